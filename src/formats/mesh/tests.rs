@@ -1,0 +1,124 @@
+use std::fs;
+
+use super::*;
+
+const ASCII_STL: &str = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\n\
+                         endloop\nendfacet\nendsolid a\n";
+
+/// Loads the first of these files.
+fn load(files: &[(&str, &[u8])], scale: [f64; 3]) -> Result<Vec<Piece>, FileError> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    Cache::default().load(&folder.path().join(files[0].0), &scale.into())
+}
+
+/// The sum of the triangles' areas, each along its normal.
+fn vector_area(piece: &Piece) -> Vector3<f64> {
+    let corners = piece.mesh.triangles.iter().map(|triangle| triangle.map(|i| piece.mesh.vertices[i as usize]));
+    corners.map(|[a, b, c]| (b - a).cross(&(c - a)) / 2.0).sum()
+}
+
+/// A unit square in the xy plane, in centimetres.
+fn collada(primitives: &str, nodes: &str) -> String {
+    format!(
+        r##"<COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema">
+        <asset><unit meter="0.01"/><up_axis>Y_UP</up_axis></asset>
+        <library_effects>
+          <effect id="e"><phong><diffuse><color>1 0 0 1</color></diffuse></phong></effect></library_effects>
+        <library_materials><material id="red"><instance_effect url="#e"/></material></library_materials>
+        <library_geometries><geometry id="g"><mesh>
+          <source id="s"><float_array>0 0 0 100 0 0 100 100 0 0 100 0</float_array></source>
+          <vertices id="v"><input semantic="POSITION" source="#s"/></vertices>{primitives}
+        </mesh></geometry></library_geometries>
+        <library_visual_scenes><visual_scene id="scene">{nodes}</visual_scene></library_visual_scenes></COLLADA>"##
+    )
+}
+
+const PLACED: &str = r##"<node><instance_geometry url="#g"/></node>"##;
+
+#[test]
+fn every_form_of_stl_gives_the_same_triangle() {
+    let mut binary = format!("{:80}", "solid a\nfacet normal").into_bytes();
+    binary.extend(1_u32.to_le_bytes());
+    binary.extend([0., 0., 1., 0., 0., 0., 1., 0., 0., 0., 1., 0.].into_iter().flat_map(f32::to_le_bytes));
+    binary.extend([0, 0]);
+    let padded = [binary.as_slice(), &[0; 7]].concat();
+    let shouted = format!("\u{feff}{}", ASCII_STL.to_uppercase().replace(" A\n", " Träger\n"));
+    for bytes in [ASCII_STL.as_bytes(), shouted.as_bytes(), &binary, &padded] {
+        assert_eq!(vector_area(&load(&[("a.StL", bytes)], [1.0; 3]).unwrap()[0]), Vector3::z() / 2.0);
+    }
+}
+
+#[test]
+fn a_mirrored_mesh_still_faces_outwards() {
+    let pieces = load(&[("a.stl", ASCII_STL.as_bytes())], [-2.0, 3.0, 1.0]).unwrap();
+    assert_eq!(vector_area(&pieces[0]), Vector3::z() * 3.0);
+    assert!(pieces[0].mesh.vertices.contains(&Point3::new(-2.0, 0.0, 0.0)));
+}
+
+#[test]
+fn obj_gives_one_piece_for_each_colour() {
+    let obj = b"mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n\
+                usemtl red\nf 1 2 3\nusemtl blue\nf 4 3 2 1\nusemtl red\nf 1 3 4\n";
+    let pieces =
+        load(&[("a.obj", obj), ("a.mtl", b"newmtl red\nKd 1 0 0\nnewmtl blue\nKd 0 0 1\n")], [1.0; 3]).unwrap();
+    let found: Vec<_> = pieces.iter().map(|p| (p.colour.unwrap(), vector_area(p).z, p.mesh.vertices.len())).collect();
+    assert_eq!(found, [([1.0, 0.0, 0.0, 1.0], 1.0, 4), ([0.0, 0.0, 1.0, 1.0], -1.0, 4)]);
+}
+
+#[test]
+fn every_collada_surface_covers_the_square() {
+    let inputs = r#"<input semantic="NORMAL" offset="0"/><input semantic="VERTEX" offset="1"/>"#;
+    for primitive in [
+        &format!("<triangles>{inputs}<p>9 0 9 1 9 2 9 0 9 2 -1 3</p></triangles><lines><p>0 1</p></lines>"),
+        "<polylist><vcount>4</vcount><p>0 1 2 3</p></polylist>",
+        "<polygons><p>0 1 2</p><p>0 2 3</p></polygons>",
+        "<trifans><p>0 1 2 3</p></trifans>",
+        "<tristrips><p>0 1 3 2</p></tristrips>",
+    ] {
+        let pieces = load(&[("a.DAE", collada(primitive, PLACED).as_bytes())], [1.0; 3]).unwrap();
+        assert_eq!(vector_area(&pieces[0]), Vector3::z(), "{primitive}");
+    }
+}
+
+#[test]
+fn collada_instances_have_their_own_transform_and_colour() {
+    let nodes = r##"<node><translate>0 0 100</translate><rotate>0 0 1 90</rotate>
+          <node><matrix>1 0 0 200 0 1 0 0 0 0 1 0 0 0 0 1</matrix>
+            <instance_geometry url="#g"><instance_material symbol="m" target="#red"/></instance_geometry></node></node>
+        <node><scale>-1 1 1</scale><instance_geometry url="#g"/></node>"##;
+    let text = collada(r#"<triangles material="m"><p>0 1 2</p></triangles>"#, nodes);
+    let pieces = load(&[("a.dae", text.as_bytes())], [1.0; 3]).unwrap();
+    let red = pieces.iter().find(|piece| piece.colour == Some([1.0, 0.0, 0.0, 1.0])).unwrap();
+    assert!((red.mesh.vertices[1] - Point3::new(0.0, 3.0, 1.0)).norm() < 1e-12);
+    let mirrored = pieces.iter().find(|piece| piece.colour.is_none()).unwrap();
+    assert_eq!(vector_area(mirrored), Vector3::z() / 2.0);
+}
+
+#[test]
+fn a_broken_mesh_is_an_error_that_says_why() {
+    let endless = r##"<node id="n"><instance_node url="#n"/></node>"##;
+    for (name, text, cause) in [
+        ("a.dae", collada("<triangles><p>0 1 4</p></triangles>", PLACED), "vertex that does not exist"),
+        ("a.dae", collada("<polylist><vcount>4</vcount><p>0 1</p></polylist>", PLACED), "more corners"),
+        ("a.dae", collada("", endless), "instance itself"),
+        ("a.dae", collada("", PLACED), "no triangles"),
+        ("a.stl", ASCII_STL.replace("vertex 1", "vertex nan"), "not a finite number"),
+        ("a.stl", "version https://git-lfs.github.com/spec/v1".into(), "git lfs pull"),
+        ("a.step", String::new(), "STL, OBJ or DAE"),
+    ] {
+        let error = load(&[(name, text.as_bytes())], [1.0; 3]).unwrap_err();
+        assert!(error.cause.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_file_is_read_once() {
+    let file = tempfile::Builder::new().suffix(".stl").tempfile().unwrap();
+    fs::write(&file, ASCII_STL).unwrap();
+    let mut cache = Cache::default();
+    let [first, second] = [(); 2].map(|()| cache.load(file.path(), &Vector3::repeat(1.0)).unwrap());
+    assert!(Arc::ptr_eq(&first[0].mesh, &second[0].mesh));
+}

@@ -1,0 +1,171 @@
+//! Finds the files that a robot description names, without ROS.
+
+use std::cell::OnceCell;
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use super::{file, text, xml};
+
+/// Each lists folders that hold packages, directly or under `share`.
+const VARIABLES: [&str; 7] = [
+    "ROS_PACKAGE_PATH",
+    "AMENT_PREFIX_PATH",
+    "COLCON_PREFIX_PATH",
+    "CMAKE_PREFIX_PATH",
+    "GZ_SIM_RESOURCE_PATH",
+    "IGN_GAZEBO_RESOURCE_PATH",
+    "GAZEBO_MODEL_PATH",
+];
+/// How many folders are visited under each root, so that a root such as a home folder cannot stall loading.
+const CRAWL_LIMIT: usize = 2000;
+
+/// Resolves the references in one file.
+pub struct Resolver {
+    /// The folder of the file that makes the references.
+    folder: PathBuf,
+    /// Folders that hold packages, the most trusted first.
+    roots: Vec<PathBuf>,
+    /// The packages at any depth under the roots, by name. Made only if a direct look fails.
+    crawled: OnceCell<Vec<(String, PathBuf)>>,
+}
+
+impl Resolver {
+    /// Searches `package_paths`, then ROS's environment variables, then `folder` and the folders above it.
+    pub fn new(folder: &Path, package_paths: &[PathBuf]) -> Self {
+        let mut roots = package_paths.to_vec();
+        for list in VARIABLES.into_iter().filter_map(env::var_os) {
+            roots.extend(env::split_paths(&list).filter(|root| !root.as_os_str().is_empty()));
+        }
+        let folder = Path::new(".").join(folder).canonicalize().unwrap_or_else(|_| folder.into());
+        Self { folder, roots, crawled: OnceCell::new() }
+    }
+
+    /// The file behind a `package://`, `model://`, `$(find)` or `file://` reference or a path, or why there is none.
+    pub fn resolve(&self, reference: &str) -> Result<PathBuf, String> {
+        let reference = reference.trim().replace('\\', "/");
+        let reference = reference.strip_prefix("file://").unwrap_or(&reference);
+        let found = self.locate(reference).or_else(|| self.locate(&reference.replace("%20", " ")));
+        found.ok_or_else(|| match split_package(reference) {
+            None => file::missing(&self.folder.join(reference), []).cause,
+            Some((name, inside)) => match self.package_folders(name).next() {
+                Some(package) => file::missing(&package.join(inside), []).cause,
+                None => format!("package `{name}` was not found; add the folder that holds it to ROS_PACKAGE_PATH"),
+            },
+        })
+    }
+
+    fn locate(&self, reference: &str) -> Option<PathBuf> {
+        // The last resort suits a package that was renamed, and a path that is relative to the package.
+        let above = |inside: &str| self.folder.ancestors().find_map(|folder| existing(folder.join(inside)));
+        match split_package(reference) {
+            Some((name, inside)) => {
+                self.package_folders(name).find_map(|package| existing(package.join(inside))).or_else(|| above(inside))
+            }
+            None => above(reference),
+        }
+    }
+
+    /// The folders that may be this package, the most trusted first.
+    fn package_folders(&self, name: &str) -> impl Iterator<Item = PathBuf> {
+        let near = move |root: &Path| {
+            let is_itself = root.ends_with(name) || package_name(root).as_deref() == Some(name);
+            let inside = ["", "share", "src"].map(|between| root.join(between).join(name));
+            is_itself.then(|| root.to_owned()).into_iter().chain(inside).filter(|folder| folder.is_dir())
+        };
+        let direct = self.roots.iter().map(PathBuf::as_path).chain(self.folder.ancestors()).flat_map(near);
+        let deep = std::iter::once_with(|| self.crawled.get_or_init(|| self.crawl())).flatten();
+        direct.chain(deep.filter(move |(other, _)| other == name).map(|(_, folder)| folder.clone()))
+    }
+
+    fn crawl(&self) -> Vec<(String, PathBuf)> {
+        let own_package = self.folder.ancestors().find(|folder| folder.join("package.xml").is_file());
+        let workspace = self.folder.ancestors().find(|folder| folder.ends_with("src"));
+        let roots = self.roots.iter().map(PathBuf::as_path).chain(own_package.and_then(Path::parent)).chain(workspace);
+        roots.flat_map(packages_under).collect()
+    }
+}
+
+/// The package's name and the path inside it.
+fn split_package(reference: &str) -> Option<(&str, &str)> {
+    let (name, inside) = match reference.split_once("://") {
+        Some(("package" | "model", rest)) => rest.trim_start_matches('/').split_once('/')?,
+        _ => reference.strip_prefix("$(find ")?.split_once(')')?,
+    };
+    Some((name.trim(), inside.trim_start_matches('/')))
+}
+
+/// Descriptions written on Windows may spell a file's name in another case.
+fn existing(path: PathBuf) -> Option<PathBuf> {
+    if path.exists() {
+        return Some(path);
+    }
+    let name = path.file_name()?.to_str()?;
+    file::neighbours(&path).into_iter().find(|other| other.eq_ignore_ascii_case(name)).map(|n| path.with_file_name(n))
+}
+
+/// The name in the folder's manifest, which need not be the folder's own.
+fn package_name(folder: &Path) -> Option<String> {
+    let manifest = Some(folder.join("package.xml")).filter(|manifest| manifest.is_file())?;
+    let source = xml::Source::new("package.xml", &text::read(&manifest).ok()?);
+    let document = source.parse().ok()?;
+    Some(xml::child(document.root_element(), "name")?.text()?.trim().into())
+}
+
+/// Breadth first and, like `rospack`, not into packages or hidden folders.
+fn packages_under(root: &Path) -> Vec<(String, PathBuf)> {
+    let mut packages = Vec::new();
+    let mut queue = VecDeque::from([root.to_owned()]);
+    for _ in 0..CRAWL_LIMIT {
+        let Some(folder) = queue.pop_front() else { break };
+        if let Some(name) = package_name(&folder) {
+            packages.push((name, folder));
+            continue;
+        }
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        let visible = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        let mut folders: Vec<_> = visible.map(|entry| entry.path()).filter(|path| path.is_dir()).collect();
+        folders.sort();
+        queue.extend(folders);
+    }
+    packages
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kind_of_reference_finds_its_file() {
+        let temporary = tempfile::tempdir().unwrap();
+        let root = temporary.path().canonicalize().unwrap();
+        let write = |path: &str, text: &str| {
+            let path = root.join(path);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(&path, text).unwrap();
+            path
+        };
+        let own = write("ws/src/arm/meshes/a b.STL", "");
+        let sibling = write("ws/src/hand/h.stl", "");
+        let nested = write("ws/src/vendor/tools-main/t.stl", "");
+        write("ws/src/vendor/tools-main/package.xml", "<package><name>tools</name></package>");
+        let installed = write("opt/share/base/b.stl", "");
+        write("ws/src/base/b.stl", "");
+        let description = write("ws/src/arm/urdf/arm.urdf", "");
+
+        let resolver = Resolver::new(description.parent().unwrap(), &[root.join("opt")]);
+        for (reference, expected) in [
+            ("package://arm/meshes/a b.STL", &own),
+            ("package://old_name/meshes/a%20b.STL", &own),
+            ("..\\meshes\\a b.stl", &own),
+            (&format!("file://{}", own.display()), &own),
+            ("file://$(find hand)/h.stl", &sibling),
+            ("package://tools/t.stl", &nested),
+            ("package://base/b.stl", &installed),
+        ] {
+            assert_eq!(&resolver.resolve(reference).unwrap().canonicalize().unwrap(), expected, "{reference}");
+        }
+        assert!(resolver.resolve("package://leg/l.stl").unwrap_err().contains("package `leg` was not found"));
+        assert!(resolver.resolve("package://hand/hh.stl").unwrap_err().contains("did you mean `h.stl`"));
+    }
+}

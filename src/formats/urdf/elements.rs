@@ -1,0 +1,254 @@
+//! Reads links, joints and materials with urdf-rs.
+//!
+//! urdf-rs refuses much that ROS's urdfdom ignores, and its errors have no line. So each element is first copied
+//! with only what the tables below name, its numbers checked, and urdf-rs reads the copies one at a time.
+
+use roxmltree::Node;
+
+use super::{Located, Report, hint};
+use crate::formats::FileError;
+use crate::formats::xml::{self, Source};
+
+/// The elements of a file, in the file's order.
+#[derive(Default)]
+pub struct Description {
+    pub name: String,
+    pub links: Vec<Located<urdf_rs::Link>>,
+    pub joints: Vec<Located<urdf_rs::Joint>>,
+    pub materials: Vec<urdf_rs::Material>,
+}
+
+#[derive(Clone, Copy)]
+enum Value {
+    Text,
+    JointType,
+    /// This many finite numbers.
+    Numbers(usize),
+    /// One number, which may be infinite.
+    Bound,
+}
+
+/// What happens when an attribute is absent.
+#[derive(Clone, Copy)]
+enum Absent {
+    Refuse,
+    Omit,
+    Use(&'static str),
+}
+
+use Absent::{Omit, Refuse, Use};
+use Value::{Bound, JointType, Numbers, Text};
+
+const JOINT_TYPES: [&str; 7] = ["revolute", "continuous", "prismatic", "fixed", "floating", "planar", "spherical"];
+const SHAPES: [&str; 5] = ["box", "cylinder", "capsule", "sphere", "mesh"];
+
+fn attributes(element: &str) -> &'static [(&'static str, Value, Absent)] {
+    const ONE: Value = Numbers(1);
+    const ZERO: Absent = Use("0");
+    match element {
+        "link" => &[("name", Text, Refuse)],
+        "joint" => &[("name", Text, Refuse), ("type", JointType, Refuse)],
+        "material" => &[("name", Text, Use(""))],
+        "color" => &[("rgba", Numbers(4), Refuse)],
+        "origin" => &[("xyz", Numbers(3), Omit), ("rpy", Numbers(3), Omit), ("quat_xyzw", Numbers(4), Omit)],
+        "mass" => &[("value", ONE, Refuse)],
+        "inertia" => &[
+            ("ixx", ONE, ZERO),
+            ("ixy", ONE, ZERO),
+            ("ixz", ONE, ZERO),
+            ("iyy", ONE, ZERO),
+            ("iyz", ONE, ZERO),
+            ("izz", ONE, ZERO),
+        ],
+        "box" => &[("size", Numbers(3), Refuse)],
+        "cylinder" | "capsule" => &[("radius", ONE, Refuse), ("length", ONE, Refuse)],
+        "sphere" => &[("radius", ONE, Refuse)],
+        "mesh" => &[("filename", Text, Refuse), ("scale", Numbers(3), Omit)],
+        "parent" | "child" => &[("link", Text, Refuse)],
+        "axis" => &[("xyz", Numbers(3), Use("1 0 0"))],
+        "limit" => {
+            &[("lower", Bound, Omit), ("upper", Bound, Omit), ("effort", Bound, ZERO), ("velocity", Bound, ZERO)]
+        }
+        "dynamics" => &[("damping", ONE, Omit), ("friction", ONE, Omit)],
+        "mimic" => &[("joint", Text, Refuse), ("multiplier", ONE, Omit), ("offset", ONE, Omit)],
+        _ => &[],
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Count {
+    Required,
+    /// As in urdfdom, the first of several wins.
+    Optional,
+    Any,
+}
+
+fn children(element: &str) -> &'static [(&'static str, Count)] {
+    use Count::{Any, Optional, Required};
+    match element {
+        "link" => &[("inertial", Optional), ("visual", Any), ("collision", Any)],
+        "inertial" => &[("origin", Optional), ("mass", Required), ("inertia", Optional)],
+        "visual" => &[("origin", Optional), ("geometry", Required), ("material", Optional)],
+        "collision" => &[("origin", Optional), ("geometry", Required)],
+        "material" => &[("color", Optional)],
+        "joint" => &[
+            ("origin", Optional),
+            ("parent", Required),
+            ("child", Required),
+            ("axis", Optional),
+            ("limit", Optional),
+            ("dynamics", Optional),
+            ("mimic", Optional),
+        ],
+        _ => &[],
+    }
+}
+
+/// urdfdom complains of a fault in one of these, and goes on without it.
+fn is_dispensable(element: &str) -> bool {
+    matches!(element, "inertial" | "visual" | "collision" | "color")
+}
+
+struct Fault {
+    line: usize,
+    cause: String,
+    /// Whether it stops the file loading even inside a dispensable element.
+    is_fatal: bool,
+}
+
+pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
+    let source = Source::new(report.file, text);
+    let document = source.parse()?;
+    let root = document.root_element();
+    if !root.has_tag_name("robot") {
+        let cause = format!("not a URDF file: it starts with <{}>, not <robot>", root.tag_name().name());
+        return Err(source.error(root, cause));
+    }
+    let unexpanded = root.descendants().find(|node| node.tag_name().name().starts_with("xacro."));
+    let xacro_error = |node| source.error(node, "this is xacro; expand it first, with `xacro FILE > robot.urdf`");
+    if let Some(node) = unexpanded {
+        report.warn(source.line(node), "xacro elements are ignored; expand the file first if they are needed");
+    }
+
+    let version = escape(root.attribute("version").unwrap_or("1.0"));
+    let mut description = Description { name: root.attribute("name").unwrap_or_default().into(), ..Default::default() };
+    for node in root.children().filter(|node| matches!(node.tag_name().name(), "link" | "joint" | "material")) {
+        let line = source.line(node);
+        let kind = node.tag_name().name();
+        let owner = node.attribute("name").map_or_else(|| kind.into(), |name| format!("{kind} `{name}`"));
+        let copy = Copier { source: &source, owner: &owner, report }.element(node).map_err(|fault| {
+            unexpanded.map_or_else(|| report.error(fault.line, format!("{owner}: {}", fault.cause)), xacro_error)
+        })?;
+        let read = urdf_rs::read_from_string(&format!("<robot version=\"{version}\">{copy}</robot>"))
+            .map_err(|error| report.error(line, format!("{owner}: {error}")))?;
+        description.links.extend(read.links.into_iter().map(|item| Located { line, item }));
+        description.joints.extend(read.joints.into_iter().map(|item| Located { line, item: unbounded(item, node) }));
+        description.materials.extend(read.materials);
+    }
+    if description.links.is_empty() {
+        return Err(unexpanded.map_or_else(|| source.error(root, "the robot has no <link>"), xacro_error));
+    }
+    Ok(description)
+}
+
+/// urdf-rs reads absent position limits as zeros, which would lock the joint.
+fn unbounded(mut joint: urdf_rs::Joint, node: Node) -> urdf_rs::Joint {
+    if !xml::child(node, "limit").is_some_and(|limit| limit.has_attribute("lower") || limit.has_attribute("upper")) {
+        (joint.limit.lower, joint.limit.upper) = (f64::NEG_INFINITY, f64::INFINITY);
+    }
+    joint
+}
+
+struct Copier<'a, 'r> {
+    source: &'a Source<'a>,
+    /// The link, joint or material being copied, for messages.
+    owner: &'a str,
+    report: &'a mut Report<'r>,
+}
+
+impl Copier<'_, '_> {
+    fn fault(&self, node: Node, cause: String) -> Fault {
+        Fault { line: self.source.line(node), cause, is_fatal: false }
+    }
+
+    /// Recurses only as deep as the table of children.
+    fn element(&mut self, node: Node) -> Result<String, Fault> {
+        let name = node.tag_name().name();
+        let mut copy = format!("<{name}");
+        for &(key, value, absent) in attributes(name) {
+            let text = match (node.attribute(key).filter(|text| !text.trim().is_empty()), absent) {
+                (Some(text), _) => self.value(node, key, text, value)?,
+                (None, Use(default)) => default.into(),
+                (None, Omit) => continue,
+                (None, Refuse) => return Err(self.fault(node, format!("<{name}> has no `{key}`"))),
+            };
+            copy += &format!(" {key}=\"{text}\"");
+        }
+        copy.push('>');
+        if name == "geometry" {
+            let shape = node.children().find(|shape| SHAPES.contains(&shape.tag_name().name()));
+            let no_shape = || self.fault(node, format!("<geometry> holds none of {}", SHAPES.join(", ")));
+            copy += &self.element(shape.ok_or_else(no_shape)?)?;
+        }
+        for &(child, count) in children(name) {
+            copy += &self.children(node, child, count)?;
+        }
+        if name == "inertial" && xml::child(node, "inertia").is_none() {
+            self.report.warn(self.source.line(node), format!("{}: no <inertia>, so it is a point mass", self.owner));
+            copy += r#"<inertia ixx="0" ixy="0" ixz="0" iyy="0" iyz="0" izz="0"/>"#;
+        }
+        Ok(format!("{copy}</{name}>"))
+    }
+
+    fn children(&mut self, parent: Node, name: &str, count: Count) -> Result<String, Fault> {
+        let is_fixed = parent.attribute("type").is_some_and(|kind| kind.trim() == "fixed");
+        if is_fixed && name == "axis" {
+            // urdfdom does not look at it, so exporters leave anything there.
+            return Ok(String::new());
+        }
+        let mut copies = String::new();
+        for node in xml::children(parent, name).take(if count == Count::Any { usize::MAX } else { 1 }) {
+            match self.element(node) {
+                Ok(copy) => copies += &copy,
+                Err(fault) if is_dispensable(name) && !fault.is_fatal => {
+                    self.report.warn(fault.line, format!("{}: <{name}> is left out: {}", self.owner, fault.cause));
+                }
+                Err(fault) => return Err(fault),
+            }
+        }
+        if count == Count::Required && copies.is_empty() {
+            return Err(self.fault(parent, format!("<{}> has no <{name}>", parent.tag_name().name())));
+        }
+        Ok(copies)
+    }
+
+    fn value(&self, node: Node, key: &str, text: &str, value: Value) -> Result<String, Fault> {
+        let fault =
+            |problem: &str| self.fault(node, format!("<{} {key}=\"{text}\"> {problem}", node.tag_name().name()));
+        let count = match value {
+            Text => return Ok(escape(text)),
+            JointType if JOINT_TYPES.contains(&text.trim()) => return Ok(text.trim().into()),
+            JointType => {
+                return Err(fault(&format!("is not one of {}{}", JOINT_TYPES.join(", "), hint(text, JOINT_TYPES))));
+            }
+            Numbers(count) => count,
+            Bound => 1,
+        };
+        if text.contains('$') {
+            return Err(Fault { is_fatal: true, ..fault("is a xacro expression; expand the file first") });
+        }
+        let numbers: Vec<f64> = text.split_whitespace().map(str::parse).collect::<Result<_, _>>().unwrap_or_default();
+        if numbers.iter().any(|number| number.is_nan() || (number.is_infinite() && !matches!(value, Bound))) {
+            return Err(Fault { is_fatal: true, ..fault("is not a finite number") });
+        }
+        match (numbers.len(), count) {
+            (found, count) if found == count => Ok(text.into()),
+            (_, 1) => Err(fault("must be a number")),
+            _ => Err(fault(&format!("must be {count} numbers with spaces between them"))),
+        }
+    }
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

@@ -1,0 +1,72 @@
+//! Turns URDF text into a [`Robot`]: [`elements`] reads it, [`tree`] orders the links, [`joints`] gives them their
+//! motions and [`parts`] their shapes and masses.
+
+mod elements;
+mod joints;
+mod parts;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use super::FileError;
+use super::package::Resolver;
+use super::robot::LoadedRobot;
+use crate::geometry::{Pose, se3};
+use crate::kinematics::{Link, Robot};
+
+/// An element and the line on which it starts.
+struct Located<T> {
+    line: usize,
+    item: T,
+}
+
+/// Words the errors and collects the warnings of one file.
+struct Report<'a> {
+    file: &'a str,
+    warnings: Vec<String>,
+}
+
+impl Report<'_> {
+    fn error(&self, line: usize, cause: impl Into<String>) -> FileError {
+        FileError::new(self.file, Some(line), cause)
+    }
+
+    fn warn(&mut self, line: usize, cause: impl Into<String>) {
+        let warning = self.error(line, cause).to_string();
+        // A link's visual and collision often name the same missing mesh.
+        if self.warnings.last() != Some(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+/// Reads a robot from `text`, which is called `file` in errors and warnings.
+pub fn parse(file: &str, text: &str, resolver: &Resolver) -> Result<LoadedRobot, FileError> {
+    let mut report = Report { file, warnings: Vec::new() };
+    let description = elements::read(text, &mut report)?;
+    let branches = tree::depth_first(&description, &report)?;
+    let (joints, motions) = joints::motions(&branches, &mut report)?;
+
+    let mut parts = parts::Maker::new(&description, resolver);
+    let links = branches.iter().zip(motions).map(|(branch, motion)| Link {
+        name: branch.link.item.name.clone(),
+        parent: branch.parent,
+        joint_name: branch.joint.map(|joint| joint.item.name.clone()).unwrap_or_default(),
+        parent_from_joint: motion.parent_from_joint,
+        axes: motion.axes,
+        inertial: parts::inertial(branch.link, &mut report),
+        visuals: parts.visuals(branch.link, &mut report),
+        collisions: parts.collisions(branch.link, &mut report),
+    });
+    let robot = Robot { name: description.name.clone(), links: links.collect(), joints };
+    Ok(LoadedRobot { robot, warnings: report.warnings })
+}
+
+fn pose(origin: &urdf_rs::Pose) -> Pose {
+    se3::from_xyz_rpy(*origin.xyz, *origin.rpy)
+}
+
+/// The end of a message about an unknown name; empty if no name is near.
+fn hint<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    super::suggest::nearest(name, names).map(|nearest| format!("; did you mean `{nearest}`?")).unwrap_or_default()
+}
