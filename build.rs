@@ -1,0 +1,7 @@
+//! Rebuilds when a file that is embedded in the program is added or changed.
+
+fn main() {
+    for folder in ["scenarios", "urdf"] {
+        println!("cargo::rerun-if-changed={folder}");
+    }
+}

@@ -1,0 +1,36 @@
+//! The list of built-in methods.
+
+use crate::experiment::metrics;
+use crate::sim::{Registry, motion, sensors};
+use crate::{estimators, fusion, servoing};
+
+impl Registry {
+    /// All of the built-in methods.
+    pub fn builtin() -> Self {
+        Self::empty()
+            .motion::<motion::Still>()
+            .motion::<motion::Straight>()
+            .motion::<motion::Arc>()
+            .motion::<motion::Waypoints>()
+            .motion::<motion::Wander>()
+            .motion::<motion::Path>()
+            .motion::<motion::Oscillate>()
+            .motion::<motion::RandomAcceleration>()
+            .sensor::<sensors::TagDetector>()
+            .sensor::<sensors::GaussianPose>()
+            .estimator::<estimators::LieEkf>()
+            .estimator::<estimators::SwitchingEkf>()
+            .fusion_rule::<fusion::CorrelatedFusion>()
+            .fusion_rule::<fusion::NaiveFusion>()
+            .fusion_rule::<fusion::CovarianceIntersection>()
+            .controller::<servoing::PoseFollower>()
+            .metric::<metrics::PositionError>()
+            .metric::<metrics::RotationError>()
+            .metric::<metrics::VelocityError>()
+            .metric::<metrics::Nees>()
+            .metric::<metrics::TrackingError>()
+            .metric::<metrics::FinalPositionError>()
+            .metric::<metrics::FinalRotationError>()
+            .metric::<metrics::Availability>()
+    }
+}

@@ -1,0 +1,127 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+/// A physics-simulation testbed for robot vision. With no command, it opens the window.
+#[derive(Parser)]
+#[command(name = "servolab", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub window: Window,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Watch one trial in a window
+    Gui(Window),
+    /// List the bundled scenarios and their variants
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a scenario file to start from
+    New {
+        /// The file to create
+        file: PathBuf,
+        /// The scenario to start from
+        #[arg(long, value_name = "SCENARIO")]
+        from: Option<String>,
+    },
+    /// Check a scenario and all of its variants without running them
+    Check {
+        /// A bundled name or a file
+        scenario: String,
+    },
+    /// Run seeded trials and print their statistics
+    Run(Run),
+    /// Judge the expectations of one scenario, or of all bundled ones
+    Reproduce(Reproduce),
+    /// Print every scenario key as Markdown
+    Reference,
+}
+
+#[derive(Args)]
+pub struct Window {
+    /// A bundled name or a file
+    pub scenario: Option<String>,
+    /// The seed of all noise
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// Which trial of that seed to watch, counted from 0
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub trial: u64,
+    /// A variant; `a+b` applies a, then b
+    #[arg(long, value_name = "V", default_value = "default")]
+    pub variant: String,
+    /// Set a parameter, after the variant
+    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    /// Write a picture of the whole window and exit
+    #[arg(long, value_name = "FILE.png")]
+    pub screenshot: Option<PathBuf>,
+    /// The simulated time of the picture [default: the end of the trial]
+    #[arg(long, value_name = "SECONDS", requires = "screenshot", value_parser = time)]
+    pub at: Option<f64>,
+    /// On exit, print the metrics as `run --json` does
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// A bundled name or a file
+    pub scenario: String,
+    /// The number of trials of each variant [default: the scenario's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=100_000_000))]
+    pub trials: Option<u64>,
+    #[command(flatten)]
+    pub batch: Batch,
+    /// A variant to run, on the same seeds as the others; `a+b` applies a, then b
+    #[arg(long, value_name = "V")]
+    pub variant: Vec<String>,
+    /// Set a parameter, after the variant
+    #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct Reproduce {
+    /// A bundled name or a file [default: all bundled scenarios]
+    pub scenario: Option<String>,
+    #[command(flatten)]
+    pub batch: Batch,
+}
+
+#[derive(Args)]
+pub struct Batch {
+    /// The seed of all noise
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// The number of threads, which never changes a result [default: all cores]
+    #[arg(long, value_name = "J", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub jobs: Option<u16>,
+    /// Print JSON, in SI units
+    #[arg(long)]
+    pub json: bool,
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let (path, value) = text.split_once('=').ok_or("write it as PATH=VALUE, such as cameras.hand.noise_px=0.5")?;
+    Ok((path.trim().into(), value.into()))
+}
+
+fn time(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|time: &f64| time.is_finite() && *time >= 0.0)
+        .ok_or("write a number of seconds, 0 or more".into())
+}
+
+pub fn borrowed(settings: &[(String, String)]) -> Vec<(&str, &str)> {
+    settings.iter().map(|(path, value)| (path.as_str(), value.as_str())).collect()
+}

@@ -1,0 +1,70 @@
+//! `servolab reproduce`.
+
+use super::arguments::Reproduce;
+use super::table::table;
+use super::{Failure, output};
+use crate::Registry;
+use crate::experiment::reproduce::{Check, Status, judge, plan};
+use crate::experiment::units::{display, significant};
+use crate::scenario::bundled_names;
+
+pub fn reproduce(registry: &Registry, arguments: &Reproduce) -> Result<(), Failure> {
+    let mut plans = Vec::new();
+    for name in arguments.scenario.as_deref().map_or_else(|| bundled_names().to_vec(), |name| vec![name]) {
+        let document = registry.open(name)?;
+        let mut study = plan(registry, &document)?;
+        arguments.batch.configure(&mut study);
+        if document.expectations.is_empty() {
+            output::warn(&[format!("`{name}` has no `[[expectations]]` to judge")]);
+        } else {
+            plans.push((document, study));
+        }
+    }
+    let bar = output::progress_bar(plans.iter().map(|(_, study)| study.total_trials()).sum());
+    let mut checks = Vec::new();
+    for (document, study) in &plans {
+        let results = study.run(|| bar.inc(1))?;
+        checks.extend(document.expectations.iter().map(|expectation| judge(expectation, &results)));
+    }
+    bar.finish_and_clear();
+    if arguments.batch.json {
+        output::print_json(&serde_json::json!({ "format": 1, "seed": arguments.batch.seed, "checks": checks }))?;
+    } else {
+        output::print(&describe(&checks))?;
+    }
+    match count(&checks, Status::Fails) {
+        0 => Ok(()),
+        failed => Err(Failure::Stopped(format!("{failed} of {} checks fail", checks.len()))),
+    }
+}
+
+fn count(checks: &[Check], status: Status) -> usize {
+    checks.iter().filter(|check| check.status == status).count()
+}
+
+fn describe(checks: &[Check]) -> String {
+    let mut text = String::new();
+    for checks in checks.chunk_by(|a, b| a.scenario == b.scenario) {
+        // Sources and reasons are long and repeat, so each is a numbered note.
+        let mut notes = indexmap::IndexSet::new();
+        let mut rows = vec![["status", "claim", "expected", "measured", "notes"].map(String::from).to_vec()];
+        for check in checks {
+            let (factor, unit) = display(check.unit);
+            let measured =
+                check.measured.map_or("-".into(), |value| format!("{} {unit}", significant(value * factor, 3)));
+            let cited = std::iter::once(&check.source).chain(&check.reason).filter(|note| !note.is_empty());
+            let marks = cited.map(|note| format!("[{}]", notes.insert_full(note).0 + 1)).collect();
+            rows.push(vec![
+                format!("{:?}", check.status).to_lowercase(),
+                check.claim.clone(),
+                check.accepted.clone(),
+                measured,
+                marks,
+            ]);
+        }
+        let notes: String = notes.iter().zip(1..).map(|(note, number)| format!("[{number}] {note}\n")).collect();
+        text += &format!("{}\n{}{notes}\n", checks[0].scenario, table(&rows));
+    }
+    let [holds, differs, fails] = [Status::Holds, Status::Differs, Status::Fails].map(|status| count(checks, status));
+    text + &format!("{holds} hold, {differs} differ for a stated reason, {fails} fail")
+}

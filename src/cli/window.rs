@@ -1,0 +1,51 @@
+//! `servolab gui`, and `servolab` with no command.
+
+use super::arguments::{Batch, Run, Window, borrowed};
+use super::{Failure, output, run};
+use crate::scenario::Document;
+use crate::{Registry, Study};
+
+const DEFAULT_SCENARIO: &str = "dual_view_intermittent";
+
+/// With `may_run_headless`, a missing display is not a failure unless a picture was asked for.
+pub fn open(registry: Registry, window: Window, may_run_headless: bool) -> Result<(), Failure> {
+    let scenario = window.scenario.clone().unwrap_or(DEFAULT_SCENARIO.into());
+    let document = registry.open(&scenario)?;
+    let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings().to_vec();
+    match display_available() {
+        Ok(()) => {
+            output::warn(&warnings);
+            show(registry, document, window)
+        }
+        Err(reason) if may_run_headless && window.screenshot.is_none() => {
+            output::note(format_args!("No display for the window ({reason}). Running {scenario} headless instead."));
+            let batch = Batch { seed: window.seed, jobs: None, json: window.json };
+            run::run(&registry, &Run { scenario, trials: None, batch, variant: vec![window.variant], set: window.set })
+        }
+        Err(reason) => {
+            Err(Failure::Stopped(format!("no display for the window ({reason}); `servolab run` needs none")))
+        }
+    }
+}
+
+#[cfg(feature = "gui")]
+use crate::gui::display_available;
+
+#[cfg(feature = "gui")]
+fn show(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
+    let Window { seed, trial, variant, set, screenshot, at, json, .. } = window;
+    let (name, screenshot) = (document.name.clone(), screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY))));
+    let options = crate::gui::Options { document, variant: variant.clone(), settings: set, seed, trial, screenshot };
+    let scores = crate::gui::run(registry, options).map_err(Failure::Stopped)?;
+    if json { output::print_json(&crate::experiment::Results::of_one(&name, &variant, seed, &scores)) } else { Ok(()) }
+}
+
+#[cfg(not(feature = "gui"))]
+fn display_available() -> Result<(), String> {
+    Err("this build has no `gui` feature".into())
+}
+
+#[cfg(not(feature = "gui"))]
+fn show(_: Registry, _: Document, _: Window) -> Result<(), Failure> {
+    display_available().map_err(Failure::Stopped)
+}

@@ -1,0 +1,122 @@
+//! How far an estimate is from the truth, and whether it knows. All leave out the warm-up.
+
+use nalgebra::{Matrix3, Vector3};
+
+use super::{Mean, metric};
+use crate::geometry::covariance::mahalanobis_squared;
+use crate::geometry::{se3, so3};
+use crate::scenario::Kind;
+use crate::sim::{BodyId, Estimate, Metric, Observation, Signals, Uncertainty};
+
+/// The error's three components, and their covariance if the estimator claims one and it is asked for.
+type Measure = fn(&Observation, &Estimate, BodyId, bool) -> Option<(Vector3<f64>, Option<Matrix3<f64>>)>;
+
+macro_rules! rms_metric {
+    ($name:ident, $key:literal, $unit:literal, $help:literal, $measure:expr) => {
+        metric!($name(Mean), $key, $help);
+
+        impl Metric for $name {
+            const UNIT: &'static str = $unit;
+            const SUBJECTS: &'static [Kind] = &[Kind::Estimator];
+
+            fn observe(&mut self, (): &(), observation: &Observation, signals: &mut Signals) {
+                observe_error(&mut self.0, ($key, $unit), $measure, observation, signals);
+            }
+
+            fn value(&self) -> Option<f64> {
+                self.0.value().map(f64::sqrt)
+            }
+        }
+    };
+}
+
+fn observe_error(
+    squares: &mut Mean,
+    (name, unit): (&str, &'static str),
+    measure: Measure,
+    seen: &Observation,
+    signals: &mut Signals,
+) {
+    let (Some(estimate), Some(target)) = (seen.estimate, seen.target) else { return };
+    let Some((error, covariance)) = measure(seen, estimate, target, signals.wanted()) else { return };
+    if seen.warm {
+        squares.add(error.norm_squared());
+    }
+    match covariance {
+        Some(covariance) => {
+            signals.banded(name, unit, error.as_slice(), covariance.diagonal().map(f64::sqrt).as_slice())
+        }
+        None => signals.vector(name, unit, error.as_slice()),
+    }
+}
+
+rms_metric!(
+    PositionError,
+    "position_error",
+    "m",
+    "The RMS distance between the estimated and the true position.",
+    |seen, estimate, target, banded| {
+        let error = estimate.pose.translation.vector - seen.truth.pose(target).translation.vector;
+        Some((error, banded.then(|| estimate.position_covariance()).flatten()))
+    }
+);
+
+rms_metric!(
+    RotationError,
+    "rotation_error",
+    "rad",
+    "The RMS angle between the estimated and the true orientation.",
+    |seen, estimate, target, banded| {
+        let covariance = banded.then(|| estimate.pose_covariance()).flatten();
+        let error = so3::log(&(seen.truth.pose(target).rotation.inverse() * estimate.pose.rotation));
+        Some((error, covariance.map(|covariance| covariance.fixed_view::<3, 3>(0, 0).into())))
+    }
+);
+
+rms_metric!(
+    VelocityError,
+    "velocity_error",
+    "m/s",
+    "The RMS error of the linear velocity, in the target's axes.",
+    |seen, estimate, target, banded| {
+        let covariance = match &estimate.uncertainty {
+            Uncertainty::PoseAndTwist(covariance) if banded => Some(covariance.fixed_view::<3, 3>(9, 9).into()),
+            _ => None,
+        };
+        Some((se3::linear(&(estimate.twist? - seen.truth.twist(target))), covariance))
+    }
+);
+
+metric!(
+    Nees(Mean),
+    "nees",
+    "The mean normalised estimation error squared per degree of freedom: 1 if the covariance is honest."
+);
+
+impl Metric for Nees {
+    const UNIT: &str = "";
+    const SUBJECTS: &[Kind] = &[Kind::Estimator];
+
+    fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
+        let (Some(estimate), Some(target)) = (seen.estimate, seen.target) else { return };
+        if !seen.warm && !signals.wanted() {
+            return;
+        }
+        let error = estimate.error(&seen.truth.pose(target), &seen.truth.twist(target));
+        let nees = match &estimate.uncertainty {
+            Uncertainty::Unknown => return,
+            Uncertainty::Pose(covariance) => {
+                mahalanobis_squared(&error.fixed_rows::<6>(0).into(), covariance).map(|d| d / 6.0)
+            }
+            Uncertainty::PoseAndTwist(covariance) => mahalanobis_squared(&error, covariance).map(|d| d / 12.0),
+        };
+        signals.scalar("nees", "", nees.unwrap_or(f64::NAN));
+        if seen.warm {
+            self.0.add(nees.unwrap_or(f64::NAN));
+        }
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.0.value()
+    }
+}

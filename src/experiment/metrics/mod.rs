@@ -1,0 +1,44 @@
+//! The built-in metrics.
+
+mod control;
+mod estimation;
+mod sight;
+
+pub use control::{FinalPositionError, FinalRotationError, TrackingError};
+pub use estimation::{Nees, PositionError, RotationError, VelocityError};
+pub use sight::Availability;
+
+/// A running mean. One value that is not a number spoils it, so a divergence is never averaged away.
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    sum: f64,
+    count: u64,
+}
+
+impl Mean {
+    fn add(&mut self, value: f64) {
+        self.sum += value;
+        self.count += 1;
+    }
+
+    fn value(self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / self.count as f64)
+    }
+}
+
+/// Declares a metric with no settings that starts from its default.
+macro_rules! metric {
+    ($name:ident($state:ty), $key:literal, $help:literal) => {
+        #[doc = $help]
+        #[derive(Clone, Default)]
+        pub struct $name($state);
+
+        impl $crate::sim::Method for $name {
+            const NAME: &'static str = $key;
+            const HELP: &'static str = $help;
+            type Settings = ();
+            $crate::starts_from_default!();
+        }
+    };
+}
+use metric;

@@ -1,0 +1,23 @@
+//! Units for people. Files and JSON stay in SI.
+
+/// The factor to multiply an SI value by, and the unit that it then has.
+pub fn display(unit: &str) -> (f64, &str) {
+    match unit {
+        "m" => (1e3, "mm"),
+        "m/s" => (1e3, "mm/s"),
+        "rad" => (1f64.to_degrees(), "deg"),
+        "rad/s" => (1f64.to_degrees(), "deg/s"),
+        other => (1.0, other),
+    }
+}
+
+/// The value to this many significant digits, in plain notation where that is short.
+pub fn significant(value: f64, digits: i32) -> String {
+    if value == 0.0 || !value.is_finite() {
+        return value.to_string();
+    }
+    match value.abs().log10().floor() as i32 {
+        exponent @ -4..=5 => format!("{value:.*}", (digits - 1 - exponent).max(0) as usize),
+        _ => format!("{value:.*e}", (digits - 1) as usize),
+    }
+}

@@ -1,0 +1,10 @@
+//! Robots as trees of links: forward kinematics, Jacobians, inverse kinematics and wheel geometry.
+
+mod inverse;
+mod robot;
+mod wheels;
+
+pub use inverse::damped_least_squares;
+pub(crate) use robot::{Axis, Inertial, Link, Part};
+pub use robot::{Joint, JointKind, Robot};
+pub(crate) use wheels::WheelBase;

@@ -1,0 +1,28 @@
+//! A physics-simulation testbed for robot vision.
+//!
+//! A [`Registry`] knows the methods, and reads scenario files. A [`Simulation`] runs one trial of a scenario, a
+//! [`Study`] runs many, and [`main`] is the whole command line. To add a method, implement one of the traits in [`sim`]
+//! and register it.
+
+#![warn(missing_docs)]
+
+mod builtin;
+mod cli;
+mod estimators;
+pub mod experiment;
+mod formats;
+mod fusion;
+pub mod geometry;
+#[cfg(feature = "gui")]
+mod gui;
+pub mod kinematics;
+pub mod scenario;
+mod servoing;
+pub mod sim;
+pub mod vision;
+
+pub use cli::main;
+pub use experiment::Study;
+/// The version of nalgebra whose types the API uses.
+pub use nalgebra;
+pub use sim::{Registry, Simulation};

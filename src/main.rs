@@ -1,0 +1,5 @@
+//! The `servolab` program.
+
+fn main() -> std::process::ExitCode {
+    servolab::main(servolab::Registry::builtin())
+}

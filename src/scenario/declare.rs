@@ -1,0 +1,194 @@
+//! From a Rust struct to parameter declarations, and from checked values back to the struct.
+
+use super::{Form, Parameter, Value, Values};
+
+/// A struct of parameters. Implement it with [`parameters!`](crate::parameters).
+pub trait Parameters: Clone + Send + Sync + 'static {
+    /// The declaration of each field.
+    fn declare() -> Vec<Parameter>;
+    /// The struct with the given values, and defaults for the rest.
+    fn read(values: &Values) -> Self;
+}
+
+/// No parameters.
+impl Parameters for () {
+    fn declare() -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    fn read(_: &Values) {}
+}
+
+/// A type that a parameter can have. [`choices!`](crate::choices) implements it for an enum.
+pub trait ParameterType: Sized {
+    /// How it is written.
+    fn form() -> Form;
+    /// `None` if the value has another form.
+    fn from_value(value: &Value) -> Option<Self>;
+    /// `None` if it is left unset.
+    fn to_value(&self) -> Option<Value>;
+}
+
+macro_rules! scalar {
+    ($type:ty, $form:ident, $variant:ident, |$read:ident| $from:expr, |$written:ident| $to:expr) => {
+        impl ParameterType for $type {
+            fn form() -> Form {
+                Form::$form
+            }
+
+            fn from_value(value: &Value) -> Option<Self> {
+                if let Value::$variant($read) = value { Some($from) } else { None }
+            }
+
+            fn to_value(&self) -> Option<Value> {
+                let $written = self;
+                Some(Value::$variant($to))
+            }
+        }
+    };
+}
+
+scalar!(bool, Flag, Flag, |flag| *flag, |flag| *flag);
+scalar!(f64, Number, Number, |number| *number, |number| *number);
+scalar!(usize, Integer, Number, |number| *number as usize, |count| *count as f64);
+scalar!(String, Text, Text, |text| text.clone(), |text| text.clone());
+
+impl<const N: usize> ParameterType for [f64; N] {
+    fn form() -> Form {
+        Form::Vector(N)
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        Vec::from_value(value)?.try_into().ok()
+    }
+
+    fn to_value(&self) -> Option<Value> {
+        self.to_vec().to_value()
+    }
+}
+
+impl<T: ParameterType> ParameterType for Vec<T> {
+    fn form() -> Form {
+        Form::List(Box::new(T::form()))
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        value.items().iter().map(T::from_value).collect()
+    }
+
+    fn to_value(&self) -> Option<Value> {
+        self.iter().map(T::to_value).collect::<Option<_>>().map(Value::List)
+    }
+}
+
+impl<T: ParameterType> ParameterType for Option<T> {
+    fn form() -> Form {
+        T::form()
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        T::from_value(value).map(Some)
+    }
+
+    fn to_value(&self) -> Option<Value> {
+        self.as_ref()?.to_value()
+    }
+}
+
+/// Declares a struct of parameters: each with its help, type, default and, after `=>`, the methods of [`Parameter`].
+///
+/// ```
+/// servolab::parameters! {
+///     /// The keys of a smoothing filter.
+///     pub struct Settings {
+///         /// How long it remembers.
+///         memory: f64 = 0.5 => unit("s").range(0.0, 10.0).live();
+///         /// Whether it predicts between images.
+///         predict: bool = true;
+///     }
+/// }
+/// assert_eq!(Settings::default().memory, 0.5);
+/// ```
+#[macro_export]
+macro_rules! parameters {
+    (
+        $(#[$meta:meta])*
+        $visibility:vis struct $name:ident {
+            $(
+                $(#[doc = $help:literal])+
+                $key:ident: $type:ty = $default:expr $(=> $($option:ident($($argument:expr),*)).+)?;
+            )*
+        }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Debug, PartialEq)]
+        $visibility struct $name {
+            $($(#[doc = $help])+ pub $key: $type,)*
+        }
+
+        impl ::core::default::Default for $name {
+            fn default() -> Self {
+                Self { $($key: $default,)* }
+            }
+        }
+
+        impl $crate::scenario::Parameters for $name {
+            fn declare() -> ::std::vec::Vec<$crate::scenario::Parameter> {
+                let defaults = Self::default();
+                ::std::vec![$(
+                    $crate::scenario::Parameter::new(stringify!($key), concat!($($help),+), &defaults.$key)
+                        $($(.$option($($argument),*))+)?
+                ),*]
+            }
+
+            fn read(values: &$crate::scenario::Values) -> Self {
+                let defaults = Self::default();
+                Self { $($key: values.get(stringify!($key)).unwrap_or(defaults.$key),)* }
+            }
+        }
+    };
+}
+
+/// Declares an enum that a parameter can have as its type, with the word for each variant.
+///
+/// ```
+/// servolab::choices! {
+///     /// How to average.
+///     pub enum Average {
+///         /// The least-squares centre.
+///         Mean = "mean",
+///         /// The centre that ignores outliers.
+///         Median = "median",
+///     }
+/// }
+/// ```
+#[macro_export]
+macro_rules! choices {
+    (
+        $(#[$meta:meta])*
+        $visibility:vis enum $name:ident { $($(#[$about:meta])* $variant:ident = $word:literal),+ $(,)? }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $visibility enum $name {
+            $($(#[$about])* $variant),+
+        }
+
+        impl $crate::scenario::ParameterType for $name {
+            fn form() -> $crate::scenario::Form {
+                $crate::scenario::Form::Choice(&[$($word),+])
+            }
+
+            fn from_value(value: &$crate::scenario::Value) -> ::core::option::Option<Self> {
+                match value {
+                    $($crate::scenario::Value::Text(word) if word == $word => Some(Self::$variant),)+
+                    _ => None,
+                }
+            }
+
+            fn to_value(&self) -> ::core::option::Option<$crate::scenario::Value> {
+                Some($crate::scenario::Value::Text(match self { $(Self::$variant => $word),+ }.into()))
+            }
+        }
+    };
+}

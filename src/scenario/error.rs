@@ -1,0 +1,105 @@
+//! Errors that point at the text that caused them.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::formats::{FileError, suggest::nearest};
+
+/// A text that values come from.
+#[derive(Debug, Default)]
+pub(crate) struct Source {
+    pub name: String,
+    /// Empty unless the source is a file.
+    pub text: String,
+    /// What relative paths in it are relative to.
+    pub folder: PathBuf,
+}
+
+/// Where a value was written.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub source: Arc<Source>,
+    pub offset: usize,
+}
+
+impl Origin {
+    /// An origin with no file behind it, such as a command-line argument.
+    pub fn named(name: impl Into<String>) -> Self {
+        Self { source: Arc::new(Source { name: name.into(), ..Source::default() }), offset: 0 }
+    }
+
+    pub fn at(&self, offset: usize) -> Self {
+        Self { source: self.source.clone(), offset }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.source.folder
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> Error {
+        Error { origin: self.clone(), cause: cause.into(), help: None }
+    }
+
+    /// The line and column, counted from 1, and the line's text.
+    fn position(&self) -> Option<(usize, usize, &str)> {
+        let text = &self.source.text;
+        let before = text.get(..self.offset).filter(|_| !text.is_empty())?;
+        let start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        let line = text[start..].lines().next().unwrap_or_default();
+        Some((before.matches('\n').count() + 1, before[start..].chars().count() + 1, line))
+    }
+}
+
+/// Something wrong with a scenario, or with a file that it names: the place, the cause and what to do.
+#[derive(Clone, Debug)]
+pub struct Error {
+    origin: Origin,
+    cause: String,
+    help: Option<String>,
+}
+
+impl Error {
+    /// Adds what the user can do about it.
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+}
+
+impl From<FileError> for Error {
+    fn from(error: FileError) -> Self {
+        Origin::default().error(error.to_string())
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const WIDEST_EXCERPT: usize = 200;
+        let (name, cause) = (&self.origin.source.name, &self.cause);
+        match self.origin.position() {
+            Some((line, column, text)) => {
+                write!(f, "{name}:{line}:{column}: {cause}")?;
+                if text.len() <= WIDEST_EXCERPT {
+                    let text = text.replace(char::is_control, " ");
+                    write!(f, "\n{line:>5} | {text}\n      | {:>column$}", "^")?;
+                }
+            }
+            None if name.is_empty() => write!(f, "{cause}")?,
+            None => write!(f, "{name}: {cause}")?,
+        }
+        self.help.iter().try_for_each(|help| write!(f, "\n help: {help}"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The candidate that `word` is probably a slip for, or else all of them.
+pub(crate) fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    let candidates: Vec<_> = candidates.into_iter().collect();
+    match nearest(word, candidates.iter().copied()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if candidates.is_empty() => "there are none to choose from; add one first".into(),
+        None => format!("choose from {}", candidates.join(", ")),
+    }
+}

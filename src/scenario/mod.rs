@@ -1,0 +1,30 @@
+//! Scenario files: parameter declarations, paths, variants and validation.
+//!
+//! A [`Document`] is a file as written, plus the variants and settings applied to it. Resolving it against the
+//! declarations checks every key and gives a [`Scenario`], from which a simulation is built.
+
+mod declare;
+mod document;
+mod error;
+mod expectation;
+mod parameter;
+mod path;
+mod read;
+mod reference;
+mod resolve;
+mod schema;
+mod value;
+
+pub use declare::{ParameterType, Parameters};
+pub use document::Document;
+pub use error::Error;
+pub(crate) use error::{Origin, suggestion};
+pub(crate) use expectation::Expectation;
+pub use parameter::{Form, Parameter};
+pub(crate) use read::{bundled, bundled_names};
+pub(crate) use reference::reference;
+pub use resolve::Scenario;
+pub(crate) use resolve::{Entity, General};
+pub use schema::Kind;
+pub(crate) use schema::{Alternative, Schema, Section, Selector};
+pub use value::{Value, Values};

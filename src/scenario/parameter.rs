@@ -1,0 +1,136 @@
+//! The declaration of one parameter, and the check of a value against it.
+
+use super::value::Entry;
+use super::{Error, Kind, ParameterType, Value, suggestion};
+
+/// The largest magnitude of a number whose declaration gives no range. Squares and products of it stay finite.
+const LARGEST: f64 = 1e9;
+
+/// What a parameter's value looks like.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Form {
+    /// `true` or `false`.
+    Flag,
+    /// A number.
+    Number,
+    /// A whole number.
+    Integer,
+    /// Text.
+    Text,
+    /// One of these words.
+    Choice(&'static [&'static str]),
+    /// Exactly this many numbers.
+    Vector(usize),
+    /// Any number of values of one form.
+    List(Box<Form>),
+}
+
+impl Form {
+    pub(crate) fn describe(&self) -> String {
+        match self {
+            Self::Flag => "true or false".into(),
+            Self::Number => "a number".into(),
+            Self::Integer => "a whole number".into(),
+            Self::Text => "text".into(),
+            Self::Choice(words) => format!("one of {}", words.join(", ")),
+            Self::Vector(length) => format!("a list of {length} numbers"),
+            Self::List(item) => format!("a list, each item {}", item.describe()),
+        }
+    }
+}
+
+/// One parameter: from this come its key, its validation, its slider and its line in the reference.
+///
+/// [`parameters!`](crate::parameters) makes these; the methods here are what may follow `=>` in it.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub(crate) key: &'static str,
+    pub(crate) help: &'static str,
+    pub(crate) form: Form,
+    pub(crate) default: Option<Value>,
+    pub(crate) unit: &'static str,
+    pub(crate) range: (f64, f64),
+    pub(crate) live: bool,
+    pub(crate) refers_to: &'static [Kind],
+}
+
+impl Parameter {
+    /// A parameter with no unit and no range, fixed for the length of a run.
+    pub fn new<T: ParameterType>(key: &'static str, help: &'static str, default: &T) -> Self {
+        let form = T::form();
+        let range = (if form == Form::Integer { 0.0 } else { -LARGEST }, LARGEST);
+        Self { key, help: help.trim(), form, default: default.to_value(), unit: "", range, live: false, refers_to: &[] }
+    }
+
+    /// Gives it a unit.
+    pub fn unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// Refuses numbers outside `lowest..=highest`.
+    pub fn range(self, lowest: f64, highest: f64) -> Self {
+        Self { range: (lowest, highest), ..self }
+    }
+
+    /// Lets events and the window change it during a run.
+    pub fn live(self) -> Self {
+        Self { live: true, ..self }
+    }
+
+    /// Requires its text to be the name of an entity of one of these kinds.
+    pub fn refers_to(self, refers_to: &'static [Kind]) -> Self {
+        Self { refers_to, ..self }
+    }
+
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.range.1 < LARGEST
+    }
+
+    /// The entry's value in this parameter's form, or why it cannot be.
+    pub(crate) fn check(&self, entry: &Entry) -> Result<Value, Error> {
+        self.conform(&self.form, &entry.value, entry)
+    }
+
+    fn conform(&self, form: &Form, value: &Value, entry: &Entry) -> Result<Value, Error> {
+        let key = self.key;
+        let each = |form: &Form, items: &[Value]| -> Result<Value, Error> {
+            items.iter().map(|item| self.conform(form, item, entry)).collect::<Result<_, _>>().map(Value::List)
+        };
+        match (form, value) {
+            (Form::Flag, Value::Flag(_)) | (Form::Text, Value::Text(_)) => Ok(value.clone()),
+            (Form::Number, Value::Number(number)) => self.within_range(*number, entry),
+            (Form::Integer, Value::Number(number)) if number.fract() == 0.0 => self.within_range(*number, entry),
+            (Form::Choice(words), Value::Text(word)) if words.contains(&word.as_str()) => Ok(value.clone()),
+            (Form::Choice(words), Value::Text(word)) => {
+                Err(entry.origin.error(format!("`{key}` cannot be `{word}`")).help(suggestion(word, words.to_vec())))
+            }
+            (Form::Vector(length), Value::List(items)) if items.len() == *length => each(&Form::Number, items),
+            (Form::List(item), Value::List(items)) => each(item, items),
+            // A shell strips the quotes from `[a, b]`, and people leave out the brackets.
+            (Form::Vector(_) | Form::List(_), Value::Text(text)) => {
+                let items = text.trim_matches(['[', ']']).split(',').filter(|item| !item.trim().is_empty());
+                self.conform(form, &Value::List(items.map(Value::parse).collect()), entry)
+            }
+            (Form::List(item), _) => each(item, value.items()),
+            _ => {
+                let help = match &self.default {
+                    Some(default) => format!("write it like the default, `{key} = {default}`"),
+                    None => format!("write {}. {}", self.form.describe(), self.help),
+                };
+                let cause = format!("`{key}` must be {}, not {}", self.form.describe(), entry.value);
+                Err(entry.origin.error(cause).help(help))
+            }
+        }
+    }
+
+    fn within_range(&self, number: f64, entry: &Entry) -> Result<Value, Error> {
+        let (lowest, highest) = self.range;
+        if (lowest..=highest).contains(&number) {
+            return Ok(Value::Number(number));
+        }
+        let help = format!("use a value from {lowest} to {highest} {}", self.unit);
+        let cause = format!("`{}` cannot be {}", self.key, Value::Number(number));
+        Err(entry.origin.error(cause).help(format!("{}. {}", help.trim_end(), self.help)))
+    }
+}

@@ -1,0 +1,188 @@
+//! Checks a document against the declarations, repeats entities, and puts its events in order.
+
+use super::path::{Assignment, EVERY};
+use super::value::Entry;
+use super::{Document, Error, Form, Kind, Parameter, Parameters, Section, Value, Values, suggestion};
+use crate::parameters;
+
+const LONGEST_RUN: f64 = 1e6;
+const MOST_ENTITIES: usize = 2000;
+
+parameters! {
+    /// The keys at the top of a file.
+    pub struct General {
+        /// One line that says what the scenario is.
+        title: String = String::new();
+        /// What it shows, or what a variant changes.
+        description: String = String::new();
+        /// How long a trial lasts.
+        duration: f64 = 30.0 => unit("s").range(1e-3, LONGEST_RUN);
+        /// The time at the start that error metrics leave out. If it is the whole trial, half is left out instead.
+        warm_up: f64 = 1.0 => unit("s").range(0.0, LONGEST_RUN);
+        /// The fixed step on which the truth advances.
+        step: f64 = 0.01 => unit("s").range(1e-5, 10.0);
+        /// The rate of every camera, estimator and controller that does not give its own.
+        rate_hz: f64 = 30.0 => unit("Hz").range(1e-3, 1e4);
+        /// How far back an estimator can rewind for a late measurement.
+        history: f64 = 0.5 => unit("s").range(0.0, 10.0);
+        /// How many trials `run` and `reproduce` make unless told otherwise.
+        trials: usize = 20 => range(1.0, 1e8);
+    }
+}
+
+/// One robot, object, camera, estimator or controller.
+#[derive(Clone, Debug)]
+pub struct Entity {
+    pub kind: Kind,
+    pub name: String,
+    /// The table that it came from, which differs from its name when `count` repeats it.
+    pub table: String,
+    pub values: Values,
+}
+
+/// One key of one entity changing during a run.
+#[derive(Clone, Debug)]
+pub struct Change {
+    pub at: f64,
+    pub entity: usize,
+    pub key: &'static str,
+    pub entry: Entry,
+}
+
+/// A checked scenario, ready to simulate.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub(crate) general: General,
+    /// By kind, then as written.
+    pub(crate) entities: Vec<Entity>,
+    /// In order of time.
+    pub(crate) changes: Vec<Change>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Document {
+    /// Checks every key, value and name.
+    pub fn resolve(&self) -> Result<Scenario, Error> {
+        let mut general = General::read(&self.schema.general.check("", &self.general)?);
+        let mut warnings = self.warnings.clone();
+        if general.warm_up >= general.duration {
+            general.warm_up = general.duration / 2.0;
+            warnings.push(format!("the warm-up would take the whole trial, so it is cut to {} s", general.warm_up));
+        }
+        let mut entities = self.repeat_entities()?;
+        let names = entities.clone();
+        for entity in &mut entities {
+            for parameter in self.schema.section(entity.kind).declared(&entity.table, &entity.values)? {
+                if let Some(entry) = entity.values.entries.get_mut(parameter.key) {
+                    resolve_names(parameter, entry, &names)?;
+                }
+            }
+        }
+        Ok(Scenario { changes: self.changes(&entities)?, general, entities, warnings })
+    }
+
+    fn repeat_entities(&self) -> Result<Vec<Entity>, Error> {
+        let mut entities: Vec<Entity> = Vec::new();
+        for ((kind, table), values) in &self.entities {
+            let values = self.schema.section(*kind).check(table, values)?;
+            let names = match values.get::<usize>("count") {
+                Some(count) => (1..=count).map(|number| format!("{table}_{number}")).collect(),
+                None => vec![table.clone()],
+            };
+            for name in names {
+                if entities.iter().any(|other| other.kind == *kind && other.name == name) {
+                    let cause = format!("two {} are called `{name}`", kind.section());
+                    return Err(values.origin.error(cause).help("`count` adds _1, _2 and so on: rename one of them"));
+                }
+                if entities.len() == MOST_ENTITIES {
+                    let cause = format!("a scenario holds at most {MOST_ENTITIES} entities");
+                    return Err(values.origin.error(cause).help("lower a `count`"));
+                }
+                entities.push(Entity { kind: *kind, name, table: table.clone(), values: values.clone() });
+            }
+        }
+        entities.sort_by_key(|entity| entity.kind);
+        Ok(entities)
+    }
+
+    fn changes(&self, entities: &[Entity]) -> Result<Vec<Change>, Error> {
+        let time = Parameter::new("at", "When the event happens.", &1.0).unit("s").range(0.0, LONGEST_RUN);
+        let mut timed = Vec::new();
+        for event in &self.events {
+            let at = time.check(&event.at)?.number().unwrap_or_default();
+            timed.extend(event.set.iter().map(|assignment| (at, assignment)));
+        }
+        timed.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        let (mut present, mut changes) = (entities.to_vec(), Vec::new());
+        for (at, assignment @ Assignment { path, entry }) in timed {
+            let Some((kind, name)) = &path.entity else {
+                live_parameter(&self.schema.general, "", &self.general, assignment)?;
+                continue;
+            };
+            let names = self.addressed(assignment)?;
+            let addressed =
+                |entity: &Entity| entity.kind == *kind && (names.contains(&entity.table) || entity.name == *name);
+            if name != EVERY && !entities.iter().any(addressed) {
+                let help = format!(
+                    "{} To add one during a run, declare it with `enabled = false`",
+                    suggestion(name, self.names(*kind))
+                );
+                return Err(entry.origin.error(format!("there is no {} `{name}`", kind.name())).help(help));
+            }
+            for (index, entity) in present.iter_mut().enumerate().filter(|(_, e)| addressed(e) && !path.key.is_empty())
+            {
+                let parameter = live_parameter(self.schema.section(*kind), &entity.table, &entity.values, assignment)?;
+                let mut entry = assignment.whole(&entity.values, parameter)?;
+                entry.value = parameter.check(&entry)?;
+                resolve_names(parameter, &mut entry, entities)?;
+                entity.values.entries.insert(path.key.clone(), entry.clone());
+                changes.push(Change { at, entity: index, key: parameter.key, entry });
+            }
+        }
+        Ok(changes)
+    }
+}
+
+fn live_parameter<'a>(
+    section: &'a Section,
+    entity: &str,
+    values: &Values,
+    set: &Assignment,
+) -> Result<&'a Parameter, Error> {
+    let parameter = section.parameter(entity, values, &set.path.key, &set.entry)?;
+    if parameter.live {
+        return Ok(parameter);
+    }
+    let cause = format!("`{}` cannot change during a run", parameter.key);
+    Err(set.entry.origin.error(cause).help("set it in the file or in a variant instead of an event"))
+}
+
+/// Checks the names in a reference. In a list, a repeated entity's table stands for all of its copies.
+fn resolve_names(parameter: &Parameter, entry: &mut Entry, entities: &[Entity]) -> Result<(), Error> {
+    if parameter.refers_to.is_empty() {
+        return Ok(());
+    }
+    let is_list = matches!(parameter.form, Form::List(_));
+    let candidates = entities.iter().filter(|entity| parameter.refers_to.contains(&entity.kind));
+    let mut names = Vec::new();
+    for name in entry.value.items().iter().filter_map(Value::text) {
+        let before = names.len();
+        for entity in candidates.clone().filter(|entity| entity.name == name || (is_list && entity.table == name)) {
+            let found = Value::Text(entity.name.clone());
+            if names[..before].contains(&found) {
+                return Err(entry.origin.error(format!("`{}` names `{name}` twice", parameter.key)).help("remove one"));
+            }
+            names.push(found);
+        }
+        if names.len() == before {
+            let kinds: Vec<_> = parameter.refers_to.iter().map(|kind| kind.name()).collect();
+            let help = suggestion(name, candidates.map(|entity| entity.name.as_str()));
+            return Err(entry.origin.error(format!("there is no {} `{name}`", kinds.join(" or "))).help(help));
+        }
+    }
+    if is_list {
+        entry.value = Value::List(names);
+    }
+    Ok(())
+}

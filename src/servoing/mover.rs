@@ -1,0 +1,73 @@
+//! Gives a frame a twist, through the joints of the arm that carries it or by flying the body freely.
+
+use crate::geometry::{Twist, se3};
+use crate::kinematics::damped_least_squares;
+use crate::scenario::Error;
+use crate::sim::{BodyId, Commands, Frame, Inputs, Setup};
+
+#[derive(Clone)]
+pub struct Mover {
+    pub frame: Frame,
+    robot: BodyId,
+    columns: Vec<Twist>,
+    speeds: Vec<f64>,
+}
+
+impl Mover {
+    /// `key` names the frame. Without it, the frame is the link that the most joints move.
+    pub fn new(setup: &Setup, key: &str, name: Option<&str>) -> Result<Self, Error> {
+        let (model, robot) = (setup.model(), setup.body()?);
+        let frame = match name {
+            Some(name) => setup.frame(key, name)?,
+            None => Frame { body: robot, link: model.robot(robot).tip() },
+        };
+        if model.mount(frame, robot).is_none() {
+            let cause = format!("`{}` does not carry `{}`", model.name(robot), model.name(frame.body));
+            return Err(setup.error(key, cause).help("set `robot` to what the frame is mounted on"));
+        }
+        let joints = model.joints(robot).len();
+        Ok(Self { frame, robot, columns: vec![Twist::zeros(); joints], speeds: vec![0.0; joints] })
+    }
+
+    pub fn stop(&self, commands: &mut Commands) {
+        commands.stop(self.robot);
+    }
+
+    /// Commands `twist`, in the frame's own axes.
+    ///
+    /// A joint that would pass a position limit is left out and the rest solve again. If any would pass its speed limit,
+    /// all slow down together, which keeps the direction.
+    pub fn command(&mut self, twist: &Twist, damping: f64, inputs: &Inputs, commands: &mut Commands) {
+        let Some((link, link_from_frame)) = inputs.model.mount(self.frame, self.robot) else { return };
+        let (robot, positions) = (inputs.model.robot(self.robot), inputs.model.joints(self.robot));
+        let root_from_frame = robot.jacobian(link, &link_from_frame, positions, &mut self.columns);
+        if self.columns.iter().all(|column| *column == Twist::zeros()) {
+            return commands.twist(self.robot, se3::transform(&root_from_frame, twist));
+        }
+        for _ in 0..=positions.len() {
+            damped_least_squares(&self.columns, twist, damping, &mut self.speeds);
+            let blocked =
+                robot.joints().iter().zip(positions).zip(&self.speeds).position(|((joint, position), speed)| {
+                    let next = position + speed * inputs.dt;
+                    (*speed > 0.0 && next > joint.upper) || (*speed < 0.0 && next < joint.lower)
+                });
+            let Some(joint) = blocked else { break };
+            self.columns[joint] = Twist::zeros();
+        }
+        let excess = robot
+            .joints()
+            .iter()
+            .zip(&self.speeds)
+            .map(|(joint, speed)| speed.abs() / joint.max_speed)
+            .fold(1.0, f64::max);
+        self.speeds.iter_mut().for_each(|speed| *speed /= excess);
+        commands.joint_speeds(self.robot, &self.speeds);
+    }
+}
+
+/// The twist, slowed as a whole until neither part is over its limit.
+pub fn limited(twist: Twist, max_speed: f64, max_turn_rate_deg: f64) -> Twist {
+    let excess =
+        (se3::linear(&twist).norm() / max_speed).max(se3::angular(&twist).norm() / max_turn_rate_deg.to_radians());
+    twist / excess.max(1.0)
+}

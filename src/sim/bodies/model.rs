@@ -1,0 +1,133 @@
+//! The nominal world: what the drawings, the calibration and the encoders say.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use nalgebra::Matrix6;
+
+use super::{Body, BodyId, Frame};
+use crate::geometry::Pose;
+use crate::kinematics::Robot;
+use crate::scenario::suggestion;
+use crate::vision::{Features, Lens};
+
+#[derive(Clone)]
+pub(crate) struct Nominal {
+    pub name: Arc<str>,
+    pub robot: Arc<Robot>,
+    pub features: Arc<Features>,
+    pub lens: Option<Lens>,
+    pub parent: Option<Frame>,
+    /// As declared, or by dead reckoning for a rover.
+    pub parent_from_root: Pose,
+    /// The latest encoder readings.
+    pub joints: Vec<f64>,
+    pub encoder_noise: f64,
+}
+
+/// The robots, objects and cameras as methods believe them to be.
+///
+/// A body that moves by itself stays where the scenario put it here, except a rover, which follows its odometry.
+#[derive(Resource, Clone)]
+pub struct Model {
+    pub(crate) bodies: Vec<Nominal>,
+}
+
+impl Model {
+    pub(super) fn of(bodies: &[Body]) -> Self {
+        let nominal = |body: &Body| Nominal {
+            name: body.name.clone(),
+            robot: body.robot.clone(),
+            features: body.features.clone(),
+            lens: body.lens.clone(),
+            parent: None,
+            parent_from_root: Pose::identity(),
+            joints: body.positions.clone(),
+            encoder_noise: 0.0,
+        };
+        Self { bodies: bodies.iter().map(nominal).collect() }
+    }
+
+    /// The body's name in the scenario.
+    pub fn name(&self, body: BodyId) -> &str {
+        &self.bodies[body.0].name
+    }
+
+    /// The body's links and joints.
+    pub fn robot(&self, body: BodyId) -> &Robot {
+        &self.bodies[body.0].robot
+    }
+
+    /// The present readings of a robot's encoders.
+    pub fn joints(&self, body: BodyId) -> &[f64] {
+        &self.bodies[body.0].joints
+    }
+
+    /// The marks on an object.
+    pub fn features(&self, body: BodyId) -> &Features {
+        &self.bodies[body.0].features
+    }
+
+    /// A camera's calibration.
+    pub fn lens(&self, body: BodyId) -> Option<&Lens> {
+        self.bodies[body.0].lens.as_ref()
+    }
+
+    /// `world_from_frame`, by forward kinematics from the encoders.
+    pub fn pose(&self, frame: impl Into<Frame>) -> Pose {
+        self.chain(frame.into()).fold(Pose::identity(), |pose, (link, body)| {
+            body.parent_from_root * body.robot.root_from_link(link, &body.joints) * pose
+        })
+    }
+
+    /// The link of `robot` that carries the frame, and `link_from_frame`. `None` if the robot does not carry it.
+    pub fn mount(&self, frame: impl Into<Frame>, robot: BodyId) -> Option<(usize, Pose)> {
+        let (mut here, mut here_from_frame) = (frame.into(), Pose::identity());
+        while here.body != robot {
+            let body = &self.bodies[here.body.0];
+            here_from_frame =
+                body.parent_from_root * body.robot.root_from_link(here.link, &body.joints) * here_from_frame;
+            here = body.parent?;
+        }
+        Some((here.link, here_from_frame))
+    }
+
+    /// [`Model::pose`], and the covariance that the encoders' noise gives a perturbation on its right.
+    pub(crate) fn uncertain_pose(&self, frame: Frame) -> (Pose, Matrix6<f64>) {
+        let (mut pose, mut covariance) = (Pose::identity(), Matrix6::zeros());
+        for (link, body) in self.chain(frame) {
+            let root_from_frame = body.robot.for_each_screw(link, &pose, &body.joints, |_, screw| {
+                covariance.ger(body.encoder_noise.powi(2), &screw, &screw, 1.0);
+            });
+            pose = body.parent_from_root * root_from_frame;
+        }
+        (pose, covariance)
+    }
+
+    /// The frame's link and body, then those of each mount down to the world.
+    fn chain(&self, frame: Frame) -> impl Iterator<Item = (usize, &Nominal)> {
+        let frames = std::iter::successors(Some(frame), |frame| self.bodies[frame.body.0].parent);
+        frames.map(|frame| (frame.link, &self.bodies[frame.body.0]))
+    }
+
+    /// The frame called `BODY` or `BODY/LINK`, or else the cause and a suggestion.
+    pub(crate) fn find_frame(&self, name: &str) -> Result<Frame, (String, String)> {
+        let find = |name: &str| self.bodies.iter().position(|body| *body.name == *name).map(BodyId);
+        if let Some(body) = find(name) {
+            return Ok(body.into());
+        }
+        let (body_name, link_name) = name.split_once('/').unwrap_or((name, ""));
+        let body = find(body_name).ok_or_else(|| {
+            let owner = self.bodies.iter().find(|body| body.robot.link(name).is_some());
+            let names = self.bodies.iter().map(|body| &*body.name);
+            let help = owner
+                .map_or_else(|| suggestion(body_name, names), |body| format!("did you mean `{}/{name}`?", body.name));
+            (format!("there is no robot, object or camera `{body_name}`"), help)
+        })?;
+        let robot = self.robot(body);
+        let link = robot.link(link_name).ok_or_else(|| {
+            (format!("`{body_name}` has no link `{link_name}`"), suggestion(link_name, robot.link_names()))
+        })?;
+        Ok(Frame { body, link })
+    }
+}

@@ -1,0 +1,122 @@
+//! Where a body is mounted.
+
+use bevy_ecs::prelude::*;
+use nalgebra::{Point3, Vector3};
+
+use super::solids::collider;
+use super::{Body, Model, Scene, Truth};
+use crate::geometry::{Pose, se3, so3};
+use crate::parameters;
+use crate::scenario::{Error, Kind, Parameters, Values};
+use crate::sim::BodyId;
+use crate::sim::build::{Builder, Common};
+
+parameters! {
+    /// The keys that place any body.
+    pub struct Placement {
+        /// What it is mounted on: `ROBOT/LINK`, or a body's name. By default, the world.
+        on: Option<String> = None;
+        /// Its position in the frame that it is on. By default an object rests on top, and anything else is at the origin.
+        position: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
+        /// Its roll, pitch and yaw in that frame, or after `look_at` if that is given.
+        rpy_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0).live();
+        /// A point in that frame to turn its z axis to, with x level. A fixed camera looks at the first object by default.
+        look_at: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
+    }
+}
+
+parameters! {
+    /// The keys for a body that is not quite where methods believe it to be.
+    pub struct Surveyed {
+        /// How far it really is from its stated position, in its own axes.
+        mount_error: [f64; 3] = [0.0; 3] => unit("m").range(-10.0, 10.0).live();
+        /// How far it is really turned from its stated orientation: roll, pitch and yaw in its own axes.
+        mount_error_deg: [f64; 3] = [0.0; 3] => unit("deg").range(-180.0, 180.0).live();
+    }
+}
+
+/// Where a fixed camera stands if the scenario does not say.
+const TRIPOD: [f64; 3] = [0.6, -0.6, 0.6];
+
+/// What fills in for the placement keys that were left out.
+#[derive(Component, Clone, Default)]
+struct Mount {
+    body: usize,
+    position: [f64; 3],
+    look_at: Option<[f64; 3]>,
+}
+
+impl Mount {
+    /// The believed and the true `parent_from_root`.
+    fn poses(&self, values: &Values) -> (Pose, Pose) {
+        let (placement, surveyed) = (Placement::read(values), Surveyed::read(values));
+        let position = Vector3::from(placement.position.unwrap_or(self.position));
+        let look_at = placement.look_at.or(self.look_at.filter(|_| placement.rpy_deg.is_none()));
+        let aim = look_at.and_then(|point| so3::looking_along(&(Vector3::from(point) - position))).unwrap_or_default();
+        let turn = so3::from_rpy(placement.rpy_deg.unwrap_or_default().map(f64::to_radians));
+        let believed = Pose::from_parts(position.into(), aim * turn);
+        (believed, believed * se3::from_xyz_rpy(surveyed.mount_error, surveyed.mount_error_deg.map(f64::to_radians)))
+    }
+
+    fn retune(world: &mut World, entity: Entity, values: &Values, key: &str) {
+        let Some(mount) = world.get::<Self>(entity).cloned() else { return };
+        world.resource_mut::<Scene>().bodies[mount.body].enabled = Common::read(values).enabled;
+        if [Placement::declare(), Surveyed::declare()].concat().iter().any(|parameter| parameter.key == key) {
+            let (believed, real) = mount.poses(values);
+            world.resource_mut::<Model>().bodies[mount.body].parent_from_root = believed;
+            world.resource_mut::<Scene>().bodies[mount.body].parent_from_root = real;
+        }
+    }
+}
+
+/// Puts each body in its place, parents first.
+pub fn mount(builder: &mut Builder, mut bodies: Vec<Body>, model: &mut Model) -> Result<Scene, Error> {
+    for (index, body) in bodies.iter_mut().enumerate() {
+        let values = &builder.declared(index).values;
+        let frame = Placement::read(values).on.map(|name| model.find_frame(&name)).transpose();
+        body.parent = frame.map_err(|(cause, help)| values.error("on", cause).help(help))?;
+        model.bodies[index].parent = body.parent;
+    }
+    // Each body's root and its distance from it. Fixed cameras come last, so they can look at what is already placed.
+    let mut ranked = Vec::new();
+    for index in 0..bodies.len() {
+        let chain = std::iter::successors(Some(index), |index| Some(bodies[*index].parent?.body.0));
+        let (depth, root) = chain.take(bodies.len() + 1).enumerate().last().unwrap_or_default();
+        if depth == bodies.len() {
+            let cause = format!("`{}` is mounted on itself, or on something that is", bodies[index].name);
+            return Err(builder.declared(index).values.error("on", cause).help("mount one of them on something else"));
+        }
+        ranked.push((root, depth, index));
+    }
+    ranked.sort_unstable();
+
+    let mut scene = Scene { bodies, order: Vec::new(), stepped_at: 0 };
+    for (_, _, index) in ranked {
+        let (body, values) = (&scene.bodies[index], &builder.declared(index).values);
+        let mut mount = Mount { body: index, ..Mount::default() };
+        if body.kind == Kind::Object && values.value("position").is_none() {
+            mount.position[2] = resting_height(&scene, body);
+        } else if body.kind == Kind::Camera && body.parent.is_none() {
+            let first = builder.of_kind(Kind::Object).next().map(|object| Truth(&scene).pose(BodyId(object)));
+            (mount.position, mount.look_at) = (TRIPOD, Some(first.unwrap_or_default().translation.into()));
+        }
+        (model.bodies[index].parent_from_root, scene.bodies[index].parent_from_root) = mount.poses(values);
+        builder.attach(index, mount, Mount::retune);
+        scene.order.push(index);
+        scene.place(0);
+    }
+    Ok(scene)
+}
+
+/// The height at which an object stands on its parent's upper surface, or on the floor.
+fn resting_height(scene: &Scene, object: &Body) -> f64 {
+    const ABOVE: f64 = 0.25;
+    let colliders = object.robot.links[0].visuals.iter().filter_map(collider);
+    let underside = colliders.map(|(pose, shape)| shape.compute_aabb(&pose).mins.z).fold(0.0, f64::min);
+    let surface = object.parent.and_then(|frame| {
+        let (parent, pose) = (&scene.bodies[frame.body.0], Truth(scene).pose(frame));
+        let (start, down) = (pose * Point3::new(0.0, 0.0, ABOVE), pose * -Vector3::z());
+        Some(ABOVE - parent.solids.distance(&parent.world_from_link, &start, &down, ABOVE)?)
+    });
+    surface.unwrap_or(0.0) - underside
+}

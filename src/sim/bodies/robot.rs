@@ -1,0 +1,59 @@
+//! A robot's file and starting posture.
+
+use super::Body;
+use crate::formats::robot::{RobotOptions, bundled_names};
+use crate::kinematics::JointKind;
+use crate::parameters;
+use crate::scenario::{Error, Parameters};
+use crate::sim::build::Builder;
+
+parameters! {
+    /// The keys that say what a robot is.
+    pub struct Description {
+        /// A bundled robot's name, or the path of a file, relative to the scenario.
+        urdf: String = "uf850".into();
+        /// Folders in which to look for ROS packages.
+        package_path: Vec<String> = Vec::new();
+        /// The joints' starting positions from the root outwards; metres for one that slides. The rest start nearest zero.
+        joints_deg: Vec<f64> = Vec::new() => unit("deg").range(-3600.0, 3600.0);
+    }
+}
+
+pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
+    let entity = builder.declared(index);
+    let (values, description) = (&entity.values, Description::read(&entity.values));
+    let package_paths =
+        description.package_path.iter().map(|path| values.origin_of("package_path").folder().join(path));
+    let options = RobotOptions { package_paths: package_paths.collect() };
+    let asset = builder.registry.assets.robot(&description.urdf, values.origin_of("urdf").folder(), &options).map_err(
+        |error| {
+            let bundled = bundled_names().collect::<Vec<_>>().join(", ");
+            values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
+        },
+    )?;
+    builder.warnings.extend(asset.warnings.iter().map(|warning| format!("robot `{}`: {warning}", entity.name)));
+
+    let joints = asset.robot.joints();
+    if description.joints_deg.len() > joints.len() {
+        let cause = format!(
+            "`joints_deg` has {} values, and `{}` has {} joints",
+            description.joints_deg.len(),
+            entity.name,
+            joints.len()
+        );
+        return Err(values.error("joints_deg", cause).help("give at most one value for each joint"));
+    }
+    let mut body = Body::new(entity, asset.robot.clone(), asset.solids);
+    for (index, (joint, position)) in joints.iter().zip(&mut body.positions).enumerate() {
+        let per_unit = if joint.kind == JointKind::Revolute { 1f64.to_degrees() } else { 1.0 };
+        let given = description.joints_deg.get(index).map(|value| value / per_unit);
+        *position = given.unwrap_or(0.0).max(joint.lower).min(joint.upper);
+        // Files round their limits, so 180 degrees must pass for 3.1415.
+        if given.is_some_and(|given| (given - *position).abs() > 2e-3) {
+            let help = format!("its limits are {:.4} and {:.4}", joint.lower * per_unit, joint.upper * per_unit);
+            let cause = format!("`{}` cannot start at {}", joint.name, description.joints_deg[index]);
+            return Err(values.error("joints_deg", cause).help(help));
+        }
+    }
+    Ok(body)
+}

@@ -1,0 +1,186 @@
+//! The truth: where every body is, and how fast it moves.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use nalgebra::Point3;
+
+use super::solids::Solids;
+use crate::geometry::{Pose, Twist, se3};
+use crate::kinematics::Robot;
+use crate::scenario::{self, Kind};
+use crate::sim::Noise;
+use crate::sim::clock::{Clock, Nanos, seconds};
+use crate::vision::{Features, Lens};
+
+/// A robot, an object or a camera.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BodyId(pub(crate) usize);
+
+/// One link of a body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// The body.
+    pub body: BodyId,
+    /// The link's index in the body's [`Robot`]. Objects and cameras have only link 0.
+    pub link: usize,
+}
+
+/// The body's root.
+impl From<BodyId> for Frame {
+    fn from(body: BodyId) -> Self {
+        Self { body, link: 0 }
+    }
+}
+
+/// A body's true state. Velocities are constant from one step to the next, so it is known exactly between steps.
+#[derive(Clone)]
+pub struct Body {
+    pub name: Arc<str>,
+    pub kind: Kind,
+    /// The hash of its name.
+    pub noise: u64,
+    pub enabled: bool,
+    pub robot: Arc<Robot>,
+    pub solids: Arc<Solids>,
+    pub features: Arc<Features>,
+    pub lens: Option<Lens>,
+    /// What it is mounted on; `None` for the world.
+    pub parent: Option<Frame>,
+    /// At the latest step.
+    pub parent_from_root: Pose,
+    /// The root's velocity relative to the parent, in the root's axes.
+    pub twist: Twist,
+    /// The joints' positions at the latest step.
+    pub positions: Vec<f64>,
+    pub speeds: Vec<f64>,
+    /// The joints' positions when the scene was last placed.
+    pub present_positions: Vec<f64>,
+    /// The links' poses when the scene was last placed.
+    pub world_from_link: Vec<Pose>,
+}
+
+impl Body {
+    pub(super) fn new(entity: &scenario::Entity, robot: Arc<Robot>, solids: Arc<Solids>) -> Self {
+        let zeros = vec![0.0; robot.joints.len()];
+        Self {
+            name: entity.name.as_str().into(),
+            kind: entity.kind,
+            noise: Noise::hash(&entity.name),
+            enabled: true,
+            solids,
+            features: Arc::default(),
+            lens: None,
+            parent: None,
+            parent_from_root: Pose::identity(),
+            twist: Twist::zeros(),
+            positions: zeros.clone(),
+            speeds: zeros.clone(),
+            present_positions: zeros,
+            world_from_link: vec![Pose::identity(); robot.links.len()],
+            robot,
+        }
+    }
+}
+
+#[derive(Resource, Clone)]
+pub struct Scene {
+    pub bodies: Vec<Body>,
+    /// The bodies' indices, each after its parent's.
+    pub order: Vec<usize>,
+    pub stepped_at: Nanos,
+}
+
+impl Scene {
+    /// Works out every link's pose at `now`, without changing the state.
+    pub fn place(&mut self, now: Nanos) {
+        let elapsed = seconds(now - self.stepped_at);
+        for index in &self.order {
+            let world_from_parent = self.bodies[*index].parent.map(|parent| Truth(self).pose(parent));
+            let body = &mut self.bodies[*index];
+            let mut root = body.parent_from_root;
+            if elapsed > 0.0 && body.twist != Twist::zeros() {
+                root = se3::plus(&root, &(body.twist * elapsed));
+            }
+            for (present, (position, speed)) in
+                body.present_positions.iter_mut().zip(body.positions.iter().zip(&body.speeds))
+            {
+                *present = position + speed * elapsed;
+            }
+            let root = world_from_parent.map_or(root, |parent| parent * root);
+            body.robot.place_links(&root, &body.present_positions, &mut body.world_from_link);
+        }
+    }
+}
+
+pub fn place(mut scene: ResMut<Scene>, clock: Res<Clock>) {
+    if clock.sampling {
+        scene.place(clock.now);
+    }
+}
+
+/// The world as it really is. Only sensors and metrics are given this.
+#[derive(Clone, Copy)]
+pub struct Truth<'a>(pub(crate) &'a Scene);
+
+impl<'a> Truth<'a> {
+    pub(crate) fn body(&self, body: BodyId) -> &'a Body {
+        &self.0.bodies[body.0]
+    }
+
+    /// The bodies that are switched on.
+    pub fn bodies(&self) -> impl Iterator<Item = BodyId> + use<'a> {
+        self.0.bodies.iter().enumerate().filter(|(_, body)| body.enabled).map(|(index, _)| BodyId(index))
+    }
+
+    /// The body of this kind and name.
+    pub fn find(&self, kind: Kind, name: &str) -> Option<BodyId> {
+        self.0.bodies.iter().position(|body| body.kind == kind && *body.name == *name).map(BodyId)
+    }
+
+    /// `world_from_frame`.
+    pub fn pose(&self, frame: impl Into<Frame>) -> Pose {
+        let frame = frame.into();
+        self.body(frame.body).world_from_link[frame.link]
+    }
+
+    /// The frame's velocity relative to the world, in its own axes.
+    pub fn twist(&self, frame: impl Into<Frame>) -> Twist {
+        let frame = frame.into();
+        let (world_from_frame, mut total) = (self.pose(frame), Twist::zeros());
+        for here in std::iter::successors(Some(frame), |here| self.body(here.body).parent) {
+            let body = self.body(here.body);
+            let here_from_frame = self.pose(here).inv_mul(&world_from_frame);
+            let root_from_frame =
+                body.robot.for_each_screw(here.link, &here_from_frame, &body.present_positions, |joint, screw| {
+                    total += screw * body.speeds[joint];
+                });
+            total += se3::transform(&root_from_frame.inverse(), &body.twist);
+        }
+        total
+    }
+
+    /// A robot's joint positions.
+    pub fn joints(&self, body: BodyId) -> &'a [f64] {
+        &self.body(body).present_positions
+    }
+
+    /// The marks on an object.
+    pub fn features(&self, body: BodyId) -> &'a Features {
+        &self.body(body).features
+    }
+
+    /// A camera's true intrinsics.
+    pub fn lens(&self, body: BodyId) -> Option<&'a Lens> {
+        self.body(body).lens.as_ref()
+    }
+
+    /// A body that hides a point of the world from a camera, if any does.
+    pub fn blocker(&self, camera: BodyId, point: &Point3<f64>) -> Option<BodyId> {
+        let (eye, carrier) = (self.pose(camera).translation.vector.into(), self.body(camera).parent);
+        self.bodies().find(|id| {
+            let body = self.body(*id);
+            body.solids.block(&body.world_from_link, &eye, point, carrier.is_some_and(|frame| frame.body == *id))
+        })
+    }
+}

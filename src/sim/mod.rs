@@ -1,0 +1,33 @@
+//! The simulated world, and the roles that methods play in it.
+//!
+//! Read `schedule.rs` first: it says what one tick does.
+
+mod bodies;
+mod build;
+mod checkpoint;
+mod clock;
+mod events;
+#[cfg(feature = "gui")]
+mod inspect;
+pub(crate) mod motion;
+mod noise;
+mod registry;
+mod roles;
+mod schedule;
+pub(crate) mod sensors;
+mod signals;
+mod simulation;
+
+#[cfg(feature = "gui")]
+pub(crate) use bodies::Body;
+pub use bodies::{BodyId, Commands, Frame, Model, Truth};
+pub use checkpoint::Checkpoint;
+pub use noise::Noise;
+pub use registry::Registry;
+pub use roles::{
+    Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, Inputs, Method, Metric, Observation,
+    Sensor, Setup, Uncertainty,
+};
+pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
+pub use signals::{Signal, Signals};
+pub use simulation::{Score, Simulation};

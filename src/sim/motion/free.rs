@@ -1,0 +1,138 @@
+//! Motions in space, for bodies that need no wheels.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector3;
+
+use super::{Moment, Motion};
+use crate::geometry::{Pose, Twist, se3, so3};
+use crate::sim::Method;
+use crate::{parameters, starts_from_default};
+
+#[derive(Clone, Default)]
+pub struct Still;
+
+impl Method for Still {
+    const NAME: &str = "still";
+    const HELP: &str = "Stays where it is, unless a controller drives it.";
+    type Settings = ();
+    starts_from_default!();
+}
+
+impl Motion for Still {
+    fn twist(&mut self, (): &(), _: &mut Moment) -> Option<Twist> {
+        None
+    }
+}
+
+parameters! {
+    /// The keys of `path`.
+    pub struct PathSettings {
+        /// The speed along the path.
+        speed: f64 = 0.05 => unit("m/s").range(0.0, 10.0).live();
+        /// The positions to pass through.
+        path: Vec<[f64; 3]> = Vec::new() => unit("m").range(-1e4, 1e4);
+        /// Whether to start again after the last point.
+        repeat: bool = false => live();
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Path {
+    next: usize,
+}
+
+impl Method for Path {
+    const NAME: &str = "path";
+    const HELP: &str = "Glides along straight lines through the points, without turning.";
+    type Settings = PathSettings;
+    starts_from_default!();
+}
+
+impl Motion for Path {
+    fn twist(&mut self, settings: &PathSettings, moment: &mut Moment) -> Option<Twist> {
+        let (mut position, mut left) = (moment.pose.translation.vector, settings.speed * moment.dt);
+        for _ in 0..settings.path.len() {
+            if settings.repeat {
+                self.next %= settings.path.len();
+            }
+            let Some(point) = settings.path.get(self.next) else { break };
+            let leg = Vector3::from(*point) - position;
+            if leg.norm() > left {
+                position += leg.normalize() * left;
+                break;
+            }
+            (position, left, self.next) = (position + leg, left - leg.norm(), self.next + 1);
+        }
+        moment.towards(&Pose::from_parts(position.into(), moment.pose.rotation))
+    }
+}
+
+parameters! {
+    /// The keys of `oscillate`.
+    pub struct OscillateSettings {
+        /// The largest offset from the start, along the parent's axes.
+        amplitude: [f64; 3] = [0.1, 0.0, 0.0] => unit("m").range(-100.0, 100.0);
+        /// The largest roll, pitch and yaw from the start, in the body's own axes.
+        amplitude_deg: [f64; 3] = [0.0; 3] => unit("deg").range(-170.0, 170.0);
+        /// The time of one full swing.
+        period: f64 = 10.0 => unit("s").range(0.01, 1e5);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Oscillate;
+
+impl Method for Oscillate {
+    const NAME: &str = "oscillate";
+    const HELP: &str = "Swings sinusoidally about its starting pose.";
+    type Settings = OscillateSettings;
+    starts_from_default!();
+}
+
+impl Motion for Oscillate {
+    fn twist(&mut self, settings: &OscillateSettings, moment: &mut Moment) -> Option<Twist> {
+        let swing = (TAU * (moment.time + moment.dt) / settings.period).sin();
+        let position = moment.start.translation.vector + Vector3::from(settings.amplitude) * swing;
+        let turn = so3::from_rpy(settings.amplitude_deg.map(|angle| angle.to_radians() * swing));
+        moment.towards(&Pose::from_parts(position.into(), moment.start.rotation * turn))
+    }
+}
+
+parameters! {
+    /// The keys of `random_acceleration`.
+    pub struct RandomAccelerationSettings {
+        /// The density of the angular acceleration.
+        q_angular: f64 = 1e-5 => unit("rad^2/s^3").range(0.0, 100.0).live();
+        /// The density of the linear acceleration.
+        q_linear: f64 = 1e-6 => unit("m^2/s^3").range(0.0, 100.0).live();
+        /// The variance of each component of the starting pose and velocity, about the stated pose at rest.
+        initial_variance: f64 = 0.0 => range(0.0, 100.0);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct RandomAcceleration {
+    twist: Twist,
+}
+
+impl Method for RandomAcceleration {
+    const NAME: &str = "random_acceleration";
+    const HELP: &str = "The constant-velocity filter's own model: the velocity takes a random walk.";
+    type Settings = RandomAccelerationSettings;
+    starts_from_default!();
+}
+
+impl Motion for RandomAcceleration {
+    fn twist(&mut self, settings: &RandomAccelerationSettings, moment: &mut Moment) -> Option<Twist> {
+        if moment.time == 0.0 {
+            let deviation = settings.initial_variance.sqrt();
+            *moment.pose = se3::plus(moment.pose, &(moment.noise.named("pose").normals() * deviation));
+            self.twist = moment.noise.normals() * deviation;
+        } else {
+            let densities = se3::twist(Vector3::repeat(settings.q_angular), Vector3::repeat(settings.q_linear));
+            self.twist += (densities * moment.dt).map(f64::sqrt).component_mul(&moment.noise.normals::<6>());
+        }
+        Some(self.twist)
+    }
+}

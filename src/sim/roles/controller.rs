@@ -1,0 +1,72 @@
+//! Controllers, which turn readings and estimates into commands.
+
+use bevy_ecs::prelude::*;
+
+use super::inputs::Boards;
+use super::{Inputs, Instance, Method, Wiring};
+use crate::geometry::Pose;
+use crate::scenario::Kind;
+use crate::sim::registry::Installer;
+use crate::sim::schedule::Stage;
+use crate::sim::{Commands, Frame, Signals, Truth};
+
+/// Drives a robot.
+pub trait Controller: Method {
+    /// The metrics reported for it unless the scenario lists others.
+    const METRICS: &'static [&'static str] = &["tracking_error", "final_position_error"];
+
+    /// One step. A command holds until it is replaced.
+    fn control(&mut self, settings: &Self::Settings, inputs: &Inputs, commands: &mut Commands, signals: &mut Signals);
+
+    /// What it is trying to do, so that metrics can judge it against the truth.
+    fn goal(&self, _settings: &Self::Settings) -> Option<Goal> {
+        None
+    }
+
+    /// Whether it has met its stopping rule. The trial ends when every controller has.
+    fn finished(&self) -> bool {
+        false
+    }
+}
+
+/// "Bring this frame to that pose, relative to the target."
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Goal {
+    /// The frame that the controller moves.
+    pub frame: Frame,
+    /// The frame that the goal is fixed to.
+    pub target: Frame,
+    /// Where `frame` should be.
+    pub target_from_goal: Pose,
+}
+
+impl Goal {
+    /// A goal for `frame`, fixed to `target`.
+    pub fn new(frame: Frame, target: Frame, target_from_goal: Pose) -> Self {
+        Self { frame, target, target_from_goal }
+    }
+
+    /// Where the frame really is, seen from where it should be.
+    pub fn miss(&self, truth: &Truth) -> Pose {
+        (truth.pose(self.target) * self.target_from_goal).inv_mul(&truth.pose(self.frame))
+    }
+}
+
+fn control<M: Controller>(
+    mut controllers: Query<(&Wiring, &mut Instance<M>)>,
+    mut boards: Boards,
+    mut commands: ResMut<Commands>,
+) {
+    for (wiring, instance) in &mut controllers {
+        let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
+        let Instance { settings, method } = instance.into_inner();
+        method.control(settings, &inputs, &mut commands, &mut signals);
+        let output = &mut boards.outputs.0[wiring.index];
+        (output.goal, output.finished) = (method.goal(settings), method.finished());
+    }
+}
+
+pub fn installer<M: Controller>() -> Installer {
+    Installer::new::<M>("method", &[Kind::Controller], || (Stage::Control, control::<M>.into_configs()), M::METRICS)
+}

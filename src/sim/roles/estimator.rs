@@ -1,0 +1,110 @@
+//! Estimators, which turn readings into an estimate, and fusion rules, which combine estimates.
+
+use bevy_ecs::prelude::*;
+
+use super::inputs::Boards;
+use super::{Estimate, FilterStep, Inputs, Instance, Method, Wiring, spawn};
+use crate::scenario::{Error, Kind};
+use crate::sim::Signals;
+use crate::sim::build::Builder;
+use crate::sim::registry::Installer;
+use crate::sim::schedule::Stage;
+
+const TRACKING_METRICS: &[&str] = &["position_error", "rotation_error", "velocity_error", "nees"];
+
+/// Estimates a target's pose from readings.
+pub trait Estimator: Method {
+    /// The metrics reported for it unless the scenario lists others.
+    const METRICS: &'static [&'static str] = TRACKING_METRICS;
+
+    /// The estimate for the present time, or `None` while there is none.
+    fn step(&mut self, settings: &Self::Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate>;
+
+    /// The filter steps that the latest call of `step` made, for correlation-aware fusion. The last is the present
+    /// one. Any before it replace steps published earlier, after a late measurement made the filter rewind.
+    ///
+    /// An estimator that gives none is fused as if it were independent of the others.
+    fn steps(&self) -> &[FilterStep] {
+        &[]
+    }
+}
+
+/// Combines the estimates in its `inputs`, which all step at its own rate.
+pub trait FusionRule: Method {
+    /// The metrics reported for it unless the scenario lists others.
+    const METRICS: &'static [&'static str] = TRACKING_METRICS;
+
+    /// The fused estimate, or `None` while there is none.
+    fn fuse(&mut self, settings: &Self::Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate>;
+}
+
+/// Marks an estimator that is a fusion rule.
+#[derive(Component)]
+struct Fuses;
+
+fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M>)>, mut boards: Boards) {
+    for (wiring, instance) in &mut estimators {
+        let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
+        let (Instance { settings, method }, time) = (instance.into_inner(), inputs.time);
+        let estimate = method.step(settings, &inputs, &mut signals);
+        let output = &mut boards.outputs.0[wiring.index];
+        output.estimate = estimate.map(|estimate| Estimate { time, ..estimate });
+        if output.is_input {
+            method.steps().clone_into(&mut output.steps);
+        }
+    }
+}
+
+fn fuse<M: FusionRule>(mut rules: Query<(&Wiring, &mut Instance<M>)>, mut boards: Boards) {
+    for (wiring, instance) in &mut rules {
+        let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
+        let (Instance { settings, method }, time) = (instance.into_inner(), inputs.time);
+        let estimate = method.fuse(settings, &inputs, &mut signals);
+        boards.outputs.0[wiring.index].estimate = estimate.map(|estimate| Estimate { time, ..estimate });
+    }
+}
+
+pub fn estimator_installer<M: Estimator>() -> Installer {
+    Installer::new::<M>("method", &[Kind::Estimator], || (Stage::Estimate, estimate::<M>.into_configs()), M::METRICS)
+}
+
+pub fn fusion_installer<M: FusionRule>() -> Installer {
+    Installer {
+        spawn: |builder, index| check_fusion(builder, index).and_then(|()| spawn::<M>(builder, index)),
+        ..Installer::new::<M>("method", &[Kind::Estimator], || (Stage::Fuse, fuse::<M>.into_configs()), M::METRICS)
+    }
+}
+
+fn check_fusion(builder: &mut Builder, index: usize) -> Result<(), Error> {
+    let (own, values) = (builder.wiring(index), &builder.declared(index).values);
+    if own.inputs.is_empty() {
+        return Err(values.error("inputs", "a fusion rule has no inputs").help("add `inputs = [\"NAME\", \"NAME\"]`"));
+    }
+    for input in &own.inputs {
+        let (theirs, name) = (builder.wiring(*input), &builder.declared(*input).name);
+        if theirs.cadence != own.cadence {
+            let help = "fused filters share one time grid: set `rate_hz` once, at the top of the file";
+            return Err(values
+                .error("inputs", format!("`{name}` steps at another rate than its fusion rule"))
+                .help(help));
+        }
+        if theirs.target != own.target {
+            let help = "give the inputs and the rule the same `target`";
+            return Err(values.error("inputs", format!("`{name}` has another target than its fusion rule")).help(help));
+        }
+    }
+    for rule in
+        builder.of_kind(Kind::Estimator).filter(|other| builder.world.get::<Fuses>(builder.entities[*other]).is_some())
+    {
+        if own.inputs.contains(&rule) || builder.wiring(rule).inputs.contains(&index) {
+            let cause = format!(
+                "`{}` and `{}` are fusion rules, and one feeds the other",
+                builder.declared(rule).name,
+                builder.declared(index).name
+            );
+            return Err(values.error("inputs", cause).help("give one rule all of the filters as its inputs"));
+        }
+    }
+    builder.world.entity_mut(builder.entities[index]).insert(Fuses);
+    Ok(())
+}

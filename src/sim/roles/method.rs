@@ -1,0 +1,118 @@
+//! What every method has, whatever its role.
+
+use bevy_ecs::prelude::*;
+
+use super::Wiring;
+use crate::scenario::{Error, Parameters, Values};
+use crate::sim::build::Builder;
+use crate::sim::clock::seconds;
+use crate::sim::{BodyId, Frame, Model};
+
+/// A name, parameters, and a way to start.
+///
+/// A method is made once and cloned for each trial, so all of its state must be in the struct.
+pub trait Method: Clone + Send + Sync + 'static {
+    /// What scenarios call it.
+    const NAME: &'static str;
+    /// One line for the reference.
+    const HELP: &'static str;
+    /// Its keys. Each step is handed their present values, so live ones need no more code.
+    type Settings: Parameters;
+
+    /// The method before its first step, or why it cannot work in this scenario.
+    fn new(settings: &Self::Settings, setup: &Setup) -> Result<Self, Error>;
+}
+
+/// What a method may know before the run.
+pub struct Setup<'a> {
+    model: &'a Model,
+    values: &'a Values,
+    wiring: &'a Wiring,
+    history: f64,
+}
+
+impl<'a> Setup<'a> {
+    /// The robots, objects and cameras as they are believed to be.
+    pub fn model(&self) -> &'a Model {
+        self.model
+    }
+
+    /// The time between its steps.
+    pub fn dt(&self) -> f64 {
+        seconds(self.wiring.cadence.period)
+    }
+
+    /// How many steps back a late measurement may reach: the scenario's `history`.
+    pub fn history_steps(&self) -> usize {
+        (self.history / self.dt()).ceil() as usize
+    }
+
+    /// The cameras that it listens to, in the order of its `cameras` key.
+    pub fn cameras(&self) -> &'a [BodyId] {
+        &self.wiring.sensors
+    }
+
+    /// How many estimators its `inputs` key names.
+    pub fn input_count(&self) -> usize {
+        self.wiring.inputs.len()
+    }
+
+    /// The body that its `target` key names.
+    pub fn target(&self) -> Result<BodyId, Error> {
+        self.wiring.target.ok_or_else(|| self.error("target", "there is no target").help("add `[objects.NAME]`"))
+    }
+
+    /// The body that a controller drives, or the body that a sensor is.
+    pub fn body(&self) -> Result<BodyId, Error> {
+        self.wiring.body.ok_or_else(|| self.error("robot", "there is no robot").help("add `[robots.NAME]`"))
+    }
+
+    /// The frame that `key` names as `BODY` or `BODY/LINK`.
+    pub fn frame(&self, key: &str, name: &str) -> Result<Frame, Error> {
+        self.model.find_frame(name).map_err(|(cause, help)| self.error(key, cause).help(help))
+    }
+
+    /// An error that points at where `key` was written.
+    pub fn error(&self, key: &str, cause: impl Into<String>) -> Error {
+        self.values.error(key, cause)
+    }
+}
+
+/// A method as a component.
+#[derive(Component, Clone)]
+pub struct Instance<M: Method> {
+    pub settings: M::Settings,
+    pub method: M,
+}
+
+impl<M: Method> Instance<M> {
+    /// Makes the method from `values`, for the scenario's entity with this index.
+    pub fn new(builder: &Builder, index: usize, values: &Values) -> Result<Self, Error> {
+        let (model, history) = (builder.world.resource(), builder.scenario.general.history);
+        let settings = M::Settings::read(values);
+        let method = M::new(&settings, &Setup { model, values, wiring: builder.wiring(index), history })?;
+        Ok(Self { settings, method })
+    }
+
+    pub fn retune(world: &mut World, entity: Entity, values: &Values, _: &str) {
+        if let Some(mut instance) = world.get_mut::<Self>(entity) {
+            instance.settings = M::Settings::read(values);
+        }
+    }
+}
+
+pub fn spawn<M: Method>(builder: &mut Builder, index: usize) -> Result<(), Error> {
+    let instance = Instance::<M>::new(builder, index, &builder.declared(index).values)?;
+    builder.attach(index, instance, Instance::<M>::retune);
+    Ok(())
+}
+
+/// Writes [`Method::new`] for a method that starts from its `Default` in any scenario.
+#[macro_export]
+macro_rules! starts_from_default {
+    () => {
+        fn new(_: &Self::Settings, _: &$crate::sim::Setup) -> ::core::result::Result<Self, $crate::scenario::Error> {
+            Ok(Self::default())
+        }
+    };
+}

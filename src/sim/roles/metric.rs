@@ -1,0 +1,133 @@
+//! Metrics, which compare with the truth and give one number per trial.
+
+use bevy_ecs::prelude::*;
+
+use super::{Estimate, Goal, Instance, Method, Outputs, Wiring};
+use crate::scenario::{Error, Kind, Values};
+use crate::sim::bodies::Scene;
+use crate::sim::build::Builder;
+use crate::sim::clock::{Clock, Nanos, nanos};
+use crate::sim::registry::Installer;
+use crate::sim::schedule::Stage;
+use crate::sim::sensors::Readings;
+use crate::sim::signals::Recorder;
+use crate::sim::{BodyId, Model, Reading, Signals, Truth};
+
+/// Watches one entity, its subject, through a trial. Its settings are the scenario's `[metrics.NAME]`.
+pub trait Metric: Method {
+    /// Its SI unit; empty for a pure number.
+    const UNIT: &'static str;
+    /// The kinds of entity that it can judge.
+    const SUBJECTS: &'static [Kind];
+    /// Whether all entities of those kinds report it, unless they list their own `metrics`.
+    const BY_DEFAULT: bool = false;
+
+    /// Called after each of the subject's steps or frames.
+    fn observe(&mut self, settings: &Self::Settings, observation: &Observation, signals: &mut Signals);
+
+    /// The value so far. `None`, or a value that is not finite, counts as a failed trial.
+    fn value(&self) -> Option<f64>;
+}
+
+/// A subject and the truth, at one moment.
+#[non_exhaustive]
+pub struct Observation<'a> {
+    /// The present time.
+    pub time: f64,
+    /// Whether the scenario's warm-up is over.
+    pub warm: bool,
+    /// Where everything really is.
+    pub truth: Truth<'a>,
+    /// The bodies as they are believed to be.
+    pub model: &'a Model,
+    /// The body that the subject is, or that it drives.
+    pub body: Option<BodyId>,
+    /// The subject's target.
+    pub target: Option<BodyId>,
+    /// An estimator's estimate.
+    pub estimate: Option<&'a Estimate>,
+    /// A controller's goal.
+    pub goal: Option<Goal>,
+    /// Whether a controller has met its stopping rule.
+    pub finished: bool,
+    /// The frame that a camera has just taken.
+    pub reading: Option<&'a Reading>,
+}
+
+/// Ties a metric's entity to its subject's.
+#[derive(Component)]
+struct Watches {
+    subject: Entity,
+    warm_up: Nanos,
+}
+
+/// How to read one metric out of a world.
+pub struct Scorer {
+    pub subject: usize,
+    pub name: &'static str,
+    pub unit: &'static str,
+    pub entity: Entity,
+    pub value: fn(&World, Entity) -> Option<f64>,
+}
+
+fn observe<M: Metric>(
+    mut metrics: Query<(&Watches, &mut Instance<M>)>,
+    subjects: Query<&Wiring>,
+    (clock, scene, model): (Res<Clock>, Res<Scene>, Res<Model>),
+    (outputs, readings): (Res<Outputs>, Res<Readings>),
+    mut recorder: ResMut<Recorder>,
+) {
+    if !clock.sampling {
+        return;
+    }
+    for (watches, instance) in &mut metrics {
+        let Some(subject) = subjects.get(watches.subject).ok().filter(|subject| subject.due(&clock).is_some()) else {
+            continue;
+        };
+        let (output, time) = (&outputs.0[subject.index], clock.seconds());
+        let observation = Observation {
+            time,
+            warm: clock.now >= watches.warm_up,
+            truth: Truth(&scene),
+            model: &model,
+            body: subject.body,
+            target: subject.target,
+            estimate: output.estimate.as_ref(),
+            goal: output.goal,
+            finished: output.finished,
+            reading: readings.latest(subject.index),
+        };
+        let Instance { settings, method } = instance.into_inner();
+        method.observe(settings, &observation, &mut recorder.of(subject.index, time));
+    }
+}
+
+fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> {
+    let declared = builder.declared(subject);
+    if !M::SUBJECTS.contains(&declared.kind) {
+        let kinds: Vec<_> = M::SUBJECTS.iter().map(|kind| kind.section()).collect();
+        let cause = format!("`{}` is not a metric of {}", M::NAME, declared.kind.section());
+        return Err(declared.values.error("metrics", cause).help(format!("it is for {}", kinds.join(" and "))));
+    }
+    let (table, defaults) = (builder.find(&[Kind::Metric], M::NAME), Values::new(declared.values.origin.clone()));
+    let instance =
+        Instance::<M>::new(builder, subject, table.map_or(&defaults, |table| &builder.declared(table).values))?;
+    let watches = Watches { subject: builder.entities[subject], warm_up: nanos(builder.scenario.general.warm_up) };
+    let entity = builder.world.spawn((watches, instance)).id();
+    builder.state.include::<Instance<M>>();
+    builder.cadences.push(builder.wiring(subject).cadence);
+    if let Some(table) = table {
+        builder.listeners.0[table].push((entity, Instance::<M>::retune));
+    }
+    let value = |world: &World, entity| world.get::<Instance<M>>(entity)?.method.value();
+    builder.scorers.push(Scorer { subject, name: M::NAME, unit: M::UNIT, entity, value });
+    Ok(())
+}
+
+pub fn installer<M: Metric>() -> Installer {
+    Installer {
+        spawn: spawn::<M>,
+        default_for: if M::BY_DEFAULT { M::SUBJECTS } else { &[] },
+        ..Installer::new::<M>("metric", &[Kind::Metric], || (Stage::Record, observe::<M>.into_configs()), &[])
+    }
+}

@@ -1,0 +1,61 @@
+//! Sensors, which turn the truth into readings.
+
+use bevy_ecs::prelude::*;
+
+use super::{Instance, Method, Wiring};
+use crate::scenario::Kind;
+use crate::sim::bodies::Scene;
+use crate::sim::clock::Clock;
+use crate::sim::noise::TrialNoise;
+use crate::sim::registry::Installer;
+use crate::sim::schedule::Stage;
+use crate::sim::sensors::{Readings, Shutter};
+use crate::sim::signals::Recorder;
+use crate::sim::{BodyId, Model, Noise, Reading, Signals, Truth};
+
+/// What a camera measures. Its mounting, rate, latency and lost frames are dealt with around it.
+pub trait Sensor: Method {
+    /// The metrics reported for it unless the scenario lists others.
+    const METRICS: &'static [&'static str] = &["availability"];
+
+    /// Fills in one frame that was not lost.
+    fn sense(&mut self, settings: &Self::Settings, capture: &Capture, reading: &mut Reading, signals: &mut Signals);
+}
+
+/// The world at the moment of one frame.
+#[non_exhaustive]
+pub struct Capture<'a> {
+    /// The true time.
+    pub time: f64,
+    /// The camera itself.
+    pub body: BodyId,
+    /// Where everything really is.
+    pub truth: Truth<'a>,
+    /// The bodies as they are believed to be.
+    pub model: &'a Model,
+    /// This frame's own randomness.
+    pub noise: Noise,
+}
+
+fn sense<M: Sensor>(
+    mut cameras: Query<(&Wiring, &mut Shutter, &mut Instance<M>)>,
+    (clock, scene, model, noise): (Res<Clock>, Res<Scene>, Res<Model>, Res<TrialNoise>),
+    mut readings: ResMut<Readings>,
+    mut recorder: ResMut<Recorder>,
+) {
+    for (wiring, mut shutter, instance) in &mut cameras {
+        let Some(frame) = wiring.due(&clock) else { continue };
+        let (body, time, noise) = (BodyId(wiring.index), clock.seconds(), noise.0.at(wiring.noise).at(frame));
+        let capture = Capture { time, body, truth: Truth(&scene), model: &model, noise };
+        let (reading, mut signals) = (readings.begin(body, clock.now), recorder.of(wiring.index, time));
+        if shutter.expose(&capture, clock.now, reading) {
+            let Instance { settings, method } = instance.into_inner();
+            method.sense(settings, &capture, reading, &mut signals);
+        }
+        signals.scalar("seen", "", f64::from(!reading.is_empty()));
+    }
+}
+
+pub fn installer<M: Sensor>() -> Installer {
+    Installer::new::<M>("sensor", &[Kind::Camera], || (Stage::Sense, sense::<M>.into_configs()), M::METRICS)
+}

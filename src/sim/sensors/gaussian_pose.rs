@@ -1,0 +1,46 @@
+//! The measurement model of the dual-view paper (eq. 32): the true pose times the exponential of Gaussian noise.
+
+use nalgebra::{Matrix6, Vector3};
+
+use super::Reading;
+use crate::geometry::se3;
+use crate::scenario::Kind;
+use crate::sim::{Capture, Method, Sensor, Signals};
+use crate::{parameters, starts_from_default};
+
+parameters! {
+    /// The keys of `gaussian_pose`.
+    pub struct Settings {
+        /// The standard deviation of each component of the rotation.
+        rotation_noise: f64 = 1e-3 => unit("rad").range(0.0, 1.0).live();
+        /// The standard deviation of each component of the position.
+        position_noise: f64 = 1e-3_f64.sqrt() => unit("m").range(0.0, 10.0).live();
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct GaussianPose;
+
+impl Method for GaussianPose {
+    const NAME: &str = "gaussian_pose";
+    const HELP: &str = "Every object's pose with plain Gaussian noise, wherever the object is and whatever hides it.";
+    type Settings = Settings;
+    starts_from_default!();
+}
+
+impl Sensor for GaussianPose {
+    fn sense(&mut self, settings: &Settings, capture: &Capture, reading: &mut Reading, _: &mut Signals) {
+        let truth = capture.truth;
+        let deviations = se3::twist(Vector3::repeat(settings.rotation_noise), Vector3::repeat(settings.position_noise));
+        // A covariance must be invertible even for a perfect sensor.
+        let covariance = Matrix6::from_diagonal(&deviations.map(|deviation| deviation.max(1e-7).powi(2)));
+        for object in truth.bodies().filter(|body| truth.body(*body).kind == Kind::Object) {
+            let error = capture.noise.at(truth.body(object).noise).normals::<6>().component_mul(&deviations);
+            reading.add_pose(
+                object,
+                se3::plus(&truth.pose(capture.body).inv_mul(&truth.pose(object)), &error),
+                covariance,
+            );
+        }
+    }
+}

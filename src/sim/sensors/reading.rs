@@ -1,0 +1,119 @@
+//! One frame's measurements.
+
+use nalgebra::Matrix6;
+
+use crate::geometry::covariance::propagate;
+use crate::geometry::{Pose, se3};
+use crate::sim::BodyId;
+use crate::sim::clock::Nanos;
+use crate::vision::Pixel;
+
+/// What a sensor delivers for one frame. A lost frame is delivered empty.
+#[derive(Clone, Default)]
+pub struct Reading {
+    /// The stamp: when it was captured, by the sensor's clock.
+    pub time: f64,
+    /// Where the sensor was believed to be then, from its nominal mounting and the encoders.
+    pub world_from_sensor: Pose,
+    /// The covariance of a perturbation on the right of `world_from_sensor`.
+    pub mount_covariance: Matrix6<f64>,
+    /// The poses found.
+    pub poses: Vec<PoseDetection>,
+    /// The image points found.
+    pub points: Vec<PointDetection>,
+    /// This comes from the truth, so methods cannot read it.
+    pub(crate) missed: Vec<(BodyId, usize, Unseen)>,
+    pub(crate) arrival: Nanos,
+}
+
+/// An object's pose as one sensor sees it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PoseDetection {
+    /// The object.
+    pub object: BodyId,
+    /// Its measured pose.
+    pub sensor_from_object: Pose,
+    /// The covariance of a perturbation on the right of that pose.
+    pub covariance: Matrix6<f64>,
+}
+
+/// One of an object's points in an image.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PointDetection {
+    /// The object.
+    pub object: BodyId,
+    /// The index in the object's [`Features::points`](crate::vision::Features::points).
+    pub point: usize,
+    /// Where it was seen.
+    pub pixel: Pixel,
+    /// The standard deviation of each coordinate, in pixels, as the detector states it.
+    pub deviation: f64,
+}
+
+/// A measured `world_from_object`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PoseMeasurement {
+    /// The pose.
+    pub pose: Pose,
+    /// The covariance of a perturbation on its right, from the detection and the mounting together.
+    pub covariance: Matrix6<f64>,
+}
+
+/// Why a point is not in a reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unseen {
+    /// The frame was lost, or the camera is covered.
+    Dropped,
+    /// It is behind the camera or beyond the image's edge.
+    OutsideImage,
+    /// Its surface is turned too far away.
+    FacingAway,
+    /// Its tag covers too few pixels.
+    TooSmall,
+    /// This body is in the way.
+    Occluded(BodyId),
+}
+
+impl Reading {
+    /// Whether nothing was measured.
+    pub fn is_empty(&self) -> bool {
+        self.poses.is_empty() && self.points.is_empty()
+    }
+
+    /// Each pose of `object` in this frame, carried into the world: the pseudo-poses of the dual-view paper.
+    pub fn world_poses(&self, object: BodyId) -> impl Iterator<Item = PoseMeasurement> {
+        self.poses.iter().filter(move |detection| detection.object == object).map(|detection| {
+            let mut covariance = detection.covariance;
+            if self.mount_covariance.trace() > 0.0 {
+                covariance += propagate(&se3::adjoint(&detection.sensor_from_object.inverse()), &self.mount_covariance);
+            }
+            PoseMeasurement { pose: self.world_from_sensor * detection.sensor_from_object, covariance }
+        })
+    }
+
+    /// Adds a pose.
+    pub fn add_pose(&mut self, object: BodyId, sensor_from_object: Pose, covariance: Matrix6<f64>) {
+        self.poses.push(PoseDetection { object, sensor_from_object, covariance });
+    }
+
+    /// Adds an image point.
+    pub fn add_point(&mut self, object: BodyId, point: usize, pixel: Pixel, deviation: f64) {
+        self.points.push(PointDetection { object, point, pixel, deviation });
+    }
+
+    /// Notes why a point is missing, for metrics and the window.
+    pub fn add_miss(&mut self, object: BodyId, point: usize, reason: Unseen) {
+        self.missed.push((object, point, reason));
+    }
+
+    /// Empties it, keeping its memory.
+    pub(super) fn clear(&mut self) {
+        self.poses.clear();
+        self.points.clear();
+        self.missed.clear();
+    }
+}

@@ -1,0 +1,158 @@
+//! Named quantities over time, which plots and exports read without knowing who made them.
+
+use std::collections::VecDeque;
+
+use bevy_ecs::prelude::*;
+
+/// The recent history of one published quantity.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signal {
+    name: String,
+    unit: &'static str,
+    width: usize,
+    banded: bool,
+    /// A matrix keeps only its latest value, column by column.
+    rows: Option<usize>,
+    times: VecDeque<f64>,
+    /// For each time, `width` values, then as many standard deviations if `banded`.
+    values: VecDeque<f64>,
+}
+
+impl Signal {
+    /// The name that it was published under.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its SI unit; empty for a pure number.
+    pub fn unit(&self) -> &'static str {
+        self.unit
+    }
+
+    /// How many components it has.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The number of rows, if it is a matrix. Its components then run column by column.
+    pub fn rows(&self) -> Option<usize> {
+        self.rows
+    }
+
+    /// The time and value of each sample of one component.
+    pub fn samples(&self, component: usize) -> impl DoubleEndedIterator<Item = (f64, f64)> + ExactSizeIterator {
+        let stride = self.stride();
+        self.times.iter().enumerate().map(move |(index, time)| (*time, self.values[index * stride + component]))
+    }
+
+    /// The time and claimed standard deviation of each sample of one component, if it was published with them.
+    pub fn deviations(
+        &self,
+        component: usize,
+    ) -> Option<impl DoubleEndedIterator<Item = (f64, f64)> + ExactSizeIterator> {
+        self.banded.then(|| self.samples(self.width + component))
+    }
+
+    fn stride(&self) -> usize {
+        self.width * (1 + usize::from(self.banded))
+    }
+}
+
+/// The signals of each entity. Nothing is kept unless someone has asked to record.
+#[derive(Resource, Default)]
+pub(crate) struct Recorder {
+    /// The most samples that a signal keeps.
+    pub capacity: usize,
+    pub signals: Vec<Vec<Signal>>,
+}
+
+impl Recorder {
+    pub fn of(&mut self, entity: usize, time: f64) -> Signals<'_> {
+        Signals { kept: (self.capacity > 0).then(|| &mut self.signals[entity]), capacity: self.capacity, time }
+    }
+
+    pub fn forget_after(&mut self, time: f64) {
+        for signals in &mut self.signals {
+            for signal in signals.iter_mut() {
+                let kept = signal.times.partition_point(|sample| *sample <= time);
+                signal.times.truncate(kept);
+                signal.values.truncate(kept * signal.stride());
+            }
+            signals.retain(|signal| !signal.times.is_empty());
+        }
+    }
+}
+
+/// Where a method publishes its inner state. Publishing costs nothing while nobody records.
+#[derive(Default)]
+pub struct Signals<'a> {
+    kept: Option<&'a mut Vec<Signal>>,
+    capacity: usize,
+    time: f64,
+}
+
+impl Signals<'_> {
+    /// Whether anything is kept. Check it before computing something only to publish it.
+    pub fn wanted(&self) -> bool {
+        self.kept.is_some()
+    }
+
+    /// Publishes one number.
+    pub fn scalar(&mut self, name: &str, unit: &'static str, value: f64) {
+        self.vector(name, unit, &[value]);
+    }
+
+    /// Publishes several numbers that belong on one plot.
+    pub fn vector(&mut self, name: &str, unit: &'static str, values: &[f64]) {
+        self.publish(name, unit, values, &[], None);
+    }
+
+    /// Publishes errors together with the standard deviations that are claimed for them.
+    pub fn banded(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64]) {
+        self.publish(name, unit, values, if deviations.len() == values.len() { deviations } else { &[] }, None);
+    }
+
+    /// Publishes a matrix, column by column. Only the latest is kept.
+    pub fn matrix(&mut self, name: &str, unit: &'static str, rows: usize, values: &[f64]) {
+        self.publish(name, unit, values, &[], Some(rows.max(1)));
+    }
+
+    #[inline]
+    fn publish(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64], rows: Option<usize>) {
+        let Some(kept) = &mut self.kept else { return };
+        let (width, banded) = (values.len(), !deviations.is_empty());
+        let fresh =
+            || Signal { name: name.into(), unit, width, banded, rows, times: VecDeque::new(), values: VecDeque::new() };
+        let index = kept.iter().position(|signal| signal.name == name).unwrap_or_else(|| {
+            kept.push(fresh());
+            kept.len() - 1
+        });
+        let signal = &mut kept[index];
+        if (signal.width, signal.banded, signal.rows) != (width, banded, rows) {
+            *signal = fresh();
+        }
+        if signal.times.len() >= if rows.is_some() { 1 } else { self.capacity } {
+            signal.times.pop_front();
+            signal.values.drain(..signal.stride());
+        }
+        signal.times.push_back(self.time);
+        signal.values.extend(values.iter().chain(deviations));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_history_keeps_only_its_newest_samples() {
+        let mut recorder = Recorder { capacity: 3, signals: vec![Vec::new()] };
+        for time in (0..10).map(f64::from) {
+            recorder.of(0, time).banded("error", "m", &[time, -time], &[1.0, 2.0]);
+        }
+        recorder.forget_after(8.0);
+        let signal = &recorder.signals[0][0];
+        assert_eq!(signal.samples(1).collect::<Vec<_>>(), [(7.0, -7.0), (8.0, -8.0)]);
+        assert_eq!(signal.deviations(1).unwrap().collect::<Vec<_>>(), [(7.0, 2.0), (8.0, 2.0)]);
+    }
+}

@@ -1,0 +1,165 @@
+//! One world and its schedule, stepped through time.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+
+use super::bodies::Scene;
+use super::build::Builder;
+use super::checkpoint::{Checkpoint, StateTypes};
+use super::clock::{Clock, nanos, seconds};
+use super::events::{Played, Script};
+use super::noise::TrialNoise;
+use super::roles::{Outputs, Scorer};
+use super::signals::Recorder;
+use super::{Estimate, Noise, Registry, Signal, Truth};
+use crate::scenario::{Error, Kind, Scenario};
+
+/// The value of one metric for one entity.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Score {
+    /// What the entity is.
+    pub kind: Kind,
+    /// The entity's name.
+    pub subject: String,
+    /// The metric's name.
+    pub metric: &'static str,
+    /// The metric's SI unit; empty for a pure number.
+    pub unit: &'static str,
+    /// `None` if there is no finite value, which counts as a failed trial.
+    pub value: Option<f64>,
+}
+
+/// A scenario in motion.
+///
+/// ```
+/// use servolab::{Registry, Simulation};
+///
+/// let registry = Registry::builtin();
+/// let mut document = registry.open("dual_view_steady")?;
+/// document.set("cameras.hand.noise_px", "0.5")?;
+/// let mut simulation = Simulation::new(&document.resolve()?, &registry)?;
+/// simulation.run_until(2.0);
+/// assert!(simulation.estimate("fusion").is_some());
+/// # Ok::<(), servolab::scenario::Error>(())
+/// ```
+pub struct Simulation {
+    pub(super) world: World,
+    schedule: Schedule,
+    state: StateTypes,
+    start: Checkpoint,
+    scorers: Vec<Scorer>,
+    warnings: Vec<String>,
+}
+
+impl Simulation {
+    /// Builds the world, ready for trial 0 of seed 0. Errors name the key that cannot be met.
+    pub fn new(scenario: &Scenario, registry: &Registry) -> Result<Self, Error> {
+        let scenario = Arc::new(scenario.clone());
+        let (Builder { mut world, state, scorers, warnings, .. }, schedule) = Builder::build(&scenario, registry)?;
+        world.insert_resource(TrialNoise(Noise::new(0, 0)));
+        Ok(Self { start: state.save(&world), world, schedule, state, scorers, warnings })
+    }
+
+    /// What is odd about the scenario or its files, without being wrong.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Goes back to the start, with the noise of another trial.
+    pub fn restart(&mut self, seed: u64, trial: u64) {
+        self.start.restore(&mut self.world);
+        self.world.resource_mut::<TrialNoise>().0 = Noise::new(seed, trial);
+        self.world.resource_mut::<Recorder>().forget_after(-1.0);
+    }
+
+    /// Runs every tick up to and including `time`, or to the end of the trial if that comes first.
+    pub fn run_until(&mut self, time: f64) {
+        let end = nanos(time.min(self.duration()));
+        while let Some(next) = self.next_tick().filter(|next| *next <= end) {
+            self.world.resource_mut::<Clock>().jump_to(next);
+            self.schedule.run(&mut self.world);
+        }
+    }
+
+    /// Runs to the end of the trial.
+    pub fn run(&mut self) {
+        self.run_until(self.duration());
+    }
+
+    fn next_tick(&self) -> Option<i64> {
+        let regular = self.world.resource::<Clock>().next();
+        let event = self.world.resource::<Played>().next(self.world.resource());
+        (!self.world.resource::<Outputs>().all_finished()).then(|| event.map_or(regular, |event| event.min(regular)))
+    }
+
+    /// Whether the trial is over: its time is up, or every controller has met its stopping rule.
+    pub fn finished(&self) -> bool {
+        self.next_tick().is_none_or(|next| next > nanos(self.duration()))
+    }
+
+    /// The time of the latest tick, in seconds.
+    pub fn time(&self) -> f64 {
+        self.world.resource::<Clock>().seconds()
+    }
+
+    /// The length of a trial, in seconds.
+    pub fn duration(&self) -> f64 {
+        self.scenario().general.duration
+    }
+
+    pub(crate) fn scenario(&self) -> &Scenario {
+        &self.world.resource::<Script>().0
+    }
+
+    /// A copy of the present state.
+    pub fn checkpoint(&self) -> Checkpoint {
+        self.state.save(&self.world)
+    }
+
+    /// Goes back to a checkpoint of this trial, and forgets the signals recorded since.
+    pub fn rewind(&mut self, checkpoint: &Checkpoint) {
+        checkpoint.restore(&mut self.world);
+        let time = seconds(self.world.resource::<Clock>().now);
+        self.world.resource_mut::<Recorder>().forget_after(time);
+    }
+
+    /// From now on keeps the newest `samples` samples of every signal.
+    pub fn record(&mut self, samples: usize) {
+        self.world.resource_mut::<Recorder>().capacity = samples;
+    }
+
+    /// Every recorded signal, with the kind and name of the entity that it is about.
+    pub fn signals(&self) -> impl Iterator<Item = (Kind, &str, &Signal)> {
+        let owned = self.scenario().entities.iter().zip(&self.world.resource::<Recorder>().signals);
+        owned.flat_map(|(entity, signals)| signals.iter().map(|signal| (entity.kind, entity.name.as_str(), signal)))
+    }
+
+    /// Every metric so far, in an order that depends only on the scenario.
+    pub fn scores(&self) -> Vec<Score> {
+        let scores = self.scorers.iter().zip(self.values()).map(|(scorer, value)| {
+            let subject = &self.scenario().entities[scorer.subject];
+            Score { kind: subject.kind, subject: subject.name.clone(), metric: scorer.name, unit: scorer.unit, value }
+        });
+        scores.collect()
+    }
+
+    /// The values of [`Simulation::scores`] alone.
+    pub(crate) fn values(&self) -> impl Iterator<Item = Option<f64>> {
+        self.scorers.iter().map(|scorer| (scorer.value)(&self.world, scorer.entity).filter(|value| value.is_finite()))
+    }
+
+    /// The latest estimate of the estimator with this name.
+    pub fn estimate(&self, name: &str) -> Option<&Estimate> {
+        let index = self.scenario().entities.iter().position(|e| e.kind == Kind::Estimator && e.name == name)?;
+        self.world.resource::<Outputs>().0[index].estimate.as_ref()
+    }
+
+    /// Where everything really is.
+    pub fn truth(&mut self) -> Truth<'_> {
+        let now = self.world.resource::<Clock>().now;
+        self.world.resource_mut::<Scene>().place(now.max(0));
+        Truth(self.world.resource())
+    }
+}

@@ -1,0 +1,45 @@
+//! What a camera can find on an object.
+
+use nalgebra::{Point3, Unit, Vector3};
+
+use crate::geometry::Pose;
+
+/// The marks on one object, in its frame.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Features {
+    /// Every point, the tags' corners included.
+    pub points: Vec<Point3<f64>>,
+    /// For each point, the outward normal of the surface that it is printed on, if it is.
+    pub normals: Vec<Option<Unit<Vector3<f64>>>>,
+    /// The square tags.
+    pub tags: Vec<Tag>,
+}
+
+/// A square marker. Its frame is at its centre, with z out of the printed side.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Tag {
+    /// Where it is on its object.
+    pub object_from_tag: Pose,
+    /// The length of a side.
+    pub size: f64,
+    /// Its corners' indices in [`Features::points`].
+    pub corners: [usize; 4],
+}
+
+impl Tag {
+    /// The corners in the tag's frame, in OpenCV's order: top left, then clockwise.
+    pub(crate) fn square(size: f64) -> [Point3<f64>; 4] {
+        [(-1.0, 1.0), (1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)].map(|(x, y)| Point3::new(x, y, 0.0) * (size / 2.0))
+    }
+}
+
+impl Features {
+    pub(crate) fn add_tag(&mut self, object_from_tag: Pose, size: f64) {
+        let first = self.points.len();
+        self.points.extend(Tag::square(size).map(|corner| object_from_tag * corner));
+        self.normals.extend([Some(object_from_tag.rotation * Vector3::z_axis()); 4]);
+        self.tags.push(Tag { object_from_tag, size, corners: std::array::from_fn(|corner| first + corner) });
+    }
+}

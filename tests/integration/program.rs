@@ -1,0 +1,87 @@
+//! Ways to run the program and the library from a test.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use servolab::experiment::Results;
+use servolab::geometry::Pose;
+use servolab::scenario::{Document, Kind};
+use servolab::{Registry, Simulation, Study};
+
+/// Runs the program in `folder`, with no display.
+pub fn servolab_in(folder: &Path, arguments: &[&str]) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_servolab"));
+    command.args(arguments).current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap()
+}
+
+/// The standard output of a run that must succeed.
+#[track_caller]
+pub fn stdout(arguments: &[&str]) -> String {
+    let output = servolab_in(&std::env::temp_dir(), arguments);
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[track_caller]
+pub fn json(arguments: &[&str]) -> serde_json::Value {
+    serde_json::from_str(&stdout(&[arguments, &["--json"]].concat())).unwrap()
+}
+
+/// A file of the third-party test data.
+pub fn data(path: &str) -> String {
+    PathBuf::from(std::env::var_os("SERVOLAB_TEST_DATA").expect("SERVOLAB_TEST_DATA is set"))
+        .join(path)
+        .display()
+        .to_string()
+}
+
+/// A bundled scenario by its name, or a scenario's text.
+#[track_caller]
+pub fn document(scenario: &str) -> Document {
+    let registry = Registry::builtin();
+    let document = if scenario.contains('=') { registry.parse("test.toml", scenario) } else { registry.open(scenario) };
+    document.unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+pub fn simulation(scenario: &str, settings: &[(&str, &str)]) -> Simulation {
+    let mut document = document(scenario);
+    settings.iter().for_each(|(path, value)| document.set(path, value).unwrap());
+    let built = document.resolve().and_then(|scenario| Simulation::new(&scenario, &Registry::builtin()));
+    built.unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The results of one variant.
+pub struct Means(pub Results, String);
+
+#[track_caller]
+pub fn study(scenario: &str, variant: &str, trials: u64, settings: &[(&str, &str)]) -> Means {
+    let registry = Registry::builtin();
+    let mut study =
+        Study::new(&registry, &document(scenario), &[variant], settings).unwrap_or_else(|error| panic!("{error}"));
+    study.trials = trials;
+    Means(study.run(|| {}).unwrap(), variant.into())
+}
+
+impl Means {
+    /// The mean of a metric for which no trial failed.
+    #[track_caller]
+    pub fn of(&self, subject: &str, metric: &str) -> f64 {
+        let summary =
+            &self.0.row(&self.1, subject, metric).unwrap_or_else(|| panic!("no {metric} of {subject}")).summary;
+        assert_eq!(summary.failed, 0, "{metric} of {subject}");
+        summary.mean.unwrap()
+    }
+}
+
+/// The true pose of a body at a time.
+pub fn pose_at(simulation: &mut Simulation, time: f64, kind: Kind, name: &str) -> Pose {
+    simulation.run_until(time);
+    let truth = simulation.truth();
+    truth.pose(truth.find(kind, name).unwrap())
+}
+
+#[track_caller]
+pub fn assert_near(measured: f64, expected: f64, tolerance: f64) {
+    assert!((measured - expected).abs() <= tolerance, "{measured} is not within {tolerance} of {expected}");
+}
