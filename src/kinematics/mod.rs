@@ -2,6 +2,7 @@
 
 mod inverse;
 mod robot;
+mod statics;
 mod wheels;
 
 pub use inverse::damped_least_squares;
