@@ -9,7 +9,7 @@ use crate::sim::{Registry, Simulation};
 
 /// Runs trials `0..count`, and hands `finished` each one's number and metrics, with NaN for a failure, in any order.
 ///
-/// A method that panics fails every metric of that trial, and the rest go on.
+/// A method that panics, or a draw that cannot be built, fails every metric of that trial, and the rest go on.
 pub fn run(
     scenario: &Scenario,
     registry: &Registry,
@@ -23,14 +23,14 @@ pub fn run(
         for trial in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|trial| *trial < count)
         {
             let outcome = catch_unwind(AssertUnwindSafe(|| {
-                simulation.restart(seed, trial);
+                simulation.restart(seed, trial).ok()?;
                 simulation.run();
-                simulation.values().map(|value| value.unwrap_or(f64::NAN)).collect::<Vec<_>>()
+                Some(simulation.values().map(|value| value.unwrap_or(f64::NAN)).collect::<Vec<_>>())
             }));
             if outcome.is_err() {
                 simulation = Simulation::new(scenario, registry)?;
             }
-            let values = outcome.unwrap_or_else(|_| simulation.values().map(|_| f64::NAN).collect());
+            let values = outcome.ok().flatten().unwrap_or_else(|| simulation.values().map(|_| f64::NAN).collect());
             if sender.send((trial, values)).is_err() {
                 break;
             }

@@ -2,7 +2,7 @@
 
 mod error;
 mod file;
-mod mesh;
+pub mod mesh;
 mod package;
 pub mod robot;
 pub mod suggest;

@@ -145,9 +145,9 @@ mod tests {
     #[test]
     fn three_correlated_estimates_give_the_generalised_least_squares_answer() {
         let mut draws = Noise::new(0, 0).normal_sequence();
-        let factor = DMatrix::from_iterator(36, 60, draws.by_ref().map(|z| z * 1e-7));
+        let factor = DMatrix::from_iterator(36, 60, draws.by_ref().take(36 * 60).map(|z| z * 1e-7));
         let joint = &factor * factor.transpose();
-        let values = &factor * DVector::from_iterator(60, draws);
+        let values = &factor * DVector::from_iterator(60, draws.take(60));
         let block = |i: usize, j: usize| Matrix12::from(joint.fixed_view::<12, 12>(12 * i, 12 * j));
         let members = (0..3).map(|input| Member {
             input,

@@ -8,8 +8,10 @@ pub(crate) mod finite_difference;
 pub mod se3;
 mod shape;
 pub mod so3;
+mod superquadric;
 
 pub(crate) use shape::{Mesh, Shape};
+pub(crate) use superquadric::Superquadric;
 
 /// A rigid transform, named for its frames: `base_from_camera` takes camera coordinates to base coordinates.
 pub type Pose = nalgebra::Isometry3<f64>;

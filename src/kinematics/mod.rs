@@ -1,11 +1,13 @@
 //! Robots as trees of links: forward kinematics, Jacobians, inverse kinematics and wheel geometry.
 
+mod inertial;
 mod inverse;
 mod robot;
 mod statics;
 mod wheels;
 
 pub use inverse::damped_least_squares;
-pub(crate) use robot::{Axis, Inertial, Link, Part};
+pub(crate) use inertial::Inertial;
+pub(crate) use robot::{Axis, Link, Part};
 pub use robot::{Joint, JointKind, Robot};
 pub(crate) use wheels::WheelBase;

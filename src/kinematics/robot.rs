@@ -1,7 +1,8 @@
 //! The link tree and its forward kinematics.
 
-use nalgebra::{Matrix3, Unit, UnitQuaternion, Vector3};
+use nalgebra::{Unit, UnitQuaternion, Vector3};
 
+use super::Inertial;
 use crate::geometry::{Pose, Shape, Twist, se3};
 
 /// A tree of rigid links. Joint positions are slices in the order of [`Robot::joints`].
@@ -69,14 +70,6 @@ pub(crate) struct Axis {
     pub offset: f64,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Inertial {
-    pub mass: f64,
-    pub link_from_centre: Pose,
-    /// About the centre of mass, in the axes of `link_from_centre`.
-    pub inertia: Matrix3<f64>,
-}
-
 /// A shape fixed to a link.
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
@@ -84,6 +77,13 @@ pub(crate) struct Part {
     pub shape: Shape,
     /// Red, green, blue and alpha, in sRGB.
     pub colour: Option<[f32; 4]>,
+}
+
+impl JointKind {
+    /// The factor from SI to a key that ends in `_deg`, where a sliding joint stays in metres.
+    pub(crate) fn per_unit(self) -> f64 {
+        if self == Self::Revolute { 1f64.to_degrees() } else { 1.0 }
+    }
 }
 
 impl Axis {

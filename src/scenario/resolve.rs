@@ -21,6 +21,16 @@ parameters! {
         warm_up: f64 = 1.0 => unit("s").range(0.0, LONGEST_RUN);
         /// The fixed step on which the truth advances.
         step: f64 = 0.01 => unit("s").range(1e-5, 10.0);
+        /// The longest step of the dynamics, which cut the truth's step into equal parts no longer than this.
+        physics_step: f64 = 0.002 => unit("s").range(1e-5, 0.1);
+        /// How many times each step of the dynamics goes over its contacts and motors.
+        solver_iterations: usize = 8 => range(1.0, 1000.0);
+        /// The acceleration of gravity, downwards.
+        gravity: f64 = 9.81 => unit("m/s^2").range(0.0, 100.0);
+        /// Whether there is a floor at z = 0 to stand on and to hit.
+        floor: bool = true;
+        /// The floor's coefficient of friction.
+        floor_friction: f64 = 1.0 => range(0.0, 10.0);
         /// The rate of every camera, estimator and controller that does not give its own.
         rate_hz: f64 = 30.0 => unit("Hz").range(1e-3, 1e4);
         /// How far back an estimator can rewind for a late measurement.

@@ -13,6 +13,8 @@ pub enum Kind {
     Object,
     /// `[cameras.NAME]`
     Camera,
+    /// `[sensors.NAME]`: sensors that are not cameras.
+    Sensor,
     /// `[estimators.NAME]`: filters and fusion rules.
     Estimator,
     /// `[controllers.NAME]`
@@ -22,8 +24,8 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Robot, Self::Object, Self::Camera, Self::Estimator, Self::Controller, Self::Metric];
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Robot, Self::Object, Self::Camera, Self::Sensor, Self::Estimator, Self::Controller, Self::Metric];
 
     /// The name of its section: `robots`.
     pub fn section(self) -> &'static str {
@@ -31,6 +33,7 @@ impl Kind {
             Self::Robot => "robots",
             Self::Object => "objects",
             Self::Camera => "cameras",
+            Self::Sensor => "sensors",
             Self::Estimator => "estimators",
             Self::Controller => "controllers",
             Self::Metric => "metrics",

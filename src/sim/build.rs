@@ -11,7 +11,7 @@ use super::events::{Listeners, Played, Retune, Script};
 use super::registry::{Installer, Registry};
 use super::roles::{self, Scorer};
 use super::signals::Recorder;
-use super::{bodies, schedule};
+use super::{Noise, bodies, physics, schedule};
 use crate::parameters;
 use crate::scenario::{self, Error, Kind, Parameters, Scenario, Value, suggestion};
 
@@ -39,12 +39,16 @@ pub struct Builder<'a> {
     pub cadences: Vec<Cadence>,
     pub scorers: Vec<Scorer>,
     pub warnings: Vec<String>,
+    noise: Noise,
+    /// Whether the world depends on the trial, so that each trial needs its own.
+    pub varies: bool,
+    dynamics: bool,
     /// Which of the registry's installers have been used.
     used: Vec<bool>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn build(scenario: &'a Arc<Scenario>, registry: &'a Registry) -> Result<(Self, Schedule), Error> {
+    pub fn build(scenario: &'a Arc<Scenario>, registry: &'a Registry, noise: Noise) -> Result<Self, Error> {
         let mut world = World::new();
         let count = scenario.entities.len();
         let mut builder = Self {
@@ -57,9 +61,13 @@ impl<'a> Builder<'a> {
             cadences: Vec::new(),
             scorers: Vec::new(),
             warnings: scenario.warnings.clone(),
+            noise,
+            varies: false,
+            dynamics: false,
             used: vec![false; registry.installers.len()],
         };
         bodies::spawn(&mut builder)?;
+        builder.dynamics = physics::spawn(&mut builder)?;
         roles::wire(&mut builder)?;
         for index in (0..count).filter(|index| scenario.entities[*index].kind != Kind::Metric) {
             let metrics = builder.install_methods(index)?;
@@ -71,9 +79,18 @@ impl<'a> Builder<'a> {
         builder.world.insert_resource(Script(scenario.clone()));
         builder.world.insert_resource(std::mem::take(&mut builder.listeners));
         builder.world.insert_resource(Recorder { capacity: 0, signals: vec![Vec::new(); count] });
-        let used = registry.installers.iter().zip(&builder.used).filter(|(_, used)| **used);
-        let schedule = schedule::build(used.map(|(installer, _)| (installer.system)()));
-        Ok((builder, schedule))
+        Ok(builder)
+    }
+
+    pub fn schedule(&self) -> Schedule {
+        let used = self.registry.installers.iter().zip(&self.used).filter(|(_, used)| **used);
+        schedule::build(self.dynamics, used.map(|(installer, _)| (installer.system)()))
+    }
+
+    /// The randomness that an entity is built with in this trial.
+    pub fn draw(&mut self, index: usize, purpose: &str) -> Noise {
+        self.varies = true;
+        self.noise.named(&self.declared(index).name).named(purpose)
     }
 
     pub fn declared(&self, index: usize) -> &'a scenario::Entity {

@@ -11,6 +11,7 @@ mod events;
 mod inspect;
 pub(crate) mod motion;
 mod noise;
+mod physics;
 mod registry;
 mod roles;
 mod schedule;
@@ -28,6 +29,6 @@ pub use roles::{
     Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, Inputs, Method, Metric, Observation,
     Sensor, Setup, Uncertainty,
 };
-pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
+pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
 pub use signals::{Signal, Signals};
 pub use simulation::{Score, Simulation};

@@ -66,6 +66,7 @@ impl Registry {
                 Kind::Camera => {
                     (sensors::camera_parameters(), vec![selector("sensor", "What it measures.", Some("tags")), motion])
                 }
+                Kind::Sensor => (sensors::sensor_parameters(), vec![selector("sensor", "What it measures.", Some("force_torque"))]),
                 Kind::Estimator => {
                     (roles::Links::declare(), vec![selector("method", "The filter or fusion rule.", Some("lie_ekf"))])
                 }
@@ -80,7 +81,7 @@ impl Registry {
         Self { schema: Arc::new(schema), installers: Vec::new(), assets: Assets::default() }
     }
 
-    /// Adds a kind of camera, chosen by `sensor = "NAME"`.
+    /// Adds a kind of camera or other sensor, chosen by `sensor = "NAME"`.
     pub fn sensor<M: Sensor>(self) -> Self {
         self.add::<M>(roles::sensor_installer::<M>())
     }

@@ -7,7 +7,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs, SingleThreadedExecutor};
 use bevy_ecs::system::ScheduleSystem;
 
-use super::{bodies, events};
+use super::{bodies, events, physics};
 
 /// The parts of a tick, in order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,11 +35,13 @@ struct Turn(Stage, usize);
 pub type StagedSystem = (Stage, ScheduleConfigs<ScheduleSystem>);
 
 /// The world's own systems, around one system for each kind of method that the scenario uses.
-pub fn build(methods: impl IntoIterator<Item = StagedSystem>) -> Schedule {
+pub fn build(dynamics: bool, methods: impl IntoIterator<Item = StagedSystem>) -> Schedule {
     use Stage::*;
+    let forces = dynamics.then(|| (Move, physics::step.into_configs()));
     let before = [
         (Events, events::apply_due.into_configs()),
         (Move, bodies::advance.into_configs()),
+        (Move, bodies::dead_reckon.into_configs()),
         (Sense, bodies::read_encoders.into_configs()),
     ];
     let after = [(Move, bodies::place.into_configs()), (Control, bodies::actuate.into_configs())];
@@ -50,7 +52,7 @@ pub fn build(methods: impl IntoIterator<Item = StagedSystem>) -> Schedule {
         .set_build_settings(ScheduleBuildSettings { ambiguity_detection: LogLevel::Error, ..Default::default() })
         .configure_sets((Events, Move, Sense, Estimate, Fuse, Control, Record).chain());
     let mut turns = [0; Record as usize + 1];
-    for (stage, system) in before.into_iter().chain(methods).chain(after) {
+    for (stage, system) in forces.into_iter().chain(before).chain(methods).chain(after) {
         let turn = &mut turns[stage as usize];
         schedule.configure_sets(Turn(stage, *turn + 1).in_set(stage).after(Turn(stage, *turn)));
         *turn += 1;

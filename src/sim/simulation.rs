@@ -49,6 +49,8 @@ pub struct Simulation {
     schedule: Schedule,
     state: StateTypes,
     start: Checkpoint,
+    /// What to make `start` from again, if it differs from trial to trial.
+    recipe: Option<(Arc<Scenario>, Registry)>,
     scorers: Vec<Scorer>,
     warnings: Vec<String>,
 }
@@ -57,9 +59,11 @@ impl Simulation {
     /// Builds the world, ready for trial 0 of seed 0. Errors name the key that cannot be met.
     pub fn new(scenario: &Scenario, registry: &Registry) -> Result<Self, Error> {
         let scenario = Arc::new(scenario.clone());
-        let (Builder { mut world, state, scorers, warnings, .. }, schedule) = Builder::build(&scenario, registry)?;
+        let builder = Builder::build(&scenario, registry, Noise::new(0, 0))?;
+        let (schedule, recipe) = (builder.schedule(), builder.varies.then(|| (scenario.clone(), registry.clone())));
+        let Builder { mut world, state, scorers, warnings, .. } = builder;
         world.insert_resource(TrialNoise(Noise::new(0, 0)));
-        Ok(Self { start: state.save(&world), world, schedule, state, scorers, warnings })
+        Ok(Self { start: state.save(&world), recipe, world, schedule, state, scorers, warnings })
     }
 
     /// What is odd about the scenario or its files, without being wrong.
@@ -67,11 +71,17 @@ impl Simulation {
         &self.warnings
     }
 
-    /// Goes back to the start, with the noise of another trial.
-    pub fn restart(&mut self, seed: u64, trial: u64) {
+    /// Goes back to the start, with the noise of another trial. It fails only if what that trial draws cannot be built.
+    pub fn restart(&mut self, seed: u64, trial: u64) -> Result<(), Error> {
+        if let Some((scenario, registry)) = &self.recipe {
+            // Worlds built from one scenario number their entities alike, so a checkpoint of one fits another.
+            let builder = Builder::build(scenario, registry, Noise::new(seed, trial))?;
+            self.start = builder.state.save(&builder.world);
+        }
         self.start.restore(&mut self.world);
         self.world.resource_mut::<TrialNoise>().0 = Noise::new(seed, trial);
         self.world.resource_mut::<Recorder>().forget_after(-1.0);
+        Ok(())
     }
 
     /// Runs every tick up to and including `time`, or to the end of the trial if that comes first.

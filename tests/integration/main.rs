@@ -4,8 +4,10 @@ mod bad_input;
 mod commands;
 mod dual_view;
 mod motions;
+mod physics;
 mod program;
 mod repeatability;
+mod robot_errors;
 mod scenario_files;
 mod sight;
 #[cfg(feature = "gui")]

@@ -36,7 +36,7 @@ fn a_rover_stops_at_its_last_waypoint() {
 fn a_wander_stays_near_home_and_differs_between_trials() {
     let mut wander = simulation(ROVER, &[("robots.rover.motion", "wander")]);
     let ends = [0, 1].map(|trial| {
-        wander.restart(0, trial);
+        wander.restart(0, trial).unwrap();
         let path: Vec<_> =
             (1..=100).map(|time| pose_at(&mut wander, time.into(), Kind::Robot, "rover").translation.vector).collect();
         assert!(path.iter().all(|position| position.norm() < 0.7));

@@ -85,3 +85,15 @@ pub fn pose_at(simulation: &mut Simulation, time: f64, kind: Kind, name: &str) -
 pub fn assert_near(measured: f64, expected: f64, tolerance: f64) {
     assert!((measured - expected).abs() <= tolerance, "{measured} is not within {tolerance} of {expected}");
 }
+
+/// The true positions of a robot's joints at a time.
+pub fn joints_at(simulation: &mut Simulation, time: f64, robot: &str) -> Vec<f64> {
+    simulation.run_until(time);
+    let truth = simulation.truth();
+    truth.joints(truth.find(Kind::Robot, robot).unwrap()).to_vec()
+}
+
+/// A file of the tests' own, as a path that a scenario can hold.
+pub fn fixture(name: &str) -> String {
+    format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR")).replace('\\', "/")
+}

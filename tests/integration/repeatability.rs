@@ -48,10 +48,10 @@ fn a_restart_and_a_rewind_leave_no_trace_and_a_new_seed_does() {
     fresh.run();
 
     let mut used = simulation(scenario, &[]);
-    used.restart(1, 0);
+    used.restart(1, 0).unwrap();
     used.run();
     assert_ne!(used.scores(), fresh.scores());
-    used.restart(0, 0);
+    used.restart(0, 0).unwrap();
     used.record(100);
     used.run_until(7.777);
     let checkpoint = used.checkpoint();

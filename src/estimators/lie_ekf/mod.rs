@@ -58,7 +58,7 @@ impl<const SWITCHES: bool> Method for Ekf<SWITCHES> {
         Ok(Self {
             target,
             filter: Adaptive::new(settings, setup.model().pose(target)),
-            cameras: vec![CameraNoise::default(); setup.cameras().len()],
+            cameras: vec![CameraNoise::default(); setup.sensors().len()],
             history: VecDeque::new(),
             depth: setup.history_steps() + 1,
             steps: Vec::new(),

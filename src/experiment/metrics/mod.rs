@@ -1,9 +1,11 @@
 //! The built-in metrics.
 
+mod bodies;
 mod control;
 mod estimation;
 mod sight;
 
+pub use bodies::{Collisions, MeanForce, OdometryError, PeakForce};
 pub use control::{FinalPositionError, FinalRotationError, TrackingError};
 pub use estimation::{Nees, PositionError, RotationError, VelocityError};
 pub use sight::Availability;

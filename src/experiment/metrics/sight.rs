@@ -8,7 +8,7 @@ metric!(Availability(Mean), "availability", "The share of a camera's frames that
 
 impl Metric for Availability {
     const UNIT: &str = "";
-    const SUBJECTS: &[Kind] = &[Kind::Camera];
+    const SUBJECTS: &[Kind] = &[Kind::Camera, Kind::Sensor];
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
         self.0.add(f64::from(seen.reading.is_some_and(|reading| !reading.is_empty())));

@@ -1,42 +1,52 @@
-//! Robot files, read once however many worlds are built from them.
+//! Robots and meshes, read once however many worlds are built from them.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
+use super::hulls::{Hulls, MeshContact};
 use super::solids::Solids;
 use crate::formats::FileError;
-use crate::formats::robot::{self, RobotOptions};
-use crate::kinematics::Robot;
+use crate::kinematics::{Robot, WheelBase};
 
+/// Past this many the cache starts again, so that shapes drawn at random cannot fill memory.
+const MOST_KEPT: usize = 64;
+
+/// A body's links and joints, with all that is worked out from them.
 #[derive(Clone)]
-pub struct RobotAsset {
+pub struct Form {
     pub robot: Arc<Robot>,
     pub solids: Arc<Solids>,
+    pub hulls: Arc<Hulls>,
+    pub wheels: Option<Arc<WheelBase>>,
     pub warnings: Vec<String>,
+}
+
+impl Form {
+    pub fn new(robot: Robot, meshes: MeshContact) -> Self {
+        let (solids, wheels, robot) = (Solids::of(&robot).into(), WheelBase::find(&robot).map(Arc::new), Arc::new(robot));
+        Self { hulls: Hulls::new(robot.clone(), meshes).into(), robot, solids, wheels, warnings: Vec::new() }
+    }
 }
 
 /// The path, the options, and when the file was last changed.
 type Key = (PathBuf, String, Option<SystemTime>);
 
 #[derive(Clone, Default)]
-pub struct Assets(Arc<Mutex<HashMap<Key, RobotAsset>>>);
+pub struct Assets(Arc<Mutex<HashMap<Key, Form>>>);
 
 impl Assets {
-    pub fn robot(&self, name: &str, folder: &Path, options: &RobotOptions) -> Result<RobotAsset, FileError> {
-        let path = folder.join(name);
-        let changed = path.metadata().and_then(|file| file.modified()).ok();
-        let key = (path, format!("{options:?}"), changed);
+    /// What `make` gave for this file and these options, unless the file has changed since.
+    pub fn get(&self, path: &Path, options: String, make: impl FnOnce() -> Result<Form, FileError>) -> Result<Form, FileError> {
+        let key = (path.into(), options, path.metadata().and_then(|file| file.modified()).ok());
         let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(asset) = cache.get(&key) {
-            return Ok(asset.clone());
+        if let Some(form) = cache.get(&key) {
+            return Ok(form.clone());
         }
-        let loaded = robot::load(name, folder, options)?;
-        let solids = Arc::new(Solids::of(&loaded.robot));
-        let asset = RobotAsset { robot: Arc::new(loaded.robot), solids, warnings: loaded.warnings };
-        cache.retain(|old, _| (&old.0, &old.1) != (&key.0, &key.1));
-        cache.insert(key, asset.clone());
-        Ok(asset)
+        if cache.len() == MOST_KEPT {
+            cache.clear();
+        }
+        Ok(cache.entry(key).insert_entry(make()?).get().clone())
     }
 }

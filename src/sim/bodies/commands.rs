@@ -10,6 +10,7 @@ use crate::geometry::Twist;
 pub(crate) enum JointMode {
     Speed,
     Position,
+    Effort,
 }
 
 #[derive(Clone)]
@@ -19,14 +20,19 @@ pub(crate) struct Command {
     pub joints: Vec<f64>,
 }
 
+impl Command {
+    pub fn still(joints: usize) -> Self {
+        Self { twist: None, mode: JointMode::Speed, joints: vec![0.0; joints] }
+    }
+}
+
 /// The orders that stand for each body. An order with a number that is not finite stops the body instead.
 #[derive(Resource, Clone)]
 pub struct Commands(pub(crate) Vec<Command>);
 
 impl Commands {
     pub(super) fn new(scene: &Scene) -> Self {
-        let still = |joints| Command { twist: None, mode: JointMode::Speed, joints: vec![0.0; joints] };
-        Self(scene.bodies.iter().map(|body| still(body.positions.len())).collect())
+        Self(scene.bodies.iter().map(|body| Command::still(body.positions.len())).collect())
     }
 
     /// Moves the joints at these speeds, as far as their limits allow. Joints past the end of the slice stop.
@@ -41,6 +47,12 @@ impl Commands {
             return self.stop(robot);
         }
         self.set_joints(robot, JointMode::Position, positions);
+    }
+
+    /// Applies these torques or forces, on top of any gravity compensation. A robot without dynamics stops instead.
+    pub fn joint_efforts(&mut self, robot: BodyId, efforts: &[f64]) {
+        self.0[robot.0].joints.fill(0.0);
+        self.set_joints(robot, JointMode::Effort, efforts);
     }
 
     /// Moves a body's root, in its own axes. A rover takes only the forward speed and the yaw rate, through its wheels.

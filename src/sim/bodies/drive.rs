@@ -1,92 +1,179 @@
-//! From commands to motion: joint servos, wheels, encoders and odometry.
+//! From commands to motion.
+
+use std::collections::VecDeque;
 
 use bevy_ecs::prelude::*;
 
-use super::commands::JointMode;
-use super::{Commands, Model, Scene};
+use super::commands::{Command, JointMode};
+use super::servo::Servo;
+use super::{Body, Commands, Model, Scene};
 use crate::geometry::{Twist, se3};
-use crate::kinematics::{Joint, WheelBase};
+use crate::kinematics::{Joint, JointKind};
 use crate::parameters;
-use crate::scenario::{Parameters, Values};
+use crate::scenario::{Error, Parameters, Values, suggestion};
 use crate::sim::build::Builder;
 use crate::sim::clock::{Clock, seconds};
-use crate::sim::noise::TrialNoise;
 
 parameters! {
-    /// The keys of a robot's servos and encoders.
-    pub struct Servo {
-        /// The joints' acceleration limit; m/s^2 for one that slides.
-        max_acceleration: f64 = 10.0 => unit("rad/s^2").range(1e-3, 1e4).live();
-        /// The joints' speed limit, where the file's is higher or missing.
-        max_speed: f64 = 100.0 => unit("rad/s").range(1e-4, 1e4).live();
-        /// Lifts the speed and acceleration limits, so that every move ends within one step.
-        ideal: bool = false => live();
-        /// The standard deviation of an encoder reading.
-        encoder_noise: f64 = 2e-5 => unit("rad").range(0.0, 0.1).live();
-        /// The standard deviation, between trials, of the scale errors in a rover's odometry.
-        odometry_error: f64 = 0.01 => range(0.0, 0.5);
+    /// The keys of a dynamic robot's motors.
+    pub struct Motors {
+        /// With dynamics: the effort limit, where the file's is higher or missing; N for a joint that slides.
+        max_effort: f64 = 1e3 => unit("N m").range(0.0, 1e6).live();
+        /// With dynamics: how far a joint gives way before its motor pushes with all of its effort; m for one that slides.
+        compliance: f64 = 1e-3 => unit("rad").range(1e-6, 10.0).live();
+        /// With dynamics: the time in which a motor removes a position error, which sets its damping.
+        response_time: f64 = 0.01 => unit("s").range(1e-4, 10.0).live();
+        /// With dynamics: whether the motors add the efforts that hold the robot's own links against gravity.
+        gravity_compensation: bool = true => live();
+        /// With dynamics: the inertia that each motor's rotor adds to its joint.
+        armature: f64 = 0.0 => unit("kg m^2").range(0.0, 1e3);
+        /// With dynamics: the joints that have no motor. Floating and planar joints and a rover's casters never have one.
+        passive: Vec<String> = Vec::new();
     }
+}
+
+/// One joint's servo.
+#[derive(Clone, Default)]
+pub struct JointState {
+    /// Where the motor is meant to be, on its own side of the gears.
+    motor: f64,
+    motor_speed: f64,
+    /// Where that puts the link. Without dynamics, the link is there.
+    pub reference: f64,
+    pub reference_speed: f64,
+    /// The commanded effort, under torque control.
+    pub effort: Option<f64>,
+    pub passive: bool,
 }
 
 /// What moves one body.
 #[derive(Component, Clone)]
 pub struct Drive {
-    body: usize,
-    servo: Servo,
-    wheels: Option<WheelBase>,
+    pub(super) body: usize,
+    pub(super) servo: Servo,
+    pub motors: Motors,
+    pub joints: Vec<JointState>,
+    /// The commands on their way, oldest first.
+    delayed: VecDeque<Command>,
     /// The speeds that the joints are asked for.
     wanted: Vec<f64>,
 }
 
-pub fn attach(builder: &mut Builder, scene: &Scene, model: &mut Model) {
+pub fn attach(builder: &mut Builder, scene: &Scene, model: &mut Model) -> Result<(), Error> {
     for (index, body) in scene.bodies.iter().enumerate() {
-        let servo = Servo::read(&builder.declared(index).values);
+        let values = &builder.declared(index).values;
+        let (servo, motors, robot) = (Servo::read(values), Motors::read(values), &body.robot);
+        let names = || robot.joints.iter().map(|joint| joint.name.as_str());
+        if let Some(name) = motors.passive.iter().find(|name| names().all(|known| known != *name)) {
+            return Err(values.error("passive", format!("`{}` has no joint `{name}`", body.name)).help(suggestion(name, names())));
+        }
+        if servo.encoder_offsets_deg.len() > robot.joints.len() {
+            let cause = format!("`{}` has only {} joints", body.name, robot.joints.len());
+            return Err(values.error("encoder_offsets_deg", cause).help("give at most one value for each joint"));
+        }
+        let state = |(index, joint): (usize, &Joint)| {
+            let is_compound = robot.links.iter().any(|link| link.axes.len() > 1 && link.axes.iter().any(|axis| axis.joint == index));
+            let is_caster = body.wheels.as_ref().is_some_and(|wheels| wheels.joints().all(|wheel| wheel != index))
+                && (joint.upper - joint.lower).min(joint.max_effort).is_infinite();
+            let passive = is_compound || is_caster || motors.passive.contains(&joint.name);
+            JointState { motor: body.positions[index], reference: body.positions[index], passive, ..JointState::default() }
+        };
+        let joints = robot.joints.iter().enumerate().map(state).collect();
         model.bodies[index].encoder_noise = servo.encoder_noise;
-        let drive = Drive { body: index, servo, wheels: WheelBase::find(&body.robot), wanted: body.speeds.clone() };
+        let drive = Drive { body: index, servo, motors, joints, delayed: VecDeque::new(), wanted: body.speeds.clone() };
         builder.attach(index, drive, retune);
     }
+    Ok(())
 }
 
 fn retune(world: &mut World, entity: Entity, values: &Values, _: &str) {
     let Some(mut drive) = world.get_mut::<Drive>(entity) else { return };
-    drive.servo = Servo::read(values);
+    (drive.servo, drive.motors) = (Servo::read(values), Motors::read(values));
     let (body, noise) = (drive.body, drive.servo.encoder_noise);
     world.resource_mut::<Model>().bodies[body].encoder_noise = noise;
 }
 
 impl Drive {
-    pub fn wheels(&self) -> Option<&WheelBase> {
-        self.wheels.as_ref()
-    }
-}
-
-impl Servo {
-    /// The highest speed from which a joint can stop within `distance`, braking in whole steps.
-    fn stopping_speed(&self, distance: f64, dt: f64) -> f64 {
-        let (distance, half_step) = (distance.max(0.0), self.max_acceleration * dt / 2.0);
-        if self.ideal || distance.is_infinite() {
-            return distance / dt;
-        }
-        // Braking from (n + f) steps' worth of speed, with n whole, covers a dt^2 (n + 1) (n / 2 + f).
-        let steps = distance / (2.0 * half_step * dt);
-        let whole = ((0.25 + 2.0 * steps).sqrt() - 0.5).floor();
-        2.0 * half_step * (whole / 2.0 + steps / (whole + 1.0))
+    pub fn max_effort(&self, joint: &Joint) -> f64 {
+        joint.max_effort.min(self.motors.max_effort)
     }
 
-    /// The speed for the next step: the nearest to `wanted` that the three limits allow.
-    fn next_speed(&self, joint: &Joint, position: f64, speed: f64, wanted: f64, dt: f64) -> f64 {
-        let within = |value: f64, lowest: f64, highest: f64| value.min(highest).max(lowest);
-        let mut next = wanted;
-        if !self.ideal {
-            let (fastest, change) = (joint.max_speed.min(self.max_speed), self.max_acceleration * dt);
-            next = within(within(next, -fastest, fastest), speed - change, speed + change);
+    pub fn stiffness(&self, joint: &Joint) -> f64 {
+        self.max_effort(joint).max(1e-9) / self.motors.compliance
+    }
+
+    /// How much more than the link's position the encoder reads, apart from noise.
+    pub(super) fn encoder_bias(&self, index: usize, joint: &Joint) -> f64 {
+        self.encoder_offset(index, joint) + (self.joints[index].motor - self.joints[index].reference)
+    }
+
+    fn encoder_offset(&self, index: usize, joint: &Joint) -> f64 {
+        self.servo.encoder_offsets_deg.get(index).map_or(0.0, |offset| offset / joint.kind.per_unit())
+    }
+
+    /// Puts the newest command at the back of the queue, whose front is then the one that takes effect.
+    fn delay(&mut self, command: &Command, dt: f64) {
+        let length = (self.servo.command_delay / dt).round() as usize + 1;
+        while self.delayed.len() < length {
+            let oldest = self.delayed.front().cloned().unwrap_or_else(|| Command::still(command.joints.len()));
+            self.delayed.push_front(oldest);
         }
-        if next > 0.0 {
-            next.min(self.stopping_speed(joint.upper - position, dt))
-        } else if next < 0.0 {
-            next.max(-self.stopping_speed(position - joint.lower, dt))
-        } else {
-            0.0
+        self.delayed.drain(..self.delayed.len() - length);
+        self.delayed.rotate_left(1);
+        let newest = &mut self.delayed[length - 1];
+        (newest.twist, newest.mode) = (command.twist, command.mode);
+        newest.joints.copy_from_slice(&command.joints);
+    }
+
+    /// A motor that is held back, or not tracking at all, must not run away from its link.
+    fn follow_links(&mut self, body: &Body) {
+        for ((state, position), speed) in self.joints.iter_mut().zip(&body.positions).zip(&body.speeds) {
+            let is_tracking = state.effort.is_none() && !state.passive;
+            let slack = if is_tracking { 2.0 * self.motors.compliance } else { 0.0 };
+            let shift = state.reference.clamp(position - slack, position + slack) - state.reference;
+            (state.motor, state.reference) = (state.motor + shift, state.reference + shift);
+            if !is_tracking {
+                state.motor_speed = *speed;
+            }
+        }
+    }
+
+    fn actuate(&mut self, body: &mut Body, dt: f64) {
+        if body.dynamic {
+            self.follow_links(body);
+        }
+        let command = &self.delayed[0];
+        for (index, joint) in body.robot.joints.iter().enumerate() {
+            self.wanted[index] = match command.mode {
+                JointMode::Speed => command.joints[index],
+                JointMode::Position => {
+                    let error = command.joints[index] - self.encoder_offset(index, joint) - self.joints[index].motor;
+                    self.servo.stopping_speed(error.abs(), dt).copysign(error)
+                }
+                JointMode::Effort => 0.0,
+            };
+        }
+        if let (Some(wheels), Some(twist)) = (&body.wheels, &command.twist) {
+            wheels.command(se3::linear(twist).x, se3::angular(twist).z, &body.positions, &mut self.wanted, dt);
+        }
+        for (index, (joint, state)) in body.robot.joints.iter().zip(&mut self.joints).enumerate() {
+            state.effort = (command.mode == JointMode::Effort).then(|| command.joints[index]);
+            state.motor_speed = self.servo.next_speed(joint, state.motor, state.motor_speed, self.wanted[index], dt);
+            state.reference_speed = state.motor_speed;
+            if self.servo.backlash_deg > 0.0 && joint.kind == JointKind::Revolute {
+                let (motor, play) = (state.motor + state.motor_speed * dt, self.servo.backlash_deg.to_radians() / 2.0);
+                state.reference_speed = (state.reference.clamp(motor - play, motor + play) - state.reference) / dt;
+            }
+            if !body.dynamic {
+                body.speeds[index] = state.reference_speed;
+            }
+        }
+        if !body.free {
+            body.twist = match &body.wheels {
+                Some(wheels) if !body.dynamic => wheels.twist(&body.positions, &body.speeds),
+                Some(_) => Twist::zeros(),
+                None => command.twist.unwrap_or_default(),
+            };
         }
     }
 }
@@ -98,100 +185,30 @@ pub fn actuate(mut drives: Query<&mut Drive>, mut scene: ResMut<Scene>, commands
     }
     let dt = seconds(clock.step);
     for drive in &mut drives {
-        let Drive { body, servo, wheels, wanted } = drive.into_inner();
-        let (command, body) = (&commands.0[*body], &mut scene.bodies[*body]);
-        for ((wanted, value), position) in wanted.iter_mut().zip(&command.joints).zip(&body.positions) {
-            *wanted = match command.mode {
-                JointMode::Speed => *value,
-                JointMode::Position => servo.stopping_speed((value - position).abs(), dt).copysign(value - position),
-            };
-        }
-        if let (Some(wheels), Some(twist)) = (&wheels, &command.twist) {
-            wheels.command(se3::linear(twist).x, se3::angular(twist).z, &body.positions, wanted, dt);
-        }
-        for (index, joint) in body.robot.joints.iter().enumerate() {
-            body.speeds[index] = servo.next_speed(joint, body.positions[index], body.speeds[index], wanted[index], dt);
-        }
-        body.twist = match wheels {
-            Some(wheels) => wheels.twist(&body.positions, &body.speeds),
-            None => command.twist.unwrap_or_default(),
-        };
+        let drive = drive.into_inner();
+        drive.delay(&commands.0[drive.body], dt);
+        drive.actuate(&mut scene.bodies[drive.body], dt);
     }
 }
 
-/// Moves the truth on by one step, and the rovers' odometry with it.
-pub fn advance(
-    drives: Query<&Drive>,
-    mut scene: ResMut<Scene>,
-    mut model: ResMut<Model>,
-    clock: Res<Clock>,
-    noise: Res<TrialNoise>,
-) {
+/// Moves on by one step all that forces do not move.
+pub fn advance(mut drives: Query<&mut Drive>, mut scene: ResMut<Scene>, clock: Res<Clock>) {
     if !clock.stepping {
         return;
     }
     let dt = seconds(clock.now - scene.stepped_at);
     scene.stepped_at = clock.now;
-    for drive in &drives {
+    for mut drive in &mut drives {
         let body = &mut scene.bodies[drive.body];
-        if let Some(wheels) = &drive.wheels {
-            let scale = noise.0.at(body.noise).named("odometry").normals::<2>() * drive.servo.odometry_error;
-            let rolled = wheels.twist(&body.positions, &body.speeds) * dt;
-            let counted = se3::twist(se3::angular(&rolled) * (1.0 + scale.x), se3::linear(&rolled) * (1.0 + scale.y));
-            let odometry = &mut model.bodies[drive.body].parent_from_root;
-            *odometry = se3::plus(odometry, &counted);
-        }
-        if body.twist != Twist::zeros() {
+        if !body.free && body.twist != Twist::zeros() {
             body.parent_from_root = se3::plus(&body.parent_from_root, &(body.twist * dt));
         }
-        body.positions.iter_mut().zip(&body.speeds).for_each(|(position, speed)| *position += speed * dt);
-    }
-}
-
-/// The noise is a function of the time, so all who read an encoder at one moment get the same reading.
-pub fn read_encoders(scene: Res<Scene>, mut model: ResMut<Model>, clock: Res<Clock>, noise: Res<TrialNoise>) {
-    if !clock.sampling {
-        return;
-    }
-    for (body, nominal) in scene.bodies.iter().zip(&mut model.bodies).filter(|(body, _)| !body.positions.is_empty()) {
-        nominal.joints.copy_from_slice(&body.present_positions);
-        if nominal.encoder_noise > 0.0 {
-            let noise = noise.0.at(body.noise).named("encoders").at(clock.now as u64);
-            nominal
-                .joints
-                .iter_mut()
-                .zip(noise.normal_sequence())
-                .for_each(|(joint, z)| *joint += nominal.encoder_noise * z);
+        for (state, position) in drive.joints.iter_mut().zip(&mut body.positions) {
+            state.motor += state.motor_speed * dt;
+            state.reference += state.reference_speed * dt;
+            if !body.dynamic {
+                *position = state.reference;
+            }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kinematics::JointKind;
-
-    #[test]
-    fn a_joint_driven_at_its_limit_keeps_all_three_limits_and_arrives_in_the_shortest_time() {
-        let (servo, dt) = (Servo { max_acceleration: 4.0, ..Servo::default() }, 0.01);
-        let joint = Joint {
-            name: "elbow".into(),
-            kind: JointKind::Revolute,
-            lower: -1.0,
-            upper: 1.5,
-            max_speed: 1.0,
-            max_effort: 1.0,
-            damping: 0.0,
-            friction: 0.0,
-        };
-        let (mut position, mut speed, mut time) = (0.0, 0.0, 0.0);
-        while position < 1.5 - 1e-12 {
-            let next = servo.next_speed(&joint, position, speed, 50.0, dt);
-            assert!(next <= 1.0 && (next - speed).abs() <= 4.0 * dt + 1e-12, "{speed} to {next}");
-            (position, speed, time) = (position + next * dt, next, time + dt);
-        }
-        assert!(position <= 1.5 + 1e-12);
-        // A trapezoid takes distance / speed + speed / acceleration.
-        assert!((time - 1.75_f64).abs() < 1.5 * dt, "{time}");
     }
 }

@@ -3,38 +3,43 @@
 mod assets;
 mod commands;
 mod drive;
+mod encoders;
+mod hulls;
 mod model;
 mod object;
 mod placement;
 mod robot;
 mod scene;
+mod servo;
 mod solids;
-
-use std::sync::Arc;
 
 pub(super) use assets::Assets;
 pub use commands::Commands;
-pub(super) use drive::{Drive, actuate, advance, read_encoders};
+pub(super) use drive::{Drive, actuate, advance};
+pub(super) use encoders::{dead_reckon, read_encoders};
 pub use model::Model;
 pub(super) use placement::{Placement, Surveyed};
 pub(crate) use scene::Body;
 pub use scene::{BodyId, Frame, Truth};
-pub(super) use scene::{Scene, place};
+pub(super) use scene::{Contact, Scene, place};
 
+use self::assets::Form;
+use self::hulls::MeshContact;
 use super::build::{Builder, Common};
+use super::physics::Physical;
 use super::sensors;
 use crate::kinematics::Robot;
 use crate::scenario::{Error, Kind, Parameter, Parameters};
 
 /// The kinds of entity that have a place in the world.
-pub(super) const BODY_KINDS: &[Kind] = &[Kind::Robot, Kind::Object, Kind::Camera];
+pub(super) const BODY_KINDS: &[Kind] = &[Kind::Robot, Kind::Object, Kind::Camera, Kind::Sensor];
 
 pub(super) fn robot_parameters() -> Vec<Parameter> {
-    [robot::Description::declare(), Placement::declare(), drive::Servo::declare()].concat()
+    [robot::Description::declare(), Placement::declare(), servo::Servo::declare(), Physical::declare(), drive::Motors::declare()].concat()
 }
 
 pub(super) fn object_parameters() -> Vec<Parameter> {
-    [object::Description::declare(), Placement::declare()].concat()
+    [object::Description::declare(), Placement::declare(), Physical::declare()].concat()
 }
 
 /// Adds the true [`Scene`], the nominal [`Model`] and the [`Commands`], and each body's components.
@@ -46,17 +51,21 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
             Kind::Robot => robot::build(builder, index)?,
             Kind::Object => object::build(builder, index)?,
             _ => {
-                let mut body = Body::new(entity, Arc::new(Robot::rigid(&entity.name, Vec::new())), Arc::default());
-                body.lens = Some(sensors::build_camera(builder, index)?);
-                body
+                sensors::attach_shutter(builder, index);
+                let lens = (entity.kind == Kind::Camera).then(|| sensors::read_lens(&entity.values)).transpose()?;
+                Body { lens, ..Body::new(entity, Form::new(Robot::rigid(&entity.name, Vec::new()), MeshContact::Hull)) }
             }
         };
         body.enabled = Common::read(&entity.values).enabled;
         bodies.push(body);
     }
     let mut model = Model::of(&bodies);
+    builder.of_kind(Kind::Robot).for_each(|index| robot::add_link_errors(builder, index, &mut bodies[index]));
     let scene = placement::mount(builder, bodies, &mut model)?;
-    drive::attach(builder, &scene, &mut model);
+    drive::attach(builder, &scene, &mut model)?;
+    for (index, body) in scene.bodies.iter().enumerate().filter(|(_, body)| body.wheels.is_some()) {
+        builder.attach(index, encoders::Odometer::new(&body.positions), |_, _, _, _| {});
+    }
     builder.insert_state(Commands::new(&scene));
     builder.insert_state(scene);
     builder.insert_state(model);

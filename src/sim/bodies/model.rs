@@ -23,6 +23,7 @@ pub(crate) struct Nominal {
     /// The latest encoder readings.
     pub joints: Vec<f64>,
     pub encoder_noise: f64,
+    pub dynamic: bool,
 }
 
 /// The robots, objects and cameras as methods believe them to be.
@@ -44,6 +45,7 @@ impl Model {
             parent_from_root: Pose::identity(),
             joints: body.positions.clone(),
             encoder_noise: 0.0,
+            dynamic: false,
         };
         Self { bodies: bodies.iter().map(nominal).collect() }
     }
@@ -61,6 +63,11 @@ impl Model {
     /// The present readings of a robot's encoders.
     pub fn joints(&self, body: BodyId) -> &[f64] {
         &self.bodies[body.0].joints
+    }
+
+    /// Whether forces move the body, so that it can take efforts as commands.
+    pub fn is_dynamic(&self, body: BodyId) -> bool {
+        self.bodies[body.0].dynamic
     }
 
     /// The marks on an object.

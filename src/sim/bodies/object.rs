@@ -1,15 +1,17 @@
 //! An object's shape, and the marks on it.
 
 use std::f64::consts::{FRAC_PI_2, PI};
+use std::path::Path;
 use std::sync::Arc;
 
 use nalgebra::Vector3;
 
-use super::Body;
-use super::solids::Solids;
-use crate::geometry::{Pose, Shape, so3};
-use crate::kinematics::{Part, Robot};
-use crate::scenario::{Error, Kind, Parameters};
+use super::{Body, Form, MeshContact};
+use crate::formats::{FileError, mesh};
+use crate::sim::physics::Physical;
+use crate::geometry::{Pose, Shape, Superquadric, so3};
+use crate::kinematics::{Inertial, Part, Robot};
+use crate::scenario::{self, Error, Kind, Parameters};
 use crate::sim::BodyId;
 use crate::sim::build::Builder;
 use crate::vision::Features;
@@ -17,7 +19,7 @@ use crate::{choices, parameters};
 
 choices! {
     /// What an object looks like.
-    pub enum Outline { Box = "box", Cylinder = "cylinder", Sphere = "sphere", None = "none" }
+    pub enum Outline { Box = "box", Cylinder = "cylinder", Sphere = "sphere", Superquadric = "superquadric", Mesh = "mesh", None = "none" }
 }
 
 choices! {
@@ -32,6 +34,18 @@ parameters! {
         shape: Outline = Outline::Box;
         /// Its extent along x, y and z. A cylinder stands along z; it and a sphere take their diameter from x.
         size: [f64; 3] = [0.08; 3] => unit("m").range(1e-4, 1e3);
+        /// A superquadric's squareness along z and around z: near 0 is square, 1 is round and 2 is pointed.
+        exponents: [f64; 2] = [0.3, 1.0] => range(0.05, 2.0);
+        /// An STL, OBJ or DAE file to take its shape from, relative to the scenario.
+        mesh: Option<String> = None;
+        /// The factor from the mesh's units to metres.
+        scale: f64 = 1.0 => range(1e-6, 1e6);
+        /// Whether a mesh that moves is cut into convex pieces, to keep its hollows in contacts. Otherwise its hull touches.
+        concave: bool = false;
+        /// The density that gives it its mass.
+        density: f64 = 500.0 => unit("kg/m^3").range(1e-3, 1e5);
+        /// Its mass, in place of that.
+        mass: Option<f64> = None => unit("kg").range(1e-6, 1e6);
         /// Its red, green and blue in the window.
         colour: [f64; 3] = [0.93, 0.93, 0.9] => range(0.0, 1.0);
         /// The faces that carry a tag. By default, all that are large enough on a box that is some method's target.
@@ -63,17 +77,63 @@ impl Face {
     }
 }
 
+/// The object's shapes. `contact` is how a mesh touches things.
+fn form(builder: &Builder, entity: &scenario::Entity, description: &Description, contact: MeshContact) -> Result<Form, Error> {
+    let Description { size: size @ [x, _, z], exponents, scale, .. } = *description;
+    let [red, green, blue] = description.colour.map(|channel| channel as f32);
+    let part = |shape, colour: Option<_>| Part { link_from_shape: Pose::identity(), shape, colour: colour.or(Some([red, green, blue, 1.0])) };
+    let of = |parts, contact| Form::new(Robot::rigid("body", parts), contact);
+    let cached = |path: &Path, make: &dyn Fn() -> Result<Form, FileError>| {
+        let made = builder.registry.assets.get(path, format!("{description:?} {contact:?}"), make);
+        made.map_err(|error| entity.values.error("mesh", error.to_string()).help("`mesh` is the path of an STL, OBJ or DAE file"))
+    };
+    let shape = match (description.shape, &description.mesh) {
+        (_, Some(file)) => {
+            let path = entity.values.origin_of("mesh").folder().join(file);
+            return cached(&path, &|| {
+                let pieces = mesh::Cache::default().load(&path, &Vector3::repeat(scale))?;
+                Ok(of(pieces.into_iter().map(|piece| part(Shape::Mesh(piece.mesh), piece.colour)).collect(), contact))
+            });
+        }
+        (Outline::Mesh, None) => return Err(entity.values.error("shape", "the mesh has no file").help("add `mesh = \"FILE\"`")),
+        (Outline::Superquadric, _) => {
+            let mesh = || Superquadric { semi_axes: Vector3::from(size) / 2.0, exponents }.mesh();
+            return cached(Path::new(""), &|| Ok(of(vec![part(Shape::Mesh(mesh().into()), None)], MeshContact::Hull)));
+        }
+        (Outline::Box, _) => Some(Shape::Box { size: size.into() }),
+        (Outline::Cylinder, _) => Some(Shape::Cylinder { radius: x / 2.0, length: z }),
+        (Outline::Sphere, _) => Some(Shape::Sphere { radius: x / 2.0 }),
+        (Outline::None, _) => None,
+    };
+    Ok(of(shape.map(|shape| part(shape, None)).into_iter().collect(), contact))
+}
+
 pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     let entity = builder.declared(index);
     let description = Description::read(&entity.values);
-    let [x, y, z] = description.size;
-    let (shape, size) = match description.shape {
-        Outline::Box => (Some(Shape::Box { size: description.size.into() }), Vector3::new(x, y, z)),
-        Outline::Cylinder => (Some(Shape::Cylinder { radius: x / 2.0, length: z }), Vector3::new(x, x, z)),
-        Outline::Sphere => (Some(Shape::Sphere { radius: x / 2.0 }), Vector3::repeat(x)),
-        Outline::None => (None, Vector3::zeros()),
+    let is_fixed = !Physical::read(&entity.values).dynamics && entity.values.value("on").is_none();
+    let contact = match description.concave {
+        _ if is_fixed => MeshContact::Triangles,
+        true => MeshContact::Pieces,
+        false => MeshContact::Hull,
     };
+    let mut body = Body { free: true, ..Body::new(entity, form(builder, entity, &description, contact)?) };
+    if !is_fixed {
+        let solids: Vec<_> = body.hulls.inertials(0, description.density).collect();
+        Arc::make_mut(&mut body.robot).links[0].inertial = (!solids.is_empty()).then(|| {
+            let whole = Inertial::sum(solids.iter());
+            let mass = description.mass.unwrap_or(whole.mass);
+            Inertial { mass, inertia: whole.inertia * (mass / whole.mass), ..whole }
+        });
+    }
 
+    let [x, _, z] = description.size;
+    let size = match description.shape {
+        Outline::Cylinder => Vector3::new(x, x, z),
+        Outline::Sphere => Vector3::repeat(x),
+        Outline::None => Vector3::zeros(),
+        _ => description.size.into(),
+    };
     let fits =
         |face: &Face| description.shape != Outline::Box || face.shortest_side(&size) >= description.tag_size - 1e-9;
     let mut methods = builder.of_kind(Kind::Estimator).chain(builder.of_kind(Kind::Controller));
@@ -91,10 +151,5 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     let mut features = Features::default();
     faces.iter().for_each(|face| features.add_tag(face.frame(&size), description.tag_size));
 
-    let [red, green, blue] = description.colour.map(|channel| channel as f32);
-    let part =
-        shape.map(|shape| Part { link_from_shape: Pose::identity(), shape, colour: Some([red, green, blue, 1.0]) });
-    let robot = Robot::rigid(&entity.name, part.into_iter().collect());
-    let solids = Arc::new(Solids::of(&robot));
-    Ok(Body { features: Arc::new(features), ..Body::new(entity, Arc::new(robot), solids) })
+    Ok(Body { features: Arc::new(features), ..body })
 }

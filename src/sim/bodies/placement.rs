@@ -9,6 +9,7 @@ use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind, Parameters, Values};
 use crate::sim::BodyId;
+use crate::sim::physics::Physical;
 use crate::sim::build::{Builder, Common};
 
 parameters! {
@@ -44,6 +45,8 @@ struct Mount {
     body: usize,
     position: [f64; 3],
     look_at: Option<[f64; 3]>,
+    /// For a free body, which is let go of at the start: where what it was on then was.
+    released_from: Pose,
 }
 
 impl Mount {
@@ -55,7 +58,7 @@ impl Mount {
         let aim = look_at.and_then(|point| so3::looking_along(&(Vector3::from(point) - position))).unwrap_or_default();
         let turn = so3::from_rpy(placement.rpy_deg.unwrap_or_default().map(f64::to_radians));
         let believed = Pose::from_parts(position.into(), aim * turn);
-        (believed, believed * se3::from_xyz_rpy(surveyed.mount_error, surveyed.mount_error_deg.map(f64::to_radians)))
+        (believed, self.released_from * believed * se3::from_xyz_rpy(surveyed.mount_error, surveyed.mount_error_deg.map(f64::to_radians)))
     }
 
     fn retune(world: &mut World, entity: Entity, values: &Values, key: &str) {
@@ -90,7 +93,7 @@ pub fn mount(builder: &mut Builder, mut bodies: Vec<Body>, model: &mut Model) ->
     }
     ranked.sort_unstable();
 
-    let mut scene = Scene { bodies, order: Vec::new(), stepped_at: 0 };
+    let mut scene = Scene { bodies, order: Vec::new(), stepped_at: 0, floor: builder.scenario.general.floor, contacts: Vec::new() };
     for (_, _, index) in ranked {
         let (body, values) = (&scene.bodies[index], &builder.declared(index).values);
         let mut mount = Mount { body: index, ..Mount::default() };
@@ -99,6 +102,15 @@ pub fn mount(builder: &mut Builder, mut bodies: Vec<Body>, model: &mut Model) ->
         } else if body.kind == Kind::Camera && body.parent.is_none() {
             let first = builder.of_kind(Kind::Object).next().map(|object| Truth(&scene).pose(BodyId(object)));
             (mount.position, mount.look_at) = (TRIPOD, Some(first.unwrap_or_default().translation.into()));
+        }
+        let (own, is_object) = (Physical::read(values).dynamics, body.kind == Kind::Object);
+        let is_carried = body.parent.is_some_and(|parent| scene.bodies[parent.body.0].dynamic);
+        let body = &mut scene.bodies[index];
+        (body.dynamic, body.free) = (own || is_carried, body.free && own && (is_object || !is_carried));
+        model.bodies[index].dynamic = body.dynamic;
+        let is_free = body.free;
+        if let Some(parent) = body.parent.take_if(|_| is_free) {
+            mount.released_from = Truth(&scene).pose(parent);
         }
         (model.bodies[index].parent_from_root, scene.bodies[index].parent_from_root) = mount.poses(values);
         builder.attach(index, mount, Mount::retune);

@@ -1,8 +1,12 @@
 //! A robot's file and starting posture.
 
-use super::Body;
-use crate::formats::robot::{RobotOptions, bundled_names};
-use crate::kinematics::JointKind;
+use std::sync::Arc;
+
+use nalgebra::Vector3;
+
+use super::{Body, Form, MeshContact};
+use crate::formats::robot::{RobotOptions, bundled_names, load};
+use crate::geometry::se3;
 use crate::parameters;
 use crate::scenario::{Error, Parameters};
 use crate::sim::build::Builder;
@@ -16,6 +20,12 @@ parameters! {
         package_path: Vec<String> = Vec::new();
         /// The joints' starting positions from the root outwards; metres for one that slides. The rest start nearest zero.
         joints_deg: Vec<f64> = Vec::new() => unit("deg").range(-3600.0, 3600.0);
+        /// The standard deviation, between trials, of how far each joint really is from where the file puts it.
+        link_error: f64 = 0.0 => unit("m").range(0.0, 1.0);
+        /// The same for how each joint is turned.
+        link_error_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0);
+        /// With dynamics: whether its root can move. By default only a rover's can.
+        free_base: Option<bool> = None;
     }
 }
 
@@ -25,12 +35,15 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     let package_paths =
         description.package_path.iter().map(|path| values.origin_of("package_path").folder().join(path));
     let options = RobotOptions { package_paths: package_paths.collect() };
-    let asset = builder.registry.assets.robot(&description.urdf, values.origin_of("urdf").folder(), &options).map_err(
-        |error| {
-            let bundled = bundled_names().collect::<Vec<_>>().join(", ");
-            values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
-        },
-    )?;
+    let folder = values.origin_of("urdf").folder();
+    let read = || {
+        let loaded = load(&description.urdf, folder, &options)?;
+        Ok(Form { warnings: loaded.warnings, ..Form::new(loaded.robot, MeshContact::Hull) })
+    };
+    let asset = builder.registry.assets.get(&folder.join(&description.urdf), format!("{options:?}"), read).map_err(|error| {
+        let bundled = bundled_names().collect::<Vec<_>>().join(", ");
+        values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
+    })?;
     builder.warnings.extend(asset.warnings.iter().map(|warning| format!("robot `{}`: {warning}", entity.name)));
 
     let joints = asset.robot.joints();
@@ -43,9 +56,10 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
         );
         return Err(values.error("joints_deg", cause).help("give at most one value for each joint"));
     }
-    let mut body = Body::new(entity, asset.robot.clone(), asset.solids);
+    let mut body = Body::new(entity, asset.clone());
+    body.free = description.free_base.unwrap_or(body.wheels.is_some());
     for (index, (joint, position)) in joints.iter().zip(&mut body.positions).enumerate() {
-        let per_unit = if joint.kind == JointKind::Revolute { 1f64.to_degrees() } else { 1.0 };
+        let per_unit = joint.kind.per_unit();
         let given = description.joints_deg.get(index).map(|value| value / per_unit);
         *position = given.unwrap_or(0.0).max(joint.lower).min(joint.upper);
         // Files round their limits, so 180 degrees must pass for 3.1415.
@@ -56,4 +70,17 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
         }
     }
     Ok(body)
+}
+
+/// Makes the true robot differ from the one in its file.
+pub fn add_link_errors(builder: &mut Builder, index: usize, body: &mut Body) {
+    let Description { link_error, link_error_deg, .. } = Description::read(&builder.declared(index).values);
+    if link_error == 0.0 && link_error_deg == 0.0 {
+        return;
+    }
+    let noise = builder.draw(index, "link errors");
+    let deviations = se3::twist(Vector3::repeat(link_error_deg.to_radians()), Vector3::repeat(link_error));
+    for link in Arc::make_mut(&mut body.robot).links.iter_mut().filter(|link| !link.axes.is_empty()) {
+        link.parent_from_joint *= se3::exp(&noise.named(&link.name).normals::<6>().component_mul(&deviations));
+    }
 }

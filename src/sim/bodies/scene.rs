@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
 
+use super::Form;
+use super::hulls::{Hulls, within};
 use super::solids::Solids;
 use crate::geometry::{Pose, Twist, se3};
-use crate::kinematics::Robot;
+use crate::kinematics::{Robot, WheelBase};
 use crate::scenario::{self, Kind};
-use crate::sim::Noise;
+use crate::sim::{Noise, Wrench};
 use crate::sim::clock::{Clock, Nanos, seconds};
 use crate::vision::{Features, Lens};
 
@@ -43,6 +45,14 @@ pub struct Body {
     pub enabled: bool,
     pub robot: Arc<Robot>,
     pub solids: Arc<Solids>,
+    pub(in crate::sim) hulls: Arc<Hulls>,
+    pub wheels: Option<Arc<WheelBase>>,
+    /// Whether forces move its joints.
+    pub dynamic: bool,
+    /// Whether forces move its root too. It then has no parent.
+    pub free: bool,
+    /// For a force sensor, what it carries.
+    pub load: Wrench,
     pub features: Arc<Features>,
     pub lens: Option<Lens>,
     /// What it is mounted on; `None` for the world.
@@ -61,7 +71,7 @@ pub struct Body {
 }
 
 impl Body {
-    pub(super) fn new(entity: &scenario::Entity, robot: Arc<Robot>, solids: Arc<Solids>) -> Self {
+    pub(super) fn new(entity: &scenario::Entity, Form { robot, solids, hulls, wheels, .. }: Form) -> Self {
         let zeros = vec![0.0; robot.joints.len()];
         Self {
             name: entity.name.as_str().into(),
@@ -69,6 +79,11 @@ impl Body {
             noise: Noise::hash(&entity.name),
             enabled: true,
             solids,
+            hulls,
+            wheels,
+            dynamic: false,
+            free: false,
+            load: Wrench::default(),
             features: Arc::default(),
             lens: None,
             parent: None,
@@ -83,12 +98,25 @@ impl Body {
     }
 }
 
+/// A force at a point where two links touch.
+#[derive(Clone, Copy)]
+pub struct Contact {
+    /// `None` is the floor.
+    pub between: [Option<Frame>; 2],
+    pub point: Point3<f64>,
+    /// On the first of the two, friction included, in the world's axes.
+    pub force: Vector3<f64>,
+}
+
 #[derive(Resource, Clone)]
 pub struct Scene {
     pub bodies: Vec<Body>,
     /// The bodies' indices, each after its parent's.
     pub order: Vec<usize>,
     pub stepped_at: Nanos,
+    pub floor: bool,
+    /// In the last step of the dynamics.
+    pub contacts: Vec<Contact>,
 }
 
 impl Scene {
@@ -173,6 +201,40 @@ impl<'a> Truth<'a> {
     /// A camera's true intrinsics.
     pub fn lens(&self, body: BodyId) -> Option<&'a Lens> {
         self.body(body).lens.as_ref()
+    }
+
+    /// What a force sensor really carries, in its own frame.
+    pub fn load(&self, sensor: BodyId) -> Wrench {
+        self.body(sensor).load
+    }
+
+    /// Each link of `body` that is within `margin` of another link or of the floor (`None`), among the `wanted` pairs.
+    pub fn near(
+        &self,
+        body: BodyId,
+        margin: f64,
+        wanted: impl Fn(&(usize, Option<Frame>)) -> bool + Copy,
+    ) -> impl Iterator<Item = (usize, Option<Frame>)> {
+        let truth = *self;
+        let solid_links = move |body: BodyId| {
+            let (hulls, poses) = (&truth.body(body).hulls, &truth.body(body).world_from_link);
+            poses.iter().enumerate().filter_map(move |(link, pose)| {
+                let (centre, radius) = hulls.bounds(link)?;
+                Some((Frame { body, link }, pose * centre, radius))
+            })
+        };
+        let shapes = move |frame: Frame| (truth.body(frame.body).hulls.of_link(frame.link), &truth.body(frame.body).world_from_link[frame.link]);
+        solid_links(body).flat_map(move |(own, centre, radius)| {
+            let floor = (truth.0.floor && centre.z - radius <= margin && wanted(&(own.link, None)))
+                && truth.body(body).hulls.lowest(own.link, shapes(own).1) <= margin;
+            let others = truth.bodies().flat_map(solid_links).filter(move |(other, other_centre, other_radius)| {
+                (other.body != body || other.link > own.link)
+                    && (centre - other_centre).norm_squared() <= (radius + other_radius + margin).powi(2)
+                    && wanted(&(own.link, Some(*other)))
+                    && within(margin, shapes(own), shapes(*other))
+            });
+            floor.then_some(None).into_iter().chain(others.map(|(other, ..)| Some(other))).map(move |other| (own.link, other))
+        })
     }
 
     /// A body that hides a point of the world from a camera, if any does.

@@ -7,13 +7,14 @@ use bevy_ecs::prelude::*;
 pub use driving::{Arc, Straight, Wander, Waypoints};
 pub use free::{Oscillate, Path, RandomAcceleration, Still};
 
-use super::bodies::{BODY_KINDS, Drive, Scene};
+use super::bodies::{Scene};
 use super::clock::{Clock, seconds};
 use super::noise::TrialNoise;
 use super::registry::Installer;
 use super::roles::{Instance, Wiring};
 use super::schedule::Stage;
 use super::{BodyId, Commands, Method, Noise};
+use crate::scenario::Kind;
 use crate::geometry::{Pose, Twist, se3};
 
 /// A body at one step of the truth.
@@ -51,7 +52,7 @@ struct Progress {
 }
 
 fn steer<M: Motion>(
-    mut bodies: Query<(&Wiring, &Drive, &mut Progress, &mut Instance<M>)>,
+    mut bodies: Query<(&Wiring, &mut Progress, &mut Instance<M>)>,
     (clock, noise): (Res<Clock>, Res<TrialNoise>),
     mut scene: ResMut<Scene>,
     mut commands: ResMut<Commands>,
@@ -59,7 +60,8 @@ fn steer<M: Motion>(
     if !clock.stepping {
         return;
     }
-    for (wiring, drive, mut progress, instance) in bodies.iter_mut().filter(|(wiring, ..)| wiring.enabled) {
+    for (wiring, mut progress, instance) in bodies.iter_mut().filter(|(wiring, ..)| wiring.enabled) {
+        let min_turn_radius = scene.bodies[wiring.index].wheels.as_ref().map_or(0.0, |wheels| wheels.min_turn_radius());
         let (pose, dt) = (&mut scene.bodies[wiring.index].parent_from_root, seconds(clock.step));
         if progress.steps == 0 {
             progress.start = *pose;
@@ -69,7 +71,7 @@ fn steer<M: Motion>(
             dt,
             pose,
             start: progress.start,
-            min_turn_radius: drive.wheels().map_or(0.0, |wheels| wheels.min_turn_radius()),
+            min_turn_radius,
             noise: noise.0.at(wiring.noise).named("motion").at(progress.steps),
         };
         progress.steps += 1;
@@ -86,6 +88,6 @@ pub(super) fn installer<M: Motion>() -> Installer {
             builder.attach(index, Progress::default(), |_, _, _, _| {});
             super::roles::spawn::<M>(builder, index)
         },
-        ..Installer::new::<M>("motion", BODY_KINDS, || (Stage::Move, steer::<M>.into_configs()), &[])
+        ..Installer::new::<M>("motion", &[Kind::Robot, Kind::Object, Kind::Camera], || (Stage::Move, steer::<M>.into_configs()), &[])
     }
 }

@@ -61,8 +61,8 @@ pub struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
-    /// The readings that have arrived since the last step, oldest stamp first. Each comes with its camera's position in
-    /// the method's `cameras` key.
+    /// The readings that have arrived since the last step, oldest stamp first. Each comes with its sensor's position in
+    /// [`Setup::sensors`](super::Setup::sensors).
     pub fn readings(&self) -> impl DoubleEndedIterator<Item = (usize, &'a Reading)> + Clone + use<'a> {
         let readings = self.readings;
         self.arrivals.iter().map(move |arrival| (arrival.slot, readings.get(arrival)))

@@ -47,8 +47,8 @@ impl<'a> Setup<'a> {
         (self.history / self.dt()).ceil() as usize
     }
 
-    /// The cameras that it listens to, in the order of its `cameras` key.
-    pub fn cameras(&self) -> &'a [BodyId] {
+    /// What it listens to: its `cameras`, then its `sensors`.
+    pub fn sensors(&self) -> &'a [BodyId] {
         &self.wiring.sensors
     }
 

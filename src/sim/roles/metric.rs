@@ -19,8 +19,8 @@ pub trait Metric: Method {
     const UNIT: &'static str;
     /// The kinds of entity that it can judge.
     const SUBJECTS: &'static [Kind];
-    /// Whether all entities of those kinds report it, unless they list their own `metrics`.
-    const BY_DEFAULT: bool = false;
+    /// The kinds of which every entity reports it, unless it lists its own `metrics`.
+    const DEFAULT_FOR: &'static [Kind] = &[];
 
     /// Called after each of the subject's steps or frames.
     fn observe(&mut self, settings: &Self::Settings, observation: &Observation, signals: &mut Signals);
@@ -127,7 +127,7 @@ fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> 
 pub fn installer<M: Metric>() -> Installer {
     Installer {
         spawn: spawn::<M>,
-        default_for: if M::BY_DEFAULT { M::SUBJECTS } else { &[] },
+        default_for: M::DEFAULT_FOR,
         ..Installer::new::<M>("metric", &[Kind::Metric], || (Stage::Record, observe::<M>.into_configs()), &[])
     }
 }

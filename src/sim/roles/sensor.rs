@@ -13,8 +13,10 @@ use crate::sim::sensors::{Readings, Shutter};
 use crate::sim::signals::Recorder;
 use crate::sim::{BodyId, Model, Noise, Reading, Signals, Truth};
 
-/// What a camera measures. Its mounting, rate, latency and lost frames are dealt with around it.
+/// What a sensor measures. Its mounting, rate, latency and lost frames are dealt with around it.
 pub trait Sensor: Method {
+    /// Where scenarios can use it: under `cameras`, which have a lens, or under `sensors`.
+    const KINDS: &'static [Kind] = &[Kind::Camera];
     /// The metrics reported for it unless the scenario lists others.
     const METRICS: &'static [&'static str] = &["availability"];
 
@@ -57,5 +59,5 @@ fn sense<M: Sensor>(
 }
 
 pub fn installer<M: Sensor>() -> Installer {
-    Installer::new::<M>("sensor", &[Kind::Camera], || (Stage::Sense, sense::<M>.into_configs()), M::METRICS)
+    Installer::new::<M>("sensor", M::KINDS, || (Stage::Sense, sense::<M>.into_configs()), M::METRICS)
 }

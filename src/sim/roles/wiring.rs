@@ -20,6 +20,8 @@ parameters! {
         target: Option<String> = None => refers_to(BODY_KINDS);
         /// The cameras whose readings it gets. By default all of them, unless it has inputs.
         cameras: Option<Vec<String>> = None => refers_to(&[Kind::Camera]);
+        /// The other sensors whose readings it gets, after the cameras.
+        sensors: Vec<String> = Vec::new() => refers_to(&[Kind::Sensor]);
         /// The estimators whose estimates it gets.
         inputs: Vec<String> = Vec::new() => refers_to(&[Kind::Estimator]);
     }
@@ -91,7 +93,7 @@ impl Builder<'_> {
             None if links.inputs.is_empty() => self.of_kind(Kind::Camera).collect(),
             None => Vec::new(),
         };
-        wiring.sensors = cameras.into_iter().map(BodyId).collect();
+        wiring.sensors = cameras.into_iter().chain::<Vec<_>>(find_all(Kind::Sensor, &links.sensors)).map(BodyId).collect();
         wiring.inputs = find_all(Kind::Estimator, &links.inputs);
         wiring.target = self.target_of(index);
         if entity.kind == Kind::Controller {
@@ -108,7 +110,7 @@ pub fn wire(builder: &mut Builder) -> Result<(), Error> {
     let mut outputs = Outputs::new(scenario.entities.len());
     for (index, entity) in scenario.entities.iter().enumerate() {
         let rate_hz = entity.values.get("rate_hz").unwrap_or(scenario.general.rate_hz);
-        let phase = entity.values.get("phase").filter(|_| entity.kind == Kind::Camera);
+        let phase = entity.values.get("phase").filter(|_| matches!(entity.kind, Kind::Camera | Kind::Sensor));
         let mut wiring = Wiring {
             index,
             noise: Noise::hash(&format!("{}.{}", entity.kind.section(), entity.name)),

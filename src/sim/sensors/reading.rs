@@ -1,6 +1,6 @@
 //! One frame's measurements.
 
-use nalgebra::Matrix6;
+use nalgebra::{Matrix6, Vector3};
 
 use crate::geometry::covariance::propagate;
 use crate::geometry::{Pose, se3};
@@ -21,9 +21,20 @@ pub struct Reading {
     pub poses: Vec<PoseDetection>,
     /// The image points found.
     pub points: Vec<PointDetection>,
+    /// A force sensor's measurement.
+    pub wrench: Option<Wrench>,
     /// This comes from the truth, so methods cannot read it.
     pub(crate) missed: Vec<(BodyId, usize, Unseen)>,
     pub(crate) arrival: Nanos,
+}
+
+/// What a load exerts on a sensor, in the sensor's frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wrench {
+    /// The force.
+    pub force: Vector3<f64>,
+    /// The torque about the frame's origin.
+    pub torque: Vector3<f64>,
 }
 
 /// An object's pose as one sensor sees it.
@@ -81,7 +92,7 @@ pub enum Unseen {
 impl Reading {
     /// Whether nothing was measured.
     pub fn is_empty(&self) -> bool {
-        self.poses.is_empty() && self.points.is_empty()
+        self.poses.is_empty() && self.points.is_empty() && self.wrench.is_none()
     }
 
     /// Each pose of `object` in this frame, carried into the world: the pseudo-poses of the dual-view paper.
@@ -115,5 +126,6 @@ impl Reading {
         self.poses.clear();
         self.points.clear();
         self.missed.clear();
+        self.wrench = None;
     }
 }

@@ -1,0 +1,96 @@
+//! What happens to a body: collisions, slip and forces.
+
+use super::{Mean, metric};
+use crate::scenario::Kind;
+use crate::sim::{Frame, Metric, Observation, Signals};
+
+/// Shapes this close are touching. Contacts in the physics hold shapes apart to well within it.
+const TOUCHING: f64 = 2e-4;
+/// What is this close at the start belongs together: a base and the floor, neighbouring links, a load and its deck.
+const TOGETHER: f64 = 0.01;
+
+/// A link of the subject, and another link or the floor.
+type Pair = (usize, Option<Frame>);
+
+#[derive(Clone, Default)]
+pub struct Encounters {
+    /// The pairs that do not count, once the first moment has shown them.
+    together: Option<Vec<Pair>>,
+    colliding: bool,
+    count: u32,
+}
+
+metric!(
+    Collisions(Encounters),
+    "collisions",
+    "How many times it runs into another body, the floor or itself. Parts that start within 1 cm of each other do not count."
+);
+
+impl Metric for Collisions {
+    const UNIT: &str = "";
+    const SUBJECTS: &[Kind] = &[Kind::Robot, Kind::Object];
+    const DEFAULT_FOR: &[Kind] = &[Kind::Robot];
+
+    fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
+        let Some(body) = seen.body else { return };
+        let together = self.0.together.get_or_insert_with(|| seen.truth.near(body, TOGETHER, |_| true).collect());
+        let colliding = seen.truth.near(body, TOUCHING, |pair| !together.contains(pair)).next().is_some();
+        self.0.count += u32::from(colliding && !self.0.colliding);
+        self.0.colliding = colliding;
+        signals.scalar("colliding", "", f64::from(colliding));
+    }
+
+    fn value(&self) -> Option<f64> {
+        Some(self.0.count.into())
+    }
+}
+
+metric!(OdometryError(Option<f64>), "odometry_error", "The distance in the ground plane between a rover and where its odometry puts it, at the end.");
+
+impl Metric for OdometryError {
+    const UNIT: &str = "m";
+    const SUBJECTS: &[Kind] = &[Kind::Robot];
+
+    fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
+        self.0 = seen.body.map(|body| (seen.model.pose(body).translation.vector - seen.truth.pose(body).translation.vector).xy().norm());
+        self.0.into_iter().for_each(|distance| signals.scalar("odometry_error", "m", distance));
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.0
+    }
+}
+
+fn measured_force(seen: &Observation) -> Option<f64> {
+    Some(seen.reading.filter(|_| seen.warm)?.wrench?.force.norm())
+}
+
+metric!(MeanForce(Mean), "mean_force", "The mean size of the force that a sensor reads, after the warm-up.");
+
+impl Metric for MeanForce {
+    const UNIT: &str = "N";
+    const SUBJECTS: &[Kind] = &[Kind::Sensor];
+
+    fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
+        measured_force(seen).into_iter().for_each(|force| self.0.add(force));
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.0.value()
+    }
+}
+
+metric!(PeakForce(Option<f64>), "peak_force", "The largest force that a sensor reads, after the warm-up.");
+
+impl Metric for PeakForce {
+    const UNIT: &str = "N";
+    const SUBJECTS: &[Kind] = &[Kind::Sensor];
+
+    fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
+        self.0 = self.0.into_iter().chain(measured_force(seen)).max_by(f64::total_cmp);
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.0
+    }
+}

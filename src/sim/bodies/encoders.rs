@@ -1,0 +1,54 @@
+//! What a robot knows of itself: its encoders, and the odometry from its wheels.
+
+use bevy_ecs::prelude::*;
+
+use super::{Drive, Model, Scene};
+use crate::geometry::se3;
+use crate::sim::clock::Clock;
+use crate::sim::noise::TrialNoise;
+
+/// A rover's dead reckoning.
+#[derive(Component, Clone)]
+pub struct Odometer {
+    /// The joints' positions at the last step.
+    last: Vec<f64>,
+    turned: Vec<f64>,
+}
+
+impl Odometer {
+    pub fn new(positions: &[f64]) -> Self {
+        Self { last: positions.to_vec(), turned: positions.to_vec() }
+    }
+}
+
+/// Moves each rover's nominal pose by what its wheels have rolled, as if they never slipped.
+pub fn dead_reckon(mut rovers: Query<(&Drive, &mut Odometer)>, scene: Res<Scene>, mut model: ResMut<Model>, clock: Res<Clock>, noise: Res<TrialNoise>) {
+    for (drive, odometer) in rovers.iter_mut().filter(|_| clock.stepping) {
+        let (Odometer { last, turned }, body) = (odometer.into_inner(), &scene.bodies[drive.body]);
+        let Some(wheels) = &body.wheels else { continue };
+        turned.iter_mut().zip(body.positions.iter().zip(&*last)).for_each(|(turned, (now, last))| *turned = now - last);
+        let rolled = wheels.twist(last, turned);
+        last.copy_from_slice(&body.positions);
+        let scale = noise.0.at(body.noise).named("odometry").normals::<2>() * drive.servo.wheel_scale_error;
+        let counted = se3::twist(se3::angular(&rolled) * (1.0 + scale.x), se3::linear(&rolled) * (1.0 + scale.y));
+        let odometry = &mut model.bodies[drive.body].parent_from_root;
+        *odometry = se3::plus(odometry, &counted);
+    }
+}
+
+/// The noise is a function of the time, so all who read an encoder at one moment get the same reading.
+pub fn read_encoders(drives: Query<&Drive>, scene: Res<Scene>, mut model: ResMut<Model>, clock: Res<Clock>, noise: Res<TrialNoise>) {
+    if !clock.sampling {
+        return;
+    }
+    for drive in drives.iter().filter(|drive| !drive.joints.is_empty()) {
+        let (body, nominal) = (&scene.bodies[drive.body], &mut model.bodies[drive.body]);
+        for (index, (reading, joint)) in nominal.joints.iter_mut().zip(body.robot.joints()).enumerate() {
+            *reading = body.present_positions[index] + drive.encoder_bias(index, joint);
+        }
+        if nominal.encoder_noise > 0.0 {
+            let noise = noise.0.at(body.noise).named("encoders").at(clock.now as u64);
+            nominal.joints.iter_mut().zip(noise.normal_sequence()).for_each(|(joint, z)| *joint += nominal.encoder_noise * z);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! What touches: a body's collision shapes as rapier has them.
+
+use std::sync::{Arc, OnceLock};
+
+use nalgebra::{Matrix3, Point3};
+use rapier3d_f64::parry::bounding_volume::BoundingVolume;
+use rapier3d_f64::prelude::SharedShape;
+
+use super::solids::{Collider, collider, vector};
+use crate::geometry::{Pose, Shape};
+use crate::kinematics::{Inertial, Part, Robot};
+
+/// What stands for a mesh in contacts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MeshContact {
+    /// Its convex hull.
+    Hull,
+    /// Several convex pieces, which keep its hollows.
+    Pieces,
+    /// Its own triangles: exact, but only for a body that forces do not move.
+    Triangles,
+}
+
+/// The shapes are made when first needed, since hulls take time and many scenarios have no use for them.
+pub struct Hulls {
+    robot: Arc<Robot>,
+    meshes: MeshContact,
+    links: OnceLock<Vec<LinkHull>>,
+}
+
+struct LinkHull {
+    colliders: Vec<Collider>,
+    /// The centre and radius of a sphere around them, if there are any.
+    bounds: Option<(Point3<f64>, f64)>,
+}
+
+impl Hulls {
+    pub fn new(robot: Arc<Robot>, meshes: MeshContact) -> Self {
+        Self { robot, meshes, links: OnceLock::new() }
+    }
+
+    fn convert(&self, part: &Part) -> Option<Collider> {
+        let Shape::Mesh(mesh) = &part.shape else { return collider(part) };
+        let points: Vec<_> = mesh.vertices.iter().map(vector).collect();
+        let hull = SharedShape::convex_hull(&points).filter(|hull| hull.mass_properties(1.0).mass() > 0.0);
+        let shape = match (self.meshes, hull) {
+            (MeshContact::Hull, Some(hull)) => hull,
+            (MeshContact::Pieces, Some(_)) => SharedShape::convex_decomposition(&points, &mesh.triangles),
+            // A flat mesh has no hull.
+            _ => return collider(part),
+        };
+        Some((part.link_from_shape.into(), shape))
+    }
+
+    fn link(&self, link: usize) -> &LinkHull {
+        let build = |parts: &[Part]| {
+            let colliders: Vec<_> = parts.iter().filter_map(|part| self.convert(part)).collect();
+            let bounds = colliders.iter().map(|(pose, shape)| shape.compute_aabb(pose)).reduce(|a, b| a.merged(&b));
+            LinkHull { colliders, bounds: bounds.map(|bounds| (bounds.center().to_array().into(), bounds.half_extents().length())) }
+        };
+        &self.links.get_or_init(|| self.robot.links.iter().map(|link| build(&link.collisions)).collect())[link]
+    }
+
+    pub fn of_link(&self, link: usize) -> &[Collider] {
+        &self.link(link).colliders
+    }
+
+    /// A sphere around the link's shapes, in the link's frame.
+    pub fn bounds(&self, link: usize) -> Option<(Point3<f64>, f64)> {
+        self.link(link).bounds
+    }
+
+    /// The link's shapes as uniform solids.
+    pub fn inertials(&self, link: usize, density: f64) -> impl Iterator<Item = Inertial> {
+        let solids = self.of_link(link).iter().map(move |(pose, shape)| shape.mass_properties(density).transform_by(pose));
+        solids.filter(|solid| solid.mass() > 0.0).map(|solid| Inertial {
+            mass: solid.mass(),
+            link_from_centre: solid.local_com.to_array().into(),
+            inertia: Matrix3::from(solid.reconstruct_inertia_matrix().to_cols_array_2d()),
+        })
+    }
+
+    /// The height of the link's lowest point.
+    pub fn lowest(&self, link: usize, world_from_link: &Pose) -> f64 {
+        let pose = rapier3d_f64::math::Pose::from(*world_from_link);
+        let depth = |(local, shape): &Collider| match shape.as_support_map() {
+            Some(convex) => convex.support_point(&(pose * *local), -rapier3d_f64::math::Vector::Z).z,
+            None => shape.compute_aabb(&(pose * *local)).mins.z,
+        };
+        self.of_link(link).iter().map(depth).fold(f64::INFINITY, f64::min)
+    }
+}
+
+/// Whether two sets of shapes come within `margin` of each other.
+pub fn within(margin: f64, a: (&[Collider], &Pose), b: (&[Collider], &Pose)) -> bool {
+    let a_from_b = rapier3d_f64::math::Pose::from(a.1.inv_mul(b.1));
+    b.0.iter().any(|(pose_b, shape_b)| {
+        let pose_b = a_from_b * *pose_b;
+        let reach = shape_b.compute_aabb(&pose_b).loosened(margin);
+        a.0.iter().filter(|(pose_a, shape_a)| shape_a.compute_aabb(pose_a).intersects(&reach)).any(|(pose_a, shape_a)| {
+            rapier3d_f64::parry::query::distance(pose_a, &**shape_a, &pose_b, &**shape_b).is_ok_and(|gap| gap.distance <= margin)
+        })
+    })
+}

@@ -1,0 +1,149 @@
+//! Builds rapier's bodies, colliders and multibodies from a layout.
+
+use nalgebra::{Rotation3, UnitQuaternion, Vector3};
+use rapier3d_f64::dynamics::MultibodyDofCoupling;
+use rapier3d_f64::math::Vector;
+use rapier3d_f64::prelude::*;
+
+use super::engine::{Engine, to_rapier};
+use super::gauge::Gauge;
+use super::layout::{Layout, Piece};
+use super::motors::{Dof, with_multibody};
+use super::{Physical, Physics, Role, Segment};
+use crate::geometry::Pose;
+use crate::kinematics::{Inertial, JointKind};
+use crate::scenario::{Kind, Parameters};
+use crate::sim::bodies::{Drive, Scene};
+use crate::sim::build::Builder;
+use crate::sim::{BodyId, Truth};
+
+pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
+    let (general, scene) = (&builder.scenario.general, builder.world.resource::<Scene>());
+    let substeps = (general.step / general.physics_step - 1e-9).ceil().max(1.0);
+    let mut physics = Physics {
+        engine: Engine::new(general.step / substeps, general.gravity, general.solver_iterations),
+        substeps: substeps as usize,
+        segments: Vec::new(),
+        dofs: Vec::new(),
+        gauges: Vec::new(),
+        colliders: Vec::new(),
+        enabled: vec![true; scene.bodies.len()],
+        holding: scene.bodies.iter().map(|body| vec![0.0; body.positions.len()]).collect(),
+    };
+    if general.floor {
+        let floor = ColliderBuilder::new(SharedShape::halfspace(Vector::Z)).friction(general.floor_friction);
+        physics.engine.world.insert_collider(floor, None);
+    }
+    for piece in &layout.pieces {
+        physics.add_piece(builder, scene, piece);
+    }
+    physics.pose_multibodies(builder, scene);
+    for sensor in builder.of_kind(Kind::Sensor) {
+        physics.gauges.extend(Gauge::new(BodyId(sensor), scene, layout, &physics.segments));
+    }
+    physics
+}
+
+/// About the centre of mass, which is the body's origin.
+fn mass_properties(inertial: &Inertial) -> MassProperties {
+    let mut eigen = inertial.inertia.symmetric_eigen();
+    if eigen.eigenvectors.determinant() < 0.0 {
+        eigen.eigenvectors.column_mut(0).neg_mut();
+    }
+    let axes = UnitQuaternion::from_rotation_matrix(&Rotation3::from_matrix_unchecked(eigen.eigenvectors));
+    MassProperties::with_principal_inertia_frame(Vector::ZERO, inertial.mass, to_rapier(&eigen.eigenvalues), axes.into())
+}
+
+impl Physics {
+    fn add_piece(&mut self, builder: &Builder, scene: &Scene, piece: &Piece) {
+        // rapier turns a free multibody's root about its origin, so the origin has to be the centre of mass.
+        let (body, link_from_segment) = if piece.role == Role::Guided {
+            (RigidBodyBuilder::kinematic_velocity_based(), Pose::identity())
+        } else {
+            let total = piece.total();
+            let body = RigidBodyBuilder::dynamic().additional_mass_properties(mass_properties(&total));
+            (body.gyroscopic_forces_enabled(true).soft_ccd_prediction(0.05), total.link_from_centre)
+        };
+        let world_from_link = Truth(scene).pose(piece.frame);
+        let world = &mut self.engine.world;
+        let handle = world.insert_body(body.can_sleep(false).pose((world_from_link * link_from_segment).into()));
+        for (frame, piece_from_link) in &piece.links {
+            let physical = Physical::read(&builder.declared(frame.body.0).values);
+            let segment_from_link: rapier3d_f64::math::Pose = link_from_segment.inv_mul(piece_from_link).into();
+            for (link_from_shape, shape) in scene.bodies[frame.body.0].hulls.of_link(frame.link) {
+                let collider = ColliderBuilder::new(shape.clone())
+                    .position(segment_from_link * *link_from_shape)
+                    .density(0.0)
+                    .friction(physical.friction)
+                    .friction_combine_rule(CoefficientCombineRule::Min)
+                    .restitution(physical.restitution)
+                    .restitution_combine_rule(CoefficientCombineRule::Max)
+                    .user_data(self.colliders.len() as u128 + 1);
+                self.colliders.push((world.insert_collider(collider, Some(handle)), *frame));
+            }
+        }
+        world.bodies[handle].recompute_mass_properties_from_colliders(&world.colliders);
+
+        if let Some(hinge) = &piece.joint {
+            let parent = &self.segments[hinge.parent];
+            // rapier's joints move about or along x.
+            let half_turn = || UnitQuaternion::from_axis_angle(&Vector3::z_axis(), std::f64::consts::PI);
+            let onto_axis = UnitQuaternion::rotation_between_axis(&Vector3::x_axis(), &hinge.axis.direction).unwrap_or_else(half_turn);
+            let locked = match hinge.axis.kind {
+                JointKind::Revolute => JointAxesMask::LOCKED_REVOLUTE_AXES,
+                JointKind::Prismatic => JointAxesMask::LOCKED_PRISMATIC_AXES,
+            };
+            let joint = GenericJointBuilder::new(locked)
+                .local_frame1((parent.link_from_segment.inv_mul(&hinge.parent_from_joint) * onto_axis).into())
+                .local_frame2((link_from_segment.inverse() * onto_axis).into());
+            world.multibody_joints.insert(parent.handle, handle, joint, true);
+            self.dofs.push(Dof::new(piece.frame.body, builder.entities[piece.frame.body.0], &hinge.axis, parent.handle, handle));
+        }
+        self.segments.push(Segment { handle, frame: piece.frame, link_from_segment, role: piece.role, left_at: world_from_link });
+    }
+
+    /// Sets what rapier keeps for each degree of freedom, and moves the joints to their starting positions.
+    fn pose_multibodies(&mut self, builder: &Builder, scene: &Scene) {
+        let world = &mut self.engine.world;
+        for index in 0..self.dofs.len() {
+            let dof = &self.dofs[index];
+            let same_joint = |other: &Dof| (other.body, other.axis.joint) == (dof.body, dof.axis.joint);
+            let leads = |other: &Dof| same_joint(other) && (other.axis.multiplier, other.axis.offset) == (1.0, 0.0);
+            let leader = self.dofs.iter().position(leads).unwrap_or(index);
+            let leader_link = world.multibody_joints.rigid_body_link(self.dofs[leader].child).map_or(0, |link| link.id);
+            let body = &scene.bodies[dof.body.0];
+            let joint = &body.robot.joints[dof.axis.joint];
+            let armature = builder.world.get::<Drive>(dof.entity).map_or(0.0, |drive| drive.motors.armature);
+            with_multibody(&mut world.multibody_joints, dof.child, |multibody, link| {
+                // This also settles whether the root has degrees of freedom, which moves all the others.
+                multibody.forward_kinematics(&world.bodies, true);
+                multibody.set_self_contacts_enabled(false);
+                let Some(own) = multibody.link_mut(link) else { return };
+                let row = own.assembly_id();
+                own.joint.apply_displacement(&[dof.axis.position(&body.positions)]);
+                if leader == index && (joint.lower.is_finite() || joint.upper.is_finite()) {
+                    own.joint.data.set_limits(dof.joint_axis(), [joint.lower.max(-1e12), joint.upper.min(1e12)]);
+                }
+                let share = f64::from(leader == index);
+                multibody.damping_mut()[row] = joint.damping * share;
+                multibody.frictions_mut()[row] = joint.friction * share;
+                multibody.armature_mut()[row] = armature * share;
+                if leader != index {
+                    multibody.add_dof_coupling(MultibodyDofCoupling {
+                        link1: leader_link,
+                        dof1: 0,
+                        axis1: self.dofs[leader].joint_axis() as usize,
+                        link2: link,
+                        dof2: 0,
+                        axis2: dof.joint_axis() as usize,
+                        coeff: dof.axis.multiplier,
+                        offset: dof.axis.offset,
+                    });
+                }
+                multibody.forward_kinematics(&world.bodies, true);
+                multibody.update_rigid_bodies(&mut world.bodies, true);
+            });
+            self.dofs[index].leads = leader == index;
+        }
+    }
+}

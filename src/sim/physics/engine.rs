@@ -1,0 +1,137 @@
+//! rapier's world, set up for millimetres and speaking nalgebra.
+
+use nalgebra::{Point3, Vector3};
+use rapier3d_f64::dynamics::{FrictionModel, SpringCoefficients};
+use rapier3d_f64::math::Vector;
+use rapier3d_f64::pipeline::PhysicsWorld;
+use rapier3d_f64::prelude::{IntegrationParameters, RigidBodyHandle};
+
+use crate::geometry::{Pose, Twist, se3};
+use crate::sim::Frame;
+use crate::sim::bodies::Contact;
+
+pub fn to_rapier(vector: &Vector3<f64>) -> Vector {
+    Vector::new(vector.x, vector.y, vector.z)
+}
+
+pub fn from_rapier(vector: Vector) -> Vector3<f64> {
+    vector.to_array().into()
+}
+
+pub struct Engine {
+    pub world: PhysicsWorld,
+}
+
+/// The pipelines hold only working memory, so a copy makes new ones.
+impl Clone for Engine {
+    fn clone(&self) -> Self {
+        let world = &self.world;
+        let world = PhysicsWorld {
+            gravity: world.gravity,
+            integration_parameters: world.integration_parameters,
+            islands: world.islands.clone(),
+            broad_phase: world.broad_phase.clone(),
+            narrow_phase: world.narrow_phase.clone(),
+            bodies: world.bodies.clone(),
+            colliders: world.colliders.clone(),
+            impulse_joints: world.impulse_joints.clone(),
+            multibody_joints: world.multibody_joints.clone(),
+            ..PhysicsWorld::default()
+        };
+        Self { world }
+    }
+}
+
+impl Engine {
+    /// rapier's defaults suit games: 5 mm of overlap, soft contacts, and contacts reused over 5 cm of motion.
+    pub fn new(dt: f64, gravity: f64, iterations: usize) -> Self {
+        let stiff = SpringCoefficients::new(500.0, 10.0);
+        let integration_parameters = IntegrationParameters {
+            dt,
+            contact_softness: stiff,
+            static_contact_softness: stiff,
+            normalized_allowed_linear_error: 1e-5,
+            normalized_max_corrective_velocity: 0.5,
+            normalized_prediction_distance: 5e-3,
+            num_solver_iterations: 1,
+            num_internal_pgs_iterations: iterations,
+            num_internal_stabilization_iterations: iterations,
+            contact_clustering: false,
+            contact_recycling: false,
+            friction_in_bias_pass: true,
+            friction_model: FrictionModel::Coulomb,
+            ..IntegrationParameters::default()
+        };
+        Self { world: PhysicsWorld { gravity: Vector::Z * -gravity, integration_parameters, ..PhysicsWorld::default() } }
+    }
+
+    pub fn dt(&self) -> f64 {
+        self.world.integration_parameters.dt
+    }
+
+    pub fn gravity(&self) -> Vector3<f64> {
+        from_rapier(self.world.gravity)
+    }
+
+    pub fn step(&mut self) {
+        self.world.step();
+    }
+
+    pub fn pose(&self, handle: RigidBodyHandle) -> Pose {
+        (*self.world.bodies[handle].position()).into()
+    }
+
+    /// The angular velocity, and that of the centre of mass, in the world's axes.
+    pub fn velocity(&self, handle: RigidBodyHandle) -> (Vector3<f64>, Vector3<f64>) {
+        let joints = &self.world.multibody_joints;
+        let Some((multibody, link)) = joints.rigid_body_link(handle).and_then(|id| Some((joints.get_multibody(id.multibody)?, id.id))) else {
+            let body = &self.world.bodies[handle];
+            return (from_rapier(body.angvel()), from_rapier(body.linvel()));
+        };
+        // A link's own velocity is a step behind its multibody's.
+        let mut velocity = Twist::zeros();
+        for (column, speed) in multibody.body_jacobian(link).column_iter().zip(&multibody.generalized_velocity()) {
+            velocity += column * *speed;
+        }
+        (velocity.fixed_rows::<3>(3).into(), velocity.xyz())
+    }
+
+    /// Puts a body at a pose, moving with a twist in its own axes.
+    pub fn guide(&mut self, handle: RigidBodyHandle, pose: &Pose, twist: &Twist) {
+        let (angular, linear) = (to_rapier(&(pose * se3::angular(twist))), to_rapier(&(pose * se3::linear(twist))));
+        let body = &self.world.bodies[handle];
+        if (*body.position(), body.angvel(), body.linvel()) != ((*pose).into(), angular, linear) {
+            let body = &mut self.world.bodies[handle];
+            body.set_position((*pose).into(), true);
+            body.set_angvel(angular, true);
+            body.set_linvel(linear, true);
+        }
+    }
+
+    /// Leaves a body that is switched off hanging where it is.
+    pub fn suspend(&mut self, handle: RigidBodyHandle, suspended: bool) {
+        let body = &mut self.world.bodies[handle];
+        body.set_gravity_scale(f64::from(!suspended), true);
+        body.set_linvel(Vector::ZERO, true);
+        body.set_angvel(Vector::ZERO, true);
+    }
+
+    /// Lists the forces of the last step. rapier's own total leaves friction out, so it is added here.
+    pub fn list_contacts(&self, frame: impl Fn(u128) -> Option<Frame>, contacts: &mut Vec<Contact>) {
+        contacts.clear();
+        for pair in self.world.narrow_phase.contact_pairs() {
+            let between = [pair.collider1, pair.collider2].map(|collider| frame(self.world.colliders[collider].user_data));
+            for manifold in pair.solver_manifolds() {
+                for contact in manifold.data.solver_contacts.iter() {
+                    let data = &manifold.points[contact.contact_indices()[0] as usize].data;
+                    let impulse = data.warmstart_tangent_world - manifold.data.normal * data.warmstart_impulse;
+                    let (first, second) = manifold.data.solver_contact_world_points(contact, &self.world.bodies);
+                    if impulse != Vector::ZERO {
+                        let point = Point3::from(from_rapier(first.midpoint(second)));
+                        contacts.push(Contact { between, point, force: from_rapier(impulse / self.dt()) });
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Which links form one rigid piece, what each piece weighs, and how the pieces are jointed.
+
+use nalgebra::Matrix3;
+
+use super::Role;
+use crate::geometry::Pose;
+use crate::kinematics::{Axis, Inertial};
+use crate::scenario::{Error, Kind};
+use crate::sim::bodies::{Body, Scene};
+use crate::sim::build::Builder;
+use crate::sim::{BodyId, Frame};
+
+/// The density of water, for a link whose file gives no mass.
+const GUESSED_DENSITY: f64 = 1000.0;
+/// The mass and the moment of inertia of a moving link with neither a mass nor a shape, such as a universal joint's cross.
+const TOKEN: (f64, f64) = (1e-3, 1e-7);
+
+pub struct Piece {
+    /// The link whose frame the piece has.
+    pub frame: Frame,
+    pub role: Role,
+    pub joint: Option<Hinge>,
+    /// The links in it, each with `piece_from_link`.
+    pub links: Vec<(Frame, Pose)>,
+    /// Its masses in its own frame, each with the link that it belongs to.
+    pub masses: Vec<(Frame, Inertial)>,
+}
+
+/// How a piece hangs on an earlier one.
+pub struct Hinge {
+    pub parent: usize,
+    pub parent_from_joint: Pose,
+    pub axis: Axis,
+}
+
+pub struct Layout {
+    /// Parents come first.
+    pub pieces: Vec<Piece>,
+}
+
+impl Layout {
+    /// The piece that holds a link, and `piece_from_link`.
+    pub fn holder(&self, frame: Frame) -> Option<(usize, Pose)> {
+        self.pieces.iter().enumerate().find_map(|(index, piece)| {
+            piece.links.iter().find(|(link, _)| *link == frame).map(|(_, pose)| (index, *pose))
+        })
+    }
+
+    fn add(&mut self, frame: Frame, role: Role, joint: Option<Hinge>) -> (usize, Pose) {
+        self.pieces.push(Piece { frame, role, joint, links: Vec::new(), masses: Vec::new() });
+        (self.pieces.len() - 1, Pose::identity())
+    }
+
+    fn add_body(&mut self, id: BodyId, body: &Body) {
+        let mut places: Vec<(usize, Pose)> = Vec::new();
+        for (index, link) in body.robot.links.iter().enumerate() {
+            let frame = Frame { body: id, link: index };
+            let carrier = body.parent.and_then(|parent| self.holder(parent)).filter(|(piece, _)| self.pieces[*piece].role != Role::Guided);
+            let mut place = match (link.parent, carrier) {
+                (Some(_), _) if !body.dynamic && !link.axes.is_empty() => self.add(frame, Role::Guided, None),
+                (Some(parent), _) => (places[parent].0, places[parent].1 * link.parent_from_joint),
+                (None, _) if body.free => self.add(frame, Role::Free, None),
+                (None, Some((piece, piece_from_parent))) => (piece, piece_from_parent * body.parent_from_root),
+                (None, None) => self.add(frame, Role::Guided, None),
+            };
+            for axis in link.axes.iter().filter(|_| body.dynamic) {
+                place = self.add(frame, Role::Jointed, Some(Hinge { parent: place.0, parent_from_joint: place.1, axis: axis.clone() }));
+            }
+            let piece = &mut self.pieces[place.0];
+            piece.links.push((frame, place.1));
+            piece.masses.extend(link.inertial.iter().filter(|inertial| inertial.mass > 0.0).map(|i| (frame, i.moved(&place.1))));
+            places.push(place);
+        }
+    }
+}
+
+/// `None` if nothing is dynamic.
+pub fn plan(builder: &mut Builder) -> Result<Option<Layout>, Error> {
+    let scene = builder.world.resource::<Scene>();
+    let mut layout = Layout { pieces: Vec::new() };
+    let mut warnings = Vec::new();
+    for index in scene.order.iter().filter(|_| scene.bodies.iter().any(|body| body.dynamic)) {
+        layout.add_body(BodyId(*index), &scene.bodies[*index]);
+    }
+    for piece in layout.pieces.iter_mut().filter(|piece| piece.role != Role::Guided) {
+        warnings.extend(piece.make_up_mass(scene));
+    }
+    for (index, body) in scene.bodies.iter().enumerate() {
+        let values = &builder.declared(index).values;
+        let moves_by_forces = body.parent.and_then(|parent| layout.holder(parent)).is_some_and(|(piece, _)| layout.pieces[piece].role != Role::Guided);
+        if body.kind == Kind::Sensor && values.get::<String>("sensor").is_none_or(|name| name == "force_torque") && !moves_by_forces {
+            let help = "put it `on` a moving link of a robot with `dynamics = true`";
+            return Err(values.error("on", format!("no force can reach `{}`", body.name)).help(help));
+        }
+        let is_scripted = values.get::<String>("motion").is_some_and(|motion| motion != "still");
+        if is_scripted && body.kind != Kind::Camera && (body.free || moves_by_forces) && body.wheels.is_none() {
+            let cause = format!("forces move `{}`, so it cannot follow a `motion`", body.name);
+            return Err(values.error("motion", cause).help("remove `motion`, or set `dynamics = false`"));
+        }
+    }
+    builder.warnings.extend(warnings);
+    Ok((!layout.pieces.is_empty()).then_some(layout))
+}
+
+impl Piece {
+    /// Gives a piece that cannot be simulated as it is a mass or an inertia, and says so.
+    fn make_up_mass(&mut self, scene: &Scene) -> Option<String> {
+        let body = &scene.bodies[self.frame.body.0];
+        let name = format!("link `{}` of `{}`", body.robot.links[self.frame.link].name, body.name);
+        if !self.masses.is_empty() {
+            let total = self.total();
+            let token = total.mass * 1e-8;
+            let smallest = total.inertia.symmetric_eigenvalues().min();
+            let patch = Inertial { mass: 0.0, inertia: Matrix3::identity() * (token - smallest), ..total };
+            self.masses.extend((smallest < token).then_some((self.frame, patch)));
+            return (smallest < -token).then(|| format!("{name} has a negative moment of inertia, which is raised to zero"));
+        }
+        for (frame, piece_from_link) in &self.links {
+            let solid = scene.bodies[frame.body.0].hulls.inertials(frame.link, GUESSED_DENSITY);
+            self.masses.extend(solid.map(|inertial| (*frame, inertial.moved(piece_from_link))));
+        }
+        if self.masses.is_empty() {
+            let token = Inertial { mass: TOKEN.0, link_from_centre: Pose::identity(), inertia: Matrix3::identity() * TOKEN.1 };
+            self.masses.push((self.frame, token));
+        }
+        // A piece with no link is one of the steps of a floating or planar joint.
+        (!self.links.is_empty()).then(|| format!("{name} has no mass, so it is guessed to be {:.3} kg", self.total().mass))
+    }
+
+    pub fn total(&self) -> Inertial {
+        Inertial::sum(self.masses.iter().map(|(_, inertial)| inertial))
+    }
+}

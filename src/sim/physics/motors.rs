@@ -1,0 +1,107 @@
+//! The motors of dynamic joints: they track the servo's reference, or apply a commanded effort.
+
+use bevy_ecs::prelude::*;
+use rapier3d_f64::math::Vector;
+use rapier3d_f64::prelude::{JointAxis, MotorModel, Multibody, MultibodyJointSet, RigidBodyHandle, RigidBodySet};
+
+use super::Physics;
+use super::engine::to_rapier;
+use crate::kinematics::{Axis, JointKind};
+use crate::sim::BodyId;
+use crate::sim::bodies::{Drive, Scene};
+
+/// One axis between two segments.
+#[derive(Clone)]
+pub struct Dof {
+    pub body: BodyId,
+    pub entity: Entity,
+    pub axis: Axis,
+    parent: RigidBodyHandle,
+    pub child: RigidBodyHandle,
+    /// Whether it is its joint's own axis, and not one that mimics it.
+    pub leads: bool,
+}
+
+/// Calls `change` with the multibody that holds a segment, and the segment's link in it.
+pub fn with_multibody(joints: &mut MultibodyJointSet, segment: RigidBodyHandle, change: impl FnOnce(&mut Multibody, usize)) {
+    if let Some(link) = joints.rigid_body_link(segment).copied()
+        && let Some(multibody) = joints.get_multibody_mut_internal(link.multibody)
+    {
+        change(multibody, link.id);
+    }
+}
+
+impl Dof {
+    pub fn new(body: BodyId, entity: Entity, axis: &Axis, parent: RigidBodyHandle, child: RigidBodyHandle) -> Self {
+        Self { body, entity, axis: axis.clone(), parent, child, leads: false }
+    }
+
+    pub fn joint_axis(&self) -> JointAxis {
+        if self.axis.kind == JointKind::Revolute { JointAxis::AngX } else { JointAxis::LinX }
+    }
+
+    /// rapier takes no effort at a joint, so it is applied to the two segments, equal and opposite.
+    fn exert(&self, bodies: &mut RigidBodySet, effort: f64) {
+        let child = *bodies[self.child].position();
+        let along: Vector = child.rotation * to_rapier(&self.axis.direction) * effort;
+        for (handle, load) in [(self.child, along), (self.parent, -along)] {
+            match self.axis.kind {
+                _ if !bodies[handle].is_dynamic() => {}
+                JointKind::Revolute => bodies[handle].add_torque(load, false),
+                JointKind::Prismatic => bodies[handle].add_force_at_point(load, child.translation, false),
+            }
+        }
+    }
+}
+
+impl Physics {
+    /// Sets every motor for the substep that ends `elapsed` into the truth's step.
+    pub(super) fn drive_motors(&mut self, drives: &Query<&Drive>, scene: &Scene, elapsed: f64) {
+        let (gravity, dt) = (self.engine.gravity(), self.engine.dt());
+        let world = &mut self.engine.world;
+        for handle in self.dofs.iter().flat_map(|dof| [dof.child, dof.parent]) {
+            if world.bodies[handle].user_torque() != Vector::ZERO || world.bodies[handle].user_force() != Vector::ZERO {
+                world.bodies[handle].reset_torques(false);
+                world.bodies[handle].reset_forces(false);
+            }
+        }
+        for dofs in self.dofs.chunk_by(|a, b| a.body == b.body) {
+            let (body, holding) = (&scene.bodies[dofs[0].body.0], &mut self.holding[dofs[0].body.0]);
+            let Ok(drive) = drives.get(dofs[0].entity) else { continue };
+            holding.fill(0.0);
+            if drive.motors.gravity_compensation && body.enabled {
+                let down = body.world_from_link[0].rotation.inverse() * gravity;
+                body.robot.gravity_torques(&body.positions, &down, holding);
+            }
+            for dof in dofs.iter().filter(|dof| dof.leads) {
+                let (index, state) = (dof.axis.joint, &drive.joints[dof.axis.joint]);
+                let limit = if state.passive { 0.0 } else { drive.max_effort(&body.robot.joints[index]) };
+                let effort = (holding[index] + state.effort.unwrap_or(0.0)).clamp(-limit, limit);
+                if effort != 0.0 {
+                    dof.exert(&mut world.bodies, effort);
+                }
+                let spare = if state.effort.is_some() { 0.0 } else { limit - effort.abs() };
+                with_multibody(&mut world.multibody_joints, dof.child, |multibody, link| {
+                    let Some(link) = multibody.link_mut(link) else { return };
+                    let (joint, stiffness) = (&mut link.joint.data, drive.stiffness(&body.robot.joints[index]));
+                    // rapier compares its target with the position at the start of the substep.
+                    let target = state.reference + state.reference_speed * (elapsed - dt);
+                    joint.set_motor_model(dof.joint_axis(), MotorModel::ForceBased);
+                    let damping = stiffness * drive.motors.response_time;
+                    joint.set_motor(dof.joint_axis(), target, state.reference_speed, stiffness, damping);
+                    joint.set_motor_max_force(dof.joint_axis(), spare);
+                });
+            }
+        }
+    }
+
+    pub(super) fn read_joints(&mut self, scene: &mut Scene) {
+        for dof in self.dofs.iter().filter(|dof| dof.leads) {
+            with_multibody(&mut self.engine.world.multibody_joints, dof.child, |multibody, link| {
+                let (Some(link), body) = (multibody.link(link), &mut scene.bodies[dof.body.0]) else { return };
+                body.positions[dof.axis.joint] = link.joint.coords()[dof.joint_axis() as usize];
+                body.speeds[dof.axis.joint] = multibody.joint_velocity(link)[0];
+            });
+        }
+    }
+}
