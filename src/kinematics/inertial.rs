@@ -21,7 +21,8 @@ impl Inertial {
     /// The parts as one body, by the parallel-axis theorem. Its axes are the link's.
     pub fn sum<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
         let mass: f64 = parts.clone().map(|part| part.mass).sum();
-        let centre: Vector3<f64> = parts.clone().map(|part| part.link_from_centre.translation.vector * (part.mass / mass)).sum();
+        let centre: Vector3<f64> =
+            parts.clone().map(|part| part.link_from_centre.translation.vector * (part.mass / mass)).sum();
         let about_centre = |part: &Self| {
             let turn = part.link_from_centre.rotation.to_rotation_matrix().into_inner();
             let lever = (part.link_from_centre.translation.vector - centre).cross_matrix();
@@ -37,7 +38,11 @@ mod tests {
 
     #[test]
     fn two_unit_cubes_side_by_side_are_a_brick() {
-        let cube = |x| Inertial { mass: 1.0, link_from_centre: Pose::translation(x, 0.0, 0.0), inertia: Matrix3::identity() / 6.0 };
+        let cube = |x| Inertial {
+            mass: 1.0,
+            link_from_centre: Pose::translation(x, 0.0, 0.0),
+            inertia: Matrix3::identity() / 6.0,
+        };
         let brick = Inertial::sum([cube(1.0), cube(2.0)].iter());
         assert_eq!(brick.link_from_centre, Pose::translation(1.5, 0.0, 0.0));
         assert!((brick.inertia - Matrix3::from_diagonal(&Vector3::new(2.0, 5.0, 5.0)) * 2.0 / 12.0).amax() < 1e-15);

@@ -6,8 +6,8 @@ mod robot;
 mod statics;
 mod wheels;
 
-pub use inverse::damped_least_squares;
 pub(crate) use inertial::Inertial;
+pub use inverse::damped_least_squares;
 pub(crate) use robot::{Axis, Link, Part};
 pub use robot::{Joint, JointKind, Robot};
 pub(crate) use wheels::WheelBase;

@@ -43,14 +43,18 @@ impl Method for JointScript {
         let robot = setup.body()?;
         let start = setup.model().joints(robot).to_vec();
         let longest = settings.postures_deg.iter().map(Vec::len).max().unwrap_or(0);
-        for (key, length) in [("postures_deg", longest), ("speeds_deg", settings.speeds_deg.len()), ("torques", settings.torques.len())] {
+        for (key, length) in
+            [("postures_deg", longest), ("speeds_deg", settings.speeds_deg.len()), ("torques", settings.torques.len())]
+        {
             if length > start.len() {
                 let cause = format!("`{key}` has {length} values, and the robot has {} joints", start.len());
                 return Err(setup.error(key, cause).help("give at most one value for each joint"));
             }
         }
         if settings.control == Control::Torque && !setup.model().is_dynamic(robot) {
-            return Err(setup.error("control", "torques move only a robot with dynamics").help("give the robot `dynamics = true`"));
+            return Err(setup
+                .error("control", "torques move only a robot with dynamics")
+                .help("give the robot `dynamics = true`"));
         }
         Ok(Self { robot, values: start.clone(), start })
     }
@@ -66,14 +70,25 @@ impl Controller for JointScript {
         match settings.control {
             Control::Torque => commands.joint_efforts(self.robot, &settings.torques),
             Control::Velocity => {
-                self.values.iter_mut().zip(0..).for_each(|(speed, index)| *speed = given(&settings.speeds_deg, index).unwrap_or(0.0));
+                self.values
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(speed, index)| *speed = given(&settings.speeds_deg, index).unwrap_or(0.0));
                 commands.joint_speeds(self.robot, &self.values);
             }
             Control::Position => {
                 let count = settings.postures_deg.len();
-                let moves = if settings.move_time > 0.0 { (inputs.time + inputs.dt) / settings.move_time } else { count as f64 };
+                let moves = if settings.move_time > 0.0 {
+                    (inputs.time + inputs.dt) / settings.move_time
+                } else {
+                    count as f64
+                };
                 let posture = |moves: usize, index: usize| {
-                    let number = if settings.repeat { moves.checked_sub(1)?.checked_rem(count)? } else { moves.min(count).checked_sub(1)? };
+                    let number = if settings.repeat {
+                        moves.checked_sub(1)?.checked_rem(count)?
+                    } else {
+                        moves.min(count).checked_sub(1)?
+                    };
                     given(&settings.postures_deg[number], index)
                 };
                 let eased = (1.0 - (moves.fract() * std::f64::consts::PI).cos()) / 2.0;

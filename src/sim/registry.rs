@@ -66,7 +66,9 @@ impl Registry {
                 Kind::Camera => {
                     (sensors::camera_parameters(), vec![selector("sensor", "What it measures.", Some("tags")), motion])
                 }
-                Kind::Sensor => (sensors::sensor_parameters(), vec![selector("sensor", "What it measures.", Some("force_torque"))]),
+                Kind::Sensor => {
+                    (sensors::sensor_parameters(), vec![selector("sensor", "What it measures.", Some("force_torque"))])
+                }
                 Kind::Estimator => {
                     (roles::Links::declare(), vec![selector("method", "The filter or fusion rule.", Some("lie_ekf"))])
                 }

@@ -9,7 +9,8 @@ fn angle_at(time: f64, settings: &[(&str, &str)]) -> f64 {
     let scenario = "controllers.c = { method = \"joints\", postures_deg = [[10]], rate_hz = 100 }
         events = [{ at = 2, set = { controllers.c.postures_deg = [[0]] } }]";
     let urdf = fixture("pendulum.urdf");
-    joints_at(&mut simulation(scenario, &[&[("robots.it.urdf", urdf.as_str())], settings].concat()), time, "it")[0].to_degrees()
+    joints_at(&mut simulation(scenario, &[&[("robots.it.urdf", urdf.as_str())], settings].concat()), time, "it")[0]
+        .to_degrees()
 }
 
 #[test]
@@ -30,7 +31,8 @@ fn a_command_delay_shifts_the_motion_in_time() {
 #[test]
 fn link_errors_move_the_true_hand_by_their_deviation_and_are_hidden_from_methods() {
     let mut bent = simulation("robots.arm.link_error = 0.001\ncameras.hand.on = \"arm/link_eef\"", &[]);
-    let nominal = pose_at(&mut simulation("robots.arm = {}\ncameras.hand.on = \"arm/link_eef\"", &[]), 0.0, Kind::Camera, "hand");
+    let nominal =
+        pose_at(&mut simulation("robots.arm = {}\ncameras.hand.on = \"arm/link_eef\"", &[]), 0.0, Kind::Camera, "hand");
     let squares = (0..300).map(|trial| {
         bent.restart(0, trial).unwrap();
         (pose_at(&mut bent, 0.0, Kind::Camera, "hand").translation.vector - nominal.translation.vector).norm_squared()

@@ -45,14 +45,20 @@ impl Metric for Collisions {
     }
 }
 
-metric!(OdometryError(Option<f64>), "odometry_error", "The distance in the ground plane between a rover and where its odometry puts it, at the end.");
+metric!(
+    OdometryError(Option<f64>),
+    "odometry_error",
+    "The distance in the ground plane between a rover and where its odometry puts it, at the end."
+);
 
 impl Metric for OdometryError {
     const UNIT: &str = "m";
     const SUBJECTS: &[Kind] = &[Kind::Robot];
 
     fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
-        self.0 = seen.body.map(|body| (seen.model.pose(body).translation.vector - seen.truth.pose(body).translation.vector).xy().norm());
+        self.0 = seen.body.map(|body| {
+            (seen.model.pose(body).translation.vector - seen.truth.pose(body).translation.vector).xy().norm()
+        });
         self.0.into_iter().for_each(|distance| signals.scalar("odometry_error", "m", distance));
     }
 

@@ -25,7 +25,8 @@ pub struct Form {
 
 impl Form {
     pub fn new(robot: Robot, meshes: MeshContact) -> Self {
-        let (solids, wheels, robot) = (Solids::of(&robot).into(), WheelBase::find(&robot).map(Arc::new), Arc::new(robot));
+        let (solids, wheels, robot) =
+            (Solids::of(&robot).into(), WheelBase::find(&robot).map(Arc::new), Arc::new(robot));
         Self { hulls: Hulls::new(robot.clone(), meshes).into(), robot, solids, wheels, warnings: Vec::new() }
     }
 }
@@ -38,7 +39,12 @@ pub struct Assets(Arc<Mutex<HashMap<Key, Form>>>);
 
 impl Assets {
     /// What `make` gave for this file and these options, unless the file has changed since.
-    pub fn get(&self, path: &Path, options: String, make: impl FnOnce() -> Result<Form, FileError>) -> Result<Form, FileError> {
+    pub fn get(
+        &self,
+        path: &Path,
+        options: String,
+        make: impl FnOnce() -> Result<Form, FileError>,
+    ) -> Result<Form, FileError> {
         let key = (path.into(), options, path.metadata().and_then(|file| file.modified()).ok());
         let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(form) = cache.get(&key) {

@@ -65,18 +65,26 @@ pub fn attach(builder: &mut Builder, scene: &Scene, model: &mut Model) -> Result
         let (servo, motors, robot) = (Servo::read(values), Motors::read(values), &body.robot);
         let names = || robot.joints.iter().map(|joint| joint.name.as_str());
         if let Some(name) = motors.passive.iter().find(|name| names().all(|known| known != *name)) {
-            return Err(values.error("passive", format!("`{}` has no joint `{name}`", body.name)).help(suggestion(name, names())));
+            return Err(values
+                .error("passive", format!("`{}` has no joint `{name}`", body.name))
+                .help(suggestion(name, names())));
         }
         if servo.encoder_offsets_deg.len() > robot.joints.len() {
             let cause = format!("`{}` has only {} joints", body.name, robot.joints.len());
             return Err(values.error("encoder_offsets_deg", cause).help("give at most one value for each joint"));
         }
         let state = |(index, joint): (usize, &Joint)| {
-            let is_compound = robot.links.iter().any(|link| link.axes.len() > 1 && link.axes.iter().any(|axis| axis.joint == index));
+            let is_compound =
+                robot.links.iter().any(|link| link.axes.len() > 1 && link.axes.iter().any(|axis| axis.joint == index));
             let is_caster = body.wheels.as_ref().is_some_and(|wheels| wheels.joints().all(|wheel| wheel != index))
                 && (joint.upper - joint.lower).min(joint.max_effort).is_infinite();
             let passive = is_compound || is_caster || motors.passive.contains(&joint.name);
-            JointState { motor: body.positions[index], reference: body.positions[index], passive, ..JointState::default() }
+            JointState {
+                motor: body.positions[index],
+                reference: body.positions[index],
+                passive,
+                ..JointState::default()
+            }
         };
         let joints = robot.joints.iter().enumerate().map(state).collect();
         model.bodies[index].encoder_noise = servo.encoder_noise;

@@ -22,7 +22,13 @@ impl Odometer {
 }
 
 /// Moves each rover's nominal pose by what its wheels have rolled, as if they never slipped.
-pub fn dead_reckon(mut rovers: Query<(&Drive, &mut Odometer)>, scene: Res<Scene>, mut model: ResMut<Model>, clock: Res<Clock>, noise: Res<TrialNoise>) {
+pub fn dead_reckon(
+    mut rovers: Query<(&Drive, &mut Odometer)>,
+    scene: Res<Scene>,
+    mut model: ResMut<Model>,
+    clock: Res<Clock>,
+    noise: Res<TrialNoise>,
+) {
     for (drive, odometer) in rovers.iter_mut().filter(|_| clock.stepping) {
         let (Odometer { last, turned }, body) = (odometer.into_inner(), &scene.bodies[drive.body]);
         let Some(wheels) = &body.wheels else { continue };
@@ -37,7 +43,13 @@ pub fn dead_reckon(mut rovers: Query<(&Drive, &mut Odometer)>, scene: Res<Scene>
 }
 
 /// The noise is a function of the time, so all who read an encoder at one moment get the same reading.
-pub fn read_encoders(drives: Query<&Drive>, scene: Res<Scene>, mut model: ResMut<Model>, clock: Res<Clock>, noise: Res<TrialNoise>) {
+pub fn read_encoders(
+    drives: Query<&Drive>,
+    scene: Res<Scene>,
+    mut model: ResMut<Model>,
+    clock: Res<Clock>,
+    noise: Res<TrialNoise>,
+) {
     if !clock.sampling {
         return;
     }
@@ -48,7 +60,11 @@ pub fn read_encoders(drives: Query<&Drive>, scene: Res<Scene>, mut model: ResMut
         }
         if nominal.encoder_noise > 0.0 {
             let noise = noise.0.at(body.noise).named("encoders").at(clock.now as u64);
-            nominal.joints.iter_mut().zip(noise.normal_sequence()).for_each(|(joint, z)| *joint += nominal.encoder_noise * z);
+            nominal
+                .joints
+                .iter_mut()
+                .zip(noise.normal_sequence())
+                .for_each(|(joint, z)| *joint += nominal.encoder_noise * z);
         }
     }
 }

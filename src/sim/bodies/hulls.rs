@@ -56,7 +56,10 @@ impl Hulls {
         let build = |parts: &[Part]| {
             let colliders: Vec<_> = parts.iter().filter_map(|part| self.convert(part)).collect();
             let bounds = colliders.iter().map(|(pose, shape)| shape.compute_aabb(pose)).reduce(|a, b| a.merged(&b));
-            LinkHull { colliders, bounds: bounds.map(|bounds| (bounds.center().to_array().into(), bounds.half_extents().length())) }
+            LinkHull {
+                colliders,
+                bounds: bounds.map(|bounds| (bounds.center().to_array().into(), bounds.half_extents().length())),
+            }
         };
         &self.links.get_or_init(|| self.robot.links.iter().map(|link| build(&link.collisions)).collect())[link]
     }
@@ -72,7 +75,8 @@ impl Hulls {
 
     /// The link's shapes as uniform solids.
     pub fn inertials(&self, link: usize, density: f64) -> impl Iterator<Item = Inertial> {
-        let solids = self.of_link(link).iter().map(move |(pose, shape)| shape.mass_properties(density).transform_by(pose));
+        let solids =
+            self.of_link(link).iter().map(move |(pose, shape)| shape.mass_properties(density).transform_by(pose));
         solids.filter(|solid| solid.mass() > 0.0).map(|solid| Inertial {
             mass: solid.mass(),
             link_from_centre: solid.local_com.to_array().into(),
@@ -97,8 +101,11 @@ pub fn within(margin: f64, a: (&[Collider], &Pose), b: (&[Collider], &Pose)) -> 
     b.0.iter().any(|(pose_b, shape_b)| {
         let pose_b = a_from_b * *pose_b;
         let reach = shape_b.compute_aabb(&pose_b).loosened(margin);
-        a.0.iter().filter(|(pose_a, shape_a)| shape_a.compute_aabb(pose_a).intersects(&reach)).any(|(pose_a, shape_a)| {
-            rapier3d_f64::parry::query::distance(pose_a, &**shape_a, &pose_b, &**shape_b).is_ok_and(|gap| gap.distance <= margin)
-        })
+        a.0.iter().filter(|(pose_a, shape_a)| shape_a.compute_aabb(pose_a).intersects(&reach)).any(
+            |(pose_a, shape_a)| {
+                rapier3d_f64::parry::query::distance(pose_a, &**shape_a, &pose_b, &**shape_b)
+                    .is_ok_and(|gap| gap.distance <= margin)
+            },
+        )
     })
 }

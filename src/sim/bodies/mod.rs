@@ -35,7 +35,14 @@ use crate::scenario::{Error, Kind, Parameter, Parameters};
 pub(super) const BODY_KINDS: &[Kind] = &[Kind::Robot, Kind::Object, Kind::Camera, Kind::Sensor];
 
 pub(super) fn robot_parameters() -> Vec<Parameter> {
-    [robot::Description::declare(), Placement::declare(), servo::Servo::declare(), Physical::declare(), drive::Motors::declare()].concat()
+    [
+        robot::Description::declare(),
+        Placement::declare(),
+        servo::Servo::declare(),
+        Physical::declare(),
+        drive::Motors::declare(),
+    ]
+    .concat()
 }
 
 pub(super) fn object_parameters() -> Vec<Parameter> {

@@ -8,12 +8,12 @@ use nalgebra::Vector3;
 
 use super::{Body, Form, MeshContact};
 use crate::formats::{FileError, mesh};
-use crate::sim::physics::Physical;
 use crate::geometry::{Pose, Shape, Superquadric, so3};
 use crate::kinematics::{Inertial, Part, Robot};
 use crate::scenario::{self, Error, Kind, Parameters};
 use crate::sim::BodyId;
 use crate::sim::build::Builder;
+use crate::sim::physics::Physical;
 use crate::vision::Features;
 use crate::{choices, parameters};
 
@@ -78,14 +78,25 @@ impl Face {
 }
 
 /// The object's shapes. `contact` is how a mesh touches things.
-fn form(builder: &Builder, entity: &scenario::Entity, description: &Description, contact: MeshContact) -> Result<Form, Error> {
+fn form(
+    builder: &Builder,
+    entity: &scenario::Entity,
+    description: &Description,
+    contact: MeshContact,
+) -> Result<Form, Error> {
     let Description { size: size @ [x, _, z], exponents, scale, .. } = *description;
     let [red, green, blue] = description.colour.map(|channel| channel as f32);
-    let part = |shape, colour: Option<_>| Part { link_from_shape: Pose::identity(), shape, colour: colour.or(Some([red, green, blue, 1.0])) };
+    let part = |shape, colour: Option<_>| Part {
+        link_from_shape: Pose::identity(),
+        shape,
+        colour: colour.or(Some([red, green, blue, 1.0])),
+    };
     let of = |parts, contact| Form::new(Robot::rigid("body", parts), contact);
     let cached = |path: &Path, make: &dyn Fn() -> Result<Form, FileError>| {
         let made = builder.registry.assets.get(path, format!("{description:?} {contact:?}"), make);
-        made.map_err(|error| entity.values.error("mesh", error.to_string()).help("`mesh` is the path of an STL, OBJ or DAE file"))
+        made.map_err(|error| {
+            entity.values.error("mesh", error.to_string()).help("`mesh` is the path of an STL, OBJ or DAE file")
+        })
     };
     let shape = match (description.shape, &description.mesh) {
         (_, Some(file)) => {
@@ -95,7 +106,9 @@ fn form(builder: &Builder, entity: &scenario::Entity, description: &Description,
                 Ok(of(pieces.into_iter().map(|piece| part(Shape::Mesh(piece.mesh), piece.colour)).collect(), contact))
             });
         }
-        (Outline::Mesh, None) => return Err(entity.values.error("shape", "the mesh has no file").help("add `mesh = \"FILE\"`")),
+        (Outline::Mesh, None) => {
+            return Err(entity.values.error("shape", "the mesh has no file").help("add `mesh = \"FILE\"`"));
+        }
         (Outline::Superquadric, _) => {
             let mesh = || Superquadric { semi_axes: Vector3::from(size) / 2.0, exponents }.mesh();
             return cached(Path::new(""), &|| Ok(of(vec![part(Shape::Mesh(mesh().into()), None)], MeshContact::Hull)));

@@ -9,8 +9,8 @@ use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind, Parameters, Values};
 use crate::sim::BodyId;
-use crate::sim::physics::Physical;
 use crate::sim::build::{Builder, Common};
+use crate::sim::physics::Physical;
 
 parameters! {
     /// The keys that place any body.
@@ -58,7 +58,12 @@ impl Mount {
         let aim = look_at.and_then(|point| so3::looking_along(&(Vector3::from(point) - position))).unwrap_or_default();
         let turn = so3::from_rpy(placement.rpy_deg.unwrap_or_default().map(f64::to_radians));
         let believed = Pose::from_parts(position.into(), aim * turn);
-        (believed, self.released_from * believed * se3::from_xyz_rpy(surveyed.mount_error, surveyed.mount_error_deg.map(f64::to_radians)))
+        (
+            believed,
+            self.released_from
+                * believed
+                * se3::from_xyz_rpy(surveyed.mount_error, surveyed.mount_error_deg.map(f64::to_radians)),
+        )
     }
 
     fn retune(world: &mut World, entity: Entity, values: &Values, key: &str) {
@@ -93,7 +98,8 @@ pub fn mount(builder: &mut Builder, mut bodies: Vec<Body>, model: &mut Model) ->
     }
     ranked.sort_unstable();
 
-    let mut scene = Scene { bodies, order: Vec::new(), stepped_at: 0, floor: builder.scenario.general.floor, contacts: Vec::new() };
+    let mut scene =
+        Scene { bodies, order: Vec::new(), stepped_at: 0, floor: builder.scenario.general.floor, contacts: Vec::new() };
     for (_, _, index) in ranked {
         let (body, values) = (&scene.bodies[index], &builder.declared(index).values);
         let mut mount = Mount { body: index, ..Mount::default() };

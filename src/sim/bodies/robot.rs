@@ -40,10 +40,12 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
         let loaded = load(&description.urdf, folder, &options)?;
         Ok(Form { warnings: loaded.warnings, ..Form::new(loaded.robot, MeshContact::Hull) })
     };
-    let asset = builder.registry.assets.get(&folder.join(&description.urdf), format!("{options:?}"), read).map_err(|error| {
-        let bundled = bundled_names().collect::<Vec<_>>().join(", ");
-        values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
-    })?;
+    let asset = builder.registry.assets.get(&folder.join(&description.urdf), format!("{options:?}"), read).map_err(
+        |error| {
+            let bundled = bundled_names().collect::<Vec<_>>().join(", ");
+            values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
+        },
+    )?;
     builder.warnings.extend(asset.warnings.iter().map(|warning| format!("robot `{}`: {warning}", entity.name)));
 
     let joints = asset.robot.joints();

@@ -11,8 +11,8 @@ use super::solids::Solids;
 use crate::geometry::{Pose, Twist, se3};
 use crate::kinematics::{Robot, WheelBase};
 use crate::scenario::{self, Kind};
-use crate::sim::{Noise, Wrench};
 use crate::sim::clock::{Clock, Nanos, seconds};
+use crate::sim::{Noise, Wrench};
 use crate::vision::{Features, Lens};
 
 /// A robot, an object or a camera.
@@ -223,7 +223,9 @@ impl<'a> Truth<'a> {
                 Some((Frame { body, link }, pose * centre, radius))
             })
         };
-        let shapes = move |frame: Frame| (truth.body(frame.body).hulls.of_link(frame.link), &truth.body(frame.body).world_from_link[frame.link]);
+        let shapes = move |frame: Frame| {
+            (truth.body(frame.body).hulls.of_link(frame.link), &truth.body(frame.body).world_from_link[frame.link])
+        };
         solid_links(body).flat_map(move |(own, centre, radius)| {
             let floor = (truth.0.floor && centre.z - radius <= margin && wanted(&(own.link, None)))
                 && truth.body(body).hulls.lowest(own.link, shapes(own).1) <= margin;
@@ -233,7 +235,11 @@ impl<'a> Truth<'a> {
                     && wanted(&(own.link, Some(*other)))
                     && within(margin, shapes(own), shapes(*other))
             });
-            floor.then_some(None).into_iter().chain(others.map(|(other, ..)| Some(other))).map(move |other| (own.link, other))
+            floor
+                .then_some(None)
+                .into_iter()
+                .chain(others.map(|(other, ..)| Some(other)))
+                .map(move |other| (own.link, other))
         })
     }
 

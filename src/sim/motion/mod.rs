@@ -7,15 +7,15 @@ use bevy_ecs::prelude::*;
 pub use driving::{Arc, Straight, Wander, Waypoints};
 pub use free::{Oscillate, Path, RandomAcceleration, Still};
 
-use super::bodies::{Scene};
+use super::bodies::Scene;
 use super::clock::{Clock, seconds};
 use super::noise::TrialNoise;
 use super::registry::Installer;
 use super::roles::{Instance, Wiring};
 use super::schedule::Stage;
 use super::{BodyId, Commands, Method, Noise};
-use crate::scenario::Kind;
 use crate::geometry::{Pose, Twist, se3};
+use crate::scenario::Kind;
 
 /// A body at one step of the truth.
 pub struct Moment<'a> {
@@ -88,6 +88,11 @@ pub(super) fn installer<M: Motion>() -> Installer {
             builder.attach(index, Progress::default(), |_, _, _, _| {});
             super::roles::spawn::<M>(builder, index)
         },
-        ..Installer::new::<M>("motion", &[Kind::Robot, Kind::Object, Kind::Camera], || (Stage::Move, steer::<M>.into_configs()), &[])
+        ..Installer::new::<M>(
+            "motion",
+            &[Kind::Robot, Kind::Object, Kind::Camera],
+            || (Stage::Move, steer::<M>.into_configs()),
+            &[],
+        )
     }
 }

@@ -34,8 +34,10 @@ pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
         let floor = ColliderBuilder::new(SharedShape::halfspace(Vector::Z)).friction(general.floor_friction);
         physics.engine.world.insert_collider(floor, None);
     }
-    for piece in &layout.pieces {
-        physics.add_piece(builder, scene, piece);
+    for (index, piece) in layout.pieces.iter().enumerate() {
+        let carries_joints =
+            layout.pieces.iter().any(|other| other.joint.as_ref().is_some_and(|hinge| hinge.parent == index));
+        physics.add_piece(builder, scene, piece, carries_joints);
     }
     physics.pose_multibodies(builder, scene);
     for sensor in builder.of_kind(Kind::Sensor) {
@@ -51,14 +53,23 @@ fn mass_properties(inertial: &Inertial) -> MassProperties {
         eigen.eigenvectors.column_mut(0).neg_mut();
     }
     let axes = UnitQuaternion::from_rotation_matrix(&Rotation3::from_matrix_unchecked(eigen.eigenvectors));
-    MassProperties::with_principal_inertia_frame(Vector::ZERO, inertial.mass, to_rapier(&eigen.eigenvalues), axes.into())
+    MassProperties::with_principal_inertia_frame(
+        Vector::ZERO,
+        inertial.mass,
+        to_rapier(&eigen.eigenvalues),
+        axes.into(),
+    )
 }
 
 impl Physics {
-    fn add_piece(&mut self, builder: &Builder, scene: &Scene, piece: &Piece) {
+    fn add_piece(&mut self, builder: &Builder, scene: &Scene, piece: &Piece, carries_joints: bool) {
         // rapier turns a free multibody's root about its origin, so the origin has to be the centre of mass.
         let (body, link_from_segment) = if piece.role == Role::Guided {
-            (RigidBodyBuilder::kinematic_velocity_based(), Pose::identity())
+            // rapier accelerates a multibody twice over if its root is kinematic.
+            (
+                if carries_joints { RigidBodyBuilder::fixed() } else { RigidBodyBuilder::kinematic_velocity_based() },
+                Pose::identity(),
+            )
         } else {
             let total = piece.total();
             let body = RigidBodyBuilder::dynamic().additional_mass_properties(mass_properties(&total));
@@ -88,7 +99,8 @@ impl Physics {
             let parent = &self.segments[hinge.parent];
             // rapier's joints move about or along x.
             let half_turn = || UnitQuaternion::from_axis_angle(&Vector3::z_axis(), std::f64::consts::PI);
-            let onto_axis = UnitQuaternion::rotation_between_axis(&Vector3::x_axis(), &hinge.axis.direction).unwrap_or_else(half_turn);
+            let onto_axis = UnitQuaternion::rotation_between_axis(&Vector3::x_axis(), &hinge.axis.direction)
+                .unwrap_or_else(half_turn);
             let locked = match hinge.axis.kind {
                 JointKind::Revolute => JointAxesMask::LOCKED_REVOLUTE_AXES,
                 JointKind::Prismatic => JointAxesMask::LOCKED_PRISMATIC_AXES,
@@ -97,9 +109,21 @@ impl Physics {
                 .local_frame1((parent.link_from_segment.inv_mul(&hinge.parent_from_joint) * onto_axis).into())
                 .local_frame2((link_from_segment.inverse() * onto_axis).into());
             world.multibody_joints.insert(parent.handle, handle, joint, true);
-            self.dofs.push(Dof::new(piece.frame.body, builder.entities[piece.frame.body.0], &hinge.axis, parent.handle, handle));
+            self.dofs.push(Dof::new(
+                piece.frame.body,
+                builder.entities[piece.frame.body.0],
+                &hinge.axis,
+                parent.handle,
+                handle,
+            ));
         }
-        self.segments.push(Segment { handle, frame: piece.frame, link_from_segment, role: piece.role, left_at: world_from_link });
+        self.segments.push(Segment {
+            handle,
+            frame: piece.frame,
+            link_from_segment,
+            role: piece.role,
+            left_at: world_from_link,
+        });
     }
 
     /// Sets what rapier keeps for each degree of freedom, and moves the joints to their starting positions.

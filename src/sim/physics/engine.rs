@@ -59,10 +59,13 @@ impl Engine {
             contact_clustering: false,
             contact_recycling: false,
             friction_in_bias_pass: true,
-            friction_model: FrictionModel::Coulomb,
+            // Its `Coulomb` model skews the force at each corner, so that a block slides with 11 % too little friction.
+            friction_model: FrictionModel::Simplified,
             ..IntegrationParameters::default()
         };
-        Self { world: PhysicsWorld { gravity: Vector::Z * -gravity, integration_parameters, ..PhysicsWorld::default() } }
+        Self {
+            world: PhysicsWorld { gravity: Vector::Z * -gravity, integration_parameters, ..PhysicsWorld::default() },
+        }
     }
 
     pub fn dt(&self) -> f64 {
@@ -84,7 +87,9 @@ impl Engine {
     /// The angular velocity, and that of the centre of mass, in the world's axes.
     pub fn velocity(&self, handle: RigidBodyHandle) -> (Vector3<f64>, Vector3<f64>) {
         let joints = &self.world.multibody_joints;
-        let Some((multibody, link)) = joints.rigid_body_link(handle).and_then(|id| Some((joints.get_multibody(id.multibody)?, id.id))) else {
+        let Some((multibody, link)) =
+            joints.rigid_body_link(handle).and_then(|id| Some((joints.get_multibody(id.multibody)?, id.id)))
+        else {
             let body = &self.world.bodies[handle];
             return (from_rapier(body.angvel()), from_rapier(body.linvel()));
         };
@@ -120,11 +125,17 @@ impl Engine {
     pub fn list_contacts(&self, frame: impl Fn(u128) -> Option<Frame>, contacts: &mut Vec<Contact>) {
         contacts.clear();
         for pair in self.world.narrow_phase.contact_pairs() {
-            let between = [pair.collider1, pair.collider2].map(|collider| frame(self.world.colliders[collider].user_data));
+            let between =
+                [pair.collider1, pair.collider2].map(|collider| frame(self.world.colliders[collider].user_data));
             for manifold in pair.solver_manifolds() {
+                // Between two plain bodies, rapier notes the whole patch's friction at each of its points.
+                let bodies = [manifold.data.rigid_body1, manifold.data.rigid_body2].into_iter().flatten();
+                let is_plain = bodies.filter_map(|body| self.world.multibody_joints.rigid_body_link(body)).count() == 0;
+                let sharing = if is_plain { manifold.data.solver_contacts.len().min(4) as f64 } else { 1.0 };
                 for contact in manifold.data.solver_contacts.iter() {
                     let data = &manifold.points[contact.contact_indices()[0] as usize].data;
-                    let impulse = data.warmstart_tangent_world - manifold.data.normal * data.warmstart_impulse;
+                    let impulse =
+                        data.warmstart_tangent_world / sharing - manifold.data.normal * data.warmstart_impulse;
                     let (first, second) = manifold.data.solver_contact_world_points(contact, &self.world.bodies);
                     if impulse != Vector::ZERO {
                         let point = Point3::from(from_rapier(first.midpoint(second)));

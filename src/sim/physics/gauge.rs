@@ -82,7 +82,8 @@ impl Gauge {
             add(centre, weight - (linear - mass.momenta[0]) / engine.dt(), (mass.momenta[1] - angular) / engine.dt());
         }
         for contact in contacts {
-            let [first, second] = contact.between.map(|frame| f64::from(frame.is_some_and(|frame| self.links.contains(&frame))));
+            let [first, second] =
+                contact.between.map(|frame| f64::from(frame.is_some_and(|frame| self.links.contains(&frame))));
             add(contact.point, contact.force * (first - second), Vector3::zeros());
         }
         Wrench { force: pose.rotation.inverse() * total.force, torque: pose.rotation.inverse() * total.torque }

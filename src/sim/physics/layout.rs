@@ -55,7 +55,10 @@ impl Layout {
         let mut places: Vec<(usize, Pose)> = Vec::new();
         for (index, link) in body.robot.links.iter().enumerate() {
             let frame = Frame { body: id, link: index };
-            let carrier = body.parent.and_then(|parent| self.holder(parent)).filter(|(piece, _)| self.pieces[*piece].role != Role::Guided);
+            let carrier = body
+                .parent
+                .and_then(|parent| self.holder(parent))
+                .filter(|(piece, _)| self.pieces[*piece].role != Role::Guided);
             let mut place = match (link.parent, carrier) {
                 (Some(_), _) if !body.dynamic && !link.axes.is_empty() => self.add(frame, Role::Guided, None),
                 (Some(parent), _) => (places[parent].0, places[parent].1 * link.parent_from_joint),
@@ -64,11 +67,17 @@ impl Layout {
                 (None, None) => self.add(frame, Role::Guided, None),
             };
             for axis in link.axes.iter().filter(|_| body.dynamic) {
-                place = self.add(frame, Role::Jointed, Some(Hinge { parent: place.0, parent_from_joint: place.1, axis: axis.clone() }));
+                place = self.add(
+                    frame,
+                    Role::Jointed,
+                    Some(Hinge { parent: place.0, parent_from_joint: place.1, axis: axis.clone() }),
+                );
             }
             let piece = &mut self.pieces[place.0];
             piece.links.push((frame, place.1));
-            piece.masses.extend(link.inertial.iter().filter(|inertial| inertial.mass > 0.0).map(|i| (frame, i.moved(&place.1))));
+            piece.masses.extend(
+                link.inertial.iter().filter(|inertial| inertial.mass > 0.0).map(|i| (frame, i.moved(&place.1))),
+            );
             places.push(place);
         }
     }
@@ -87,8 +96,14 @@ pub fn plan(builder: &mut Builder) -> Result<Option<Layout>, Error> {
     }
     for (index, body) in scene.bodies.iter().enumerate() {
         let values = &builder.declared(index).values;
-        let moves_by_forces = body.parent.and_then(|parent| layout.holder(parent)).is_some_and(|(piece, _)| layout.pieces[piece].role != Role::Guided);
-        if body.kind == Kind::Sensor && values.get::<String>("sensor").is_none_or(|name| name == "force_torque") && !moves_by_forces {
+        let moves_by_forces = body
+            .parent
+            .and_then(|parent| layout.holder(parent))
+            .is_some_and(|(piece, _)| layout.pieces[piece].role != Role::Guided);
+        if body.kind == Kind::Sensor
+            && values.get::<String>("sensor").is_none_or(|name| name == "force_torque")
+            && !moves_by_forces
+        {
             let help = "put it `on` a moving link of a robot with `dynamics = true`";
             return Err(values.error("on", format!("no force can reach `{}`", body.name)).help(help));
         }
@@ -113,18 +128,21 @@ impl Piece {
             let smallest = total.inertia.symmetric_eigenvalues().min();
             let patch = Inertial { mass: 0.0, inertia: Matrix3::identity() * (token - smallest), ..total };
             self.masses.extend((smallest < token).then_some((self.frame, patch)));
-            return (smallest < -token).then(|| format!("{name} has a negative moment of inertia, which is raised to zero"));
+            return (smallest < -token)
+                .then(|| format!("{name} has a negative moment of inertia, which is raised to zero"));
         }
         for (frame, piece_from_link) in &self.links {
             let solid = scene.bodies[frame.body.0].hulls.inertials(frame.link, GUESSED_DENSITY);
             self.masses.extend(solid.map(|inertial| (*frame, inertial.moved(piece_from_link))));
         }
         if self.masses.is_empty() {
-            let token = Inertial { mass: TOKEN.0, link_from_centre: Pose::identity(), inertia: Matrix3::identity() * TOKEN.1 };
+            let token =
+                Inertial { mass: TOKEN.0, link_from_centre: Pose::identity(), inertia: Matrix3::identity() * TOKEN.1 };
             self.masses.push((self.frame, token));
         }
         // A piece with no link is one of the steps of a floating or planar joint.
-        (!self.links.is_empty()).then(|| format!("{name} has no mass, so it is guessed to be {:.3} kg", self.total().mass))
+        (!self.links.is_empty())
+            .then(|| format!("{name} has no mass, so it is guessed to be {:.3} kg", self.total().mass))
     }
 
     pub fn total(&self) -> Inertial {

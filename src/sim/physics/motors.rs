@@ -23,7 +23,11 @@ pub struct Dof {
 }
 
 /// Calls `change` with the multibody that holds a segment, and the segment's link in it.
-pub fn with_multibody(joints: &mut MultibodyJointSet, segment: RigidBodyHandle, change: impl FnOnce(&mut Multibody, usize)) {
+pub fn with_multibody(
+    joints: &mut MultibodyJointSet,
+    segment: RigidBodyHandle,
+    change: impl FnOnce(&mut Multibody, usize),
+) {
     if let Some(link) = joints.rigid_body_link(segment).copied()
         && let Some(multibody) = joints.get_multibody_mut_internal(link.multibody)
     {

@@ -93,7 +93,8 @@ impl Builder<'_> {
             None if links.inputs.is_empty() => self.of_kind(Kind::Camera).collect(),
             None => Vec::new(),
         };
-        wiring.sensors = cameras.into_iter().chain::<Vec<_>>(find_all(Kind::Sensor, &links.sensors)).map(BodyId).collect();
+        wiring.sensors =
+            cameras.into_iter().chain::<Vec<_>>(find_all(Kind::Sensor, &links.sensors)).map(BodyId).collect();
         wiring.inputs = find_all(Kind::Estimator, &links.inputs);
         wiring.target = self.target_of(index);
         if entity.kind == Kind::Controller {

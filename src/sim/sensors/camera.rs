@@ -31,4 +31,3 @@ pub fn read_lens(values: &Values) -> Result<Lens, Error> {
     let (width, height) = (optics.width_px.unwrap_or(preset.width), optics.height_px.unwrap_or(preset.height));
     Ok(Lens::pinhole(width, height, optics.focal_px.unwrap_or(preset.focal.x)))
 }
-

@@ -37,8 +37,12 @@ impl Sensor for ForceTorque {
 
     fn sense(&mut self, settings: &Settings, capture: &Capture, reading: &mut Reading, signals: &mut Signals) {
         let load = capture.truth.load(capture.body);
-        let force = load.force + Vector3::from(settings.force_bias) + capture.noise.named("force").normals() * settings.force_noise;
-        let torque = load.torque + Vector3::from(settings.torque_bias) + capture.noise.named("torque").normals() * settings.torque_noise;
+        let force = load.force
+            + Vector3::from(settings.force_bias)
+            + capture.noise.named("force").normals() * settings.force_noise;
+        let torque = load.torque
+            + Vector3::from(settings.torque_bias)
+            + capture.noise.named("torque").normals() * settings.torque_noise;
         signals.vector("force", "N", force.as_slice());
         signals.vector("torque", "N m", torque.as_slice());
         reading.wrench = Some(Wrench { force, torque });
