@@ -41,6 +41,8 @@ pub enum Command {
     Run(Run),
     /// Judge the expectations of one scenario, or of all bundled ones
     Reproduce(Reproduce),
+    /// Describe a camera calibration, and project points with it
+    Camera(super::camera::Arguments),
     /// Print every scenario key as Markdown
     Reference,
 }

@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress, warnings and errors go to standard error.
 
 mod arguments;
+mod camera;
 mod output;
 mod reproduce;
 mod run;
@@ -50,6 +51,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Check { scenario }) => scenarios::check(&registry, &scenario),
         Some(Command::Run(arguments)) => run::run(&registry, &arguments),
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
+        Some(Command::Camera(arguments)) => camera::camera(&arguments),
         Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
     };
     match outcome {

@@ -1,5 +1,6 @@
 //! Readers of the files that people bring: text in any common encoding, robots and their meshes.
 
+pub mod calibration;
 mod error;
 mod file;
 pub mod mesh;
@@ -9,5 +10,6 @@ pub mod suggest;
 pub mod text;
 mod urdf;
 mod xml;
+mod yaml;
 
 pub use error::FileError;

@@ -19,6 +19,17 @@ impl Parameters for () {
     fn read(_: &Values) {}
 }
 
+/// The keys of both, so that methods can share some.
+impl<A: Parameters, B: Parameters> Parameters for (A, B) {
+    fn declare() -> Vec<Parameter> {
+        [A::declare(), B::declare()].concat()
+    }
+
+    fn read(values: &Values) -> Self {
+        (A::read(values), B::read(values))
+    }
+}
+
 /// A type that a parameter can have. [`choices!`](crate::choices) implements it for an enum.
 pub trait ParameterType: Sized {
     /// How it is written.

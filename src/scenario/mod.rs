@@ -5,6 +5,7 @@
 
 mod declare;
 mod document;
+mod draw;
 mod error;
 mod expectation;
 mod parameter;
@@ -17,6 +18,7 @@ mod value;
 
 pub use declare::{ParameterType, Parameters};
 pub use document::Document;
+pub use draw::Draw;
 pub use error::Error;
 pub(crate) use error::{Origin, suggestion};
 pub(crate) use expectation::Expectation;

@@ -1,7 +1,8 @@
 //! The declaration of one parameter, and the check of a value against it.
 
+use super::draw::DISTRIBUTIONS;
 use super::value::Entry;
-use super::{Error, Kind, ParameterType, Value, suggestion};
+use super::{Draw, Error, Kind, ParameterType, Value, suggestion};
 
 /// The largest magnitude of a number whose declaration gives no range. Squares and products of it stay finite.
 const LARGEST: f64 = 1e9;
@@ -101,6 +102,8 @@ impl Parameter {
             (Form::Flag, Value::Flag(_)) | (Form::Text, Value::Text(_)) => Ok(value.clone()),
             (Form::Number, Value::Number(number)) => self.within_range(*number, entry),
             (Form::Integer, Value::Number(number)) if number.fract() == 0.0 => self.within_range(*number, entry),
+            (Form::Number | Form::Integer, Value::Draw(_)) => Ok(value.clone()),
+            (Form::Number | Form::Integer, Value::Table(rows)) if rows.len() == 1 => self.draw(form, &rows[0], entry),
             (Form::Choice(words), Value::Text(word)) if words.contains(&word.as_str()) => Ok(value.clone()),
             (Form::Choice(words), Value::Text(word)) => {
                 Err(entry.origin.error(format!("`{key}` cannot be `{word}`")).help(suggestion(word, words.to_vec())))
@@ -122,6 +125,23 @@ impl Parameter {
                 Err(entry.origin.error(cause).help(help))
             }
         }
+    }
+
+    fn draw(&self, form: &Form, (name, numbers): &(String, Value), entry: &Entry) -> Result<Value, Error> {
+        let name = DISTRIBUTIONS.into_iter().find(|known| known == name).ok_or_else(|| {
+            entry.origin.error(format!("unknown distribution `{name}`")).help(suggestion(name, DISTRIBUTIONS))
+        })?;
+        let fits = |[a, b]: &[f64; 2]| {
+            if name == "normal" { (0.0..LARGEST).contains(b) } else { a <= b && (name == "uniform" || *a > 0.0) }
+        };
+        let numbers = <[f64; 2]>::from_value(numbers).filter(fits).ok_or_else(|| {
+            let help = "write `{ uniform = [low, high] }`, the same with `log_uniform` above zero, or `{ normal = [mean, deviation] }`";
+            entry.origin.error(format!("`{name}` cannot be {numbers}")).help(help)
+        })?;
+        for end in &numbers[..if name == "normal" { 1 } else { 2 }] {
+            self.conform(form, &Value::Number(*end), entry)?;
+        }
+        Ok(Value::Draw(Draw { name, numbers, range: self.range, whole: *form == Form::Integer }))
     }
 
     fn within_range(&self, number: f64, entry: &Entry) -> Result<Value, Error> {

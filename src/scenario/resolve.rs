@@ -54,6 +54,9 @@ pub struct Entity {
 #[derive(Clone, Debug)]
 pub struct Change {
     pub at: f64,
+    /// The time as written, which may be a draw, and the number of the event.
+    pub when: Value,
+    pub event: usize,
     pub entity: usize,
     pub key: &'static str,
     pub entry: Entry,
@@ -118,14 +121,19 @@ impl Document {
     fn changes(&self, entities: &[Entity]) -> Result<Vec<Change>, Error> {
         let time = Parameter::new("at", "When the event happens.", &1.0).unit("s").range(0.0, LONGEST_RUN);
         let mut timed = Vec::new();
-        for event in &self.events {
-            let at = time.check(&event.at)?.number().unwrap_or_default();
-            timed.extend(event.set.iter().map(|assignment| (at, assignment)));
+        for (number, event) in self.events.iter().enumerate() {
+            let when = time.check(&event.at)?;
+            timed.extend(
+                event
+                    .set
+                    .iter()
+                    .map(|assignment| (when.number().unwrap_or_default(), when.clone(), number, assignment)),
+            );
         }
         timed.sort_by(|a, b| a.0.total_cmp(&b.0));
 
         let (mut present, mut changes) = (entities.to_vec(), Vec::new());
-        for (at, assignment @ Assignment { path, entry }) in timed {
+        for (at, when, event, assignment @ Assignment { path, entry }) in timed {
             let Some((kind, name)) = &path.entity else {
                 live_parameter(&self.schema.general, "", &self.general, assignment)?;
                 continue;
@@ -147,7 +155,7 @@ impl Document {
                 entry.value = parameter.check(&entry)?;
                 resolve_names(parameter, &mut entry, entities)?;
                 entity.values.entries.insert(path.key.clone(), entry.clone());
-                changes.push(Change { at, entity: index, key: parameter.key, entry });
+                changes.push(Change { at, when: when.clone(), event, entity: index, key: parameter.key, entry });
             }
         }
         Ok(changes)

@@ -127,6 +127,9 @@ impl Section {
         let mut checked = values.clone();
         for (key, entry) in &mut checked.entries {
             entry.value = self.parameter(entity, values, key, entry)?.check(entry)?;
+            if entry.value.is_random() && (self.selectors.is_empty() || key == "count") {
+                return Err(entry.origin.error(format!("`{key}` cannot be drawn at random")).help("give it one value"));
+            }
         }
         Ok(checked)
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
-use super::{Error, Origin, ParameterType};
+use super::{Draw, Error, Origin, ParameterType};
 
 /// The value of one key.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +20,8 @@ pub enum Value {
     List(Vec<Value>),
     /// An inline table.
     Table(Vec<(String, Value)>),
+    /// A number that each trial draws for itself.
+    Draw(Draw),
 }
 
 impl Value {
@@ -52,6 +54,9 @@ impl Value {
             Self::Number(number) => (*number).into(),
             Self::Text(text) => text.as_str().into(),
             Self::List(items) => items.iter().map(Self::to_toml).collect::<Vec<_>>().into(),
+            Self::Draw(draw) => {
+                toml::Value::Table([(draw.name.into(), draw.numbers.to_vec().into())].into_iter().collect())
+            }
             Self::Table(rows) => toml::Value::Table(rows.iter().map(|(k, v)| (k.clone(), v.to_toml())).collect()),
         }
     }

@@ -63,9 +63,10 @@ impl Registry {
                 }
                 Kind::Robot => (bodies::robot_parameters(), vec![motion]),
                 Kind::Object => (bodies::object_parameters(), vec![motion]),
-                Kind::Camera => {
-                    (sensors::camera_parameters(), vec![selector("sensor", "What it measures.", Some("tags")), motion])
-                }
+                Kind::Camera => (
+                    sensors::camera_parameters(),
+                    vec![selector("sensor", "What it measures.", Some("features")), motion],
+                ),
                 Kind::Sensor => {
                     (sensors::sensor_parameters(), vec![selector("sensor", "What it measures.", Some("force_torque"))])
                 }

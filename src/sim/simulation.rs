@@ -55,12 +55,23 @@ pub struct Simulation {
     warnings: Vec<String>,
 }
 
+/// The scenario with each of its distributions replaced by this trial's number.
+pub(super) fn draw(scenario: &Arc<Scenario>, noise: Noise) -> Arc<Scenario> {
+    let uniform =
+        |names: [&str; 3], place| names.into_iter().fold(noise.named("draws"), Noise::named).at(place).uniform();
+    if scenario.is_random() { Arc::new(scenario.drawn(uniform)) } else { scenario.clone() }
+}
+
 impl Simulation {
     /// Builds the world, ready for trial 0 of seed 0. Errors name the key that cannot be met.
     pub fn new(scenario: &Scenario, registry: &Registry) -> Result<Self, Error> {
         let scenario = Arc::new(scenario.clone());
-        let builder = Builder::build(&scenario, registry, Noise::new(0, 0))?;
-        let (schedule, recipe) = (builder.schedule(), builder.varies.then(|| (scenario.clone(), registry.clone())));
+        let drawn = draw(&scenario, Noise::new(0, 0));
+        let builder = Builder::build(&drawn, registry, Noise::new(0, 0))?;
+        let (schedule, recipe) = (
+            builder.schedule(),
+            (builder.varies || scenario.is_random()).then(|| (scenario.clone(), registry.clone())),
+        );
         let Builder { mut world, state, scorers, warnings, .. } = builder;
         world.insert_resource(TrialNoise(Noise::new(0, 0)));
         Ok(Self { start: state.save(&world), recipe, world, schedule, state, scorers, warnings })
@@ -75,8 +86,10 @@ impl Simulation {
     pub fn restart(&mut self, seed: u64, trial: u64) -> Result<(), Error> {
         if let Some((scenario, registry)) = &self.recipe {
             // Worlds built from one scenario number their entities alike, so a checkpoint of one fits another.
-            let builder = Builder::build(scenario, registry, Noise::new(seed, trial))?;
+            let drawn = draw(scenario, Noise::new(seed, trial));
+            let builder = Builder::build(&drawn, registry, Noise::new(seed, trial))?;
             self.start = builder.state.save(&builder.world);
+            self.world.resource_mut::<Script>().0 = drawn.clone();
         }
         self.start.restore(&mut self.world);
         self.world.resource_mut::<TrialNoise>().0 = Noise::new(seed, trial);

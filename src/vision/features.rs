@@ -1,6 +1,6 @@
 //! What a camera can find on an object.
 
-use nalgebra::{Point3, Unit, Vector3};
+use nalgebra::Point3;
 
 use crate::geometry::Pose;
 
@@ -8,10 +8,10 @@ use crate::geometry::Pose;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Features {
-    /// Every point, the tags' corners included.
+    /// Every point, with the tags' corners last.
     pub points: Vec<Point3<f64>>,
-    /// For each point, the outward normal of the surface that it is printed on, if it is.
-    pub normals: Vec<Option<Unit<Vector3<f64>>>>,
+    /// Pairs of indices into `points`. The sides of the tags are among them.
+    pub segments: Vec<[usize; 2]>,
     /// The square tags.
     pub tags: Vec<Tag>,
 }
@@ -36,10 +36,15 @@ impl Tag {
 }
 
 impl Features {
+    /// How many points are not part of a tag.
+    pub(crate) fn loose_points(&self) -> usize {
+        self.points.len() - 4 * self.tags.len()
+    }
+
     pub(crate) fn add_tag(&mut self, object_from_tag: Pose, size: f64) {
         let first = self.points.len();
         self.points.extend(Tag::square(size).map(|corner| object_from_tag * corner));
-        self.normals.extend([Some(object_from_tag.rotation * Vector3::z_axis()); 4]);
+        self.segments.extend((0..4).map(|side| [first + side, first + (side + 1) % 4]));
         self.tags.push(Tag { object_from_tag, size, corners: std::array::from_fn(|corner| first + corner) });
     }
 }

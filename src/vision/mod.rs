@@ -1,15 +1,19 @@
 //! Camera models, image features, and poses from image points.
 
+mod distortion;
 mod features;
 mod ippe;
 mod lens;
 mod pose_fit;
+mod search;
 
+pub(crate) use distortion::Distortion;
 pub use features::{Features, Tag};
 pub(crate) use ippe::square_poses;
 pub use lens::Lens;
 pub(crate) use lens::PRESETS;
 pub(crate) use pose_fit::{Correspondence, PoseFit};
+pub(crate) use search::search_poses;
 
 /// A position in an image: right, then down, with pixel centres on integers.
 pub type Pixel = nalgebra::Vector2<f64>;

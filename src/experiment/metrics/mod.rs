@@ -8,7 +8,7 @@ mod sight;
 pub use bodies::{Collisions, MeanForce, OdometryError, PeakForce};
 pub use control::{FinalPositionError, FinalRotationError, TrackingError};
 pub use estimation::{Nees, PositionError, RotationError, VelocityError};
-pub use sight::Availability;
+pub use sight::{Availability, Dropped, FacingAway, Occluded, OutsideImage, TooSmall};
 
 /// A running mean. One value that is not a number spoils it, so a divergence is never averaged away.
 #[derive(Clone, Copy, Default)]

@@ -1,8 +1,8 @@
-//! How often a camera sees anything.
+//! How often a camera sees anything, and why it misses what it misses.
 
 use super::{Mean, metric};
 use crate::scenario::Kind;
-use crate::sim::{Metric, Observation, Signals};
+use crate::sim::{Metric, Observation, Signals, Unseen};
 
 metric!(Availability(Mean), "availability", "The share of a camera's frames that hold a measurement.");
 
@@ -18,3 +18,56 @@ impl Metric for Availability {
         self.0.value()
     }
 }
+
+macro_rules! reason_metric {
+    ($name:ident, $key:literal, $reason:pat, $help:literal) => {
+        metric!($name(Mean), $key, $help);
+
+        impl Metric for $name {
+            const UNIT: &'static str = "";
+            const SUBJECTS: &'static [Kind] = &[Kind::Camera];
+
+            fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
+                let missed = share(seen, |reason| matches!(reason, $reason));
+                self.0.add(missed);
+                signals.scalar($key, "", missed);
+                if signals.wanted() && matches!(Unseen::Occluded(crate::sim::BodyId(0)), $reason) {
+                    publish_blockers(seen, signals);
+                }
+            }
+
+            fn value(&self) -> Option<f64> {
+                self.0.value()
+            }
+        }
+    };
+}
+
+/// The share of all objects' points that are missing from this frame for such a reason.
+fn share(seen: &Observation, counts: impl Fn(Unseen) -> bool) -> f64 {
+    let all = seen.missed().len() + seen.reading.map_or(0, |reading| reading.points.len());
+    seen.missed().iter().filter(|(.., reason)| counts(*reason)).count() as f64 / all.max(1) as f64
+}
+
+fn publish_blockers(seen: &Observation, signals: &mut Signals) {
+    for body in seen.truth.bodies().filter(|body| matches!(seen.truth.body(*body).kind, Kind::Robot | Kind::Object)) {
+        let name = format!("occluded_by_{}", seen.model.name(body));
+        signals.scalar(&name, "", share(seen, |reason| reason == Unseen::Occluded(body)));
+    }
+}
+
+reason_metric!(
+    Dropped,
+    "dropped",
+    Unseen::Dropped,
+    "The share of points that a camera misses because the frame is lost."
+);
+reason_metric!(OutsideImage, "outside_image", Unseen::OutsideImage, "The share of points that are outside its image.");
+reason_metric!(FacingAway, "facing_away", Unseen::FacingAway, "The share of points whose tag is turned away from it.");
+reason_metric!(TooSmall, "too_small", Unseen::TooSmall, "The share of points whose tag is too small in its image.");
+reason_metric!(
+    Occluded,
+    "occluded",
+    Unseen::Occluded(_),
+    "The share of points that a body hides from it. A signal for each body says which."
+);

@@ -5,6 +5,7 @@ mod commands;
 mod drive;
 mod encoders;
 mod hulls;
+mod marks;
 mod model;
 mod object;
 mod placement;
@@ -46,12 +47,12 @@ pub(super) fn robot_parameters() -> Vec<Parameter> {
 }
 
 pub(super) fn object_parameters() -> Vec<Parameter> {
-    [object::Description::declare(), Placement::declare(), Physical::declare()].concat()
+    [object::Description::declare(), marks::Marks::declare(), Placement::declare(), Physical::declare()].concat()
 }
 
 /// Adds the true [`Scene`], the nominal [`Model`] and the [`Commands`], and each body's components.
 pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
-    let mut bodies = Vec::new();
+    let (mut bodies, mut calibrations) = (Vec::new(), Vec::new());
     for index in BODY_KINDS.iter().flat_map(|kind| builder.of_kind(*kind)).collect::<Vec<_>>() {
         let entity = builder.declared(index);
         let mut body = match entity.kind {
@@ -59,7 +60,9 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
             Kind::Object => object::build(builder, index)?,
             _ => {
                 sensors::attach_shutter(builder, index);
-                let lens = (entity.kind == Kind::Camera).then(|| sensors::read_lens(&entity.values)).transpose()?;
+                let lenses = (entity.kind == Kind::Camera).then(|| sensors::read_lenses(&entity.values)).transpose()?;
+                let (lens, believed) = lenses.map(|[lens, believed]| (lens, believed)).unzip();
+                calibrations.push((index, believed));
                 Body { lens, ..Body::new(entity, Form::new(Robot::rigid(&entity.name, Vec::new()), MeshContact::Hull)) }
             }
         };
@@ -67,6 +70,7 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
         bodies.push(body);
     }
     let mut model = Model::of(&bodies);
+    calibrations.into_iter().for_each(|(index, lens)| model.bodies[index].lens = lens);
     builder.of_kind(Kind::Robot).for_each(|index| robot::add_link_errors(builder, index, &mut bodies[index]));
     let scene = placement::mount(builder, bodies, &mut model)?;
     drive::attach(builder, &scene, &mut model)?;

@@ -40,7 +40,7 @@ impl Model {
             name: body.name.clone(),
             robot: body.robot.clone(),
             features: body.features.clone(),
-            lens: body.lens.clone(),
+            lens: None,
             parent: None,
             parent_from_root: Pose::identity(),
             joints: body.positions.clone(),

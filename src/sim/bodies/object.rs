@@ -1,30 +1,23 @@
-//! An object's shape, and the marks on it.
+//! An object's shape and mass.
 
-use std::f64::consts::{FRAC_PI_2, PI};
 use std::path::Path;
 use std::sync::Arc;
 
 use nalgebra::Vector3;
 
-use super::{Body, Form, MeshContact};
+use super::{Body, Form, MeshContact, marks};
 use crate::formats::{FileError, mesh};
-use crate::geometry::{Pose, Shape, Superquadric, so3};
+use crate::geometry::{Pose, Shape, Superquadric};
 use crate::kinematics::{Inertial, Part, Robot};
 use crate::scenario::{self, Error, Kind, Parameters};
 use crate::sim::BodyId;
 use crate::sim::build::Builder;
 use crate::sim::physics::Physical;
-use crate::vision::Features;
 use crate::{choices, parameters};
 
 choices! {
     /// What an object looks like.
     pub enum Outline { Box = "box", Cylinder = "cylinder", Sphere = "sphere", Superquadric = "superquadric", Mesh = "mesh", None = "none" }
-}
-
-choices! {
-    /// A side of an object's bounding box.
-    pub enum Face { Front = "+x", Back = "-x", Left = "+y", Right = "-y", Top = "+z", Bottom = "-z" }
 }
 
 parameters! {
@@ -48,32 +41,6 @@ parameters! {
         mass: Option<f64> = None => unit("kg").range(1e-6, 1e6);
         /// Its red, green and blue in the window.
         colour: [f64; 3] = [0.93, 0.93, 0.9] => range(0.0, 1.0);
-        /// The faces that carry a tag. By default, all that are large enough on a box that is some method's target.
-        tags: Option<Vec<Face>> = None;
-        /// The side of each tag.
-        tag_size: f64 = 0.064 => unit("m").range(1e-3, 10.0);
-    }
-}
-
-impl Face {
-    const ALL: [Self; 6] = [Self::Front, Self::Back, Self::Left, Self::Right, Self::Top, Self::Bottom];
-
-    /// The frame at the middle of the face, with z outwards, and y up on the four sides.
-    fn frame(self, size: &Vector3<f64>) -> Pose {
-        let (roll, yaw) = match self {
-            Self::Front => (FRAC_PI_2, FRAC_PI_2),
-            Self::Back => (FRAC_PI_2, -FRAC_PI_2),
-            Self::Left => (FRAC_PI_2, PI),
-            Self::Right => (FRAC_PI_2, 0.0),
-            Self::Top => (0.0, 0.0),
-            Self::Bottom => (PI, 0.0),
-        };
-        let rotation = so3::from_rpy([roll, 0.0, yaw]);
-        Pose::from_parts((rotation * Vector3::z()).component_mul(&(size / 2.0)).into(), rotation)
-    }
-
-    fn shortest_side(self, size: &Vector3<f64>) -> f64 {
-        (self.frame(size).rotation.inverse() * size).xy().abs().min()
     }
 }
 
@@ -147,22 +114,9 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
         Outline::None => Vector3::zeros(),
         _ => description.size.into(),
     };
-    let fits =
-        |face: &Face| description.shape != Outline::Box || face.shortest_side(&size) >= description.tag_size - 1e-9;
     let mut methods = builder.of_kind(Kind::Estimator).chain(builder.of_kind(Kind::Controller));
-    let faces = match &description.tags {
-        Some(faces) if !faces.iter().all(fits) => {
-            let cause = format!("a tag of {} m does not fit on its face", description.tag_size);
-            return Err(entity.values.error("tags", cause).help("lower `tag_size`, or raise `size`"));
-        }
-        Some(faces) => Face::ALL.into_iter().filter(|face| faces.contains(face)).collect(),
-        None if description.shape == Outline::Box && methods.any(|m| builder.target_of(m) == Some(BodyId(index))) => {
-            Face::ALL.into_iter().filter(fits).collect()
-        }
-        None => Vec::new(),
-    };
-    let mut features = Features::default();
-    faces.iter().for_each(|face| features.add_tag(face.frame(&size), description.tag_size));
-
+    let is_target = methods.any(|method| builder.target_of(method) == Some(BodyId(index)));
+    let is_box = description.shape == Outline::Box && description.mesh.is_none();
+    let features = marks::read(&entity.values, &size, is_box, is_target)?;
     Ok(Body { features: Arc::new(features), ..body })
 }

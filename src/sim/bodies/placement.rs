@@ -15,7 +15,7 @@ use crate::sim::physics::Physical;
 parameters! {
     /// The keys that place any body.
     pub struct Placement {
-        /// What it is mounted on: `ROBOT/LINK`, or a body's name. By default, the world.
+        /// What it is mounted on: `ROBOT/LINK`, a body's name, or `world`, which is the default.
         on: Option<String> = None;
         /// Its position in the frame that it is on. By default an object rests on top, and anything else is at the origin.
         position: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
@@ -23,6 +23,8 @@ parameters! {
         rpy_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0).live();
         /// A point in that frame to turn its z axis to, with x level. A fixed camera looks at the first object by default.
         look_at: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
+        /// In place of `position`: its distance in metres, and its azimuth and elevation in degrees, from the point looked at.
+        orbit: Option<[f64; 3]> = None => range(-1e4, 1e4).live();
     }
 }
 
@@ -53,8 +55,15 @@ impl Mount {
     /// The believed and the true `parent_from_root`.
     fn poses(&self, values: &Values) -> (Pose, Pose) {
         let (placement, surveyed) = (Placement::read(values), Surveyed::read(values));
-        let position = Vector3::from(placement.position.unwrap_or(self.position));
-        let look_at = placement.look_at.or(self.look_at.filter(|_| placement.rpy_deg.is_none()));
+        let look_at =
+            placement.look_at.or(self.look_at.filter(|_| placement.rpy_deg.is_none() || placement.orbit.is_some()));
+        let position = placement.orbit.map_or(
+            placement.position.unwrap_or(self.position).into(),
+            |[distance, azimuth, elevation]| {
+                let outwards = so3::from_rpy([0.0, -elevation.to_radians(), azimuth.to_radians()]) * Vector3::x();
+                Vector3::from(look_at.unwrap_or_default()) + outwards * distance
+            },
+        );
         let aim = look_at.and_then(|point| so3::looking_along(&(Vector3::from(point) - position))).unwrap_or_default();
         let turn = so3::from_rpy(placement.rpy_deg.unwrap_or_default().map(f64::to_radians));
         let believed = Pose::from_parts(position.into(), aim * turn);
@@ -81,7 +90,8 @@ impl Mount {
 pub fn mount(builder: &mut Builder, mut bodies: Vec<Body>, model: &mut Model) -> Result<Scene, Error> {
     for (index, body) in bodies.iter_mut().enumerate() {
         let values = &builder.declared(index).values;
-        let frame = Placement::read(values).on.map(|name| model.find_frame(&name)).transpose();
+        let frame =
+            Placement::read(values).on.filter(|name| name != "world").map(|name| model.find_frame(&name)).transpose();
         body.parent = frame.map_err(|(cause, help)| values.error("on", cause).help(help))?;
         model.bodies[index].parent = body.parent;
     }

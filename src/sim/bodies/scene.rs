@@ -51,6 +51,8 @@ pub struct Body {
     pub dynamic: bool,
     /// Whether forces move its root too. It then has no parent.
     pub free: bool,
+    /// The densities of the random angular and linear acceleration that its motion gives it.
+    pub disturbance: [f64; 2],
     /// For a force sensor, what it carries.
     pub load: Wrench,
     pub features: Arc<Features>,
@@ -83,6 +85,7 @@ impl Body {
             wheels,
             dynamic: false,
             free: false,
+            disturbance: [0.0; 2],
             load: Wrench::default(),
             features: Arc::default(),
             lens: None,

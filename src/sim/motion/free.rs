@@ -100,6 +100,45 @@ impl Motion for Oscillate {
 }
 
 parameters! {
+    /// The keys of `spiral`.
+    pub struct SpiralSettings {
+        /// The radius about the parent's z direction. The axis lies this far along -x from the start.
+        radius: f64 = 0.08 => unit("m").range(-100.0, 100.0);
+        /// The time of one turn.
+        period: f64 = 5.0 => unit("s").range(0.01, 1e5);
+        /// The speed along z.
+        speed: f64 = 0.0 => unit("m/s").range(-10.0, 10.0);
+        /// How far its roll, pitch and yaw swing about their starting values.
+        amplitude_deg: [f64; 3] = [0.0; 3] => unit("deg").range(-170.0, 170.0);
+        /// The time of one swing of each.
+        swing_periods: [f64; 3] = [24.0, 16.0, 20.0] => unit("s").range(0.01, 1e5);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Spiral;
+
+impl Method for Spiral {
+    const NAME: &str = "spiral";
+    const HELP: &str = "Follows a helix, while its orientation swings.";
+    type Settings = SpiralSettings;
+    starts_from_default!();
+}
+
+impl Motion for Spiral {
+    fn twist(&mut self, settings: &SpiralSettings, moment: &mut Moment) -> Option<Twist> {
+        let time = moment.time + moment.dt;
+        let (sin, cos) = (TAU * time / settings.period).sin_cos();
+        let offset = Vector3::new(settings.radius * (cos - 1.0), settings.radius * sin, settings.speed * time);
+        let start: [f64; 3] = moment.start.rotation.euler_angles().into();
+        let swing =
+            |axis: usize| settings.amplitude_deg[axis].to_radians() * (TAU * time / settings.swing_periods[axis]).sin();
+        let rotation = so3::from_rpy(std::array::from_fn(|axis| start[axis] + swing(axis)));
+        moment.towards(&Pose::from_parts((moment.start.translation.vector + offset).into(), rotation))
+    }
+}
+
+parameters! {
     /// The keys of `random_acceleration`.
     pub struct RandomAccelerationSettings {
         /// The density of the angular acceleration.
@@ -134,5 +173,9 @@ impl Motion for RandomAcceleration {
             self.twist += (densities * moment.dt).map(f64::sqrt).component_mul(&moment.noise.normals::<6>());
         }
         Some(self.twist)
+    }
+
+    fn disturbance(settings: &RandomAccelerationSettings) -> [f64; 2] {
+        [settings.q_angular, settings.q_linear]
     }
 }

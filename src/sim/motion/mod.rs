@@ -5,7 +5,7 @@ mod free;
 
 use bevy_ecs::prelude::*;
 pub use driving::{Arc, Straight, Wander, Waypoints};
-pub use free::{Oscillate, Path, RandomAcceleration, Still};
+pub use free::{Oscillate, Path, RandomAcceleration, Spiral, Still};
 
 use super::bodies::Scene;
 use super::clock::{Clock, seconds};
@@ -42,6 +42,11 @@ impl Moment<'_> {
 pub trait Motion: Method {
     /// The velocity for the next step, in the body's own axes. `None` leaves the body to its controller.
     fn twist(&mut self, settings: &Self::Settings, moment: &mut Moment) -> Option<Twist>;
+
+    /// The densities of its white angular and linear acceleration.
+    fn disturbance(_settings: &Self::Settings) -> [f64; 2] {
+        [0.0; 2]
+    }
 }
 
 /// How far a body is into its motion, which pauses while the body is switched off.
@@ -79,6 +84,7 @@ fn steer<M: Motion>(
         if let Some(twist) = method.twist(settings, &mut moment) {
             commands.twist(BodyId(wiring.index), twist);
         }
+        scene.bodies[wiring.index].disturbance = M::disturbance(settings);
     }
 }
 

@@ -6,12 +6,12 @@ use super::{Estimate, Goal, Instance, Method, Outputs, Wiring};
 use crate::scenario::{Error, Kind, Values};
 use crate::sim::bodies::Scene;
 use crate::sim::build::Builder;
-use crate::sim::clock::{Clock, Nanos, nanos};
+use crate::sim::clock::{Clock, Nanos, nanos, seconds};
 use crate::sim::registry::Installer;
 use crate::sim::schedule::Stage;
 use crate::sim::sensors::Readings;
 use crate::sim::signals::Recorder;
-use crate::sim::{BodyId, Model, Reading, Signals, Truth};
+use crate::sim::{BodyId, Model, Reading, Signals, Truth, Unseen};
 
 /// Watches one entity, its subject, through a trial. Its settings are the scenario's `[metrics.NAME]`.
 pub trait Metric: Method {
@@ -30,7 +30,6 @@ pub trait Metric: Method {
 }
 
 /// A subject and the truth, at one moment.
-#[non_exhaustive]
 pub struct Observation<'a> {
     /// The present time.
     pub time: f64,
@@ -52,6 +51,27 @@ pub struct Observation<'a> {
     pub finished: bool,
     /// The frame that a camera has just taken.
     pub reading: Option<&'a Reading>,
+    /// The sensors that a method listens to.
+    pub sensors: &'a [BodyId],
+    /// The time between the subject's steps or frames.
+    pub dt: f64,
+    readings: &'a Readings,
+    now: Nanos,
+}
+
+impl<'a> Observation<'a> {
+    /// The readings that a method was handed in this step, each with its sensor.
+    pub fn readings(&self) -> impl Iterator<Item = (BodyId, &'a Reading)> {
+        let (readings, after, now) = (self.readings, self.now - nanos(self.dt), self.now);
+        self.sensors
+            .iter()
+            .flat_map(move |sensor| readings.due(*sensor, after, now).map(|(_, reading)| (*sensor, reading)))
+    }
+
+    /// The points that a camera's frame lacks: the object, the point and the reason.
+    pub fn missed(&self) -> &'a [(BodyId, usize, Unseen)] {
+        self.reading.map_or(&[], |reading| &reading.missed)
+    }
 }
 
 /// Ties a metric's entity to its subject's.
@@ -96,6 +116,10 @@ fn observe<M: Metric>(
             goal: output.goal,
             finished: output.finished,
             reading: readings.latest(subject.index),
+            sensors: &subject.sensors,
+            dt: seconds(subject.cadence.period),
+            readings: &readings,
+            now: clock.now,
         };
         let Instance { settings, method } = instance.into_inner();
         method.observe(settings, &observation, &mut recorder.of(subject.index, time));

@@ -37,6 +37,8 @@ pub struct Capture<'a> {
     pub model: &'a Model,
     /// This frame's own randomness.
     pub noise: Noise,
+    /// The sensor's randomness that is the same in every frame of the trial.
+    pub lasting_noise: Noise,
 }
 
 fn sense<M: Sensor>(
@@ -47,8 +49,15 @@ fn sense<M: Sensor>(
 ) {
     for (wiring, mut shutter, instance) in &mut cameras {
         let Some(frame) = wiring.due(&clock) else { continue };
-        let (body, time, noise) = (BodyId(wiring.index), clock.seconds(), noise.0.at(wiring.noise).at(frame));
-        let capture = Capture { time, body, truth: Truth(&scene), model: &model, noise };
+        let (body, time, noise) = (BodyId(wiring.index), clock.seconds(), noise.0.at(wiring.noise));
+        let capture = Capture {
+            time,
+            body,
+            truth: Truth(&scene),
+            model: &model,
+            noise: noise.at(frame),
+            lasting_noise: noise.named("lasting"),
+        };
         let (reading, mut signals) = (readings.begin(body, clock.now), recorder.of(wiring.index, time));
         if shutter.expose(&capture, clock.now, reading) {
             let Instance { settings, method } = instance.into_inner();

@@ -50,13 +50,24 @@ impl Readings {
         self.0.get(entity)?.readings.back()
     }
 
-    /// Lists the readings that arrived after `after` and up to `until`, by stamp.
+    /// One sensor's readings that arrived after `after` and up to `until`, with their places in its queue.
+    pub fn due(&self, sensor: BodyId, after: Nanos, until: Nanos) -> impl Iterator<Item = (usize, &Reading)> {
+        self.0[sensor.0]
+            .readings
+            .iter()
+            .enumerate()
+            .filter(move |(_, reading)| after < reading.arrival && reading.arrival <= until)
+    }
+
+    /// Lists the readings that are due from these sensors, by stamp.
     pub fn arrived(&self, sensors: &[BodyId], after: Nanos, until: Nanos, arrivals: &mut Vec<Arrival>) {
         arrivals.clear();
-        for (slot, BodyId(sensor)) in sensors.iter().enumerate() {
-            let due =
-                self.0[*sensor].readings.iter().enumerate().filter(|(_, r)| after < r.arrival && r.arrival <= until);
-            arrivals.extend(due.map(|(index, _)| Arrival { slot, sensor: *sensor, index }));
+        for (slot, sensor) in sensors.iter().enumerate() {
+            arrivals.extend(self.due(*sensor, after, until).map(|(index, _)| Arrival {
+                slot,
+                sensor: sensor.0,
+                index,
+            }));
         }
         arrivals.sort_unstable_by(|a, b| self.get(a).time.total_cmp(&self.get(b).time).then(a.slot.cmp(&b.slot)));
     }

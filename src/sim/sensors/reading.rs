@@ -61,6 +61,8 @@ pub struct PointDetection {
     pub pixel: Pixel,
     /// The standard deviation of each coordinate, in pixels, as the detector states it.
     pub deviation: f64,
+    /// Its distance along the optical axis, from a sensor that gives one.
+    pub depth: Option<f64>,
 }
 
 /// A measured `world_from_object`.
@@ -112,8 +114,8 @@ impl Reading {
     }
 
     /// Adds an image point.
-    pub fn add_point(&mut self, object: BodyId, point: usize, pixel: Pixel, deviation: f64) {
-        self.points.push(PointDetection { object, point, pixel, deviation });
+    pub fn add_point(&mut self, object: BodyId, point: usize, pixel: Pixel, deviation: f64) -> &mut PointDetection {
+        self.points.push_mut(PointDetection { object, point, pixel, deviation, depth: None })
     }
 
     /// Notes why a point is missing, for metrics and the window.

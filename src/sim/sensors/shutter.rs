@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::{Reading, Unseen};
+use crate::geometry::se3;
 use crate::parameters;
 use crate::scenario::{Parameter, Parameters};
 use crate::sim::Capture;
@@ -19,8 +20,16 @@ parameters! {
         phase: f64 = 0.0 => unit("s").range(0.0, 1e3);
         /// The time from capture to delivery.
         latency: f64 = 0.0 => unit("s").range(0.0, 10.0).live();
+        /// Each frame is later still, by up to this long, so that frames can overtake one another.
+        latency_jitter: f64 = 0.0 => unit("s").range(0.0, 10.0).live();
+        /// How far its clock is ahead. Its stamps are wrong by this, and so is the pose looked up for them.
+        clock_offset: f64 = 0.0 => unit("s").range(-10.0, 10.0).live();
         /// The share of frames lost.
         dropout: f64 = 0.0 => range(0.0, 1.0).live();
+        /// The mean number of frames in a run of lost ones. By default each frame is lost independently.
+        dropout_burst: Option<f64> = None => range(1.0, 1e6).live();
+        /// The start and end of each time in which all frames are lost.
+        outages: Vec<[f64; 2]> = Vec::new() => unit("s").range(0.0, 1e6);
         /// Whether something covers the lens, so that every frame is lost.
         covered: bool = false => live();
     }
@@ -34,10 +43,12 @@ pub fn parameters() -> Vec<Parameter> {
 #[derive(Component, Clone)]
 pub struct Shutter {
     timing: Timing,
+    /// Whether the last frame fell to `dropout`, once there has been one.
+    dropping: Option<bool>,
 }
 
 pub fn attach(builder: &mut Builder, index: usize) {
-    let shutter = Shutter { timing: Timing::read(&builder.declared(index).values) };
+    let shutter = Shutter { timing: Timing::read(&builder.declared(index).values), dropping: None };
     builder.attach(index, shutter, |world, entity, values, _| {
         if let Some(mut shutter) = world.get_mut::<Shutter>(entity) {
             shutter.timing = Timing::read(values);
@@ -46,12 +57,33 @@ pub fn attach(builder: &mut Builder, index: usize) {
 }
 
 impl Shutter {
+    /// Gilbert's two-state chain, which loses the share `dropout` in runs of the stated mean length.
+    fn chance_of_loss(&self) -> f64 {
+        let dropout = self.timing.dropout;
+        let Some((burst, dropping)) = self.timing.dropout_burst.zip(self.dropping).filter(|_| dropout < 1.0) else {
+            return dropout;
+        };
+        // Runs cannot be so short that the frames between them would be fewer than one.
+        let ending = (1.0 / burst).min((1.0 - dropout) / dropout);
+        if dropping { 1.0 - ending } else { ending * dropout / (1.0 - dropout) }
+    }
+
     /// Stamps the reading, and says whether the frame is taken or lost.
     pub fn expose(&mut self, capture: &Capture, now: Nanos, reading: &mut Reading) -> bool {
-        reading.time = capture.time;
-        reading.arrival = now + nanos(self.timing.latency);
+        let Timing { latency, latency_jitter, clock_offset, covered, ref outages, .. } = self.timing;
+        let jitter = if latency_jitter > 0.0 { latency_jitter * capture.noise.named("jitter").uniform() } else { 0.0 };
+        (reading.time, reading.arrival) = (capture.time + clock_offset, now + nanos(latency + jitter));
         (reading.world_from_sensor, reading.mount_covariance) = capture.model.uncertain_pose(capture.body.into());
-        let lost = self.timing.covered || capture.noise.named("dropout").uniform() < self.timing.dropout;
+        if let Some(carrier) = capture.truth.body(capture.body).parent.filter(|_| clock_offset != 0.0) {
+            let sensor_from_carrier = capture.truth.pose(capture.body).inv_mul(&capture.truth.pose(carrier));
+            let twist = se3::transform(&sensor_from_carrier, &capture.truth.twist(carrier));
+            reading.world_from_sensor = se3::plus(&reading.world_from_sensor, &(twist * clock_offset));
+        }
+        let chance = self.chance_of_loss();
+        self.dropping = Some(chance > 0.0 && capture.noise.named("dropout").uniform() < chance);
+        let lost = covered
+            || self.dropping == Some(true)
+            || outages.iter().any(|[start, end]| (start..end).contains(&&capture.time));
         for object in capture.truth.bodies().filter(|_| lost) {
             (0..capture.truth.features(object).points.len())
                 .for_each(|point| reading.add_miss(object, point, Unseen::Dropped));

@@ -1,0 +1,232 @@
+//! Camera calibrations: ROS `camera_info`, OpenCV `FileStorage` and Kalibr, all in YAML.
+
+use std::path::Path;
+
+use super::suggest::nearest;
+use super::yaml::{self, Node, Value};
+use super::{FileError, text};
+use crate::vision::{Distortion, Lens, PRESETS};
+
+/// A preset by its name, or a file relative to `folder`. `camera` picks one of a file's several; otherwise the first.
+pub fn load(name: &str, folder: &Path, camera: Option<&str>) -> Result<Lens, FileError> {
+    if let Some(lens) = Lens::preset(name) {
+        return Ok(lens);
+    }
+    let path = folder.join(name);
+    if !path.exists() {
+        let names = || PRESETS.iter().map(|preset| preset.0);
+        let help = nearest(name, names()).map_or_else(
+            || format!("the presets are {}", names().collect::<Vec<_>>().join(", ")),
+            |near| format!("did you mean `{near}`?"),
+        );
+        return Err(FileError::new(
+            path.display(),
+            None,
+            format!("there is no such calibration file or camera preset; {help}"),
+        ));
+    }
+    parse(&path.display().to_string(), &text::read(&path)?, camera)
+}
+
+fn parse(file: &str, text: &str, camera: Option<&str>) -> Result<Lens, FileError> {
+    if text.trim_start().starts_with('<') {
+        return Err(FileError::new(file, None, "XML calibrations are not read; have OpenCV write it to a .yml file"));
+    }
+    let root = yaml::parse(file, text)?;
+    let mut cameras = Vec::new();
+    collect(&root, "", &mut cameras);
+    let names = || cameras.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+    let chosen = cameras.iter().find(|(name, _)| camera.is_none_or(|wanted| wanted == *name));
+    match (chosen, camera) {
+        (Some((_, node)), _) => Calibration { file, node }.lens(),
+        (None, Some(wanted)) if !names().is_empty() => {
+            Err(FileError::new(file, None, format!("it has no camera `{wanted}`, only {}", names())))
+        }
+        (None, Some(wanted)) if !cameras.is_empty() => {
+            Err(FileError::new(file, None, format!("it holds one camera with no name, not `{wanted}`")))
+        }
+        _ => Err(FileError::new(
+            file,
+            None,
+            "it has no `camera_matrix`, `K` or `intrinsics`, so it is not a ROS, OpenCV or Kalibr calibration",
+        )),
+    }
+}
+
+const MATRIX_KEYS: &[&str] = &["cameramatrix", "k", "intrinsicmatrix", "mtx", "intrinsics"];
+
+/// The value under any of these keys, which are written in lower case without underscores.
+fn field<'a>(node: &'a Node, keys: &[&str]) -> Option<&'a Node> {
+    let Value::Map(entries) = &node.value else { return None };
+    let matches =
+        |key: &Node| key.text().is_some_and(|key| keys.contains(&key.to_lowercase().replace('_', "").as_str()));
+    entries.iter().rev().find(|(key, _)| matches(key)).map(|(_, value)| value)
+}
+
+/// Every map that holds a camera matrix, with the key that it is under.
+fn collect<'a>(node: &'a Node, name: &'a str, cameras: &mut Vec<(&'a str, &'a Node)>) {
+    match &node.value {
+        _ if field(node, MATRIX_KEYS).is_some() => cameras.push((name, node)),
+        Value::Map(entries) => {
+            entries.iter().for_each(|(key, value)| collect(value, key.text().unwrap_or_default(), cameras))
+        }
+        _ => {}
+    }
+}
+
+struct Calibration<'a> {
+    file: &'a str,
+    node: &'a Node,
+}
+
+impl Calibration<'_> {
+    fn error(&self, node: &Node, cause: impl Into<String>) -> FileError {
+        FileError::new(self.file, Some(node.line), cause)
+    }
+
+    /// The numbers of a scalar, of nested lists, or of a matrix's `data`.
+    fn numbers(&self, node: &Node) -> Result<Vec<f64>, FileError> {
+        match (&node.value, field(node, &["data"])) {
+            (_, Some(data)) => self.numbers(data),
+            (Value::List(items), _) => {
+                Ok(items.iter().map(|item| self.numbers(item)).collect::<Result<Vec<_>, _>>()?.concat())
+            }
+            _ => {
+                let text = node.text().unwrap_or("this");
+                let number = text.parse().ok().filter(|number: &f64| number.abs() < 1e12);
+                Ok(vec![number.ok_or_else(|| self.error(node, format!("`{text}` is not a finite number")))?])
+            }
+        }
+    }
+
+    fn size(&self) -> Result<[usize; 2], FileError> {
+        let apart = [field(self.node, &["imagewidth", "width"]), field(self.node, &["imageheight", "height"])];
+        let nodes: Vec<_> = field(self.node, &["resolution", "imagesize", "cameraresolution"])
+            .map_or_else(|| apart.into_iter().flatten().collect(), |both| vec![both]);
+        let sides = nodes.iter().map(|node| self.numbers(node)).collect::<Result<Vec<_>, _>>()?.concat();
+        match sides[..] {
+            [width, height] if sides.iter().all(|side| side.fract() == 0.0 && (1.0..=1e5).contains(side)) => {
+                Ok([width as usize, height as usize])
+            }
+            _ => Err(self.error(
+                nodes.first().unwrap_or(&self.node),
+                "the image's size is missing or impossible; give `image_width` and `image_height`",
+            )),
+        }
+    }
+
+    fn distortion(&self) -> Result<Distortion, FileError> {
+        let listed = field(
+            self.node,
+            &["distortioncoefficients", "distortioncoeffs", "distcoeffs", "distcoeff", "distortion", "dist", "d"],
+        );
+        let mut numbers = listed.map(|node| self.numbers(node)).transpose()?.unwrap_or_default();
+        let named = field(self.node, &["distortionmodel"]);
+        // OpenCV's calibration sample marks a fisheye with a flag.
+        let is_fisheye = field(self.node, &["fisheyemodel", "fisheye"])
+            .and_then(Node::text)
+            .is_some_and(|flag| matches!(flag, "1" | "true" | "True"));
+        let name = named.and_then(Node::text).unwrap_or(if is_fisheye { "equidistant" } else { "" }).to_lowercase();
+        let at = listed.or(named).unwrap_or(self.node);
+        let (count, is_zero) = (numbers.len(), numbers.iter().all(|number| *number == 0.0));
+        let wrong_count = |wanted| {
+            Err(self.error(at, format!("the distortion has {count} coefficients, and its model takes {wanted}")))
+        };
+        match name.as_str() {
+            "none" if is_zero => Ok(Distortion::None),
+            "none" => wrong_count("none"),
+            "equidistant" | "equi" | "fisheye" | "kannala_brandt" => match numbers[..] {
+                [k1, k2, k3, k4, ref rest @ ..] if rest.iter().all(|number| *number == 0.0) => {
+                    Ok(Distortion::Equidistant([k1, k2, k3, k4]))
+                }
+                _ => wrong_count("4"),
+            },
+            "" | "plumb_bob" | "radtan" | "radial-tangential" | "rational_polynomial" => {
+                let extra = numbers.iter().rposition(|number| *number != 0.0).filter(|last| *last >= 8);
+                if let Some(last) = extra {
+                    let model = if last < 12 { "thin prism" } else { "tilted sensor" };
+                    return Err(self.error(
+                        at,
+                        format!("the {model} lens model is not supported; calibrate with at most 8 coefficients"),
+                    ));
+                } else if listed.is_none() && named.is_some() || !matches!(count, 0 | 4 | 5 | 8 | 12 | 14) {
+                    return wrong_count("4, 5 or 8");
+                }
+                numbers.resize(8, 0.0);
+                Ok(Distortion::Radial(std::array::from_fn(|index| numbers[index])))
+            }
+            _ => Err(self.unsupported(named.unwrap_or(at))),
+        }
+    }
+
+    fn unsupported(&self, name: &Node) -> FileError {
+        let cause = "is not supported; the models are a pinhole with plumb_bob (radtan), rational_polynomial or equidistant distortion";
+        self.error(name, format!("the lens model `{}` {cause}", name.text().unwrap_or_default()))
+    }
+
+    fn lens(&self) -> Result<Lens, FileError> {
+        let projection = field(self.node, &["cameramodel", "modeltype"]);
+        if let Some(model) =
+            projection.filter(|model| !model.text().is_some_and(|name| name.eq_ignore_ascii_case("pinhole")))
+        {
+            return Err(self.unsupported(model));
+        }
+        if let Some(xi) = field(self.node, &["xi"]) {
+            return Err(self.error(xi, "the omnidirectional lens model, with `xi`, is not supported"));
+        }
+        let matrix = field(self.node, MATRIX_KEYS).unwrap_or(self.node);
+        let (fx, fy, cx, cy) = match self.numbers(matrix)?[..] {
+            [fx, fy, cx, cy] | [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] if fx > 0.0 && fy > 0.0 => (fx, fy, cx, cy),
+            [_, skew, _, 0.0, _, _, 0.0, 0.0, 1.0] if skew != 0.0 => {
+                return Err(self.error(matrix, "a lens model with skew is not supported"));
+            }
+            _ => {
+                return Err(self.error(
+                    matrix,
+                    "the intrinsics must be `fx 0 cx 0 fy cy 0 0 1` or `fx fy cx cy`, with positive focal lengths",
+                ));
+            }
+        };
+        let (distortion, [width, height]) = (self.distortion()?, self.size()?);
+        let mut lens = Lens::pinhole(width, height, fx).distorted(distortion);
+        (lens.focal.y, lens.centre) = (fy, [cx, cy].into());
+        Ok(lens)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ROS: &str = "image_width: 640\nimage_height: 480\ncamera_matrix:\n  data: [500, 0, 320, 0, 510, 240, 0, 0, 1]\n\
+        distortion_model: plumb_bob\ndistortion_coefficients:\n  data: [0.1, -0.2, 0.001, 0.002, 0]\n";
+    const OPENCV: &str = "%YAML:1.0\nimage_width: 640\nimage_height: 480\ncameraMatrix: !!opencv-matrix\n   rows: 3\n   \
+        data: [ 5.0e+02, 0., 320., 0.,\n       510., 240., 0., 0., 1. ]\ndistCoeffs: !!opencv-matrix\n   data: [ 0.1, -0.2, 1e-3, 2e-3 ]\n";
+    const KALIBR: &str = "cam0:\n  camera_model: ds\n  intrinsics: [0.1, 0.5, 1, 1, 1, 1]\ncam1:\n  camera_model: pinhole\n  \
+        intrinsics: [500, 510, 320, 240]\n  distortion_model: radtan\n  distortion_coeffs: [0.1, -0.2, 0.001, 0.002]\n  resolution: [640, 480]\n";
+
+    #[test]
+    fn one_camera_reads_the_same_in_all_three_formats() {
+        let lens = parse("f", ROS, None).unwrap();
+        // At (0.5, 0): x (1 + k1 r^2 + k2 r^4) + 3 p2 x^2, and p1 r^2.
+        assert!((lens.project(&[0.5, 0.0, 1.0].into()).unwrap() - nalgebra::vector![573.875, 240.1275]).norm() < 1e-9);
+        assert_eq!([&lens; 2], [&parse("f", OPENCV, None).unwrap(), &parse("f", KALIBR, Some("cam1")).unwrap()]);
+    }
+
+    #[test]
+    fn what_cannot_be_modelled_is_refused_by_name_and_line() {
+        for (text, expected) in [
+            (KALIBR.into(), "f:2: the lens model `ds`"),
+            (ROS.replace("plumb_bob", "fov"), "f:5: the lens model `fov`"),
+            (ROS.replace("0.002, 0]", "0.002, 0, 0, 0, 0, 0.01, 0, 0, 0]"), "f:7: the thin prism"),
+            (ROS.replace("0.002, 0]", "]"), "f:7: the distortion has 3 coefficients"),
+            (ROS.replace("500, 0,", "500, 2,"), "f:4: a lens model with skew"),
+            (ROS.replace("510", ".nan"), "f:4: `.nan` is not a finite number"),
+            (ROS.replace("image_width", "wide"), "f:2: the image's size"),
+            ("name: x".into(), "not a ROS, OpenCV or Kalibr calibration"),
+        ] {
+            let error = parse("f", &text, None).unwrap_err().to_string();
+            assert!(error.contains(expected), "{error}");
+        }
+    }
+}

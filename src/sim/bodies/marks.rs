@@ -1,0 +1,108 @@
+//! The points, segments and tags on an object.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use nalgebra::{Point3, Vector3};
+
+use crate::geometry::{Pose, so3};
+use crate::scenario::{Error, Parameters, Values};
+use crate::vision::Features;
+use crate::{choices, parameters};
+
+choices! {
+    /// A side of an object's bounding box.
+    pub enum Face { Front = "+x", Back = "-x", Left = "+y", Right = "-y", Top = "+z", Bottom = "-z" }
+}
+
+parameters! {
+    /// The keys of the marks on an object.
+    pub struct Marks {
+        /// Points that cameras can find one by one, in its own frame.
+        points: Vec<[f64; 3]> = Vec::new() => unit("m").range(-1e3, 1e3);
+        /// Segments between those points, each as the two points' numbers from 0.
+        segments: Vec<[f64; 2]> = Vec::new() => range(0.0, 1e6);
+        /// Whether the eight corners of its box are points too, and the twelve edges segments.
+        corners: bool = false;
+        /// The faces that carry tags. By default, all that are large enough on a target that is a box with no points.
+        tags: Option<Vec<Face>> = None;
+        /// The side of each tag.
+        tag_size: f64 = 0.064 => unit("m").range(1e-3, 10.0);
+        /// How many tags there are across each of those faces.
+        board_columns: usize = 1 => range(1.0, 32.0);
+        /// How many there are up each face.
+        board_rows: usize = 1 => range(1.0, 32.0);
+        /// The gap between them.
+        board_gap: f64 = 0.016 => unit("m").range(0.0, 10.0);
+    }
+}
+
+impl Face {
+    const ALL: [Self; 6] = [Self::Front, Self::Back, Self::Left, Self::Right, Self::Top, Self::Bottom];
+
+    /// The frame at the middle of the face, with z outwards, and y up on the four sides.
+    fn frame(self, size: &Vector3<f64>) -> Pose {
+        let (roll, yaw) = match self {
+            Self::Front => (FRAC_PI_2, FRAC_PI_2),
+            Self::Back => (FRAC_PI_2, -FRAC_PI_2),
+            Self::Left => (FRAC_PI_2, PI),
+            Self::Right => (FRAC_PI_2, 0.0),
+            Self::Top => (0.0, 0.0),
+            Self::Bottom => (PI, 0.0),
+        };
+        let rotation = so3::from_rpy([roll, 0.0, yaw]);
+        Pose::from_parts((rotation * Vector3::z()).component_mul(&(size / 2.0)).into(), rotation)
+    }
+}
+
+/// `size` is the object's bounding box. A box's tags have to fit on it, and a target gets some by default.
+pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool) -> Result<Features, Error> {
+    let marks = Marks::read(values);
+    let mut features =
+        Features { points: marks.points.iter().map(|point| Point3::from(*point)).collect(), ..Features::default() };
+    if marks.corners {
+        let first = features.points.len();
+        let corner = |bits: usize| {
+            Point3::from(size.map_with_location(|axis, _, side| side * ((bits >> axis & 1) as f64 - 0.5)))
+        };
+        features.points.extend((0..8).map(corner));
+        let edges = (0..8).flat_map(|from| [1, 2, 4].map(|bit| [from, from | bit])).filter(|[from, to]| from != to);
+        features.segments.extend(edges.map(|ends| ends.map(|end| first + end)));
+    }
+    for ends @ [from, to] in &marks.segments {
+        if from == to || ends.iter().any(|end| end.fract() != 0.0 || *end >= features.points.len() as f64) {
+            let help = format!(
+                "give the numbers of two different points; there are {}, counted from 0",
+                features.points.len()
+            );
+            return Err(values.error("segments", format!("there can be no segment from {from} to {to}")).help(help));
+        }
+        features.segments.push(ends.map(|end| end as usize));
+    }
+
+    let pitch = marks.tag_size + marks.board_gap;
+    let board =
+        nalgebra::vector![marks.board_columns, marks.board_rows].map(|count| count as f64 * pitch - marks.board_gap);
+    let fits = |face: &Face| !is_box || ((face.frame(size).rotation.inverse() * size).xy().abs() - board).min() > -1e-9;
+    let faces: Vec<_> = match &marks.tags {
+        Some(faces) if !faces.iter().all(fits) => {
+            let cause = format!("tags that cover {:.3} by {:.3} m do not fit on their face", board.x, board.y);
+            return Err(values.error("tags", cause).help("lower `tag_size`, or raise `size`"));
+        }
+        Some(faces) => Face::ALL.into_iter().filter(|face| faces.contains(face)).collect(),
+        None => Face::ALL
+            .into_iter()
+            .filter(|face| is_box && is_target && features.points.is_empty() && fits(face))
+            .collect(),
+    };
+    for (face, place) in
+        faces.iter().flat_map(|face| (0..marks.board_columns * marks.board_rows).map(move |place| (face, place)))
+    {
+        let offset = |index: usize, count: usize| (index as f64 - (count - 1) as f64 / 2.0) * pitch;
+        let (x, y) = (
+            offset(place % marks.board_columns, marks.board_columns),
+            -offset(place / marks.board_columns, marks.board_rows),
+        );
+        features.add_tag(face.frame(size) * Pose::translation(x, y, 0.0), marks.tag_size);
+    }
+    Ok(features)
+}

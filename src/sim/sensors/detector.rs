@@ -1,0 +1,140 @@
+//! A detector of points and square tags: it sees them with errors, and solves for poses as a real detector would.
+
+use super::Reading;
+use super::pixel_errors::PixelErrors;
+use super::sight::{Sight, View};
+use crate::sim::{BodyId, Capture, Method, Sensor, Signals};
+use crate::vision::{Correspondence, Lens, Pixel, PoseFit, Tag, square_poses};
+use crate::{choices, parameters, starts_from_default};
+
+choices! {
+    /// Which corners go into one pose.
+    pub enum Solve { Object = "object", Tag = "tag", None = "none" }
+}
+
+parameters! {
+    /// The keys that say how poses are found.
+    pub struct Solver {
+        /// One pose per `object` from all of its visible tags, one per `tag`, or `none`.
+        solve: Solve = Solve::Object => live();
+        /// Whether to refine the closed-form (IPPE) pose by minimising the reprojection error.
+        refine: bool = true => live();
+    }
+}
+
+type Settings = (PixelErrors, (Sight, Solver));
+
+pub type FeatureDetector = Detector<false>;
+/// Methods cannot see the truth, so one that is to be tried with true depths gets them from this sensor.
+pub type DepthOracle = Detector<true>;
+
+#[derive(Clone, Default)]
+pub struct Detector<const ORACLE: bool> {
+    /// The corners found on the present object, four to a tag.
+    corners: Vec<Correspondence>,
+    /// Each of those tags' index and stated pixel noise.
+    tags: Vec<(usize, f64)>,
+}
+
+impl<const ORACLE: bool> Method for Detector<ORACLE> {
+    const NAME: &'static str = if ORACLE { "depth_oracle" } else { "features" };
+    const HELP: &'static str = if ORACLE {
+        "The same as `features`, and each point's true depth as well."
+    } else {
+        "The points and tag corners in view, with their errors, and the poses solved from the tags."
+    };
+    type Settings = Settings;
+    starts_from_default!();
+}
+
+impl<const ORACLE: bool> Sensor for Detector<ORACLE> {
+    const METRICS: &'static [&'static str] =
+        &["availability", "dropped", "outside_image", "facing_away", "too_small", "occluded"];
+
+    fn sense(
+        &mut self,
+        (errors, (sight, solver)): &Settings,
+        capture: &Capture,
+        reading: &mut Reading,
+        _: &mut Signals,
+    ) {
+        for object in capture.truth.bodies() {
+            if let Some(view) = View::new(sight, capture.truth, capture.body, object) {
+                self.detect(errors, capture, &view, object, reading);
+                self.solve(solver, capture, &view, object, reading);
+            }
+        }
+    }
+}
+
+impl<const ORACLE: bool> Detector<ORACLE> {
+    fn detect(&mut self, errors: &PixelErrors, capture: &Capture, view: &View, object: BodyId, reading: &mut Reading) {
+        let [noise, lasting] =
+            [capture.noise, capture.lasting_noise].map(|noise| noise.at(capture.truth.body(object).noise));
+        let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
+        let measure = |reading: &mut Reading, point: usize, exact: Pixel| {
+            let speed = relative.map_or(0.0, |relative| view.image_speed(point, &relative));
+            let pixel = errors.corrupt(exact, speed, capture.time, noise.at(point as u64), lasting.at(point as u64));
+            reading.add_point(object, point, pixel, errors.stated(speed)).depth =
+                ORACLE.then(|| view.in_camera(point).z);
+            (pixel, errors.stated(speed))
+        };
+        for point in 0..view.features.loose_points() {
+            match view.point(point) {
+                Ok(exact) => _ = measure(reading, point, exact),
+                Err(reason) => reading.add_miss(object, point, reason),
+            }
+        }
+        self.corners.clear();
+        self.tags.clear();
+        for (index, tag) in view.features.tags.iter().enumerate() {
+            match view.tag(tag) {
+                Ok(pixels) => {
+                    let measured: [_; 4] =
+                        std::array::from_fn(|corner| measure(reading, tag.corners[corner], pixels[corner]));
+                    self.corners.extend(
+                        tag.corners
+                            .iter()
+                            .zip(measured)
+                            .map(|(point, (pixel, _))| (view.features.points[*point], pixel)),
+                    );
+                    self.tags.push((index, measured.iter().map(|(_, stated)| stated / 4.0).sum()));
+                }
+                Err(reason) => tag.corners.iter().for_each(|point| reading.add_miss(object, *point, reason)),
+            }
+        }
+    }
+
+    fn solve(&self, solver: &Solver, capture: &Capture, view: &View, object: BodyId, reading: &mut Reading) {
+        let (together, calibration) = match (solver.solve, capture.model.lens(capture.body)) {
+            (Solve::Object, Some(lens)) => (self.tags.len().max(1), lens),
+            (Solve::Tag, Some(lens)) => (1, lens),
+            _ => return,
+        };
+        for (tags, corners) in self.tags.chunks(together).zip(self.corners.chunks(4 * together)) {
+            let stated = tags.iter().map(|(_, stated)| stated).sum::<f64>() / tags.len() as f64;
+            let tags = tags.iter().map(|(tag, _)| &view.features.tags[*tag]);
+            if let Some(fit) = fit_tags(calibration, tags, corners, solver.refine)
+                && let Some(covariance) = fit.covariance(stated)
+            {
+                reading.add_pose(object, fit.camera_from_object, covariance);
+            }
+        }
+    }
+}
+
+/// Starts from whichever IPPE pose, of up to four of the tags, best explains all of the corners.
+fn fit_tags<'a>(
+    lens: &Lens,
+    tags: impl Iterator<Item = &'a Tag>,
+    corners: &[Correspondence],
+    refine: bool,
+) -> Option<PoseFit> {
+    let spread_out = tags.zip(corners.as_chunks::<4>().0).step_by(corners.len().div_ceil(16));
+    let candidates = spread_out.filter_map(|(tag, corners)| {
+        let poses = square_poses(tag.size, &corners.map(|(_, pixel)| lens.normalise(&pixel)))?;
+        Some(poses.map(|camera_from_tag| camera_from_tag * tag.object_from_tag.inverse()))
+    });
+    let fit = PoseFit::best_of(lens, corners, candidates.flatten())?;
+    Some(if refine { fit.refined(lens, corners) } else { fit })
+}
