@@ -1,5 +1,8 @@
 //! Estimators: from readings to a target's pose.
 
+mod feature_ekf;
+mod history;
 mod lie_ekf;
 
-pub use lie_ekf::{LieEkf, SwitchingEkf};
+pub use feature_ekf::FeatureEkf;
+pub use lie_ekf::{ConstantVelocity, LieEkf, SwitchingEkf};

@@ -30,6 +30,22 @@ pub fn mahalanobis_squared<const N: usize>(error: &SVector<f64, N>, covariance: 
     Some(covariance.cholesky()?.l_dirty().solve_lower_triangular(error)?.norm_squared())
 }
 
+/// Updates a covariance with `information` about `jacobian * x`, which may be singular. Returns the gain: the mean moves
+/// by that times the information vector.
+pub fn inform<const N: usize>(
+    covariance: &mut Square<N>,
+    jacobian: &SMatrix<f64, 6, N>,
+    information: &Matrix6<f64>,
+) -> Option<SMatrix<f64, N, 6>> {
+    let cross = *covariance * jacobian.transpose();
+    let gain = cross * (Matrix6::identity() + information * jacobian * cross).lu().try_inverse()?;
+    // Joseph's form, with K R K' = gain * information * gain'.
+    let weighted = gain * information;
+    let reduced = *covariance - weighted * cross.transpose();
+    *covariance = symmetric(&(reduced + (gain - reduced * jacobian.transpose()) * weighted.transpose()));
+    Some(gain)
+}
+
 /// The symmetric square root of a positive semidefinite matrix; NaN if there is none.
 pub fn square_root(matrix: &Matrix12) -> Matrix12 {
     let root = |value: f64| value.max(0.0).sqrt();

@@ -1,8 +1,13 @@
 //! Controllers: from estimates or images to the motion of a robot.
 
+mod image_based;
 mod joint_script;
 mod mover;
 mod pose_follower;
+mod position_based;
+mod task;
 
+pub use image_based::ImageBased;
 pub use joint_script::JointScript;
 pub use pose_follower::PoseFollower;
+pub use position_based::PositionBased;

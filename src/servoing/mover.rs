@@ -1,6 +1,6 @@
 //! Gives a frame a twist, through the joints of the arm that carries it or by flying the body freely.
 
-use crate::geometry::{Twist, se3};
+use crate::geometry::{Pose, Twist, se3, so3};
 use crate::kinematics::damped_least_squares;
 use crate::scenario::Error;
 use crate::sim::{BodyId, Commands, Frame, Inputs, Setup};
@@ -21,6 +21,12 @@ impl Mover {
             Some(name) => setup.frame(key, name)?,
             None => Frame { body: robot, link: model.robot(robot).tip() },
         };
+        Self::of(setup, key, frame)
+    }
+
+    /// An error points at `key`.
+    pub fn of(setup: &Setup, key: &str, frame: Frame) -> Result<Self, Error> {
+        let (model, robot) = (setup.model(), setup.body()?);
         if model.mount(frame, robot).is_none() {
             let cause = format!("`{}` does not carry `{}`", model.name(robot), model.name(frame.body));
             return Err(setup.error(key, cause).help("set `robot` to what the frame is mounted on"));
@@ -63,6 +69,11 @@ impl Mover {
         self.speeds.iter_mut().for_each(|speed| *speed /= excess);
         commands.joint_speeds(self.robot, &self.speeds);
     }
+}
+
+/// The twist that heads for a pose in a straight line, turning about one axis, and would arrive in unit time.
+pub fn straight_to(frame_from_goal: &Pose) -> Twist {
+    se3::twist(so3::log(&frame_from_goal.rotation), frame_from_goal.translation.vector)
 }
 
 /// The twist, slowed as a whole until neither part is over its limit.

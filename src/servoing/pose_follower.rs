@@ -1,6 +1,6 @@
 //! Keeps a frame of the arm at a fixed pose relative to an estimated target.
 
-use super::mover::{Mover, limited};
+use super::mover::{Mover, limited, straight_to};
 use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
 use crate::scenario::Error;
@@ -67,9 +67,7 @@ impl Controller for PoseFollower {
         let Some(estimate) = inputs.estimates().flatten().find(sure) else { return self.mover.stop(commands) };
         let frame_from_target = inputs.model.pose(self.mover.frame).inv_mul(&estimate.pose_at(inputs.time));
         let frame_from_goal = frame_from_target * self.target_from_goal(settings);
-        // Position and rotation are corrected apart, so that the frame travels in a straight line.
-        let mut twist =
-            se3::twist(so3::log(&frame_from_goal.rotation), frame_from_goal.translation.vector) * settings.gain;
+        let mut twist = straight_to(&frame_from_goal) * settings.gain;
         if let Some(velocity) = estimate.twist.filter(|_| settings.feed_forward) {
             twist += se3::transform(&frame_from_target, &velocity);
         }

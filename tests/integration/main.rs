@@ -1,14 +1,17 @@
 //! Tests of the program and the public API, in one binary because each one links Bevy.
 
 mod bad_input;
+mod cameras;
 mod commands;
 mod dual_view;
+mod features;
 mod motions;
 mod physics;
 mod program;
 mod repeatability;
 mod robot_errors;
 mod scenario_files;
+mod servoing;
 mod sight;
 #[cfg(feature = "gui")]
 mod window;

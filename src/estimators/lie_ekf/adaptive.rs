@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix6;
 
-use super::kalman::{Innovation, State};
+use super::kalman::{ConstantVelocity, Innovation};
 use super::settings::{NoiseSource, QRule, RRule, Settings, Start};
 use crate::geometry::covariance::square_root;
 use crate::geometry::{Matrix12, Pose, Twist, Vector12};
@@ -35,7 +35,7 @@ impl Default for CameraNoise {
 
 #[derive(Clone, Copy)]
 pub struct Adaptive {
-    pub state: State,
+    pub state: ConstantVelocity,
     /// Whether the state holds a pose yet.
     pub tracking: bool,
     begun: bool,
@@ -48,7 +48,7 @@ pub struct Adaptive {
 impl Adaptive {
     pub fn new(settings: &Settings, nominal: Pose) -> Self {
         let covariance = Matrix12::from_diagonal_element(settings.initial_variance);
-        let state = State { pose: nominal, twist: Twist::zeros(), covariance };
+        let state = ConstantVelocity { pose: nominal, twist: Twist::zeros(), covariance };
         Self {
             state,
             tracking: settings.start == Start::Nominal,

@@ -10,7 +10,7 @@ type Matrix6x12 = SMatrix<f64, 6, 12>;
 
 /// A pose and a body twist, with the covariance of their errors.
 #[derive(Clone, Copy)]
-pub struct State {
+pub struct ConstantVelocity {
     pub pose: Pose,
     pub twist: Twist,
     pub covariance: Matrix12,
@@ -43,7 +43,7 @@ pub struct Update {
     pub correction: Matrix12,
 }
 
-impl State {
+impl ConstantVelocity {
     /// The pose `elapsed` later, the derivative of its error by the state's, and the right Jacobian of the motion.
     ///
     /// The derivative is the top of eq. 16's F, with the factor of the time step that the printed D lacks.
@@ -137,16 +137,16 @@ mod tests {
     use super::*;
     use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
 
-    fn states() -> impl Iterator<Item = State> {
-        probe_twists().map(|twist| State { pose: se3::exp(&twist), twist, covariance: Matrix12::identity() })
+    fn states() -> impl Iterator<Item = ConstantVelocity> {
+        probe_twists().map(|twist| ConstantVelocity { pose: se3::exp(&twist), twist, covariance: Matrix12::identity() })
     }
 
-    fn perturbed(state: &State, error: &Vector12) -> State {
+    fn perturbed(state: &ConstantVelocity, error: &Vector12) -> ConstantVelocity {
         let pose = se3::plus(&state.pose, &error.fixed_rows::<6>(0).into());
-        State { pose, twist: state.twist + error.fixed_rows::<6>(6), ..*state }
+        ConstantVelocity { pose, twist: state.twist + error.fixed_rows::<6>(6), ..*state }
     }
 
-    fn error(truth: &State, estimate: &State) -> Vector12 {
+    fn error(truth: &ConstantVelocity, estimate: &ConstantVelocity) -> Vector12 {
         nalgebra::stack![se3::minus(&truth.pose, &estimate.pose); truth.twist - estimate.twist]
     }
 
@@ -157,8 +157,9 @@ mod tests {
             let mut next = state;
             let step = next.predict(dt, &identity, &identity);
             // Eq. 12, with the noise inside the exponential.
-            let moved =
-                |from: State, w: &Vector12| perturbed(&from, &(w + nalgebra::stack![from.twist * dt; Twist::zeros()]));
+            let moved = |from: ConstantVelocity, w: &Vector12| {
+                perturbed(&from, &(w + nalgebra::stack![from.twist * dt; Twist::zeros()]))
+            };
             assert_jacobian(&step.transition, |d| error(&moved(perturbed(&state, d), &Vector12::zeros()), &next));
             assert_jacobian(&step.noise, |w| error(&moved(state, w), &next));
             let expected = step.transition * step.transition.transpose() + step.noise * step.noise.transpose();
@@ -169,7 +170,7 @@ mod tests {
     #[test]
     fn measurement_jacobian_matches_finite_differences_between_steps_too() {
         for (state, lag) in states().flat_map(|state| [(state, 0.0), (state, 0.1)]) {
-            let innovation = |truth: &State| {
+            let innovation = |truth: &ConstantVelocity| {
                 state.innovation(&se3::plus(&truth.pose, &(truth.twist * -lag)), &Matrix6::identity(), lag).unwrap()
             };
             assert_jacobian(&innovation(&state).jacobian, |d| innovation(&perturbed(&state, d)).value);
@@ -178,7 +179,8 @@ mod tests {
 
     #[test]
     fn two_equal_beliefs_meet_half_way_with_half_the_variance() {
-        let mut state = State { pose: Pose::identity(), twist: Twist::zeros(), covariance: Matrix12::identity() };
+        let mut state =
+            ConstantVelocity { pose: Pose::identity(), twist: Twist::zeros(), covariance: Matrix12::identity() };
         let innovation = state.innovation(&Pose::translation(0.002, 0.0, 0.0), &Matrix6::identity(), 0.0).unwrap();
         state.update(&innovation);
         assert!((state.pose.translation.x - 0.001).abs() < 1e-15);

@@ -67,3 +67,24 @@ impl Metric for FinalRotationError {
         self.0
     }
 }
+
+metric!(
+    PeakPositionError(Option<f64>),
+    "peak_position_error",
+    "The furthest that the controlled frame ever is from its goal."
+);
+
+impl Metric for PeakPositionError {
+    const UNIT: &str = "m";
+    const SUBJECTS: &[Kind] = &[Kind::Controller];
+
+    fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
+        let distance = seen.goal.map(|goal| goal.miss(&seen.truth).translation.vector.norm());
+        distance.into_iter().for_each(|distance| signals.scalar("position_miss", "m", distance));
+        self.0 = self.0.into_iter().chain(distance).max_by(f64::total_cmp);
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.0
+    }
+}

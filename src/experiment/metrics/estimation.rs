@@ -6,7 +6,8 @@ use super::{Mean, metric};
 use crate::geometry::covariance::mahalanobis_squared;
 use crate::geometry::{se3, so3};
 use crate::scenario::Kind;
-use crate::sim::{BodyId, Estimate, Metric, Observation, Signals, Uncertainty};
+use crate::sim::{BodyId, Estimate, Method, Metric, Observation, Signals, Uncertainty};
+use crate::{parameters, starts_from_default};
 
 /// The error's three components, and their covariance if the estimator claims one and it is asked for.
 type Measure = fn(&Observation, &Estimate, BodyId, bool) -> Option<(Vector3<f64>, Option<Matrix3<f64>>)>;
@@ -113,6 +114,42 @@ impl Metric for Nees {
         signals.scalar("nees", "", nees.unwrap_or(f64::NAN));
         if seen.warm {
             self.0.add(nees.unwrap_or(f64::NAN));
+        }
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.0.value()
+    }
+}
+
+parameters! {
+    /// The keys of `time_lost`.
+    pub struct LostSettings {
+        /// The position error beyond which the target counts as lost.
+        limit: f64 = 0.03 => unit("m").range(0.0, 100.0);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct TimeLost(Mean);
+
+impl Method for TimeLost {
+    const NAME: &str = "time_lost";
+    const HELP: &str = "The share of the time after the warm-up with no estimate, or with one that is far off.";
+    type Settings = LostSettings;
+    starts_from_default!();
+}
+
+impl Metric for TimeLost {
+    const UNIT: &str = "";
+    const SUBJECTS: &[Kind] = &[Kind::Estimator];
+
+    fn observe(&mut self, settings: &LostSettings, seen: &Observation, _: &mut Signals) {
+        let near = |(estimate, target): (&Estimate, _)| {
+            estimate.pose.inv_mul(&seen.truth.pose(target)).translation.vector.norm() <= settings.limit
+        };
+        if seen.warm {
+            self.0.add(f64::from(!seen.estimate.zip(seen.target).is_some_and(near)));
         }
     }
 

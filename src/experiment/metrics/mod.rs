@@ -1,13 +1,17 @@
 //! The built-in metrics.
 
 mod bodies;
+mod bound;
 mod control;
 mod estimation;
+mod image;
 mod sight;
 
 pub use bodies::{Collisions, MeanForce, OdometryError, PeakForce};
-pub use control::{FinalPositionError, FinalRotationError, TrackingError};
-pub use estimation::{Nees, PositionError, RotationError, VelocityError};
+pub use bound::PositionBound;
+pub use control::{FinalPositionError, FinalRotationError, PeakPositionError, TrackingError};
+pub use estimation::{Nees, PositionError, RotationError, TimeLost, VelocityError};
+pub use image::{ReprojectionError, ReprojectionWithin};
 pub use sight::{Availability, Dropped, FacingAway, Occluded, OutsideImage, TooSmall};
 
 /// A running mean. One value that is not a number spoils it, so a divergence is never averaged away.

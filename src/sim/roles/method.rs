@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::Wiring;
-use crate::scenario::{Error, Parameters, Values};
+use crate::scenario::{Error, Parameters, Scenario, Value, Values};
 use crate::sim::build::Builder;
 use crate::sim::clock::seconds;
 use crate::sim::{BodyId, Frame, Model};
@@ -28,7 +28,7 @@ pub struct Setup<'a> {
     model: &'a Model,
     values: &'a Values,
     wiring: &'a Wiring,
-    history: f64,
+    scenario: &'a Scenario,
 }
 
 impl<'a> Setup<'a> {
@@ -44,12 +44,17 @@ impl<'a> Setup<'a> {
 
     /// How many steps back a late measurement may reach: the scenario's `history`.
     pub fn history_steps(&self) -> usize {
-        (self.history / self.dt()).ceil() as usize
+        (self.scenario.general.history / self.dt()).ceil() as usize
     }
 
     /// What it listens to: its `cameras`, then its `sensors`.
     pub fn sensors(&self) -> &'a [BodyId] {
         &self.wiring.sensors
+    }
+
+    /// The `sensor` key of a camera or other sensor, if the scenario gives it.
+    pub(crate) fn sensor_name(&self, sensor: BodyId) -> Option<&'a str> {
+        self.scenario.entities[sensor.0].values.value("sensor").and_then(Value::text)
     }
 
     /// How many estimators its `inputs` key names.
@@ -88,9 +93,9 @@ pub struct Instance<M: Method> {
 impl<M: Method> Instance<M> {
     /// Makes the method from `values`, for the scenario's entity with this index.
     pub fn new(builder: &Builder, index: usize, values: &Values) -> Result<Self, Error> {
-        let (model, history) = (builder.world.resource(), builder.scenario.general.history);
+        let (model, scenario) = (builder.world.resource(), builder.scenario);
         let settings = M::Settings::read(values);
-        let method = M::new(&settings, &Setup { model, values, wiring: builder.wiring(index), history })?;
+        let method = M::new(&settings, &Setup { model, values, wiring: builder.wiring(index), scenario })?;
         Ok(Self { settings, method })
     }
 

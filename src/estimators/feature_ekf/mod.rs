@@ -1,0 +1,257 @@
+//! The extended Kalman filter on image features, from any mix of eye-in-hand and eye-to-hand cameras.
+//!
+//! "A Systematic Approach to 3D Pose Estimation for Robotic Applications Based on a Multi-Camera Hybrid Visual System".
+//! The output's Jacobian is the product of an image Jacobian (`features`) and a pose-representation Jacobian
+//! (`orientation`). This file decides what each frame offers, and how the filter starts.
+
+mod features;
+mod filter;
+mod orientation;
+
+use features::{Evidence, Point, Predicted, Segment, select};
+use filter::{Filter, Linearised};
+use orientation::Orientation;
+
+use super::history::History;
+use crate::geometry::Pose;
+use crate::scenario::Error;
+use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Model, PointDetection, Setup, Signals};
+use crate::vision::search_poses;
+use crate::{choices, parameters};
+
+/// The lead in cost, twice the log-likelihood, at which the other way of reading the first view is given up.
+const DECISIVE: f64 = 40.0;
+
+choices! {
+    /// What is taken from a camera.
+    pub enum Kinds { Points = "points", Segments = "segments", Both = "both" }
+}
+
+parameters! {
+    /// The keys of `feature_ekf`.
+    pub struct Settings {
+        /// What to take from each camera, in the order of `cameras`. The last holds for any further ones.
+        features: Vec<Kinds> = vec![Kinds::Points] => live();
+        /// How the orientation is written. Roll, pitch and yaw are singular at a pitch of 90 degrees.
+        orientation: Orientation = Orientation::Quaternion;
+        /// Q: the density of the target's linear acceleration along the world's x, y and z.
+        q_position: [f64; 3] = [1e-3; 3] => unit("m^2/s^3").range(0.0, 100.0).live();
+        /// Q: the density of the target's angular acceleration.
+        q_angular: f64 = 1e-3 => unit("rad^2/s^3").range(1e-14, 100.0).live();
+        /// The variance of each component of the starting velocity.
+        initial_variance: f64 = 1e-2 => range(1e-12, 1e4);
+        /// The least pixel noise that it believes, whatever the detector states.
+        least_noise_px: f64 = 0.05 => unit("px").range(1e-3, 100.0).live();
+        /// The most features to use in a step, shared evenly among its frames; the most informative are chosen. 0 uses all.
+        budget: usize = 0 => range(0.0, 1e4).live();
+        /// The squared Mahalanobis distance beyond which a feature is an outlier; 0 accepts all.
+        gate: f64 = 30.0 => range(0.0, 1e4).live();
+        /// After this many steps in a row with more outliers than not, it starts again from the next view.
+        recover_after: usize = 4 => range(1.0, 1e4).live();
+    }
+}
+
+/// One point of one frame, assigned to a step.
+#[derive(Clone, Copy)]
+struct Sighting {
+    /// The camera's position in the filter's list.
+    camera: usize,
+    lag: f64,
+    world_from_camera: Pose,
+    detection: PointDetection,
+}
+
+/// A small flat target looks nearly the same tilted either way, so both readings are followed until one wins.
+#[derive(Clone, Copy, Default)]
+struct Belief {
+    /// The likelier first.
+    filters: [Option<Filter>; 2],
+    outlier_run: usize,
+    /// Whether the filters are only coasting until a view allows a fresh start.
+    lost: bool,
+}
+
+/// What turns a frame into evidence.
+#[derive(Clone)]
+struct Reader {
+    target: BodyId,
+    cameras: Vec<BodyId>,
+    points: Vec<Option<Predicted>>,
+    /// How many features each point is part of.
+    uses: Vec<f64>,
+    evidence: Vec<Evidence>,
+}
+
+#[derive(Clone)]
+pub struct FeatureEkf {
+    belief: Belief,
+    history: History<Belief, Sighting>,
+    reader: Reader,
+}
+
+impl Method for FeatureEkf {
+    const NAME: &str = "feature_ekf";
+    const HELP: &str = "One EKF on the points and segments of all its cameras, using whatever is visible.";
+    type Settings = Settings;
+
+    fn new(_: &Settings, setup: &Setup) -> Result<Self, Error> {
+        let target = setup.target()?;
+        let count = setup.model().features(target).points.len();
+        if count < 4 {
+            let help = "give it `points`, `corners` or `tags`: the filter needs four points in one view to start";
+            return Err(setup
+                .error("target", format!("`{}` has {count} points", setup.model().name(target)))
+                .help(help));
+        }
+        let reader = Reader {
+            target,
+            cameras: setup.sensors().into(),
+            points: vec![None; count],
+            uses: vec![0.0; count],
+            evidence: Vec::new(),
+        };
+        Ok(Self { belief: Belief::default(), history: History::new(setup), reader })
+    }
+}
+
+impl Reader {
+    /// Fills `evidence` with each feature of the frame.
+    fn read(&mut self, settings: &Settings, model: &Model, frame: &[Sighting], at: &Linearised) -> Option<()> {
+        self.evidence.clear();
+        let (Sighting { camera, world_from_camera, .. }, features) = (frame[0], model.features(self.target));
+        let (lens, camera_from_object) = (model.lens(self.cameras[camera])?, world_from_camera.inv_mul(&at.pose));
+        let kinds = *settings.features.get(camera).or(settings.features.last())?;
+        self.points.fill(None);
+        for Sighting { detection, .. } in frame {
+            let point = features.points.get(detection.point)?;
+            self.points[detection.point] = lens.project(&(camera_from_object * point)).map(|expected| Predicted {
+                measured: detection.pixel,
+                variance: detection.deviation.max(settings.least_noise_px).powi(2),
+                expected,
+                jacobian: lens.pose_jacobian(&camera_from_object, point),
+            });
+        }
+        // Features that share a point share its noise. Its variance is multiplied by their number, so that it counts once.
+        let Self { points, uses, evidence, .. } = self;
+        let segments = || {
+            features
+                .segments
+                .iter()
+                .filter(|ends| kinds != Kinds::Points && ends.iter().all(|end| points[*end].is_some()))
+        };
+        uses.fill(f64::from(kinds != Kinds::Segments));
+        segments().flatten().for_each(|end| uses[*end] += 1.0);
+        let shared =
+            |index: usize| points[index].map(|point| Predicted { variance: point.variance * uses[index], ..point });
+        evidence.extend(
+            (0..points.len())
+                .filter(|_| kinds != Kinds::Segments)
+                .filter_map(|index| Evidence::of::<Point, _, _>([shared(index)?])),
+        );
+        evidence.extend(
+            segments().filter_map(|[first, second]| Evidence::of::<Segment, _, _>([shared(*first)?, shared(*second)?])),
+        );
+        Some(())
+    }
+
+    /// The filters that the frame alone suggests.
+    fn start(&self, settings: &Settings, model: &Model, frame: &[Sighting]) -> Option<[Option<Filter>; 2]> {
+        let (lens, points) = (model.lens(self.cameras[frame[0].camera])?, &model.features(self.target).points);
+        let seen: Vec<_> =
+            frame.iter().filter_map(|seen| Some((*points.get(seen.detection.point)?, seen.detection.pixel))).collect();
+        let deviation = frame[0].detection.deviation.max(settings.least_noise_px);
+        let mut filters = search_poses(lens, &seen).into_iter().filter_map(|fit| {
+            // Twice the linearised deviation, since a single view is where the linearisation is worst.
+            let covariance = fit.covariance(2.0 * deviation)?;
+            let pose = frame[0].world_from_camera * fit.camera_from_object;
+            Filter::new(
+                settings.orientation,
+                &pose,
+                &covariance,
+                settings.initial_variance,
+                fit.cost / deviation.powi(2),
+            )
+        });
+        Some([Some(filters.next()?), filters.next()])
+    }
+}
+
+impl Belief {
+    fn step(
+        &mut self,
+        settings: &Settings,
+        inputs: &Inputs,
+        sightings: &[Sighting],
+        reader: &mut Reader,
+        signals: &mut Signals,
+    ) {
+        let frames = || sightings.chunk_by(|a, b| (a.camera, a.lag) == (b.camera, b.lag));
+        self.filters
+            .iter_mut()
+            .flatten()
+            .for_each(|filter| filter.predict(inputs.dt, &settings.q_position.into(), settings.q_angular));
+        let mut spent = None;
+        if (self.lost || self.filters[0].is_none())
+            && let Some(fullest) = frames().max_by_key(|frame| frame.len())
+            && let Some(filters) = reader.start(settings, inputs.model, fullest)
+        {
+            (*self, spent) = (Self { filters, ..Self::default() }, Some(fullest.as_ptr()));
+        }
+
+        let (count, mut used, mut rejected) = (frames().count(), 0, 0);
+        for (rank, filter) in self.filters.iter_mut().flatten().enumerate() {
+            for (place, frame) in frames().enumerate().filter(|(_, frame)| Some(frame.as_ptr()) != spent) {
+                let at = filter.at(frame[0].lag);
+                reader.read(settings, inputs.model, frame, &at);
+                if settings.budget > 0 {
+                    select(&mut reader.evidence, (settings.budget + place) / count, &at.covariance);
+                }
+                let offered = reader.evidence.len();
+                // The innovation's own size bounds its surprise, so most features need no more than that.
+                let fits = |feature: &Evidence| {
+                    feature.squares <= settings.gate || feature.surprise(&at.covariance) <= settings.gate
+                };
+                reader.evidence.retain(|feature| settings.gate == 0.0 || fits(feature));
+                filter.update(&at, &reader.evidence.iter().sum());
+                filter.cost += settings.gate * (offered - reader.evidence.len()) as f64;
+                if rank == 0 {
+                    (used, rejected) = (used + reader.evidence.len(), rejected + offered - reader.evidence.len());
+                }
+            }
+        }
+        signals.vector("features_used_and_rejected", "", &[used as f64, rejected as f64]);
+        if !sightings.is_empty() && spent.is_none() {
+            self.outlier_run = if rejected > used || used == 0 { self.outlier_run + 1 } else { 0 };
+            self.lost = self.outlier_run >= settings.recover_after;
+        }
+        if let [Some(first), Some(second)] = self.filters {
+            let [best, other] = if second.cost < first.cost { [second, first] } else { [first, second] };
+            self.filters =
+                [Some(best), Some(other).filter(|other| other.cost - best.cost < DECISIVE && !best.agrees_with(other))];
+        }
+    }
+}
+
+impl Estimator for FeatureEkf {
+    const METRICS: &[&str] =
+        &["position_error", "rotation_error", "nees", "reprojection_error", "position_bound", "time_lost"];
+
+    fn step(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
+        if self.history.was_interrupted(inputs) {
+            self.belief = Belief::default();
+        }
+        self.history.open(inputs, &self.belief);
+        for (camera, reading) in inputs.readings() {
+            let seen = reading.points.iter().filter(|detection| detection.object == self.reader.target);
+            let world_from_camera = reading.world_from_sensor;
+            self.history.file(inputs, reading.time, |lag| {
+                seen.map(move |detection| Sighting { camera, lag, world_from_camera, detection: *detection })
+            });
+        }
+        self.history.replay(&mut self.belief, |belief, sightings| {
+            belief.step(settings, inputs, sightings, &mut self.reader, signals)
+        });
+        signals.scalar("too_late", "", self.history.too_late as f64);
+        self.belief.filters[0].as_ref().map(Filter::estimate)
+    }
+}

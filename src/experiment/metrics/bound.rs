@@ -1,0 +1,81 @@
+//! The Cramér-Rao bound along the true path.
+//!
+//! The recursion is that of Tichavský, Muravchik and Nehorai, "Posterior Cramér-Rao Bounds for Discrete-Time Nonlinear
+//! Filtering": a Kalman filter's covariance, with every Jacobian taken at the truth and the target's own process noise.
+//! A scripted motion has none, so there the bound is for an estimator that knows every acceleration.
+
+use nalgebra::{Matrix6, SMatrix, Vector3};
+
+use super::{Mean, metric};
+use crate::estimators::ConstantVelocity;
+use crate::geometry::covariance::inform;
+use crate::geometry::{Matrix12, Twist, se3};
+use crate::scenario::Kind;
+use crate::sim::{BodyId, Metric, Observation, Signals};
+
+#[derive(Clone, Default)]
+pub struct Bound {
+    state: Option<ConstantVelocity>,
+    squares: Mean,
+}
+
+metric!(
+    PositionBound(Bound),
+    "position_bound",
+    "The RMS position error below which no unbiased estimator of the same readings can go."
+);
+
+/// The Fisher information of this step's readings about the target's pose.
+fn information(seen: &Observation, target: BodyId) -> Matrix6<f64> {
+    let mut total = Matrix6::zeros();
+    for (sensor, reading) in seen.readings() {
+        let sensor_from_target = seen.truth.pose(sensor).inv_mul(&seen.truth.pose(target));
+        let mut points = reading.points.iter().filter(|point| point.object == target).peekable();
+        // A pose that was solved from points adds nothing to them.
+        if points.peek().is_none() {
+            total += reading
+                .poses
+                .iter()
+                .filter(|pose| pose.object == target)
+                .filter_map(|pose| pose.covariance.try_inverse())
+                .sum::<Matrix6<f64>>();
+        }
+        for (detection, lens) in points.zip(seen.truth.lens(sensor).into_iter().cycle()) {
+            let Some(point) = seen.truth.features(target).points.get(detection.point) else { continue };
+            let jacobian = lens.pose_jacobian(&sensor_from_target, point) / detection.deviation;
+            total += jacobian.transpose() * jacobian;
+        }
+    }
+    total
+}
+
+impl Metric for PositionBound {
+    const UNIT: &str = "m";
+    const SUBJECTS: &[Kind] = &[Kind::Estimator];
+
+    fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
+        let Some(target) = seen.target else { return };
+        let (pose, twist) = (seen.truth.pose(target), seen.truth.twist(target));
+        let [angular, linear] = seen.truth.body(target).disturbance.map(|density| Vector3::repeat(density * seen.dt));
+        let q = Matrix12::from_diagonal(&nalgebra::stack![Twist::zeros(); se3::twist(angular, linear)]);
+        let state =
+            self.0.state.get_or_insert(ConstantVelocity { pose, twist, covariance: Matrix12::identity() * 0.1 });
+        state.predict(seen.dt, &q, &q.map(f64::sqrt));
+        state.twist = twist;
+
+        let information = information(seen, target);
+        inform(&mut state.covariance, &SMatrix::<f64, 6, 12>::identity(), &information);
+        let variance = state.covariance.fixed_view::<3, 3>(3, 3).trace();
+        if seen.warm {
+            self.0.squares.add(variance);
+        }
+        signals.scalar("position_bound", "m", variance.sqrt());
+        if let Some(factor) = signals.wanted().then(|| information.cholesky()).flatten() {
+            signals.scalar("single_frame_bound", "m", factor.inverse().fixed_view::<3, 3>(3, 3).trace().sqrt());
+        }
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.0.squares.value().map(f64::sqrt)
+    }
+}
