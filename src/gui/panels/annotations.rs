@@ -1,0 +1,197 @@
+//! What is drawn over the solid bodies: frusta, lines of sight and estimates.
+//!
+//! Nothing hides these. An ellipsoid is usually inside its target.
+
+use std::f64::consts::TAU;
+
+use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, vec2};
+use nalgebra::{Matrix2x3, Matrix3, Point3, Vector2, Vector3};
+
+use super::series::SIGMAS;
+use super::theme::{ALARM, FAINT, Legend, TEXT};
+use super::viewpoint::{FIELD_OF_VIEW, Viewpoint};
+use crate::geometry::Pose;
+use crate::scenario::Kind;
+use crate::sim::{Body, BodyId, Reading, Simulation, Unseen};
+use crate::vision::{Lens, Pixel};
+
+/// Lines are cut off this close to the eye, in metres.
+const NEAR: f64 = 0.01;
+/// The length of a frustum, in metres.
+const FRUSTUM: f64 = 0.12;
+
+/// A painter that takes points of the world.
+pub struct Canvas {
+    painter: Painter,
+    rect: Rect,
+    eye_from_world: Pose,
+    /// In points.
+    focal: f64,
+}
+
+fn origin(body: &Body) -> Point3<f64> {
+    body.world_from_link[0].translation.vector.into()
+}
+
+impl Canvas {
+    pub fn new(painter: Painter, rect: Rect, viewpoint: &Viewpoint) -> Self {
+        let focal = f64::from(rect.height()) / 2.0 / (FIELD_OF_VIEW / 2.0).tan();
+        Self { painter, rect, eye_from_world: viewpoint.world_from_eye().inverse(), focal }
+    }
+
+    /// `point` is in the eye's frame.
+    fn on_screen(&self, point: &Point3<f64>) -> Pos2 {
+        let offset = (point.coords.xy() * (self.focal / -point.z)).cast::<f32>();
+        self.rect.center() + vec2(offset.x, -offset.y)
+    }
+
+    fn project(&self, point: &Point3<f64>) -> Option<Pos2> {
+        let point = self.eye_from_world * point;
+        (point.z < -NEAR).then(|| self.on_screen(&point)).filter(|position| position.is_finite())
+    }
+
+    /// The part of a segment that is in front of the eye and within the view.
+    fn segment(&self, from: &Point3<f64>, to: &Point3<f64>) -> Option<[Pos2; 2]> {
+        let (mut from, mut to) = (self.eye_from_world * from, self.eye_from_world * to);
+        let slope = f64::from(self.rect.size().max_elem()) / self.focal;
+        let sides = [(1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0)].map(|(x, y)| (Vector3::new(x, y, -slope), 0.0));
+        for (inwards, offset) in sides.into_iter().chain([(-Vector3::z(), NEAR)]) {
+            let (a, b) = (inwards.dot(&from.coords) - offset, inwards.dot(&to.coords) - offset);
+            match (a >= 0.0, b >= 0.0) {
+                (true, true) => {}
+                (true, false) => to = from.lerp(&to, a / (a - b)),
+                (false, true) => from = from.lerp(&to, a / (a - b)),
+                (false, false) => return None,
+            }
+        }
+        Some([self.on_screen(&from), self.on_screen(&to)])
+    }
+
+    fn line(&self, from: &Point3<f64>, to: &Point3<f64>, stroke: Stroke) {
+        self.painter.extend(self.segment(from, to).map(|ends| Shape::line_segment(ends, stroke)));
+    }
+
+    /// A label above a point, kept within the view.
+    fn label(&self, point: &Point3<f64>, text: String, colour: Color32) {
+        let Some(anchor) = self.project(point).filter(|anchor| self.rect.contains(*anchor)) else { return };
+        let text = self.painter.layout_no_wrap(text, FontId::proportional(12.0), colour);
+        let room = self.rect.shrink2(text.size() / 2.0 + vec2(6.0, 4.0));
+        let rect = Rect::from_center_size(room.clamp(anchor - vec2(0.0, 26.0)), text.size());
+        self.painter.rect_filled(rect.expand2(vec2(4.0, 1.0)), 3.0, Color32::from_black_alpha(215));
+        self.painter.galley(rect.min, text, colour);
+    }
+
+    /// Each camera's frustum, name and lines of sight.
+    pub fn cameras(&self, simulation: &Simulation, legend: &Legend) {
+        let bodies = simulation.bodies();
+        for (index, camera) in bodies.iter().enumerate().filter(|(_, body)| body.enabled) {
+            let Some(lens) = &camera.lens else { continue };
+            let (colour, mut label) = (legend.colour(&camera.name), camera.name.to_string());
+            self.frustum(&camera.world_from_link[0], lens, colour);
+            let reading = simulation.latest_reading(index);
+            for (object, body) in bodies.iter().enumerate() {
+                let Some(sight) = reading.and_then(|reading| sight(reading, BodyId(object))) else { continue };
+                let Some(ends) = self.segment(&origin(camera), &origin(body)) else { continue };
+                match sight {
+                    Ok(()) => self.painter.add(Shape::line_segment(ends, (1.2, Color32::from_rgb(190, 240, 215)))),
+                    Err(reason) => {
+                        label = format!("{}: {}", camera.name, describe(reason, bodies));
+                        self.painter.add(Shape::dashed_line(&ends, (1.2, ALARM), 5.0, 5.0))
+                    }
+                };
+            }
+            self.label(&origin(camera), label, colour);
+        }
+    }
+
+    fn frustum(&self, world_from_camera: &Pose, lens: &Lens, colour: Color32) {
+        let (width, height) = (lens.width as f64, lens.height as f64);
+        let corners = [(0.0, 0.0), (width, 0.0), (width, height), (0.0, height)].map(|(u, v)| {
+            world_from_camera * Point3::from(lens.normalise(&Pixel::new(u - 0.5, v - 0.5)).push(1.0) * FRUSTUM)
+        });
+        for (index, corner) in corners.iter().enumerate() {
+            self.line(&(world_from_camera * Point3::origin()), corner, Stroke::new(1.0, colour.gamma_multiply(0.6)));
+            // The image's top edge is the bold one.
+            self.line(corner, &corners[(index + 1) % 4], Stroke::new(if index == 0 { 2.2 } else { 1.0 }, colour));
+        }
+    }
+
+    /// Errors are magnified along with the ellipsoids, so an honest ellipsoid holds the cross that marks the truth.
+    pub fn estimates(&self, simulation: &Simulation, legend: &Legend, magnification: f64) {
+        let mut markers = Vec::new();
+        for (name, target, estimate) in simulation.estimates() {
+            let error = estimate.pose_at(simulation.time()).translation.vector - origin(target).coords;
+            let centre = origin(target) + error * magnification;
+            let (colour, shown) = (legend.colour(name), legend.is_shown(Kind::Estimator, name));
+            if let Some(covariance) = estimate.position_covariance().filter(|_| shown) {
+                self.ellipsoid(&centre, &(covariance * (SIGMAS * magnification).powi(2)), colour);
+            }
+            markers.extend(self.project(&centre).map(|position| (shown, position, colour)));
+        }
+        markers.sort_by_key(|(shown, ..)| *shown);
+        for (shown, position, colour) in markers {
+            self.painter.circle(position, if shown { 3.5 } else { 2.2 }, colour, (1.0, Color32::BLACK));
+        }
+        for truth in simulation.estimates().filter_map(|(_, target, _)| self.project(&origin(target))) {
+            for stroke in [Stroke::new(3.0, Color32::BLACK), Stroke::new(1.0, Color32::WHITE)] {
+                for arm in [vec2(4.0, 0.0), vec2(0.0, 4.0)] {
+                    self.painter.line_segment([truth - arm, truth + arm], stroke);
+                }
+            }
+        }
+    }
+
+    /// The outline and the equator of `x' shape^-1 x = 1`, with the projection linearised at the centre.
+    fn ellipsoid(&self, centre: &Point3<f64>, shape: &Matrix3<f64>, colour: Color32) {
+        let Some(middle) = self.project(centre) else { return };
+        let seen = self.eye_from_world * centre;
+        let projection =
+            Matrix2x3::new(1.0, 0.0, -seen.x / seen.z, 0.0, -1.0, seen.y / seen.z) * (self.focal / -seen.z);
+        let screen_from_world = projection * self.eye_from_world.rotation.to_rotation_matrix();
+        let ring = |point: &dyn Fn(Vector2<f64>) -> Vector2<f64>| -> Vec<Pos2> {
+            let directions = (0..48).map(|step| f64::from(step) * TAU / 48.0).map(|a| Vector2::new(a.cos(), a.sin()));
+            directions.map(point).map(|offset| middle + vec2(offset.x as f32, offset.y as f32)).collect()
+        };
+        let outline = screen_from_world * shape * screen_from_world.transpose();
+        // One far larger than the view would only tint it.
+        let fits = outline.trace().sqrt() < 2.0 * f64::from(self.rect.height());
+        let (Some(outline), Some(solid), true) = (outline.cholesky(), shape.cholesky(), fits) else { return };
+        let points = ring(&|direction| outline.l() * direction);
+        self.painter.add(Shape::convex_polygon(points, colour.gamma_multiply(0.1), (1.5, colour)));
+        let points = ring(&|direction| screen_from_world * solid.l() * direction.push(0.0));
+        self.painter.add(Shape::closed_line(points, (0.8, colour.gamma_multiply(0.5))));
+    }
+
+    /// The world's axes, in the corner.
+    pub fn axes(&self) {
+        let corner = self.rect.left_bottom() + vec2(36.0, -32.0);
+        for (name, axis) in [("x", Vector3::x()), ("y", Vector3::y()), ("z", Vector3::z())] {
+            let seen = (self.eye_from_world * axis).cast::<f32>();
+            let direction = vec2(seen.x, -seen.y);
+            self.painter.line_segment([corner, corner + 20.0 * direction], (1.2, FAINT));
+            self.painter.text(corner + 27.0 * direction, Align2::CENTER_CENTER, name, FontId::proportional(11.0), TEXT);
+        }
+    }
+}
+
+/// Whether a frame saw an object, or why not. `None` if the camera does not look for it.
+fn sight(reading: &Reading, object: BodyId) -> Option<Result<(), Unseen>> {
+    if reading.poses.iter().any(|pose| pose.object == object)
+        || reading.points.iter().any(|point| point.object == object)
+    {
+        return Some(Ok(()));
+    }
+    // Some tags always face away, so any other reason says more.
+    let reasons = reading.missed.iter().filter(|missed| missed.0 == object).map(|missed| missed.2);
+    reasons.min_by_key(|reason| *reason == Unseen::FacingAway).map(Err)
+}
+
+fn describe(reason: Unseen, bodies: &[Body]) -> String {
+    match reason {
+        Unseen::Dropped => "frame lost".into(),
+        Unseen::OutsideImage => "out of view".into(),
+        Unseen::FacingAway => "facing away".into(),
+        Unseen::TooSmall => "too small".into(),
+        Unseen::Occluded(body) => format!("hidden by {}", bodies[body.0].name),
+    }
+}

@@ -1,0 +1,115 @@
+//! The 3D view: the picture of the solid bodies, what is drawn over it, and the mouse.
+
+use bevy_egui::egui::{
+    Align, Color32, ComboBox, Label, Layout, PointerButton, Rect, Response, RichText, Sense, TextureId, Ui, UiBuilder,
+    Vec2, pos2, vec2,
+};
+use nalgebra::Vector2;
+
+use super::annotations::Canvas;
+use super::series::SIGMAS;
+use super::theme::{Legend, SKY, round_up};
+use super::viewpoint::Viewpoint;
+use crate::scenario::Kind;
+use crate::sim::Simulation;
+
+const MAGNIFICATIONS: [f64; 10] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0];
+
+pub struct SceneView {
+    pub viewpoint: Viewpoint,
+    /// The size of the picture that it wants, in points.
+    pub size: Vec2,
+    /// The magnification that the user has picked, if any.
+    chosen: Option<f64>,
+    automatic: Option<f64>,
+}
+
+/// Text that can be read over a white robot.
+fn backed(text: &str) -> RichText {
+    RichText::new(text).background_color(SKY.gamma_multiply(0.8))
+}
+
+impl SceneView {
+    pub fn new(simulation: &Simulation) -> Self {
+        let mut viewpoint = Viewpoint::default();
+        viewpoint.start(simulation);
+        Self { viewpoint, size: vec2(640.0, 480.0), chosen: None, automatic: None }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, simulation: &Simulation, legend: &Legend, picture: TextureId) {
+        let (rect, response) =
+            ui.allocate_exact_size(ui.available_size().max(Vec2::splat(1.0)), Sense::click_and_drag());
+        self.size = rect.size();
+        let painter = ui.painter_at(rect);
+        painter.image(picture, rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
+
+        self.choose_magnification(simulation, legend);
+        let magnification = self.chosen.or(self.automatic).unwrap_or(1.0);
+        let canvas = Canvas::new(painter, rect, &self.viewpoint);
+        canvas.cameras(simulation, legend);
+        canvas.estimates(simulation, legend, magnification);
+        canvas.axes();
+
+        let inside = || UiBuilder::new().max_rect(rect.shrink2(vec2(10.0, 7.0)));
+        self.title(&mut ui.new_child(inside()), simulation);
+        if simulation.estimates().next().is_some() {
+            self.caption(&mut ui.new_child(inside().layout(Layout::right_to_left(Align::Max))), magnification);
+        }
+        // The picture was made before this frame's input, so the view moves only after drawing over it.
+        self.navigate(ui, &response);
+    }
+
+    fn title(&self, ui: &mut Ui, simulation: &Simulation) {
+        let general = &simulation.scenario().general;
+        let title = ui.add(Label::new(backed(&general.title).strong()).truncate());
+        if !general.description.is_empty() {
+            title.on_hover_text(&general.description);
+        }
+        let mut notes = vec!["Drag to orbit, right-drag to pan, scroll to zoom, double-click to reset.".to_owned()];
+        notes.extend(self.viewpoint.followed().map(|name| format!("Following {name}.")));
+        if self.viewpoint.floor() != 0.0 {
+            notes.push(format!("The grid is at z = {} m.", self.viewpoint.floor()));
+        }
+        ui.label(backed(&notes.join("\n")).small().weak());
+    }
+
+    fn caption(&mut self, ui: &mut Ui, magnification: f64) {
+        let menu = ComboBox::from_id_salt("magnification").width(56.0).height(400.0);
+        menu.selected_text(format!("{magnification}×")).show_ui(ui, |ui| {
+            ui.selectable_value(&mut self.chosen, None, "automatic");
+            for factor in MAGNIFICATIONS {
+                ui.selectable_value(&mut self.chosen, Some(factor), format!("{factor}×"));
+            }
+        });
+        ui.label(backed(&format!("Errors and {SIGMAS}-sigma ellipsoids magnified")));
+    }
+
+    /// Makes the middling ellipsoid about a sixth of the view, and holds that until it is far off.
+    fn choose_magnification(&mut self, simulation: &Simulation, legend: &Legend) {
+        let shown = simulation.estimates().filter(|(name, ..)| legend.is_shown(Kind::Estimator, name));
+        let sizes = shown.filter_map(|(.., estimate)| Some(SIGMAS * estimate.position_covariance()?.trace().sqrt()));
+        let mut sizes: Vec<_> = sizes.filter(|size| size.is_normal()).collect();
+        sizes.sort_by(f64::total_cmp);
+        let Some(size) = sizes.get(sizes.len().saturating_sub(1) / 2) else { return };
+        let ideal = (0.15 * self.viewpoint.reach() / size).clamp(1.0, 1000.0);
+        if self.automatic.is_none_or(|present| !(0.4..=3.0).contains(&(present / ideal))) {
+            self.automatic = Some(round_up(ideal));
+        }
+    }
+
+    fn navigate(&mut self, ui: &Ui, response: &Response) {
+        let drag = response.drag_delta() / response.rect.height();
+        let drag = Vector2::new(drag.x, drag.y).cast();
+        if response.double_clicked() {
+            self.viewpoint.reset();
+        } else if response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) {
+            self.viewpoint.orbit(drag);
+        } else if response.dragged() {
+            self.viewpoint.pan(drag);
+        }
+        if response.hovered() {
+            let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 300.0).exp());
+            self.viewpoint.zoom(factor.into());
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The Bevy application. It draws the solid bodies into a picture, and runs the panels that show it.
+//!
+//! This is a world of its own: the simulation's entities are in the session, and are only read from here.
+
+mod bodies;
+mod meshes;
+mod screenshot;
+mod stage;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use bevy::app::PanicHandlerPlugin;
+use bevy::prelude::*;
+use bevy::render::RenderPlugin;
+use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::render::settings::{WgpuSettings, WgpuSettingsPriority};
+use bevy::window::WindowResizeConstraints;
+use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, EguiTextureHandle, egui};
+
+pub use screenshot::check_picture_path;
+
+use super::panels::{self, Workbench};
+use crate::geometry::Pose;
+use crate::sim::Score;
+
+/// What outlives the application, which Bevy consumes.
+#[derive(Resource, Clone)]
+struct Shared {
+    workbench: Arc<Mutex<Workbench>>,
+    /// Set if the application closes itself.
+    outcome: Arc<OnceLock<Result<(), String>>>,
+}
+
+impl Shared {
+    fn workbench(&self) -> MutexGuard<'_, Workbench> {
+        self.workbench.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Runs the window until it closes, or until it has been written to `screenshot`.
+pub fn show(workbench: Workbench, screenshot: Option<PathBuf>) -> Result<Vec<Score>, String> {
+    let shared = Shared { workbench: Arc::new(Mutex::new(workbench)), outcome: Arc::default() };
+    let window = Window {
+        title: "servolab".into(),
+        resolution: (1280, 720).into(),
+        resize_constraints: WindowResizeConstraints { min_width: 960.0, min_height: 540.0, ..default() },
+        ..default()
+    };
+    // The scene is small. Bindless textures and indirect draws would gain nothing, and are slow in software.
+    let render_creation = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, ..default() }.into();
+    let render = RenderPlugin { render_creation, synchronous_pipeline_compilation: screenshot.is_some(), ..default() };
+    let plugins = DefaultPlugins
+        .set(WindowPlugin { primary_window: Some(window), ..default() })
+        .set(render)
+        .disable::<PanicHandlerPlugin>()
+        .disable::<PipelinedRenderingPlugin>();
+
+    let mut app = App::new();
+    app.add_plugins((plugins, EguiPlugin::default()))
+        .insert_resource(EguiGlobalSettings { auto_create_primary_context: false, ..default() })
+        .insert_resource(shared.clone())
+        .insert_resource(RenderErrorHandler(|error, world, _| {
+            world
+                .resource::<Shared>()
+                .outcome
+                .get_or_init(|| Err(format!("the window cannot draw: {}", error.description)));
+            world.write_message(AppExit::error());
+            RenderErrorPolicy::StopRendering
+        }))
+        .add_systems(Startup, stage::spawn)
+        .add_systems(Update, (advance, bodies::respawn, bodies::place, stage::follow, stage::resize).chain())
+        .add_systems(EguiPrimaryContextPass, show_panels);
+    if let Some(path) = &screenshot {
+        screenshot::install(&mut app, path.clone());
+    }
+    let exit = app.run();
+
+    match shared.outcome.get() {
+        Some(outcome) => outcome.clone()?,
+        None if screenshot.is_some() => return Err("the window closed before its picture was taken".into()),
+        None if exit == AppExit::error() => return Err("the window lost its display".into()),
+        None => {}
+    }
+    Ok(shared.workbench().session.simulation().scores())
+}
+
+fn advance(shared: Res<Shared>, time: Res<Time>) {
+    shared.workbench().advance(time.delta_secs_f64());
+}
+
+fn show_panels(mut contexts: EguiContexts, shared: Res<Shared>, picture: Res<stage::Picture>, mut styled: Local<bool>) {
+    let picture = contexts.add_image(EguiTextureHandle::Weak(picture.0.id()));
+    let Ok(context) = contexts.ctx_mut() else { return };
+    if !std::mem::replace(&mut *styled, true) {
+        panels::install_style(context);
+    }
+    let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
+    shared.workbench().show(&mut egui::Ui::new(context.clone(), "window".into(), whole), picture);
+}
+
+/// Bevy does not mind which way is up, so the simulation's coordinates are used as they are.
+fn transform(pose: &Pose) -> Transform {
+    let pose = pose.cast::<f32>();
+    Transform::from_translation(Vec3::from_array(pose.translation.vector.into()))
+        .with_rotation(Quat::from_array(pose.rotation.coords.into()))
+}
+
+fn colour(colour: egui::Color32) -> Color {
+    Color::srgb_u8(colour.r(), colour.g(), colour.b())
+}

@@ -1,0 +1,79 @@
+//! A session's parameters, listed from their declarations.
+
+use super::Session;
+use crate::scenario::{Document, Kind, Parameter, Value, Values};
+
+/// A table of the scenario file: an entity's kind and name, or `None` for the keys at the top.
+pub type Table = Option<(Kind, String)>;
+
+/// One key of one table, with all that its editor needs.
+#[derive(Clone)]
+pub struct Field {
+    pub path: String,
+    pub parameter: Parameter,
+    /// The present value; `None` if it is unset and has no default.
+    pub value: Option<Value>,
+    /// The value before any edit.
+    pub original: Option<Value>,
+    /// Whether the window has changed it.
+    pub edited: bool,
+    /// The names that it can take, with their help, if it selects a method or refers to entities.
+    pub options: Vec<(String, &'static str)>,
+    /// The paths that lose their meaning when it changes: the keys of every method that it can select.
+    pub dependants: Vec<String>,
+}
+
+fn written<'a>(document: &'a Document, table: &Table) -> Option<&'a Values> {
+    table.as_ref().map_or(Some(&document.general), |entity| document.entities.get(entity))
+}
+
+fn path(table: &Table, key: &str) -> String {
+    table.as_ref().map_or_else(|| key.into(), |(kind, name)| format!("{}.{name}.{key}", kind.section()))
+}
+
+fn value_of(parameter: &Parameter, values: Option<&Values>) -> Option<Value> {
+    let given = values.and_then(|values| parameter.check(values.entries.get(parameter.key)?).ok());
+    given.or_else(|| parameter.default.clone())
+}
+
+impl Session {
+    /// The entities' tables by kind, after the keys at the top.
+    pub fn tables(&self) -> Vec<Table> {
+        let mut tables: Vec<_> = self.document().entities.keys().cloned().map(Some).chain([None]).collect();
+        tables.sort_by_key(|table| table.as_ref().map(|(kind, _)| *kind));
+        tables
+    }
+
+    /// A table's keys in groups: each selector with the keys that it brings, then the rest.
+    pub fn fields(&self, table: &Table) -> Vec<Vec<Field>> {
+        let schema = &self.document.schema;
+        let (section, name) =
+            table.as_ref().map_or((&schema.general, ""), |(kind, name)| (schema.section(*kind), name));
+        let entities = &self.simulation.scenario().entities;
+        // An edit goes to every copy of a repeated table, so the first stands for them all.
+        let first = entities.iter().position(|e| table.as_ref().is_some_and(|t| (t.0, &t.1) == (e.kind, &e.table)));
+        let present = first.map(|entity| self.simulation.present_values(entity));
+        let Some(values) = present.or(written(&self.document, table)) else { return Vec::new() };
+
+        let field = |parameter: &Parameter| {
+            let (path, value) = (path(table, parameter.key), value_of(parameter, Some(values)));
+            let original = value_of(parameter, written(&self.unedited, table));
+            let edited = value != original && self.edits.iter().any(|edit| edit.path == path);
+            let named = entities.iter().filter(|entity| parameter.refers_to.contains(&entity.kind));
+            let options = named.map(|entity| (entity.name.clone(), entity.kind.name())).collect();
+            Field { path, parameter: parameter.clone(), value, original, edited, options, dependants: Vec::new() }
+        };
+        let selected = section.selectors.iter().map(|selector| {
+            let all = selector.alternatives.iter();
+            let key = Field {
+                options: all.clone().map(|alternative| (alternative.name.into(), alternative.help)).collect(),
+                dependants: all.flat_map(|other| &other.parameters).map(|p| path(table, p.key)).collect(),
+                ..field(&selector.key)
+            };
+            let brought = selector.chosen(name, values).into_iter().flat_map(|chosen| &chosen.parameters);
+            std::iter::once(key).chain(brought.map(field)).collect()
+        });
+        let (live, fixed): (Vec<_>, Vec<_>) = section.parameters.iter().map(field).partition(|f| f.parameter.live);
+        selected.chain([live, fixed]).filter(|group| !group.is_empty()).collect()
+    }
+}

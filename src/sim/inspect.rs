@@ -1,0 +1,66 @@
+//! What the window reads from a simulation, and the one way in which it changes one.
+//!
+//! An entity is given by its index in the scenario. Bodies come first there, so a body's index is its entity's.
+
+use std::sync::Arc;
+
+use super::bodies::Scene;
+use super::clock::{Clock, seconds};
+use super::events::{Played, Script};
+use super::roles::{Outputs, Wiring};
+use super::sensors::Readings;
+use super::{Body, Estimate, Reading, Simulation};
+use crate::scenario::{Scenario, Values};
+
+impl Simulation {
+    /// Every body, switched on or not, where [`Simulation::truth`] last placed it.
+    pub(crate) fn bodies(&self) -> &[Body] {
+        &self.world.resource::<Scene>().bodies
+    }
+
+    /// A camera's newest frame.
+    pub(crate) fn latest_reading(&self, camera: usize) -> Option<&Reading> {
+        self.world.resource::<Readings>().latest(camera)
+    }
+
+    /// Each estimator that has an estimate: its name, its target and the estimate.
+    pub(crate) fn estimates(&self) -> impl Iterator<Item = (&str, &Body, &Estimate)> {
+        self.aims().into_iter().filter_map(|(entity, target)| {
+            let estimate = self.world.resource::<Outputs>().0[entity].estimate.as_ref()?;
+            Some((self.scenario().entities[entity].name.as_str(), &self.bodies()[target], estimate))
+        })
+    }
+
+    /// The bodies that some method estimates or aims at, in the scenario's order.
+    pub(crate) fn targets(&self) -> Vec<&Body> {
+        let aims = self.aims();
+        let bodies = self.bodies().iter().enumerate();
+        bodies.filter(|(body, _)| aims.iter().any(|(_, target)| target == body)).map(|(_, body)| body).collect()
+    }
+
+    /// Each method and its target.
+    fn aims(&self) -> Vec<(usize, usize)> {
+        let wirings = self.world.iter_entities().filter_map(|entity| entity.get::<Wiring>());
+        let mut aims: Vec<_> = wirings.filter_map(|wiring| Some((wiring.index, wiring.target?.0))).collect();
+        aims.sort_unstable();
+        aims
+    }
+
+    /// An entity's values, after the events that have been played.
+    pub(crate) fn present_values(&self, entity: usize) -> &Values {
+        self.world.resource::<Played>().values(self.world.resource(), entity)
+    }
+
+    /// The first whole millisecond after the latest tick, in seconds.
+    pub(crate) fn next_millisecond(&self) -> f64 {
+        const MILLISECOND: i64 = 1_000_000;
+        seconds((self.world.resource::<Clock>().now.max(0) / MILLISECOND + 1) * MILLISECOND)
+    }
+
+    /// Carries on with another scenario, which must differ only in events that are still to come.
+    ///
+    /// They must not switch on an entity that was never on, because nothing was built for it.
+    pub(crate) fn replace_script(&mut self, scenario: Scenario) {
+        self.world.resource_mut::<Script>().0 = Arc::new(scenario);
+    }
+}

@@ -1,0 +1,88 @@
+//! The real window. Run these with `xvfb-run cargo test -- --ignored window`.
+
+use std::ops::Range;
+use std::process::{Command, Output};
+
+use bevy::asset::RenderAssetUsages;
+use bevy::image::{CompressedImageFormats, Image, ImageSampler, ImageType};
+
+const SCENARIO: [&str; 4] = ["dual_view_steady", "--set", "duration=12", "--json"];
+
+/// The first three methods' colours: Okabe and Ito's orange, sky blue and bluish green.
+const METHODS: [[u8; 3]; 3] = [[230, 159, 0], [86, 180, 233], [0, 158, 115]];
+
+fn servolab(command: &str) -> Command {
+    let mut servolab = Command::new(env!("CARGO_BIN_EXE_servolab"));
+    servolab.arg(command).args(SCENARIO);
+    servolab
+}
+
+fn printed(output: Output) -> String {
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn refusal(output: Output) -> String {
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(matches!(output.status.code(), Some(1 | 2)) && !message.contains("panicked"), "{message}");
+    message
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn the_window_draws_the_run_and_reaches_the_headless_scores() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("window.png");
+    let mut window = servolab("gui");
+    window.env("WINIT_X11_SCALE_FACTOR", "1").args(["--at", "12", "--screenshot"]).arg(&path);
+    assert_eq!(printed(window.output().unwrap()), printed(servolab("run").args(["--trials", "1"]).output().unwrap()));
+
+    let (bytes, png) = (std::fs::read(path).unwrap(), ImageType::Extension("png"));
+    let usage = RenderAssetUsages::default();
+    let picture = Image::from_buffer(&bytes, png, CompressedImageFormats::NONE, true, ImageSampler::Default, usage);
+    let picture = picture.unwrap().try_into_dynamic().unwrap().to_rgb8();
+    assert_eq!(picture.dimensions(), (1280, 720));
+    let count = |columns: Range<u32>, rows: Range<u32>, wanted: &dyn Fn([u8; 3]) -> bool| {
+        let pixels = rows.flat_map(|row| columns.clone().map(move |column| (column, row)));
+        pixels.filter(|(column, row)| wanted(picture.get_pixel(*column, *row).0)).count()
+    };
+
+    // The sky is darker than either, and labels are far too few pixels to pass for a robot.
+    let in_scene = |wanted| count(310..880, 80..490, wanted);
+    let floor = in_scene(&|[red, _, blue]| (55..100).contains(&red) && blue > red);
+    let robots = in_scene(&|pixel| pixel.iter().all(|channel| *channel > 150));
+    assert!(floor > 50_000 && robots > 3_000, "{floor} pixels of floor, {robots} of white robots");
+
+    for rows in [80..250, 300..470, 520..690] {
+        for colour in METHODS {
+            let near = |pixel: [u8; 3]| pixel.iter().zip(colour).all(|(a, b)| a.abs_diff(b) < 40);
+            let drawn = count(940..1275, rows.clone(), &near);
+            assert!(drawn > 30, "{drawn} pixels of {colour:?} in the plot at rows {rows:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_screenshot_that_cannot_be_written_is_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let taken = folder.path().join("folder.png");
+    std::fs::create_dir(&taken).unwrap();
+    for path in [folder.path().join("missing/window.png"), taken] {
+        let message = refusal(servolab("gui").args(["--at", "0", "--screenshot"]).arg(&path).output().unwrap());
+        assert!(message.contains(path.to_str().unwrap()), "{message}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs a display"]
+fn a_missing_graphics_driver_is_explained() {
+    let folder = tempfile::tempdir().unwrap();
+    let none = folder.path().join("none.json");
+    let mut window = servolab("gui");
+    window.env("VK_DRIVER_FILES", &none).env("VK_ICD_FILENAMES", &none);
+    let message =
+        refusal(window.args(["--at", "0", "--screenshot"]).arg(folder.path().join("a.png")).output().unwrap());
+    assert!(message.contains("no graphics adapter"), "{message}");
+}
