@@ -41,6 +41,8 @@ pub enum Command {
     Run(Run),
     /// Judge the expectations of one scenario, or of all bundled ones
     Reproduce(Reproduce),
+    /// Print a robot's links, joints, limits and masses
+    Robot(Robot),
     /// Print every scenario key as Markdown
     Reference,
 }
@@ -110,9 +112,39 @@ pub struct Batch {
     pub json: bool,
 }
 
+#[derive(Args)]
+pub struct Robot {
+    /// A URDF or xacro file, or a bundled name
+    pub file: String,
+    /// Joint positions, in radians or metres; those left out are at zero
+    #[arg(long, value_name = "NAME=VALUE,...", value_parser = positions)]
+    pub joints: Vec<Positions>,
+    /// A xacro argument
+    #[arg(long, value_name = "NAME=VALUE", value_parser = crate::formats::robot::argument)]
+    pub arg: Vec<(String, String)>,
+    /// A folder that is or holds ROS packages
+    #[arg(long, value_name = "DIR")]
+    pub package_path: Vec<PathBuf>,
+    /// Print JSON, in SI units
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// An alias, because clap gives `Vec<Vec<_>>` another meaning.
+type Positions = Vec<(String, f64)>;
+
 fn assignment(text: &str) -> Result<(String, String), String> {
     let (path, value) = text.split_once('=').ok_or("write it as PATH=VALUE, such as cameras.hand.noise_px=0.5")?;
     Ok((path.trim().into(), value.into()))
+}
+
+fn positions(text: &str) -> Result<Positions, String> {
+    let position = |item: &str| {
+        let (name, value) = item.rsplit_once('=')?;
+        Some((name.trim().into(), value.trim().parse().ok().filter(|value: &f64| value.is_finite())?))
+    };
+    let items = text.split(',').filter(|item| !item.trim().is_empty());
+    items.map(|item| position(item).ok_or(format!("write `{item}` as NAME=NUMBER, such as joint1=0.5"))).collect()
 }
 
 fn time(text: &str) -> Result<f64, String> {

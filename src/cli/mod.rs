@@ -3,6 +3,7 @@
 mod arguments;
 mod output;
 mod reproduce;
+mod robot;
 mod run;
 mod scenarios;
 mod table;
@@ -50,6 +51,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Check { scenario }) => scenarios::check(&registry, &scenario),
         Some(Command::Run(arguments)) => run::run(&registry, &arguments),
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
+        Some(Command::Robot(arguments)) => robot::describe(&arguments),
         Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
     };
     match outcome {

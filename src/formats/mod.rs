@@ -1,4 +1,4 @@
-//! Readers of the files that people bring: text in any common encoding, robots and their meshes.
+//! Readers of the files that people bring: text in any common encoding, YAML, robots and their meshes.
 
 mod error;
 mod file;
@@ -8,6 +8,8 @@ pub mod robot;
 pub mod suggest;
 pub mod text;
 mod urdf;
+mod xacro;
 mod xml;
+pub mod yaml;
 
 pub use error::FileError;

@@ -50,7 +50,7 @@ impl Resolver {
             None => file::missing(&self.folder.join(reference), []).cause,
             Some((name, inside)) => match self.package_folders(name).next() {
                 Some(package) => file::missing(&package.join(inside), []).cause,
-                None => format!("package `{name}` was not found; add the folder that holds it to ROS_PACKAGE_PATH"),
+                None => not_found(name),
             },
         })
     }
@@ -64,6 +64,18 @@ impl Resolver {
             }
             None => above(reference),
         }
+    }
+
+    /// Where `inside` would be in each folder that may be this package, as far as the first place that exists.
+    pub fn package_paths(&self, name: &str, inside: &str) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        for package in self.package_folders(name) {
+            paths.push(package.join(inside));
+            if package.join(inside).exists() {
+                break;
+            }
+        }
+        paths
     }
 
     /// The folders that may be this package, the most trusted first.
@@ -86,17 +98,24 @@ impl Resolver {
     }
 }
 
+/// What to tell someone whose package is missing.
+pub fn not_found(name: &str) -> String {
+    let ways = "`--package-path`, a scenario's `package_path` or ROS_PACKAGE_PATH";
+    format!("package `{name}` was not found; name the folder that holds it in {ways}")
+}
+
 /// The package's name and the path inside it.
-fn split_package(reference: &str) -> Option<(&str, &str)> {
-    let (name, inside) = match reference.split_once("://") {
-        Some(("package" | "model", rest)) => rest.trim_start_matches('/').split_once('/')?,
-        _ => reference.strip_prefix("$(find ")?.split_once(')')?,
+pub fn split_package(reference: &str) -> Option<(&str, &str)> {
+    let (name, inside) = match (reference.split_once("$(find "), reference.split_once("://")) {
+        (Some((_, rest)), _) => rest.split_once(')')?,
+        (_, Some(("package" | "model", rest))) => rest.trim_start_matches('/').split_once('/')?,
+        _ => return None,
     };
     Some((name.trim(), inside.trim_start_matches('/')))
 }
 
 /// Descriptions written on Windows may spell a file's name in another case.
-fn existing(path: PathBuf) -> Option<PathBuf> {
+pub fn existing(path: PathBuf) -> Option<PathBuf> {
     if path.exists() {
         return Some(path);
     }

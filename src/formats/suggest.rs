@@ -3,7 +3,9 @@
 /// The candidate closest to `word`, ignoring case, if it is close enough to be a slip: at most one edit in three
 /// letters, or the same but for a suffix such as `_hz` or `.urdf`. The first of equals wins.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
+    // Comparing takes time in the square of the length, and nobody types a word this long.
+    const LONGEST: usize = 256;
+    let word = Some(word).filter(|word| word.len() <= LONGEST)?.to_lowercase();
     let plausible = candidates.into_iter().filter_map(|candidate| {
         let other = candidate.to_lowercase();
         let edits = strsim::osa_distance(&word, &other);
@@ -11,6 +13,11 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         (is_slip || extends(&word, &other) || extends(&other, &word)).then_some((edits, candidate))
     });
     plausible.min_by_key(|&(edits, _)| edits).map(|(_, candidate)| candidate)
+}
+
+/// The end of a message about an unknown name; empty if no name is near.
+pub fn hint<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(name, names).map(|nearest| format!("; did you mean `{nearest}`?")).unwrap_or_default()
 }
 
 fn extends(long: &str, short: &str) -> bool {

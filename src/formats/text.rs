@@ -16,16 +16,22 @@ pub fn read(path: &Path) -> Result<String, FileError> {
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark; failing those, the encoding that an XML declaration
-/// names; failing that, Windows-1252. Every line ending becomes `\n`.
+/// names; failing that, Windows-1252 for what is not UTF-8. Every line ending becomes `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let head = &bytes[..bytes.len().min(HEAD)];
     // Valid UTF-8 outranks a declaration: editors convert a file and leave its first line as it was.
     let encoding = unmarked_utf16(head)
         .or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8))
         .or_else(|| declared(head))
+        .or_else(|| is_mostly_utf8(bytes).then_some(UTF_8))
         .unwrap_or(WINDOWS_1252);
     // A byte-order mark overrides `encoding` here.
-    let (text, _, _) = encoding.decode(bytes);
+    let (mut text, used, has_strays) = encoding.decode(bytes);
+    if used == UTF_8 && has_strays {
+        let chunks = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).utf8_chunks();
+        let strays = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        text = chunks.flat_map(|chunk| [chunk.valid().into(), strays(chunk.invalid())]).collect::<String>().into();
+    }
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
 }
 
@@ -34,6 +40,12 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |start| head.iter().skip(start).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     (even.abs_diff(odd) > head.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
+}
+
+/// Other encodings rarely spell UTF-8 by chance, so a few stray bytes should not garble every accent.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let accents = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
+    accents.count() >= bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum()
 }
 
 fn declared(head: &[u8]) -> Option<&'static Encoding> {
@@ -62,6 +74,7 @@ mod tests {
     #[test]
     fn other_bytes_follow_the_declaration_or_else_windows_1252() {
         assert_eq!(decode(b"90\xb0 \x80"), "90° €");
+        assert_eq!(decode(b"\xc3\xa9paule 90\xb0"), "épaule 90°");
         assert!(decode(b"<?xml version='1.0' encoding='Shift_JIS'?>\x98\x72").ends_with('腕'));
         assert!(decode(b"<?xml version='1.0' encoding='UTF-8'?>\xfc").ends_with('ü'));
     }

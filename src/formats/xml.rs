@@ -19,6 +19,9 @@ impl<'a> Source<'a> {
     }
 
     pub fn parse(&self) -> Result<Document<'_>, FileError> {
+        if self.text.trim().is_empty() {
+            return Err(FileError::new(self.file, None, "is empty"));
+        }
         Document::parse(&self.text).map_err(|error| {
             let line = match error {
                 roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
@@ -49,6 +52,11 @@ pub fn children<'a, 'i>(node: Node<'a, 'i>, name: &str) -> impl Iterator<Item = 
 /// The first child element with this name.
 pub fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
     children(node, name).next()
+}
+
+/// Text as the value of an attribute in double quotes.
+pub fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// Drops comments (which may hold `--`), declarations (which may be misplaced) and whatever follows the root element.

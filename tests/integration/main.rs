@@ -6,6 +6,7 @@ mod dual_view;
 mod motions;
 mod program;
 mod repeatability;
+mod robot_files;
 mod scenario_files;
 mod sight;
 #[cfg(feature = "gui")]

@@ -51,6 +51,9 @@ fn read(path: &Path) -> Result<Vec<Piece>, FileError> {
     let name = path.display().to_string();
     let error = |cause: String| FileError::new(&name, None, cause);
     let bytes = file::read(path, LIMIT_MIB)?;
+    if bytes.is_empty() {
+        return Err(error("is empty".into()));
+    }
     if bytes.starts_with(b"version https://git-lfs") {
         return Err(error("is a Git LFS pointer; run `git lfs pull` to fetch the mesh".into()));
     }
@@ -81,20 +84,26 @@ fn stl(mut bytes: Vec<u8>) -> io::Result<mesh_loader::Scene> {
         bytes.truncate(bytes.len() - (bytes.len() - START) % TRIANGLE);
         return mesh_loader::stl::from_slice(&bytes);
     }
-    mesh_loader::stl::from_slice(&bytes).or_else(|error| {
-        // mesh-loader takes only lower-case keywords and ASCII names.
-        let plain = text::decode(&bytes).to_ascii_lowercase().replace(|letter: char| !letter.is_ascii(), "_");
-        if plain.trim_start().starts_with("solid") {
-            mesh_loader::stl::from_slice(plain.as_bytes())
-        } else {
-            Err(error)
-        }
-    })
+    // mesh-loader takes only lower-case keywords and ASCII names, and reads anything else as binary.
+    let plain = text::decode(&bytes).to_ascii_lowercase().replace(|letter: char| !letter.is_ascii(), "_");
+    let is_text = plain.trim_start().starts_with("solid") && plain.contains("endloop");
+    mesh_loader::stl::from_slice(if is_text { plain.trim_start().as_bytes() } else { &bytes })
 }
 
 fn obj(bytes: &[u8], path: &Path) -> io::Result<mesh_loader::Scene> {
+    // Only positions are used, so faults in the indices of normals and texture coordinates must not count.
+    let mut plain = String::with_capacity(bytes.len());
+    for line in text::decode(bytes).lines() {
+        let words = line.split_ascii_whitespace();
+        match words.clone().next() {
+            Some("f") => plain.extend(words.flat_map(|corner| [corner.split('/').next().unwrap_or(corner), " "])),
+            Some("vn" | "vt") => {}
+            _ => plain.push_str(line),
+        }
+        plain.push('\n');
+    }
     let read_materials = |library: &Path| text::read(library).map_err(io::Error::other);
-    mesh_loader::obj::from_slice(text::decode(bytes).as_bytes(), Some(path), read_materials)
+    mesh_loader::obj::from_slice(plain.as_bytes(), Some(path), read_materials)
 }
 
 fn add_scene(scene: &mesh_loader::Scene, builder: &mut Builder) -> io::Result<()> {

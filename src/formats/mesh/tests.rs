@@ -46,9 +46,17 @@ fn every_form_of_stl_gives_the_same_triangle() {
     binary.extend([0, 0]);
     let padded = [binary.as_slice(), &[0; 7]].concat();
     let shouted = format!("\u{feff}{}", ASCII_STL.to_uppercase().replace(" A\n", " Träger\n"));
-    for bytes in [ASCII_STL.as_bytes(), shouted.as_bytes(), &binary, &padded] {
+    // As long as a binary file of one triangle.
+    let accented = format!("{:133}", ASCII_STL.replacen(" a\n", " é\n", 1));
+    for bytes in [ASCII_STL.as_bytes(), shouted.as_bytes(), accented.as_bytes(), &binary, &padded] {
         assert_eq!(vector_area(&load(&[("a.StL", bytes)], [1.0; 3]).unwrap()[0]), Vector3::z() / 2.0);
     }
+}
+
+#[test]
+fn an_objs_normals_and_texture_coordinates_do_not_matter() {
+    let obj = b"v 0 0 0\nv 1 0 0\nv 0 1 0\nvn nan\nf 1/7/9 2//1 -1\n";
+    assert_eq!(vector_area(&load(&[("a.obj", obj)], [1.0; 3]).unwrap()[0]), Vector3::z() / 2.0);
 }
 
 #[test]
@@ -107,7 +115,8 @@ fn a_broken_mesh_is_an_error_that_says_why() {
         ("a.dae", collada("", PLACED), "no triangles"),
         ("a.stl", ASCII_STL.replace("vertex 1", "vertex nan"), "not a finite number"),
         ("a.stl", "version https://git-lfs.github.com/spec/v1".into(), "git lfs pull"),
-        ("a.step", String::new(), "STL, OBJ or DAE"),
+        ("a.step", "ISO-10303-21;".into(), "STL, OBJ or DAE"),
+        ("a.stl", String::new(), "is empty"),
     ] {
         let error = load(&[(name, text.as_bytes())], [1.0; 3]).unwrap_err();
         assert!(error.cause.contains(cause), "{error}");

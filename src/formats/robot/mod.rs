@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use include_dir::{Dir, include_dir};
 
 use super::package::Resolver;
-use super::{FileError, file, text, urdf};
+use super::{FileError, file, text, urdf, xacro};
 use crate::kinematics::Robot;
 
 static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/urdf");
@@ -18,6 +18,16 @@ static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/urdf");
 pub struct RobotOptions {
     /// Folders that are or hold ROS packages, searched before ROS's environment variables.
     pub package_paths: Vec<PathBuf>,
+    /// The names and values of xacro arguments. Of two with one name, the later counts.
+    pub arguments: Vec<(String, String)>,
+}
+
+/// Splits a xacro argument written as `NAME=VALUE` or, as in ROS, `NAME:=VALUE`.
+pub fn argument(text: &str) -> Result<(String, String), String> {
+    let parts = text.split_once('=').map(|(name, value)| (name.trim_end_matches(':').trim(), value.trim()));
+    let (name, value) =
+        parts.filter(|(name, _)| !name.is_empty()).ok_or("write it as NAME=VALUE, such as hand=true")?;
+    Ok((name.into(), value.into()))
 }
 
 /// A robot, and what had to be left out or assumed to load it.
@@ -33,11 +43,11 @@ pub fn bundled_names() -> impl Iterator<Item = &'static str> {
     BUNDLED.files().filter_map(|file| file.path().to_str()?.strip_suffix(".urdf"))
 }
 
-/// Loads the bundled robot of this name, or else the URDF file at this path from `folder`.
+/// Loads the bundled robot of this name, or else the URDF or xacro file at this path from `folder`.
 pub fn load(name_or_path: &str, folder: &Path, options: &RobotOptions) -> Result<LoadedRobot, FileError> {
     if let Some(bundled) = BUNDLED.get_file(format!("{name_or_path}.urdf")) {
         let resolver = Resolver::new(folder, &options.package_paths);
-        return urdf::parse(name_or_path, &text::decode(bundled.contents()), &resolver);
+        return plain(name_or_path, &text::decode(bundled.contents()), &resolver, options);
     }
     let path = folder.join(name_or_path);
     if matches!(path.try_exists(), Ok(false)) {
@@ -48,5 +58,31 @@ pub fn load(name_or_path: &str, folder: &Path, options: &RobotOptions) -> Result
         return Err(error);
     }
     let resolver = Resolver::new(path.parent().unwrap_or(folder), &options.package_paths);
-    urdf::parse(&path.display().to_string(), &text::read(&path)?, &resolver)
+    let (file, text) = (path.display().to_string(), text::read(&path)?);
+    let has_extension = |wanted| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+    if !has_extension("xacro") && !xacro::is_xacro(&text) {
+        return plain(&file, &text, &resolver, options);
+    }
+    let (mut loaded, earlier_warnings) = match xacro::expand(&path, &text, options) {
+        Ok(xacro::Expansion { urdf, sources, warnings }) => {
+            let file = if sources.is_empty() { format!("{file} (expanded)") } else { file };
+            (urdf::parse(&file, &urdf, &sources, &resolver)?, warnings)
+        }
+        // ROS reads such a file without expanding it, and so never sees the leftovers of xacro in it.
+        Err(error) if has_extension("urdf") => {
+            let warning = format!("{error}; the file is read as plain URDF, without its xacro");
+            (urdf::parse(&file, &text, &[], &resolver).map_err(|_| error)?, vec![warning])
+        }
+        Err(error) => return Err(error),
+    };
+    loaded.warnings.splice(0..0, earlier_warnings);
+    Ok(loaded)
+}
+
+fn plain(file: &str, text: &str, resolver: &Resolver, options: &RobotOptions) -> Result<LoadedRobot, FileError> {
+    let mut loaded = urdf::parse(file, text, &[], resolver)?;
+    let unused =
+        options.arguments.iter().map(|(name, _)| format!("{file}: argument `{name}` is not used: this is not xacro"));
+    loaded.warnings.extend(unused);
+    Ok(loaded)
 }

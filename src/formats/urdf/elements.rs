@@ -7,7 +7,7 @@ use roxmltree::Node;
 
 use super::{Located, Report, hint};
 use crate::formats::FileError;
-use crate::formats::xml::{self, Source};
+use crate::formats::xml::{self, Source, escape};
 
 /// The elements of a file, in the file's order.
 #[derive(Default)]
@@ -122,12 +122,7 @@ pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
     let root = document.root_element();
     if !root.has_tag_name("robot") {
         let cause = format!("not a URDF file: it starts with <{}>, not <robot>", root.tag_name().name());
-        return Err(source.error(root, cause));
-    }
-    let unexpanded = root.descendants().find(|node| node.tag_name().name().starts_with("xacro."));
-    let xacro_error = |node| source.error(node, "this is xacro; expand it first, with `xacro FILE > robot.urdf`");
-    if let Some(node) = unexpanded {
-        report.warn(source.line(node), "xacro elements are ignored; expand the file first if they are needed");
+        return Err(report.error(source.line(root), cause));
     }
 
     let version = escape(root.attribute("version").unwrap_or("1.0"));
@@ -136,9 +131,9 @@ pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
         let line = source.line(node);
         let kind = node.tag_name().name();
         let owner = node.attribute("name").map_or_else(|| kind.into(), |name| format!("{kind} `{name}`"));
-        let copy = Copier { source: &source, owner: &owner, report }.element(node).map_err(|fault| {
-            unexpanded.map_or_else(|| report.error(fault.line, format!("{owner}: {}", fault.cause)), xacro_error)
-        })?;
+        let copy = Copier { source: &source, owner: &owner, report }
+            .element(node)
+            .map_err(|fault| report.error(fault.line, format!("{owner}: {}", fault.cause)))?;
         let read = urdf_rs::read_from_string(&format!("<robot version=\"{version}\">{copy}</robot>"))
             .map_err(|error| report.error(line, format!("{owner}: {error}")))?;
         description.links.extend(read.links.into_iter().map(|item| Located { line, item }));
@@ -146,7 +141,7 @@ pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
         description.materials.extend(read.materials);
     }
     if description.links.is_empty() {
-        return Err(unexpanded.map_or_else(|| source.error(root, "the robot has no <link>"), xacro_error));
+        return Err(report.error(source.line(root), "the robot has no <link>"));
     }
     Ok(description)
 }
@@ -235,7 +230,7 @@ impl Copier<'_, '_> {
             Bound => 1,
         };
         if text.contains('$') {
-            return Err(Fault { is_fatal: true, ..fault("is a xacro expression; expand the file first") });
+            return Err(Fault { is_fatal: true, ..fault("is a xacro expression that was not expanded") });
         }
         let numbers: Vec<f64> = text.split_whitespace().map(str::parse).collect::<Result<_, _>>().unwrap_or_default();
         if numbers.iter().any(|number| number.is_nan() || (number.is_infinite() && !matches!(value, Bound))) {
@@ -247,8 +242,4 @@ impl Copier<'_, '_> {
             _ => Err(fault(&format!("must be {count} numbers with spaces between them"))),
         }
     }
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

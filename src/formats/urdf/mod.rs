@@ -11,6 +11,7 @@ mod tree;
 use super::FileError;
 use super::package::Resolver;
 use super::robot::LoadedRobot;
+use super::suggest::hint;
 use crate::geometry::{Pose, se3};
 use crate::kinematics::{Link, Robot};
 
@@ -23,12 +24,19 @@ struct Located<T> {
 /// Words the errors and collects the warnings of one file.
 struct Report<'a> {
     file: &'a str,
+    sources: &'a [(String, usize)],
     warnings: Vec<String>,
 }
 
 impl Report<'_> {
     fn error(&self, line: usize, cause: impl Into<String>) -> FileError {
-        FileError::new(self.file, Some(line), cause)
+        let (file, line) = self.source(line);
+        FileError::new(file, Some(line), cause)
+    }
+
+    /// The file and line that a line of the URDF came from.
+    fn source(&self, line: usize) -> (&str, usize) {
+        self.sources.get(line - 1).map_or((self.file, line), |(file, line)| (file, *line))
     }
 
     fn warn(&mut self, line: usize, cause: impl Into<String>) {
@@ -40,9 +48,15 @@ impl Report<'_> {
     }
 }
 
-/// Reads a robot from `text`, which is called `file` in errors and warnings.
-pub fn parse(file: &str, text: &str, resolver: &Resolver) -> Result<LoadedRobot, FileError> {
-    let mut report = Report { file, warnings: Vec::new() };
+/// Reads a robot from `text`, which is called `file` in errors and warnings. For text that was expanded from xacro,
+/// `sources` has the file and line to name instead for each of its lines.
+pub fn parse(
+    file: &str,
+    text: &str,
+    sources: &[(String, usize)],
+    resolver: &Resolver,
+) -> Result<LoadedRobot, FileError> {
+    let mut report = Report { file, sources, warnings: Vec::new() };
     let description = elements::read(text, &mut report)?;
     let branches = tree::depth_first(&description, &report)?;
     let (joints, motions) = joints::motions(&branches, &mut report)?;
@@ -59,14 +73,13 @@ pub fn parse(file: &str, text: &str, resolver: &Resolver) -> Result<LoadedRobot,
         collisions: parts.collisions(branch.link, &mut report),
     });
     let robot = Robot { name: description.name.clone(), links: links.collect(), joints };
+    for index in parts::massless_movers(&robot) {
+        let cause = format!("link `{}` moves but has no mass; give it an <inertial>", robot.links[index].name);
+        report.warn(branches[index].link.line, cause);
+    }
     Ok(LoadedRobot { robot, warnings: report.warnings })
 }
 
 fn pose(origin: &urdf_rs::Pose) -> Pose {
     se3::from_xyz_rpy(*origin.xyz, *origin.rpy)
-}
-
-/// The end of a message about an unknown name; empty if no name is near.
-fn hint<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> String {
-    super::suggest::nearest(name, names).map(|nearest| format!("; did you mean `{nearest}`?")).unwrap_or_default()
 }

@@ -10,7 +10,7 @@ use super::{Located, Report, pose};
 use crate::formats::mesh;
 use crate::formats::package::Resolver;
 use crate::geometry::Shape;
-use crate::kinematics::{Inertial, Part};
+use crate::kinematics::{Inertial, Part, Robot};
 
 type Source = Located<urdf_rs::Link>;
 
@@ -81,6 +81,17 @@ impl<'a> Maker<'a> {
 
 fn colour(material: &urdf_rs::Material) -> Option<[f32; 4]> {
     Some(material.color.as_ref()?.rgba.map(|channel| channel.clamp(0.0, 1.0) as f32))
+}
+
+/// The links that have a moving joint, and no mass of their own or fixed to them.
+pub fn massless_movers(robot: &Robot) -> impl Iterator<Item = usize> {
+    let mut has_mass: Vec<_> = robot.links.iter().map(|link| link.inertial.is_some()).collect();
+    for (index, link) in robot.links.iter().enumerate().rev() {
+        if let Some(parent) = link.parent.filter(|_| link.axes.is_empty()) {
+            has_mass[parent] |= has_mass[index];
+        }
+    }
+    (0..robot.links.len()).filter(move |&index| !has_mass[index] && !robot.links[index].axes.is_empty())
 }
 
 /// None for a link without mass.

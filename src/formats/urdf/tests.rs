@@ -7,7 +7,7 @@ use crate::geometry::Shape;
 
 fn read_file(text: &str) -> Result<LoadedRobot, FileError> {
     let folder = tempfile::tempdir().unwrap();
-    parse("r.urdf", text, &Resolver::new(folder.path(), &[]))
+    parse("r.urdf", text, &[], &Resolver::new(folder.path(), &[]))
 }
 
 /// The links, named by letters, are on line 1 and each further element has a line of its own.
@@ -73,7 +73,16 @@ fn missing_and_zero_limits_are_infinite() {
     let limits: Vec<_> = robot.joints().iter().map(|j| [j.lower, j.upper, j.max_speed, j.max_effort]).collect();
     let inf = f64::INFINITY;
     assert_eq!(limits, [[-inf, inf, inf, inf], [0.0, 1.0, inf, inf], [-inf, inf, 3.0, 2.0]]);
-    assert_eq!(warnings, ["r.urdf:2: joint `ab` has no position limits, so it moves without end"]);
+    assert_eq!(warnings[0], "r.urdf:2: joint `ab` has no position limits, so it moves without end");
+    assert!(warnings[1..].iter().all(|warning| !warning.contains("limits")), "{warnings:?}");
+}
+
+#[test]
+fn a_moving_link_needs_mass_on_itself_or_fixed_to_it() {
+    let heavy = "<link name='d'><inertial><mass value='1'/><inertia/></inertial></link>";
+    let [ab, bc] = [("a", "b"), ("b", "c")].map(|(parent, child)| joint(parent, child, "continuous", ""));
+    let warnings = read("abc", &[heavy, &ab, &bc, &joint("c", "d", "fixed", "")]).unwrap().warnings;
+    assert_eq!(warnings, ["r.urdf:1: link `b` moves but has no mass; give it an <inertial>"]);
 }
 
 #[test]
@@ -145,7 +154,6 @@ fn a_broken_robot_gives_the_file_the_line_and_the_cause() {
         ("ab", vec![joint("a", "b", "revolut", "")], 2, "did you mean `revolute`?"),
         ("ab", vec!["<joint name='j' type='fixed'/>".into()], 2, "has no <parent>"),
         ("abc", vec![mimic("b", "ac"), mimic("c", "ab")], 2, "mimics itself"),
-        ("", vec!["<xacro:arm/>".into()], 2, "this is xacro"),
         ("", vec![], 1, "no <link>"),
     ] {
         let error = read(links, &elements.iter().map(String::as_str).collect::<Vec<_>>()).unwrap_err().to_string();

@@ -75,7 +75,12 @@ fn index<'a, T>(
     for (index, element) in elements.iter().enumerate() {
         let name = name(&element.item).as_str();
         if let Some(first) = indices.insert(name, index) {
-            let cause = format!("{kind} `{name}` is already defined on line {}; rename one", elements[first].line);
+            let place = match (report.source(elements[first].line), report.source(element.line)) {
+                (first, second) if first == second => "by an earlier call of this macro or include".into(),
+                ((file, line), (other, _)) if file == other => format!("on line {line}"),
+                ((file, line), _) => format!("at {file}:{line}"),
+            };
+            let cause = format!("{kind} `{name}` is already defined {place}; rename one");
             return Err(report.error(element.line, cause));
         }
     }

@@ -1,7 +1,7 @@
 //! A robot's file and starting posture.
 
 use super::Body;
-use crate::formats::robot::{RobotOptions, bundled_names};
+use crate::formats::robot::{RobotOptions, argument, bundled_names};
 use crate::kinematics::JointKind;
 use crate::parameters;
 use crate::scenario::{Error, Parameters};
@@ -14,6 +14,8 @@ parameters! {
         urdf: String = "uf850".into();
         /// Folders in which to look for ROS packages.
         package_path: Vec<String> = Vec::new();
+        /// Arguments of a xacro file, each as `NAME=VALUE` or `NAME:=VALUE`.
+        xacro_args: Vec<String> = Vec::new();
         /// The joints' starting positions from the root outwards; metres for one that slides. The rest start nearest zero.
         joints_deg: Vec<f64> = Vec::new() => unit("deg").range(-3600.0, 3600.0);
     }
@@ -24,7 +26,11 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     let (values, description) = (&entity.values, Description::read(&entity.values));
     let package_paths =
         description.package_path.iter().map(|path| values.origin_of("package_path").folder().join(path));
-    let options = RobotOptions { package_paths: package_paths.collect() };
+    let arguments = description.xacro_args.iter().map(|text| {
+        argument(text).map_err(|help| values.error("xacro_args", format!("`{text}` is not an argument")).help(help))
+    });
+    let options =
+        RobotOptions { package_paths: package_paths.collect(), arguments: arguments.collect::<Result<_, _>>()? };
     let asset = builder.registry.assets.robot(&description.urdf, values.origin_of("urdf").folder(), &options).map_err(
         |error| {
             let bundled = bundled_names().collect::<Vec<_>>().join(", ");
