@@ -4,6 +4,7 @@ mod arguments;
 mod camera;
 mod output;
 mod reproduce;
+mod robot;
 mod run;
 mod scenarios;
 mod table;
@@ -52,6 +53,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Run(arguments)) => run::run(&registry, &arguments),
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
         Some(Command::Camera(arguments)) => camera::camera(&arguments),
+        Some(Command::Robot(arguments)) => robot::describe(&arguments),
         Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
     };
     match outcome {

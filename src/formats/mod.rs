@@ -1,4 +1,4 @@
-//! Readers of the files that people bring: text in any common encoding, robots and their meshes.
+//! Readers of the files that people bring: text in any common encoding, YAML, robots and their meshes.
 
 pub mod calibration;
 mod error;
@@ -9,6 +9,7 @@ pub mod robot;
 pub mod suggest;
 pub mod text;
 mod urdf;
+mod xacro;
 mod xml;
 mod yaml;
 

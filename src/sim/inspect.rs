@@ -7,8 +7,10 @@ use std::sync::Arc;
 use super::bodies::Scene;
 use super::clock::{Clock, seconds};
 use super::events::{Played, Script};
+use super::noise::TrialNoise;
 use super::roles::{Outputs, Wiring};
 use super::sensors::Readings;
+use super::simulation::draw;
 use super::{Body, Estimate, Reading, Simulation};
 use crate::scenario::{Scenario, Values};
 
@@ -61,6 +63,10 @@ impl Simulation {
     ///
     /// They must not switch on an entity that was never on, because nothing was built for it.
     pub(crate) fn replace_script(&mut self, scenario: Scenario) {
-        self.world.resource_mut::<Script>().0 = Arc::new(scenario);
+        let scenario = Arc::new(scenario);
+        self.world.resource_mut::<Script>().0 = draw(&scenario, self.world.resource::<TrialNoise>().0);
+        if let Some((written, _)) = &mut self.recipe {
+            *written = scenario;
+        }
     }
 }

@@ -50,7 +50,7 @@ pub struct Simulation {
     state: StateTypes,
     start: Checkpoint,
     /// What to make `start` from again, if it differs from trial to trial.
-    recipe: Option<(Arc<Scenario>, Registry)>,
+    pub(super) recipe: Option<(Arc<Scenario>, Registry)>,
     scorers: Vec<Scorer>,
     warnings: Vec<String>,
 }

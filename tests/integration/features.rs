@@ -45,6 +45,7 @@ fn a_single_point_from_a_second_camera_is_used() {
         ("cameras.b.height_px", "40"),
         ("cameras.b.look_at", "[0.1, 0.075, 0.1]"),
         ("objects.box.q_linear", "0"),
+        ("objects.box.q_angular", "0"),
     ];
     let error = |cameras| study(MATCHED, "default", 6, &[&narrow[..], &[("estimators.f.cameras", cameras)]].concat());
     assert_eq!(error("a,b").of("b", "outside_image"), 7.0 / 8.0);

@@ -10,6 +10,7 @@ mod physics;
 mod program;
 mod repeatability;
 mod robot_errors;
+mod robot_files;
 mod scenario_files;
 mod servoing;
 mod sight;

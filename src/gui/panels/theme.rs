@@ -78,7 +78,7 @@ impl Legend {
         let entities = &simulation.scenario().entities;
         self.entities = entities.iter().map(|entity| (entity.kind, entity.name.clone())).collect();
         self.names.clear();
-        for kind in [Kind::Estimator, Kind::Controller, Kind::Camera, Kind::Robot, Kind::Object] {
+        for kind in [Kind::Estimator, Kind::Controller, Kind::Camera, Kind::Sensor, Kind::Robot, Kind::Object] {
             for entity in entities.iter().filter(|entity| entity.kind == kind) {
                 if !self.names.contains(&entity.name) {
                     self.names.push(entity.name.clone());

@@ -38,7 +38,7 @@ pub fn respawn(
         for link in 0..body.robot.links.len() {
             let mut pieces = shapes(body, link);
             if link == 0 {
-                pieces.extend(tags(body));
+                pieces.extend(tags(body).chain(dots(body)));
                 pieces.extend(body.lens.iter().flat_map(|_| housing(colour(workbench.legend.colour(&body.name)))));
             }
             let parent = commands.spawn((Link { body: index, link }, Transform::default(), Visibility::default())).id();
@@ -81,6 +81,13 @@ fn shapes(body: &Body, link: usize) -> Vec<Piece> {
         (meshes::of_shape(&part.shape), colour, transform(&part.link_from_shape))
     });
     pieces.collect()
+}
+
+fn dots(body: &Body) -> impl Iterator<Item = Piece> {
+    let dot = |point: &nalgebra::Point3<f64>| {
+        (meshes::of_shape(&Shape::Sphere { radius: 0.004 }), INK, transform(&(*point).into()))
+    };
+    body.features.points[..body.features.loose_points()].iter().map(dot)
 }
 
 fn tags(body: &Body) -> impl Iterator<Item = Piece> {

@@ -154,7 +154,9 @@ impl Session {
     /// Runs from the start to the present time.
     fn replay(&mut self) {
         self.simulation.record(HISTORY);
-        self.simulation.restart(self.seed, self.trial);
+        if let Err(error) = self.simulation.restart(self.seed, self.trial) {
+            self.error = Some(error.to_string());
+        }
         self.simulation.run_until(0.0);
         self.reached = 0.0;
         self.catch_up(REPLAY_BUDGET);
