@@ -58,7 +58,7 @@ impl Distortion {
         }
     }
 
-    /// The angle from the axis up to which the radius keeps growing. Beyond it the polynomial folds points back inwards.
+    /// The angle from the axis up to which the radius keeps growing in some direction. Beyond it the polynomial folds points back inwards.
     pub fn widest_angle(&self) -> f64 {
         const STEPS: u32 = 2000;
         let end = match self {
@@ -70,7 +70,7 @@ impl Distortion {
             Self::Radial(k) => {
                 let r2 = angle.tan().powi(2);
                 let (factor, slope) = radial_factor(k, r2);
-                factor > 0.0 && factor + 2.0 * r2 * slope > 0.0
+                factor > 0.0 && factor + 2.0 * r2 * slope + 6.0 * k[2].hypot(k[3]) * r2.sqrt() > 0.0
             }
             Self::Equidistant(k) => bent(k, angle).1 > 0.0,
             Self::None => true,
@@ -82,7 +82,7 @@ impl Distortion {
         })
     }
 
-    /// `None` where tangential terms fold the image.
+    /// `None` where tangential terms fold the image sooner than [`Distortion::widest_angle`].
     pub fn apply(&self, point: &Point3<f64>) -> Option<Vector2<f64>> {
         match *self {
             Self::None => Some(point.coords.xy() / point.z),

@@ -17,7 +17,7 @@ fn session(more: &str) -> Session {
 
 fn headless(more: &str) -> Vec<Score> {
     let mut simulation = Simulation::new(&document(more).resolve().unwrap(), &Registry::builtin()).unwrap();
-    simulation.restart(7, 2);
+    simulation.restart(7, 2).unwrap();
     simulation.run();
     simulation.scores()
 }
