@@ -2,7 +2,9 @@
 //!
 //! Twists are rotation first and perturbations are on the right: `true = estimate * exp(error)`.
 
+pub(crate) mod average;
 pub(crate) mod covariance;
+pub(crate) mod dual_quaternion;
 #[cfg(test)]
 pub(crate) mod finite_difference;
 pub mod se3;

@@ -5,9 +5,11 @@ mod joint_script;
 mod mover;
 mod pose_follower;
 mod position_based;
+mod registered;
 mod task;
 
 pub use image_based::ImageBased;
 pub use joint_script::JointScript;
 pub use pose_follower::PoseFollower;
 pub use position_based::PositionBased;
+pub use registered::RegisteredServo;

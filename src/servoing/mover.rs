@@ -8,6 +8,8 @@ use crate::sim::{BodyId, Commands, Frame, Inputs, Setup};
 #[derive(Clone)]
 pub struct Mover {
     pub frame: Frame,
+    /// The gain that draws the joints towards zero within the null space.
+    pub posture_gain: f64,
     robot: BodyId,
     columns: Vec<Twist>,
     speeds: Vec<f64>,
@@ -32,7 +34,7 @@ impl Mover {
             return Err(setup.error(key, cause).help("set `robot` to what the frame is mounted on"));
         }
         let joints = model.joints(robot).len();
-        Ok(Self { frame, robot, columns: vec![Twist::zeros(); joints], speeds: vec![0.0; joints] })
+        Ok(Self { frame, posture_gain: 0.0, robot, columns: vec![Twist::zeros(); joints], speeds: vec![0.0; joints] })
     }
 
     pub fn stop(&self, commands: &mut Commands) {
@@ -51,7 +53,14 @@ impl Mover {
             return commands.twist(self.robot, se3::transform(&root_from_frame, twist));
         }
         for _ in 0..=positions.len() {
-            damped_least_squares(&self.columns, twist, damping, &mut self.speeds);
+            // J^+ twist + (I - J^+ J) drift. The registration paper's eq. 30 has the drift's sign wrong.
+            let drift = |(column, position): (&Twist, &f64)| {
+                -self.posture_gain * position * f64::from(*column != Twist::zeros())
+            };
+            let drifts = || self.columns.iter().zip(positions).map(drift);
+            let disturbed: Twist = self.columns.iter().zip(drifts()).map(|(column, drift)| column * drift).sum();
+            damped_least_squares(&self.columns, &(twist - disturbed), damping, &mut self.speeds);
+            self.speeds.iter_mut().zip(drifts()).for_each(|(speed, drift)| *speed += drift);
             let blocked =
                 robot.joints().iter().zip(positions).zip(&self.speeds).position(|((joint, position), speed)| {
                     let next = position + speed * inputs.dt;

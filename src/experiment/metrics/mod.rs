@@ -5,6 +5,8 @@ mod bound;
 mod control;
 mod estimation;
 mod image;
+mod placement;
+mod registration;
 mod sight;
 
 pub use bodies::{Collisions, MeanForce, OdometryError, PeakForce};
@@ -12,6 +14,8 @@ pub use bound::PositionBound;
 pub use control::{FinalPositionError, FinalRotationError, PeakPositionError, TrackingError};
 pub use estimation::{Nees, PositionError, RotationError, TimeLost, VelocityError};
 pub use image::{ReprojectionError, ReprojectionWithin};
+pub use placement::{FinalAxisError, FingerAsymmetry};
+pub use registration::{HandError, SettlingTime};
 pub use sight::{Availability, Dropped, FacingAway, Occluded, OutsideImage, TooSmall};
 
 /// A running mean. One value that is not a number spoils it, so a divergence is never averaged away.

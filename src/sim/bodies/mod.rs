@@ -47,7 +47,14 @@ pub(super) fn robot_parameters() -> Vec<Parameter> {
 }
 
 pub(super) fn object_parameters() -> Vec<Parameter> {
-    [object::Description::declare(), marks::Marks::declare(), Placement::declare(), Physical::declare()].concat()
+    [
+        object::Description::declare(),
+        marks::Marks::declare(),
+        Placement::declare(),
+        Surveyed::declare(),
+        Physical::declare(),
+    ]
+    .concat()
 }
 
 /// Adds the true [`Scene`], the nominal [`Model`] and the [`Commands`], and each body's components.

@@ -8,12 +8,13 @@ use nalgebra::Matrix6;
 use super::{Body, BodyId, Frame};
 use crate::geometry::Pose;
 use crate::kinematics::Robot;
-use crate::scenario::suggestion;
+use crate::scenario::{Kind, suggestion};
 use crate::vision::{Features, Lens};
 
 #[derive(Clone)]
 pub(crate) struct Nominal {
     pub name: Arc<str>,
+    pub kind: Kind,
     pub robot: Arc<Robot>,
     pub features: Arc<Features>,
     pub lens: Option<Lens>,
@@ -38,6 +39,7 @@ impl Model {
     pub(super) fn of(bodies: &[Body]) -> Self {
         let nominal = |body: &Body| Nominal {
             name: body.name.clone(),
+            kind: body.kind,
             robot: body.robot.clone(),
             features: body.features.clone(),
             lens: None,
@@ -48,6 +50,16 @@ impl Model {
             dynamic: false,
         };
         Self { bodies: bodies.iter().map(nominal).collect() }
+    }
+
+    /// Every robot, object and sensor.
+    pub fn bodies(&self) -> impl Iterator<Item = BodyId> + Clone + use<> {
+        (0..self.bodies.len()).map(BodyId)
+    }
+
+    /// What the body is.
+    pub fn kind(&self, body: BodyId) -> Kind {
+        self.bodies[body.0].kind
     }
 
     /// The body's name in the scenario.

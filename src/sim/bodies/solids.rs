@@ -69,7 +69,7 @@ impl Solids {
         let Some((direction, distance)) = nalgebra::Unit::try_new_and_get(point - eye, SKIN) else { return false };
         let near = if carries_eye { HOUSING } else { 0.0 };
         let (start, length) = (eye + direction.into_inner() * near, distance - near - SKIN);
-        length > 0.0 && self.hits(world_from_link, &start, &direction, length, carries_eye).next().is_some()
+        length > 0.0 && Self::hits(&self.0, world_from_link, &start, &direction, length, carries_eye).next().is_some()
     }
 
     /// How far along the ray the first surface is.
@@ -80,12 +80,29 @@ impl Solids {
         direction: &Vector3<f64>,
         length: f64,
     ) -> Option<f64> {
-        self.hits(world_from_link, start, direction, length, false).reduce(f64::min)
+        Self::hits(&self.0, world_from_link, start, direction, length, false).reduce(f64::min)
+    }
+
+    /// The centre and radius of a sphere around one link, in its frame.
+    pub fn bounds(&self, link: usize) -> Option<(Point3<f64>, f64)> {
+        self.0.iter().find(|solid| solid.link == link).map(|solid| (solid.centre, solid.radius))
+    }
+
+    /// How far along the ray one link's surface is, whatever lies before it.
+    pub fn distance_to(
+        &self,
+        link: usize,
+        world_from_link: &[Pose],
+        start: &Point3<f64>,
+        direction: &Vector3<f64>,
+    ) -> Option<f64> {
+        let solid = std::slice::from_ref(self.0.iter().find(|solid| solid.link == link)?);
+        Self::hits(solid, world_from_link, start, direction, 1e6, false).reduce(f64::min)
     }
 
     /// The distance to each part that the ray meets.
     fn hits(
-        &self,
+        solids: &[LinkSolid],
         world_from_link: &[Pose],
         start: &Point3<f64>,
         direction: &Vector3<f64>,
@@ -96,7 +113,7 @@ impl Solids {
             let to_centre = world_from_link[solid.link] * solid.centre - start;
             (to_centre - direction * to_centre.dot(direction).clamp(0.0, length)).norm_squared() <= solid.radius.powi(2)
         };
-        self.0.iter().filter(near_the_ray).flat_map(move |solid| {
+        solids.iter().filter(near_the_ray).flat_map(move |solid| {
             let ray = Ray::new(vector(start), vector(&(*direction).into()))
                 .inverse_transform_by(&world_from_link[solid.link].into());
             let inverse = ray.dir.recip();

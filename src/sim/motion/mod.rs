@@ -1,9 +1,11 @@
 //! Scripted motions. Each commands its body's velocity for the next step, just as a controller would.
 
+mod carried;
 mod driving;
 mod free;
 
 use bevy_ecs::prelude::*;
+pub use carried::{Handheld, Moves};
 pub use driving::{Arc, Straight, Wander, Waypoints};
 pub use free::{Oscillate, Path, RandomAcceleration, Spiral, Still};
 

@@ -28,6 +28,7 @@ pub struct Setup<'a> {
     model: &'a Model,
     values: &'a Values,
     wiring: &'a Wiring,
+    input_targets: Vec<Option<BodyId>>,
     scenario: &'a Scenario,
 }
 
@@ -62,6 +63,11 @@ impl<'a> Setup<'a> {
         self.wiring.inputs.len()
     }
 
+    /// The target of each of those estimators.
+    pub fn input_targets(&self) -> impl Iterator<Item = Option<BodyId>> {
+        self.input_targets.iter().copied()
+    }
+
     /// The body that its `target` key names.
     pub fn target(&self) -> Result<BodyId, Error> {
         self.wiring.target.ok_or_else(|| self.error("target", "there is no target").help("add `[objects.NAME]`"))
@@ -94,8 +100,10 @@ impl<M: Method> Instance<M> {
     /// Makes the method from `values`, for the scenario's entity with this index.
     pub fn new(builder: &Builder, index: usize, values: &Values) -> Result<Self, Error> {
         let (model, scenario) = (builder.world.resource(), builder.scenario);
+        let input_targets = builder.wiring(index).inputs.iter().map(|input| builder.wiring(*input).target).collect();
         let settings = M::Settings::read(values);
-        let method = M::new(&settings, &Setup { model, values, wiring: builder.wiring(index), scenario })?;
+        let method =
+            M::new(&settings, &Setup { model, values, wiring: builder.wiring(index), input_targets, scenario })?;
         Ok(Self { settings, method })
     }
 

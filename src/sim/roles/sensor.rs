@@ -62,6 +62,7 @@ fn sense<M: Sensor>(
         if shutter.expose(&capture, clock.now, reading) {
             let Instance { settings, method } = instance.into_inner();
             method.sense(settings, &capture, reading, &mut signals);
+            reading.poses.iter_mut().for_each(|detection| detection.nominal = model.pose(detection.object));
         }
         signals.scalar("seen", "", f64::from(!reading.is_empty()));
     }

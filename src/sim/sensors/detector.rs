@@ -2,6 +2,7 @@
 
 use super::Reading;
 use super::pixel_errors::PixelErrors;
+use super::pose_outliers::PoseOutliers;
 use super::sight::{Sight, View};
 use crate::sim::{BodyId, Capture, Method, Sensor, Signals};
 use crate::vision::{Correspondence, Lens, Pixel, PoseFit, Tag, square_poses};
@@ -22,7 +23,7 @@ parameters! {
     }
 }
 
-type Settings = (PixelErrors, (Sight, Solver));
+type Settings = (PixelErrors, (Sight, (Solver, PoseOutliers)));
 
 pub type FeatureDetector = Detector<false>;
 /// Methods cannot see the truth, so one that is to be tried with true depths gets them from this sensor.
@@ -105,7 +106,14 @@ impl<const ORACLE: bool> Detector<ORACLE> {
         }
     }
 
-    fn solve(&self, solver: &Solver, capture: &Capture, view: &View, object: BodyId, reading: &mut Reading) {
+    fn solve(
+        &self,
+        (solver, outliers): &(Solver, PoseOutliers),
+        capture: &Capture,
+        view: &View,
+        object: BodyId,
+        reading: &mut Reading,
+    ) {
         let (together, calibration) = match (solver.solve, capture.model.lens(capture.body)) {
             (Solve::Object, Some(lens)) => (self.tags.len().max(1), lens),
             (Solve::Tag, Some(lens)) => (1, lens),
@@ -113,11 +121,12 @@ impl<const ORACLE: bool> Detector<ORACLE> {
         };
         for (tags, corners) in self.tags.chunks(together).zip(self.corners.chunks(4 * together)) {
             let stated = tags.iter().map(|(_, stated)| stated).sum::<f64>() / tags.len() as f64;
+            let noise = capture.noise.at(capture.truth.body(object).noise).at(tags[0].0 as u64);
             let tags = tags.iter().map(|(tag, _)| &view.features.tags[*tag]);
             if let Some(fit) = fit_tags(calibration, tags, corners, solver.refine)
                 && let Some(covariance) = fit.covariance(stated)
             {
-                reading.add_pose(object, fit.camera_from_object, covariance);
+                reading.add_pose(object, outliers.corrupt(fit.camera_from_object, noise), covariance);
             }
         }
     }

@@ -5,8 +5,10 @@ mod detector;
 mod force_torque;
 mod gaussian_pose;
 mod pixel_errors;
+mod pose_outliers;
 mod queue;
 mod reading;
+mod shape_tracker;
 mod shutter;
 mod sight;
 
@@ -16,4 +18,5 @@ pub use force_torque::ForceTorque;
 pub use gaussian_pose::GaussianPose;
 pub(super) use queue::{Arrival, Readings};
 pub use reading::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
+pub use shape_tracker::ShapeTracker;
 pub(super) use shutter::{Shutter, attach as attach_shutter, parameters as sensor_parameters};

@@ -1,0 +1,133 @@
+//! The dual-quaternion EKF on a camera's pose (eqs. 8 to 26).
+
+use nalgebra::{Matrix3, Quaternion, SMatrix, SVector, UnitDualQuaternion, Vector3, Vector4};
+
+use crate::geometry::covariance::{propagate, symmetric};
+use crate::geometry::{Pose, Twist, dual_quaternion, se3, so3};
+use crate::parameters;
+
+type Matrix13 = SMatrix<f64, 13, 13>;
+
+parameters! {
+    /// The filter's keys. The paper gives no Q or R.
+    pub struct Tuning {
+        /// R: the standard deviation of a measured rotation.
+        rotation_noise_deg: f64 = 1.0 => unit("deg").range(1e-6, 180.0).live();
+        /// R: the standard deviation of a measured position.
+        position_noise: f64 = 0.014 => unit("m").range(1e-9, 10.0).live();
+        /// Q: how far the velocity wanders in a second, as a multiple of those. One number serves both, because only
+        /// with equal bandwidths do the errors of rotation and position cancel at the hand.
+        agility: f64 = 0.5 => unit("1/s^1.5").range(1e-6, 1e4).live();
+    }
+}
+
+impl Tuning {
+    /// The variances of the quaternion and the position.
+    fn pose_variances(&self) -> SVector<f64, 7> {
+        nalgebra::stack![Vector4::repeat(self.rotation_noise_deg.to_radians().powi(2) / 4.0); Vector3::repeat(self.position_noise.powi(2))]
+    }
+
+    /// The same for a unit time's worth of the angular and linear velocity.
+    fn rate_variances(&self) -> Twist {
+        se3::twist(Vector3::repeat(self.rotation_noise_deg.to_radians()), Vector3::repeat(self.position_noise))
+            .map(|deviation| deviation.powi(2))
+    }
+}
+
+/// The state is `(q, v, omega, v_dot)`: the angular velocity first, as eq. 14 has it and the paper's list does not.
+#[derive(Clone, Copy)]
+pub struct RegistrationFilter {
+    pose: Pose,
+    /// In the base's axes.
+    rates: Twist,
+    /// `None` until the first update, which knows the tuning.
+    covariance: Option<Matrix13>,
+    time: f64,
+}
+
+/// Eq. 11 for unit time: the pose turned about its own origin, and that origin moved.
+fn advance(pose: &Pose, rates: &Twist) -> Pose {
+    let omega = se3::angular(rates);
+    let twist = se3::twist(omega, pose.translation.vector.cross(&omega) + se3::linear(rates));
+    let mut moved = (dual_quaternion::motion(&twist) * UnitDualQuaternion::from_isometry(pose)).to_isometry();
+    moved.rotation.renormalize_fast();
+    moved
+}
+
+/// Eqs. 13 and 14, which are exact at rest.
+fn transition(pose: &Pose, dt: f64) -> Matrix13 {
+    let q = pose.rotation;
+    let by_omega: SMatrix<f64, 4, 3> =
+        nalgebra::stack![Matrix3::identity() * q.w - q.imag().cross_matrix(); -q.imag().transpose()];
+    let mut transition = Matrix13::identity();
+    transition.fixed_view_mut::<4, 3>(0, 7).copy_from(&(by_omega * (dt / 2.0)));
+    transition.fixed_view_mut::<3, 3>(4, 10).fill_diagonal(dt);
+    transition
+}
+
+impl RegistrationFilter {
+    /// At rest at the first measurement.
+    pub fn new(first: &Pose, time: f64) -> Self {
+        Self { pose: *first, rates: Twist::zeros(), covariance: None, time }
+    }
+
+    /// The pose at the latest update.
+    pub fn pose(&self) -> Pose {
+        self.pose
+    }
+
+    /// Predicts to `time` and takes in a measurement. One from before the latest is left out.
+    pub fn update(&mut self, tuning: &Tuning, time: f64, measured: &Pose) {
+        let dt = time - self.time;
+        if dt < 0.0 {
+            return;
+        }
+        let (noise, rates) = (tuning.pose_variances(), tuning.rate_variances());
+        let before = self.covariance.unwrap_or_else(|| Matrix13::from_diagonal(&nalgebra::stack![noise; rates]));
+        let disturbance =
+            Matrix13::from_diagonal(&nalgebra::stack![noise * 0.0; rates * (tuning.agility.powi(2) * dt)]);
+        let prior = propagate(&transition(&self.pose, dt), &before) + disturbance;
+        let predicted = advance(&self.pose, &(self.rates * dt));
+
+        // Eq. 23.
+        let q = *predicted.rotation;
+        let turn = Quaternion::from_imag(so3::log(&(measured.rotation * predicted.rotation.inverse())) / 2.0) * q;
+        let residual: SVector<f64, 7> =
+            nalgebra::stack![turn.coords; measured.translation.vector - predicted.translation.vector];
+        let Some(factor) = (prior.fixed_view::<7, 7>(0, 0) + SMatrix::from_diagonal(&noise)).cholesky() else { return };
+        let gain = factor.solve(&prior.fixed_rows::<7>(0).into_owned()).transpose();
+        let shift = gain * residual;
+
+        // Eqs. 24 to 26. Eq. 25 takes no time step, and twice the quaternion term.
+        let omega = (Quaternion::from(shift.fixed_rows::<4>(0).into_owned()) * q.conjugate()).imag() * 2.0;
+        self.pose = advance(&predicted, &se3::twist(omega, shift.fixed_rows::<3>(4).into()));
+        self.rates += shift.fixed_rows::<6>(7);
+        (self.covariance, self.time) = (Some(symmetric(&(prior - gain * prior.fixed_rows::<7>(0)))), time);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+
+    #[test]
+    fn the_transition_by_the_velocities_matches_finite_differences() {
+        for pose in probe_twists().map(|twist| se3::exp(&twist)) {
+            let analytic: SMatrix<f64, 7, 6> = transition(&pose, 0.1).fixed_view::<7, 6>(0, 7).into();
+            assert_jacobian(&analytic, |rates| {
+                let moved = advance(&pose, &(rates * 0.1));
+                nalgebra::stack![moved.rotation.coords; moved.translation.vector]
+            });
+        }
+    }
+
+    #[test]
+    fn a_second_measurement_at_the_same_time_moves_it_half_way() {
+        let first = se3::from_xyz_rpy([0.5, 0.2, 0.7], [0.6, -0.4, 0.8]);
+        let mut filter = RegistrationFilter::new(&first, 0.0);
+        let step = Twist::new(1.0, -2.0, 0.5, 1.0, 3.0, -1.0) * 1e-4;
+        filter.update(&Tuning::default(), 0.0, &se3::plus(&first, &step));
+        assert!((se3::minus(&filter.pose(), &first) - step / 2.0).norm() < 1e-7);
+    }
+}
