@@ -12,19 +12,17 @@ pub fn reproduce(registry: &Registry, arguments: &Reproduce) -> Result<(), Failu
     let mut plans = Vec::new();
     for name in arguments.scenario.as_deref().map_or_else(|| bundled_names().to_vec(), |name| vec![name]) {
         let document = registry.open(name)?;
-        let mut study = plan(registry, &document)?;
-        arguments.batch.configure(&mut study);
         if document.expectations.is_empty() {
             output::warn(&[format!("`{name}` has no `[[expectations]]` to judge")]);
-        } else {
-            plans.push((document, study));
         }
+        plans.extend(plan(registry, &document)?);
     }
-    let bar = output::progress_bar(plans.iter().map(|(_, study)| study.total_trials()).sum());
+    plans.iter_mut().for_each(|(study, _)| arguments.batch.configure(study));
+    let bar = output::progress_bar(plans.iter().map(|(study, _)| study.total_trials()).sum());
     let mut checks = Vec::new();
-    for (document, study) in &plans {
+    for (study, expectations) in &plans {
         let results = study.run(|| bar.inc(1))?;
-        checks.extend(document.expectations.iter().map(|expectation| judge(expectation, &results)));
+        checks.extend(expectations.iter().map(|expectation| judge(expectation, &results)));
     }
     bar.finish_and_clear();
     if arguments.batch.json {

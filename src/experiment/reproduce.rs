@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::study::names;
 use super::units::{display, significant};
-use super::{Results, Study};
-use crate::scenario::{Document, Error, Expectation, suggestion};
+use super::{Results, Row, Study};
+use crate::scenario::{Document, Error, Expectation, Statistic, suggestion};
 use crate::sim::Registry;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -46,10 +46,26 @@ fn operands(expectation: &Expectation) -> impl Iterator<Item = (&str, &str)> {
         .map(|(variant, subject)| (variant.as_str(), subject.as_str()))
 }
 
-/// The study that the expectations need, once every name in them is known to exist.
-pub fn plan<'a>(registry: &'a Registry, document: &Document) -> Result<Study<'a>, Error> {
+/// The studies that the expectations need, one for each number of trials, each with the expectations that it serves.
+pub fn plan<'a>(registry: &'a Registry, document: &Document) -> Result<Vec<(Study<'a>, Vec<Expectation>)>, Error> {
+    let mut groups: indexmap::IndexMap<_, Vec<_>> = indexmap::IndexMap::new();
+    document.expectations.iter().for_each(|one| groups.entry(one.claim.trials).or_default().push(one.clone()));
+    let planned = groups.into_iter().map(|(trials, expectations)| {
+        let mut study = study_for(registry, document, &expectations)?;
+        study.trials = trials.map_or(study.trials, |trials| trials as u64);
+        Ok((study, expectations))
+    });
+    planned.collect()
+}
+
+/// Checks every name in the expectations first.
+fn study_for<'a>(
+    registry: &'a Registry,
+    document: &Document,
+    expectations: &[Expectation],
+) -> Result<Study<'a>, Error> {
     let mut variants = Vec::new();
-    for expectation in &document.expectations {
+    for expectation in expectations {
         for (variant, _) in operands(expectation) {
             let known = || std::iter::once("default").chain(document.variants());
             if let Some(part) = variant.split('+').map(str::trim).find(|part| known().all(|name| name != *part)) {
@@ -62,7 +78,7 @@ pub fn plan<'a>(registry: &'a Registry, document: &Document) -> Result<Study<'a>
         }
     }
     let study = Study::new(registry, document, &variants, &[])?;
-    for expectation in &document.expectations {
+    for expectation in expectations {
         let metric = &expectation.claim.metric;
         for (variant, subject) in operands(expectation) {
             let scores = || study.cases.iter().filter(|case| case.variant == variant).flat_map(|case| &case.scores);
@@ -89,9 +105,20 @@ pub fn judge(expectation: &Expectation, results: &Results) -> Check {
     let claim = &expectation.claim;
     let rows: Vec<_> =
         operands(expectation).filter_map(|(variant, subject)| results.row(variant, subject, &claim.metric)).collect();
+    let of = |row: &Row| match claim.statistic {
+        Statistic::Mean => row.summary.mean,
+        Statistic::Median => row.summary.median,
+        Statistic::Min => row.summary.min,
+        Statistic::Max => row.summary.max,
+    };
+    let statistic = if claim.statistic == Statistic::Mean {
+        String::new()
+    } else {
+        format!("{:?} ", claim.statistic).to_lowercase()
+    };
     let (measured, unit) = match rows[..] {
-        [row] => (row.summary.mean, row.unit),
-        [row, divisor] => (row.summary.mean.zip(divisor.summary.mean).map(|(a, b)| a / b), ""),
+        [row] => (of(row), row.unit),
+        [row, divisor] => (of(row).zip(of(divisor)).map(|(a, b)| a / b), ""),
         _ => (None, ""),
     };
     let failed_trials = rows.iter().map(|row| row.summary.failed).max().unwrap_or(0);
@@ -106,7 +133,10 @@ pub fn judge(expectation: &Expectation, results: &Results) -> Check {
     let described: Vec<_> = operands(expectation).map(|(variant, subject)| format!("{subject} in {variant}")).collect();
     Check {
         scenario: results.scenario.clone(),
-        claim: claim.claim.clone().unwrap_or_else(|| format!("{} of {}", claim.metric, described.join(" over "))),
+        claim: claim
+            .claim
+            .clone()
+            .unwrap_or_else(|| format!("{statistic}{} of {}", claim.metric, described.join(" over "))),
         source: claim.source.clone(),
         expected: claim.value.or(claim.max).or(claim.min),
         measured,

@@ -17,6 +17,25 @@ pub struct Superquadric {
 }
 
 impl Superquadric {
+    /// The inside-outside function: 1 on the surface, less inside and more outside.
+    ///
+    /// Eq. 1 of Kumar, Campolo and Banavar, "Haptic-based Complementary Filter for Rigid Body Rotations", with the absolute
+    /// values that it omits.
+    pub fn inside_outside(&self, point: &Point3<f64>) -> f64 {
+        let (scaled, [e1, e2]) = (point.coords.abs().component_div(&self.semi_axes), self.exponents);
+        (scaled.x.powf(2.0 / e2) + scaled.y.powf(2.0 / e2)).powf(e2 / e1) + scaled.z.powf(2.0 / e1)
+    }
+
+    /// The distance from the surface along the ray from the centre, negative inside (eq. 2).
+    pub fn radial_distance(&self, point: &Point3<f64>) -> f64 {
+        // The function is homogeneous, and is taken near the surface, where its powers cannot overflow.
+        let scale = point.coords.component_div(&self.semi_axes).amax();
+        if scale == 0.0 {
+            return -self.semi_axes.min();
+        }
+        point.coords.norm() * (1.0 - self.inside_outside(&(point / scale)).powf(-self.exponents[0] / 2.0) / scale)
+    }
+
     /// The surface, within 0.15 % of its size when round.
     pub fn mesh(&self) -> Mesh {
         const AROUND: u32 = 64;
@@ -50,6 +69,17 @@ impl Superquadric {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_radial_distance_is_a_spheres_and_a_boxs_own() {
+        let sphere = Superquadric { semi_axes: Vector3::repeat(2.0), exponents: [1.0, 1.0] };
+        assert!((sphere.radial_distance(&Point3::new(-3.0, 0.0, 4.0)) - 3.0).abs() < 1e-12);
+        let brick = Superquadric { semi_axes: Vector3::new(1.0, 2.0, 3.0), exponents: [0.05, 0.05] };
+        for (x, expected) in [(-0.25, -0.75), (0.0, -1.0), (1e12, 1e12 - 1.0)] {
+            assert!((brick.radial_distance(&Point3::new(x, 0.0, 0.0)) - expected).abs() < 1e-3);
+        }
+        assert!(brick.mesh().vertices.iter().all(|vertex| (brick.inside_outside(vertex) - 1.0).abs() < 1e-9));
+    }
 
     #[test]
     fn the_mesh_encloses_the_volume_of_an_ellipsoid_a_cylinder_and_a_box() {

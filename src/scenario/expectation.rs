@@ -1,7 +1,12 @@
 //! What a scenario claims about its own results.
 
 use super::{Error, Origin, Parameters, Section, Values};
-use crate::parameters;
+use crate::{choices, parameters};
+
+choices! {
+    /// One number from many trials.
+    pub enum Statistic { Mean = "mean", Median = "median", Min = "min", Max = "max" }
+}
 
 parameters! {
     /// The keys of one `[[expectations]]` table.
@@ -14,6 +19,10 @@ parameters! {
         subject: String = String::new();
         /// The metric whose mean over the trials is judged.
         metric: String = String::new();
+        /// Which statistic over the trials is judged.
+        statistic: Statistic = Statistic::Mean;
+        /// How many trials to run for it. By default, the variant's.
+        trials: Option<usize> = None => range(1.0, 1e8);
         /// The expected mean, in SI units.
         value: Option<f64> = None;
         /// How far from `value` the mean may be.

@@ -21,7 +21,7 @@ pub use document::Document;
 pub use draw::Draw;
 pub use error::Error;
 pub(crate) use error::{Origin, suggestion};
-pub(crate) use expectation::Expectation;
+pub(crate) use expectation::{Expectation, Statistic};
 pub use parameter::{Form, Parameter};
 pub(crate) use read::{bundled, bundled_names};
 pub(crate) use reference::reference;

@@ -7,9 +7,11 @@ mod pose_follower;
 mod position_based;
 mod registered;
 mod task;
+mod two_arm_grasp;
 
 pub use image_based::ImageBased;
 pub use joint_script::JointScript;
 pub use pose_follower::PoseFollower;
 pub use position_based::PositionBased;
 pub use registered::RegisteredServo;
+pub use two_arm_grasp::TwoArmGrasp;

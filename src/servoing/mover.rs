@@ -23,12 +23,12 @@ impl Mover {
             Some(name) => setup.frame(key, name)?,
             None => Frame { body: robot, link: model.robot(robot).tip() },
         };
-        Self::of(setup, key, frame)
+        Self::of(setup, key, robot, frame)
     }
 
     /// An error points at `key`.
-    pub fn of(setup: &Setup, key: &str, frame: Frame) -> Result<Self, Error> {
-        let (model, robot) = (setup.model(), setup.body()?);
+    pub fn of(setup: &Setup, key: &str, robot: BodyId, frame: Frame) -> Result<Self, Error> {
+        let model = setup.model();
         if model.mount(frame, robot).is_none() {
             let cause = format!("`{}` does not carry `{}`", model.name(robot), model.name(frame.body));
             return Err(setup.error(key, cause).help("set `robot` to what the frame is mounted on"));

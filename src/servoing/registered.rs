@@ -31,7 +31,7 @@ parameters! {
         max_speed: f64 = 0.1 => unit("m/s").range(1e-4, 100.0).live();
         /// The frame's limit on turning.
         max_turn_rate_deg: f64 = 30.0 => unit("deg/s").range(0.01, 1e4).live();
-        /// How long it keeps the target's measured poses, to average them against outliers. With none left, it stops.
+        /// How long it keeps the target's measured poses, to average them against outliers. With fewer than three, it stops.
         memory: f64 = 1.0 => unit("s").range(0.0, 10.0).live();
         /// It holds still until this time, so that the registration can settle.
         start: f64 = 0.0 => unit("s").range(0.0, 1e6).live();
@@ -99,8 +99,8 @@ impl Controller for RegisteredServo {
             let own = self.seen.iter().filter(|(seen_by, ..)| seen_by == camera);
             self.poses.extend(own.filter_map(|(.., camera_from_target)| Some(registration?.pose * camera_from_target)));
         }
-        let target =
-            average::huber(&self.poses, USUAL_SCATTER.0, USUAL_SCATTER.1).filter(|_| inputs.time >= settings.start);
+        let target = average::huber(&self.poses, USUAL_SCATTER.0, USUAL_SCATTER.1)
+            .filter(|_| inputs.time >= settings.start && self.poses.len() >= 3);
         let Some(base_from_target) = target else { return self.mover.stop(commands) };
 
         // Eqs. 28 and 29: the twist of the error, at the frame.

@@ -63,7 +63,7 @@ impl Task {
                 .error("robot", cause)
                 .help("mount one of them `on` it, or set `robot` to the camera to fly it freely"));
         }
-        let mover = Mover::of(setup, "robot", if eye_in_hand { camera } else { target }.into())?;
+        let mover = Mover::of(setup, "robot", robot, if eye_in_hand { camera } else { target }.into())?;
         Ok(Self { camera, target, eye_in_hand, mover, order: None })
     }
 

@@ -30,5 +30,5 @@ pub use roles::{
     Sensor, Setup, Uncertainty,
 };
 pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
-pub use signals::{Signal, Signals};
+pub use signals::{Figure, Signal, Signals};
 pub use simulation::{Score, Simulation};

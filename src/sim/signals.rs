@@ -3,6 +3,21 @@
 use std::collections::VecDeque;
 
 use bevy_ecs::prelude::*;
+use nalgebra::Vector3;
+
+/// What a signal is, apart from numbers over time. Of these only the latest value is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Figure {
+    /// A matrix with this many rows, column by column.
+    Matrix(usize),
+    /// Points in the world: three numbers for each.
+    Points,
+    /// Line segments in the world: three numbers for each end.
+    Lines,
+    /// Vectors in the world: three numbers for where each starts, and three for the vector itself, in the signal's unit.
+    Arrows,
+}
 
 /// The recent history of one published quantity.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,8 +26,7 @@ pub struct Signal {
     unit: &'static str,
     width: usize,
     banded: bool,
-    /// A matrix keeps only its latest value, column by column.
-    rows: Option<usize>,
+    figure: Option<Figure>,
     times: VecDeque<f64>,
     /// For each time, `width` values, then as many standard deviations if `banded`.
     values: VecDeque<f64>,
@@ -34,9 +48,9 @@ impl Signal {
         self.width
     }
 
-    /// The number of rows, if it is a matrix. Its components then run column by column.
-    pub fn rows(&self) -> Option<usize> {
-        self.rows
+    /// What its components make up, unless it is a plain series.
+    pub fn figure(&self) -> Option<Figure> {
+        self.figure
     }
 
     /// The time and value of each sample of one component.
@@ -114,24 +128,50 @@ impl Signals<'_> {
 
     /// Publishes a matrix, column by column. Only the latest is kept.
     pub fn matrix(&mut self, name: &str, unit: &'static str, rows: usize, values: &[f64]) {
-        self.publish(name, unit, values, &[], Some(rows.max(1)));
+        self.publish(name, unit, values, &[], Some(Figure::Matrix(rows.max(1))));
+    }
+
+    /// Publishes something for the window to draw in the scene.
+    pub fn draw(
+        &mut self,
+        name: &str,
+        unit: &'static str,
+        figure: Figure,
+        vectors: impl IntoIterator<Item = Vector3<f64>>,
+    ) {
+        if self.wanted() {
+            self.publish(
+                name,
+                unit,
+                &vectors.into_iter().flat_map(<[f64; 3]>::from).collect::<Vec<_>>(),
+                &[],
+                Some(figure),
+            );
+        }
     }
 
     #[inline]
-    fn publish(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64], rows: Option<usize>) {
+    fn publish(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64], figure: Option<Figure>) {
         let Some(kept) = &mut self.kept else { return };
         let (width, banded) = (values.len(), !deviations.is_empty());
-        let fresh =
-            || Signal { name: name.into(), unit, width, banded, rows, times: VecDeque::new(), values: VecDeque::new() };
+        let fresh = || Signal {
+            name: name.into(),
+            unit,
+            width,
+            banded,
+            figure,
+            times: VecDeque::new(),
+            values: VecDeque::new(),
+        };
         let index = kept.iter().position(|signal| signal.name == name).unwrap_or_else(|| {
             kept.push(fresh());
             kept.len() - 1
         });
         let signal = &mut kept[index];
-        if (signal.width, signal.banded, signal.rows) != (width, banded, rows) {
+        if (signal.width, signal.banded, signal.figure) != (width, banded, figure) {
             *signal = fresh();
         }
-        if signal.times.len() >= if rows.is_some() { 1 } else { self.capacity } {
+        if signal.times.len() >= if figure.is_some() { 1 } else { self.capacity } {
             signal.times.pop_front();
             signal.values.drain(..signal.stride());
         }

@@ -5,6 +5,7 @@ mod cameras;
 mod commands;
 mod dual_view;
 mod features;
+mod haptic;
 mod motions;
 mod physics;
 mod program;

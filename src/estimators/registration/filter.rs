@@ -17,7 +17,7 @@ parameters! {
         position_noise: f64 = 0.014 => unit("m").range(1e-9, 10.0).live();
         /// Q: how far the velocity wanders in a second, as a multiple of those. One number serves both, because only
         /// with equal bandwidths do the errors of rotation and position cancel at the hand.
-        agility: f64 = 0.5 => unit("1/s^1.5").range(1e-6, 1e4).live();
+        agility: f64 = 0.4 => unit("1/s^1.5").range(1e-6, 1e4).live();
     }
 }
 

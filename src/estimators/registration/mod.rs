@@ -32,6 +32,9 @@ parameters! {
         huber_distance: f64 = 0.002 => unit("m").range(1e-7, 10.0).live();
         /// Whether the dual-quaternion EKF follows.
         filter: bool = true;
+        /// The filter passes over a frame that is turned further than this from both the last frame and its own estimate.
+        /// That happens when most of a frame's markers are wrong at once.
+        spike_deg: f64 = 3.0 => unit("deg").range(0.0, 180.0).live();
         /// How long it gathers frames, with the cameras still, to identify the markers' offsets. 0 trusts their stated places.
         identify_for: f64 = 3.0 => unit("s").range(0.0, 600.0);
         /// Stops updating, which leaves a fixed calibration.
@@ -49,6 +52,7 @@ pub struct Registration {
     /// What has been gathered, until the offsets are identified.
     samples: Option<Vec<Sample>>,
     first_seen: Option<f64>,
+    last_measured: Pose,
     /// Each visible marker's pose in the base and in the camera.
     pairs: Vec<(Pose, Pose)>,
     candidates: Vec<Pose>,
@@ -70,9 +74,7 @@ impl Method for Registration {
         };
         let objects = model.bodies().filter(|body| model.kind(*body) == Kind::Object);
         let markers: Vec<_> = match &settings.markers {
-            Some(names) => {
-                names.iter().filter_map(|name| objects.clone().find(|object| model.name(*object) == name)).collect()
-            }
+            Some(names) => names.iter().filter_map(|name| model.find(Kind::Object, name)).collect(),
             None => objects.filter(is_on_robot).collect(),
         };
         if markers.is_empty() {
@@ -87,6 +89,7 @@ impl Method for Registration {
             markers,
             samples: (settings.identify_for > 0.0).then(Vec::new),
             first_seen: None,
+            last_measured: Pose::identity(),
             pairs: Vec::new(),
             candidates: Vec::new(),
             filter: None,
@@ -143,7 +146,10 @@ impl Estimator for Registration {
             let Some(measured) = (camera == self.slot).then(|| self.combine(settings)).flatten() else { continue };
             signals.scalar("markers_seen", "", self.pairs.len() as f64);
             self.first_seen.get_or_insert(inputs.time);
+            let last = std::mem::replace(&mut self.last_measured, measured);
+            let is_far = |other: Pose| other.rotation.angle_to(&measured.rotation) > settings.spike_deg.to_radians();
             match &mut self.filter {
+                Some(filter) if settings.filter && is_far(last) && is_far(filter.pose()) => {}
                 Some(filter) if settings.filter => filter.update(tuning, reading.time, &measured),
                 _ => self.filter = Some(RegistrationFilter::new(&measured, reading.time)),
             }

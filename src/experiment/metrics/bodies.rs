@@ -67,8 +67,10 @@ impl Metric for OdometryError {
     }
 }
 
+/// The largest force that a sensor reads now, or that a controller's sensors do.
 fn measured_force(seen: &Observation) -> Option<f64> {
-    Some(seen.reading.filter(|_| seen.warm)?.wrench?.force.norm())
+    let readings = seen.reading.into_iter().chain(seen.readings().map(|(_, reading)| reading));
+    readings.filter(|_| seen.warm).filter_map(|reading| Some(reading.wrench?.force.norm())).max_by(f64::total_cmp)
 }
 
 metric!(MeanForce(Mean), "mean_force", "The mean size of the force that a sensor reads, after the warm-up.");
@@ -86,11 +88,15 @@ impl Metric for MeanForce {
     }
 }
 
-metric!(PeakForce(Option<f64>), "peak_force", "The largest force that a sensor reads, after the warm-up.");
+metric!(
+    PeakForce(Option<f64>),
+    "peak_force",
+    "The largest force that a sensor, or any of a controller's sensors, reads after the warm-up."
+);
 
 impl Metric for PeakForce {
     const UNIT: &str = "N";
-    const SUBJECTS: &[Kind] = &[Kind::Sensor];
+    const SUBJECTS: &[Kind] = &[Kind::Sensor, Kind::Controller];
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
         self.0 = self.0.into_iter().chain(measured_force(seen)).max_by(f64::total_cmp);

@@ -12,13 +12,16 @@ use super::theme::{ALARM, FAINT, Legend, TEXT};
 use super::viewpoint::{FIELD_OF_VIEW, Viewpoint};
 use crate::geometry::Pose;
 use crate::scenario::Kind;
-use crate::sim::{Body, BodyId, Reading, Simulation, Unseen};
+use crate::sim::{Body, BodyId, Figure, Noise, Reading, Simulation, Unseen};
 use crate::vision::{Lens, Pixel};
 
 /// Lines are cut off this close to the eye, in metres.
 const NEAR: f64 = 0.01;
 /// The length of a frustum, in metres.
 const FRUSTUM: f64 = 0.12;
+
+/// The usual length of the longest of a signal's arrows, in metres.
+const ARROW: f64 = 0.15;
 
 /// A painter that takes points of the world.
 pub struct Canvas {
@@ -113,6 +116,45 @@ impl Canvas {
             self.line(&(world_from_camera * Point3::origin()), corner, Stroke::new(1.0, colour.gamma_multiply(0.6)));
             // The image's top edge is the bold one.
             self.line(corner, &corners[(index + 1) % 4], Stroke::new(if index == 0 { 2.2 } else { 1.0 }, colour));
+        }
+    }
+
+    /// The points, lines and arrows that the shown entities publish. The arrows of one signal share a scale.
+    pub fn figures(&self, simulation: &Simulation, legend: &Legend) {
+        for (_, name, signal) in simulation.signals().filter(|(kind, name, _)| legend.is_shown(*kind, name)) {
+            let Some(figure) = signal.figure() else { continue };
+            let numbers: Vec<_> =
+                (0..signal.width()).filter_map(|part| Some(signal.samples(part).next_back()?.1)).collect();
+            let points: Vec<_> = numbers.as_chunks::<3>().0.iter().map(|xyz| Point3::from(*xyz)).collect();
+            let (colour, pairs) = (legend.colour(name), points.as_chunks::<2>().0);
+            match figure {
+                Figure::Points => self.painter.extend(
+                    points.iter().filter_map(|point| Some(Shape::circle_filled(self.project(point)?, 0.9, colour))),
+                ),
+                Figure::Lines => pairs.iter().for_each(|[from, to]| self.line(from, to, Stroke::new(1.2, colour))),
+                Figure::Arrows => self.arrows(pairs, signal.name(), colour),
+                Figure::Matrix(_) => {}
+            }
+        }
+    }
+
+    fn arrows(&self, arrows: &[[Point3<f64>; 2]], name: &str, colour: Color32) {
+        // Each signal has its own length, so that two with one direction do not hide each other.
+        let length = ARROW * (0.6 + 0.8 * Noise::new(0, 0).named(name).uniform());
+        let longest = arrows.iter().map(|[_, vector]| vector.coords.norm()).fold(0.0, f64::max);
+        for (index, [start, vector]) in arrows.iter().enumerate().filter(|_| longest > 0.0) {
+            let tip = start + vector.coords * (length / longest);
+            let Some([from, to]) = self.segment(start, &tip) else { continue };
+            self.painter.arrow(from, to - from, Stroke::new(1.8, colour));
+            if index == 0 {
+                self.painter.text(
+                    to,
+                    Align2::CENTER_BOTTOM,
+                    name.replace('_', " "),
+                    FontId::proportional(11.0),
+                    colour,
+                );
+            }
         }
     }
 

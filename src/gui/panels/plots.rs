@@ -43,7 +43,8 @@ impl Plots {
     }
 
     pub fn show(&mut self, ui: &mut Ui, simulation: &Simulation, legend: &Legend) {
-        let plottable = simulation.signals().map(|(.., signal)| signal).filter(|s| s.rows().is_none() && s.width() > 0);
+        let plottable =
+            simulation.signals().map(|(.., signal)| signal).filter(|s| s.figure().is_none() && s.width() > 0);
         let mut catalogue: Catalogue = plottable.map(|signal| (signal.name(), signal)).collect();
         catalogue.sort_by_cached_key(|_, signal| signal.deviations(0).is_none());
         let choice = |name: &&str| Choice { signal: (*name).into(), component: Component::One(0) };

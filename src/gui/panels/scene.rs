@@ -47,6 +47,7 @@ impl SceneView {
         let magnification = self.chosen.or(self.automatic).unwrap_or(1.0);
         let canvas = Canvas::new(painter, rect, &self.viewpoint);
         canvas.cameras(simulation, legend);
+        canvas.figures(simulation, legend);
         canvas.estimates(simulation, legend, magnification);
         canvas.axes();
 

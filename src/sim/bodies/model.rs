@@ -57,6 +57,16 @@ impl Model {
         (0..self.bodies.len()).map(BodyId)
     }
 
+    /// What the body is mounted on; `None` for the world.
+    pub fn parent(&self, body: BodyId) -> Option<Frame> {
+        self.bodies[body.0].parent
+    }
+
+    /// The body of this kind and name.
+    pub fn find(&self, kind: Kind, name: &str) -> Option<BodyId> {
+        self.bodies().find(|body| self.kind(*body) == kind && self.name(*body) == name)
+    }
+
     /// What the body is.
     pub fn kind(&self, body: BodyId) -> Kind {
         self.bodies[body.0].kind

@@ -21,6 +21,8 @@ pub trait Metric: Method {
     const SUBJECTS: &'static [Kind];
     /// The kinds of which every entity reports it, unless it lists its own `metrics`.
     const DEFAULT_FOR: &'static [Kind] = &[];
+    /// Whether its value is always 0 or 1, so that its mean is a rate and gets Wilson's interval.
+    const IS_RATE: bool = false;
 
     /// Called after each of the subject's steps or frames.
     fn observe(&mut self, settings: &Self::Settings, observation: &Observation, signals: &mut Signals);

@@ -23,7 +23,8 @@ pub struct GaussianPose;
 
 impl Method for GaussianPose {
     const NAME: &str = "gaussian_pose";
-    const HELP: &str = "Every object's pose with plain Gaussian noise, wherever the object is and whatever hides it.";
+    const HELP: &str =
+        "The pose of every object and jointless robot with plain Gaussian noise, wherever it is and whatever hides it.";
     type Settings = Settings;
     starts_from_default!();
 }
@@ -34,7 +35,8 @@ impl Sensor for GaussianPose {
         let deviations = se3::twist(Vector3::repeat(settings.rotation_noise), Vector3::repeat(settings.position_noise));
         // A covariance must be invertible even for a perfect sensor.
         let covariance = Matrix6::from_diagonal(&deviations.map(|deviation| deviation.max(1e-7).powi(2)));
-        for object in truth.bodies().filter(|body| truth.body(*body).kind == Kind::Object) {
+        let is_rigid_part = |body| truth.body(body).kind == Kind::Robot && truth.joints(body).is_empty();
+        for object in truth.bodies().filter(|body| truth.body(*body).kind == Kind::Object || is_rigid_part(*body)) {
             let error = capture.noise.at(truth.body(object).noise).normals::<6>().component_mul(&deviations);
             reading.add_pose(
                 object,

@@ -1,6 +1,6 @@
 //! One frame's measurements.
 
-use nalgebra::{Matrix6, Vector3};
+use nalgebra::{Matrix6, Point3, Vector3};
 
 use crate::geometry::covariance::propagate;
 use crate::geometry::{Pose, se3};
@@ -21,6 +21,8 @@ pub struct Reading {
     pub poses: Vec<PoseDetection>,
     /// The image points found.
     pub points: Vec<PointDetection>,
+    /// A depth camera's points in its own frame, each with the object that it was assigned to.
+    pub cloud: Vec<(BodyId, Point3<f64>)>,
     /// A force sensor's measurement.
     pub wrench: Option<Wrench>,
     /// This comes from the truth, so methods cannot read it.
@@ -96,7 +98,7 @@ pub enum Unseen {
 impl Reading {
     /// Whether nothing was measured.
     pub fn is_empty(&self) -> bool {
-        self.poses.is_empty() && self.points.is_empty() && self.wrench.is_none()
+        self.poses.is_empty() && self.points.is_empty() && self.cloud.is_empty() && self.wrench.is_none()
     }
 
     /// Each pose of `object` in this frame, carried into the world: the pseudo-poses of the dual-view paper.
@@ -129,6 +131,7 @@ impl Reading {
     pub(super) fn clear(&mut self) {
         self.poses.clear();
         self.points.clear();
+        self.cloud.clear();
         self.missed.clear();
         self.wrench = None;
     }

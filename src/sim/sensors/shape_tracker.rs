@@ -35,16 +35,12 @@ impl Method for ShapeTracker {
     type Settings = (Settings, PoseOutliers);
 
     fn new((settings, _): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
-        let model = setup.model();
-        let is_tracked = |body: &BodyId| {
-            model.kind(*body) == Kind::Object && settings.tracks.iter().any(|name| name == model.name(*body))
-        };
         if settings.tracks.is_empty() {
             return Err(setup
                 .error("tracks", "it tracks nothing")
                 .help("name an object that is `on` the link in `tracks`"));
         }
-        Ok(Self(model.bodies().filter(is_tracked).collect()))
+        Ok(Self(settings.tracks.iter().filter_map(|name| setup.model().find(Kind::Object, name)).collect()))
     }
 }
 
