@@ -4,6 +4,11 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::experiment::export::Export;
+use crate::experiment::plan::Shard;
+
+const MOST_SHARDS: u64 = 10_000;
+
 /// A physics-simulation testbed for robot vision. With no command, it opens the window.
 #[derive(Parser)]
 #[command(name = "servolab", version, args_conflicts_with_subcommands = true)]
@@ -39,6 +44,24 @@ pub enum Command {
     },
     /// Run seeded trials and print their statistics
     Run(Run),
+    /// Join the shards of a study
+    Merge {
+        /// The shards' folders
+        #[arg(required = true, value_name = "DIR")]
+        shards: Vec<PathBuf>,
+        /// The folder to write
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Print JSON, in SI units
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a study's report.html and figures
+    Report {
+        /// The study's folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// Judge the expectations of one scenario, or of all bundled ones
     Reproduce(Reproduce),
     /// Describe a camera calibration, and project points with it
@@ -76,7 +99,7 @@ pub struct Window {
     pub json: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Run {
     /// A bundled name or a file
     pub scenario: String,
@@ -91,6 +114,30 @@ pub struct Run {
     /// Set a parameter, after the variant
     #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
+    /// Try each value: A,B,C, or FROM:TO:COUNT, or log:FROM:TO:COUNT. Several sweeps make a grid
+    #[arg(long, value_name = "PATH=VALUES", value_parser = assignment)]
+    pub sweep: Vec<(String, String)>,
+    /// Keep the study in this folder; the same command carries on from it
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Also write single trials in full
+    #[arg(long, value_name = "FORMAT", value_delimiter = ',', requires = "out")]
+    pub export: Vec<Export>,
+    /// How many of each case's first trials to export
+    #[arg(long, value_name = "N", default_value_t = 10, requires = "export")]
+    pub export_trials: u64,
+    /// Run only every Nth trial, from trial I
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<Shard>,
+    /// Submit this many shards to Slurm, and a job that merges them
+    #[arg(long, value_name = "N", requires = "out", conflicts_with = "shard", value_parser = clap::value_parser!(u64).range(1..=MOST_SHARDS))]
+    pub slurm: Option<u64>,
+    /// Print the job's script instead of submitting it
+    #[arg(long, requires = "slurm", conflicts_with = "json")]
+    pub print_script: bool,
+    /// Options for sbatch
+    #[arg(last = true, value_name = "SBATCH_OPTION", requires = "slurm")]
+    pub sbatch: Vec<String>,
 }
 
 #[derive(Args)]
@@ -101,11 +148,11 @@ pub struct Reproduce {
     pub batch: Batch,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Batch {
-    /// The seed of all noise
-    #[arg(long, value_name = "S", default_value_t = 0)]
-    pub seed: u64,
+    /// The seed of all noise [default: 0]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
     /// The number of threads, which never changes a result [default: all cores]
     #[arg(long, value_name = "J", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub jobs: Option<u16>,
@@ -147,6 +194,14 @@ fn positions(text: &str) -> Result<Positions, String> {
     };
     let items = text.split(',').filter(|item| !item.trim().is_empty());
     items.map(|item| position(item).ok_or(format!("write `{item}` as NAME=NUMBER, such as joint1=0.5"))).collect()
+}
+
+fn shard(text: &str) -> Result<Shard, String> {
+    let numbers = text
+        .split_once('/')
+        .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
+    let help = || format!("write I/N, with I from 0 to N - 1 and N at most {MOST_SHARDS}");
+    numbers.filter(|shard| shard.index < shard.count && shard.count <= MOST_SHARDS).ok_or_else(help)
 }
 
 fn time(text: &str) -> Result<f64, String> {

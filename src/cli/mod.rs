@@ -7,6 +7,8 @@ mod reproduce;
 mod robot;
 mod run;
 mod scenarios;
+mod slurm;
+mod summary;
 mod table;
 mod window;
 
@@ -15,6 +17,7 @@ use std::process::ExitCode;
 use arguments::{Arguments, Command};
 use clap::Parser;
 
+use crate::experiment::folder::FolderError;
 use crate::formats::FileError;
 use crate::{Registry, scenario};
 
@@ -27,6 +30,15 @@ enum Failure {
     /// Exit status 1.
     #[error("{0}")]
     Stopped(String),
+}
+
+impl From<FolderError> for Failure {
+    fn from(error: FolderError) -> Self {
+        match error {
+            FolderError::Refused(error) => Self::BadInput(error),
+            unwritten => Self::Stopped(unwritten.to_string()),
+        }
+    }
 }
 
 impl From<FileError> for Failure {
@@ -51,6 +63,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::New { file, from }) => scenarios::new(&registry, &file, from.as_deref()),
         Some(Command::Check { scenario }) => scenarios::check(&registry, &scenario),
         Some(Command::Run(arguments)) => run::run(&registry, &arguments),
+        Some(Command::Merge { shards, out, json }) => run::merge(&shards, &out, json),
+        Some(Command::Report { folder }) => run::report(&folder),
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
         Some(Command::Camera(arguments)) => camera::camera(&arguments),
         Some(Command::Robot(arguments)) => robot::describe(&arguments),

@@ -5,7 +5,7 @@ use super::table::table;
 use super::{Failure, output};
 use crate::Registry;
 use crate::experiment::reproduce::{Check, Status, judge, plan};
-use crate::experiment::units::{display, significant};
+use crate::experiment::units::shown;
 use crate::scenario::bundled_names;
 
 pub fn reproduce(registry: &Registry, arguments: &Reproduce) -> Result<(), Failure> {
@@ -18,15 +18,17 @@ pub fn reproduce(registry: &Registry, arguments: &Reproduce) -> Result<(), Failu
         plans.extend(plan(registry, &document)?);
     }
     plans.iter_mut().for_each(|(study, _)| arguments.batch.configure(study));
-    let bar = output::progress_bar(plans.iter().map(|(study, _)| study.total_trials()).sum());
+    let mut progress = output::Progress::new(plans.iter().map(|(study, _)| study.total_trials()).sum());
     let mut checks = Vec::new();
     for (study, expectations) in &plans {
-        let results = study.run(|| bar.inc(1))?;
+        let results = study.run(|| progress.advance())?;
         checks.extend(expectations.iter().map(|expectation| judge(expectation, &results)));
     }
-    bar.finish_and_clear();
+    drop(progress);
     if arguments.batch.json {
-        output::print_json(&serde_json::json!({ "format": 1, "seed": arguments.batch.seed, "checks": checks }))?;
+        output::print_json(
+            &serde_json::json!({ "format": 1, "seed": arguments.batch.seed.unwrap_or(0), "checks": checks }),
+        )?;
     } else {
         output::print(&describe(&checks))?;
     }
@@ -47,9 +49,7 @@ fn describe(checks: &[Check]) -> String {
         let mut notes = indexmap::IndexSet::new();
         let mut rows = vec![["status", "claim", "expected", "measured", "notes"].map(String::from).to_vec()];
         for check in checks {
-            let (factor, unit) = display(check.unit);
-            let measured =
-                check.measured.map_or("-".into(), |value| format!("{} {unit}", significant(value * factor, 3)));
+            let measured = check.measured.map_or("-".into(), |value| shown(value, &check.unit));
             let cited = std::iter::once(&check.source).chain(&check.reason).filter(|note| !note.is_empty());
             let marks = cited.map(|note| format!("[{}]", notes.insert_full(note).0 + 1)).collect();
             rows.push(vec![

@@ -58,7 +58,9 @@ pub fn new(registry: &Registry, file: &Path, from: Option<&str>) -> Result<(), F
 pub fn check(registry: &Registry, scenario: &str) -> Result<(), Failure> {
     let document = registry.open(scenario)?;
     let variants: Vec<_> = std::iter::once("default").chain(document.variants()).collect();
-    output::warn(Study::new(registry, &document, &variants, &[])?.warnings());
+    output::warn(&Study::new(registry, &document, &variants, &[])?.warnings());
+    let studied: Vec<_> = document.study.keys.variants.iter().map(String::as_str).collect();
+    Study::sweeping(registry, &document, &studied, &[], &document.study.sweeps)?;
     plan(registry, &document)?;
     output::print(&format!(
         "{scenario}: ok (variants: {}; expectations: {})",

@@ -11,7 +11,7 @@ const DEFAULT_SCENARIO: &str = "dual_view_intermittent";
 pub fn open(registry: Registry, window: Window, may_run_headless: bool) -> Result<(), Failure> {
     let scenario = window.scenario.clone().unwrap_or(DEFAULT_SCENARIO.into());
     let document = registry.open(&scenario)?;
-    let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings().to_vec();
+    let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings();
     match display_available() {
         Ok(()) => {
             output::warn(&warnings);
@@ -19,8 +19,11 @@ pub fn open(registry: Registry, window: Window, may_run_headless: bool) -> Resul
         }
         Err(reason) if may_run_headless && window.screenshot.is_none() => {
             output::note(format_args!("No display for the window ({reason}). Running {scenario} headless instead."));
-            let batch = Batch { seed: window.seed, jobs: None, json: window.json };
-            run::run(&registry, &Run { scenario, trials: None, batch, variant: vec![window.variant], set: window.set })
+            let batch = Batch { seed: Some(window.seed), jobs: None, json: window.json };
+            run::run(
+                &registry,
+                &Run { scenario, batch, variant: vec![window.variant], set: window.set, ..Run::default() },
+            )
         }
         Err(reason) => {
             Err(Failure::Stopped(format!("no display for the window ({reason}); `servolab run` needs none")))
@@ -34,10 +37,12 @@ use crate::gui::display_available;
 #[cfg(feature = "gui")]
 fn show(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
     let Window { seed, trial, variant, set, screenshot, at, json, .. } = window;
-    let (name, screenshot) = (document.name.clone(), screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY))));
-    let options = crate::gui::Options { document, variant: variant.clone(), settings: set, seed, trial, screenshot };
-    let scores = crate::gui::run(registry, options).map_err(Failure::Stopped)?;
-    if json { output::print_json(&crate::experiment::Results::of_one(&name, &variant, seed, &scores)) } else { Ok(()) }
+    let screenshot = screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY)));
+    let mut study = Study::new(&registry, &document, &[&variant], &borrowed(&set))?;
+    study.seed = seed;
+    let options = crate::gui::Options { document, variant, settings: set, seed, trial, screenshot };
+    let scores = crate::gui::run(registry.clone(), options).map_err(Failure::Stopped)?;
+    if json { output::print_json(&study.results_of(&scores)?) } else { Ok(()) }
 }
 
 #[cfg(not(feature = "gui"))]

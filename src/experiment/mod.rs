@@ -1,11 +1,24 @@
-//! Experiments: metrics, seeded trials, and the statistics of their results.
+//! Experiments: metrics, seeded trials, sweeps, statistics, result folders and reports.
+//!
+//! A [`Study`] has a plan, which says what is run and measured. Running it gives a record of every trial, and all that
+//! is printed, stored or drawn comes from those two.
 
+mod curves;
+pub(crate) mod export;
+pub(crate) mod folder;
 pub(crate) mod metrics;
+pub(crate) mod plan;
+mod record;
+pub(crate) mod report;
 pub(crate) mod reproduce;
+mod results;
 mod statistics;
 mod study;
+pub(crate) mod text;
 mod trials;
 pub(crate) mod units;
 
+pub(crate) use results::Comparison;
+pub use results::{Results, Row};
 pub use statistics::Summary;
-pub use study::{Results, Row, Study};
+pub use study::Study;

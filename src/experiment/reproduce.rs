@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::study::names;
 use super::units::{display, significant};
 use super::{Results, Row, Study};
 use crate::scenario::{Document, Error, Expectation, Statistic, suggestion};
@@ -26,7 +25,7 @@ pub struct Check {
     /// The expected value, or else the bound.
     pub expected: Option<f64>,
     pub measured: Option<f64>,
-    pub unit: &'static str,
+    pub unit: String,
     /// The values that hold, in words and in units for people.
     pub accepted: String,
     pub failed_trials: u64,
@@ -81,9 +80,8 @@ fn study_for<'a>(
     for expectation in expectations {
         let metric = &expectation.claim.metric;
         for (variant, subject) in operands(expectation) {
-            let scores = || study.cases.iter().filter(|case| case.variant == variant).flat_map(|case| &case.scores);
-            let metrics: Vec<_> =
-                scores().filter(|s| names(subject, s.kind.name(), &s.subject)).map(|s| s.metric).collect();
+            let scores = || study.cases.iter().filter(|case| case.variant == variant).flat_map(|case| &case.columns);
+            let metrics: Vec<_> = scores().filter(|s| s.is_of(subject)).map(|s| s.metric.as_str()).collect();
             if metrics.is_empty() {
                 let subjects: indexmap::IndexSet<_> = scores().map(|score| score.subject.as_str()).collect();
                 return Err(expectation
@@ -117,7 +115,7 @@ pub fn judge(expectation: &Expectation, results: &Results) -> Check {
         format!("{:?} ", claim.statistic).to_lowercase()
     };
     let (measured, unit) = match rows[..] {
-        [row] => (of(row), row.unit),
+        [row] => (of(row), row.unit.as_str()),
         [row, divisor] => (of(row).zip(of(divisor)).map(|(a, b)| a / b), ""),
         _ => (None, ""),
     };
@@ -140,7 +138,7 @@ pub fn judge(expectation: &Expectation, results: &Results) -> Check {
         source: claim.source.clone(),
         expected: claim.value.or(claim.max).or(claim.min),
         measured,
-        unit,
+        unit: unit.into(),
         accepted: accepted(expectation, unit),
         failed_trials,
         status,

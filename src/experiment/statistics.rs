@@ -15,7 +15,7 @@ pub struct Summary {
     pub mean: Option<f64>,
     /// The sample standard deviation.
     pub std: Option<f64>,
-    /// The 95 % confidence interval of the mean, from Student's t.
+    /// The 95 % confidence interval of the mean, Student's, or Wilson's for a rate.
     pub ci95: Option<[f64; 2]>,
     /// The lowest value.
     pub min: Option<f64>,
@@ -27,37 +27,126 @@ pub struct Summary {
     pub max: Option<f64>,
 }
 
+/// The 97.5th percentile of the standard normal.
+const Z: f64 = 1.959_963_984_540_054;
+
+/// The value below which this share of some sorted values lie, interpolated linearly.
+pub fn quantile(sorted: &[f64], share: f64) -> f64 {
+    let rank = share * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
+    below + (above - below) * rank.fract()
+}
+
+pub struct Moments {
+    pub count: u64,
+    pub mean: f64,
+    std: Option<f64>,
+}
+
+impl Moments {
+    pub fn of(values: impl Iterator<Item = f64> + Clone) -> Option<Self> {
+        // Summed about the first value, so that equal values give exactly that value and no spread.
+        let (first, count) = (values.clone().next()?, values.clone().count() as f64);
+        let mean = first + values.clone().map(|value| value - first).sum::<f64>() / count;
+        let std =
+            (count > 1.0).then(|| (values.map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt());
+        Some(Self { count: count as u64, mean, std })
+    }
+
+    /// Student's 95 % interval of the mean.
+    pub fn interval(&self) -> Option<[f64; 2]> {
+        let degrees = self.count as f64 - 1.0;
+        // With this many, the first term of Fisher's series is exact to 1e-8, and the general inverse is slow.
+        let t = if degrees > 2e4 {
+            Z + (Z.powi(3) + Z) / (4.0 * degrees)
+        } else {
+            StudentsT::new(0.0, 1.0, degrees).ok()?.inverse_cdf(0.975)
+        };
+        let half = t * self.std? / (self.count as f64).sqrt();
+        Some([self.mean - half, self.mean + half])
+    }
+}
+
+/// Wilson's 95 % interval of a rate.
+fn wilson(rate: f64, count: f64) -> [f64; 2] {
+    let (centre, half) =
+        (rate + Z * Z / (2.0 * count), Z * (rate * (1.0 - rate) / count + (Z / (2.0 * count)).powi(2)).sqrt());
+    let [low, high] = [centre - half, centre + half].map(|end| end / (1.0 + Z * Z / count));
+    [low.clamp(0.0, rate), high.clamp(rate, 1.0)]
+}
+
+/// The 95 % interval of the difference between two paired rates.
+///
+/// Agresti and Min, "Simple Improved Confidence Intervals for Comparing Matched Proportions": half a count is added to
+/// each of the four outcomes, so that it holds even when the two never disagree.
+pub fn paired_rates(pairs: impl Iterator<Item = (bool, bool)>) -> [f64; 2] {
+    let (count, wins, losses) =
+        pairs.fold((2.0, 0.5, 0.5), |(n, w, l), (a, b)| (n + 1.0, w + f64::from(a && !b), l + f64::from(b && !a)));
+    let half = Z * (wins + losses - (wins - losses).powi(2) / count).sqrt();
+    [wins - losses - half, wins - losses + half].map(|end| (end / count).clamp(-1.0, 1.0))
+}
+
 impl Summary {
     /// Summarises one value per trial, with NaN for a failed one.
     pub(crate) fn of(trials: &[f64]) -> Self {
         let mut values: Vec<_> = trials.iter().copied().filter(|value| value.is_finite()).collect();
         let counts = Self { n: trials.len() as u64, failed: (trials.len() - values.len()) as u64, ..Self::default() };
-        if values.is_empty() {
-            return counts;
-        }
         values.sort_unstable_by(f64::total_cmp);
-        let count = values.len() as f64;
-        let quantile = |share: f64| {
-            let rank = share * (count - 1.0);
-            let (below, above) = (values[rank.floor() as usize], values[rank.ceil() as usize]);
-            Some(below + (above - below) * rank.fract())
-        };
-        // Summed about the first value, so that equal values give exactly that value and no spread.
-        let mean = values[0] + values.iter().map(|value| value - values[0]).sum::<f64>() / count;
-        let std =
-            (count > 1.0).then(|| (values.iter().map(|v| (v - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt());
-        let ci95 = std.zip(StudentsT::new(0.0, 1.0, count - 1.0).ok()).map(|(std, t)| {
-            let half = t.inverse_cdf(0.975) * std / count.sqrt();
-            [mean - half, mean + half]
-        });
-        let (min, median, p95, max) = (quantile(0.0), quantile(0.5), quantile(0.95), quantile(1.0));
-        Self { mean: Some(mean), std, ci95, min, median, p95, max, ..counts }
+        let Some(moments) = Moments::of(values.iter().copied()) else { return counts };
+        let [min, median, p95, max] = [0.0, 0.5, 0.95, 1.0].map(|share| Some(quantile(&values, share)));
+        Self { mean: Some(moments.mean), std: moments.std, ci95: moments.interval(), min, median, p95, max, ..counts }
+    }
+
+    /// The same for values that are all 0 or 1.
+    pub(crate) fn of_rate(trials: &[f64]) -> Self {
+        let summary = Self::of(trials);
+        Self {
+            ci95: summary.mean.map(|rate| wilson(rate.clamp(0.0, 1.0), (summary.n - summary.failed) as f64)),
+            ..summary
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::sim::Noise;
+
+    /// The share of 4000 seeded studies whose interval holds the true value.
+    fn coverage(truth: f64, interval: impl Fn(Noise) -> [f64; 2]) -> f64 {
+        (0..4000)
+            .map(|study| interval(Noise::new(study, 0)))
+            .filter(|[low, high]| (low..=high).contains(&&truth))
+            .count() as f64
+            / 4000.0
+    }
+
+    #[test]
+    fn intervals_cover_a_known_mean_about_95_times_in_100() {
+        let trials = |noise: Noise, count: u64, draw: fn(Noise) -> f64| {
+            (0..count).map(|trial| draw(noise.at(trial))).collect::<Vec<_>>()
+        };
+        let pair = |noise: Noise| (noise.uniform() < 0.8, noise.uniform() < 0.7 || noise.at(1).uniform() < 0.1);
+        for covered in [
+            coverage(0.0, |noise| Summary::of(&trials(noise, 5, Noise::normal)).ci95.unwrap()),
+            // The length of a normal vector in space has a mean of sqrt(8 / pi).
+            coverage(1.595769, |noise| {
+                Summary::of(&trials(noise, 20, |noise| noise.normals::<3>().norm())).ci95.unwrap()
+            }),
+            coverage(0.95, |noise| {
+                Summary::of_rate(&trials(noise, 40, |noise| f64::from(noise.uniform() < 0.95))).ci95.unwrap()
+            }),
+            coverage(0.07, |noise| paired_rates((0..100).map(|trial| pair(noise.at(trial))))),
+        ] {
+            assert!((0.935..0.97).contains(&covered), "{covered}");
+        }
+    }
+
+    #[test]
+    fn twenty_successes_in_twenty_leave_room_for_a_rate_of_84_percent() {
+        let [low, high] = Summary::of_rate(&[1.0; 20]).ci95.unwrap();
+        assert!((low - 20.0 / (20.0 + 1.96 * 1.96)).abs() < 1e-4 && high == 1.0);
+    }
 
     #[test]
     fn failed_trials_are_counted_and_the_rest_summarised() {

@@ -1,92 +1,14 @@
-//! Variants of one scenario, all on the same seeds, and their table of results.
+//! Variants of one scenario at each point of a sweep, all on the same seeds.
 
-use serde::Serialize;
+use indexmap::IndexSet;
+use sha2::{Digest, Sha256};
 
-use super::{Summary, trials};
-use crate::scenario::{Document, Error, Scenario};
-use crate::sim::{Registry, Score, Simulation};
-
-/// The version of the JSON that results are written in.
-const FORMAT: u32 = 1;
-
-/// What `servolab run --json` prints.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Results {
-    format: u32,
-    /// The scenario's name.
-    pub scenario: String,
-    /// The seed.
-    pub seed: u64,
-    /// The number of trials of each variant.
-    pub trials: u64,
-    /// By variant, then by kind, then as the scenario lists its entities.
-    pub rows: Vec<Row>,
-}
-
-/// One metric of one entity in one variant, over all trials.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Row {
-    /// The variant.
-    pub variant: String,
-    parameters: serde_json::Map<String, serde_json::Value>,
-    /// `estimator`, `controller`, `camera`, `robot` or `object`.
-    pub kind: &'static str,
-    /// The entity's name.
-    pub subject: String,
-    /// The metric's name.
-    pub metric: &'static str,
-    /// The metric's SI unit.
-    pub unit: &'static str,
-    /// Its statistics.
-    #[serde(flatten)]
-    pub summary: Summary,
-}
-
-impl Row {
-    fn new(variant: &str, score: &Score, trials: &[f64]) -> Self {
-        Self {
-            variant: variant.into(),
-            parameters: serde_json::Map::new(),
-            kind: score.kind.name(),
-            subject: score.subject.clone(),
-            metric: score.metric,
-            unit: score.unit,
-            summary: Summary::of(trials),
-        }
-    }
-}
-
-impl Results {
-    /// The results of one trial.
-    #[cfg(feature = "gui")]
-    pub(crate) fn of_one(scenario: &str, variant: &str, seed: u64, scores: &[Score]) -> Self {
-        let rows = scores.iter().map(|score| Row::new(variant, score, &[score.value.unwrap_or(f64::NAN)])).collect();
-        Self { format: FORMAT, scenario: scenario.into(), seed, trials: 1, rows }
-    }
-
-    /// The first row for this variant, subject and metric. The subject may be `KIND.NAME`.
-    pub fn row(&self, variant: &str, subject: &str, metric: &str) -> Option<&Row> {
-        self.rows
-            .iter()
-            .find(|row| row.variant == variant && row.metric == metric && names(subject, row.kind, &row.subject))
-    }
-}
-
-/// Whether `subject`, as `NAME`, `KIND.NAME` or `SECTION.NAME`, is this entity.
-pub(super) fn names(subject: &str, kind: &str, name: &str) -> bool {
-    subject
-        .split_once('.')
-        .map_or(subject == name, |(prefix, rest)| rest == name && prefix.trim_end_matches('s') == kind)
-}
-
-/// One set-up to run.
-pub(super) struct Case {
-    pub variant: String,
-    scenario: Scenario,
-    pub scores: Vec<Score>,
-}
+use super::Results;
+use super::plan::{Case, Column, FORMAT, Plan, Shard};
+use super::record::{MOST_VALUES, Record};
+use super::trials::Work;
+use crate::scenario::{Document, Error, Origin, Scenario, Sweep};
+use crate::sim::{Registry, Simulation};
 
 /// Trials of one or more variants of a scenario.
 ///
@@ -107,10 +29,18 @@ pub struct Study<'a> {
     pub trials: u64,
     /// The number of threads. It starts as the number of cores, and never changes a result.
     pub jobs: usize,
-    registry: &'a Registry,
+    pub(crate) shard: Option<Shard>,
+    pub(super) registry: &'a Registry,
     name: String,
     pub(super) cases: Vec<Case>,
-    warnings: Vec<String>,
+    pub(super) scenarios: Vec<Scenario>,
+    /// Each case's scenario as one file that stands alone.
+    pub(super) resolved: Vec<String>,
+    warnings: IndexSet<String>,
+}
+
+pub(super) fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl<'a> Study<'a> {
@@ -121,51 +51,145 @@ impl<'a> Study<'a> {
         variants: &[&str],
         settings: &[(&str, &str)],
     ) -> Result<Self, Error> {
-        let (mut cases, mut warnings) = (Vec::<Case>::new(), indexmap::IndexSet::new());
-        for variant in if variants.is_empty() { &["default"] } else { variants } {
-            if cases.iter().any(|case| case.variant == *variant) {
-                continue;
-            }
-            let mut varied = document.variant(variant)?;
-            settings.iter().try_for_each(|(path, value)| varied.set(path, value))?;
-            let scenario = varied.resolve()?;
-            let simulation = Simulation::new(&scenario, registry)?;
-            warnings.extend(simulation.warnings().iter().cloned());
-            cases.push(Case { variant: (*variant).into(), scenario, scores: simulation.scores() });
-        }
-        Ok(Self {
+        Self::sweeping(registry, document, variants, settings, &[])
+    }
+
+    /// The same for every combination of the sweeps' values, which are set last.
+    pub fn sweeping(
+        registry: &'a Registry,
+        document: &Document,
+        variants: &[&str],
+        settings: &[(&str, &str)],
+        sweeps: &[Sweep],
+    ) -> Result<Self, Error> {
+        let mut study = Self {
             seed: 0,
-            trials: cases[0].scenario.general.trials as u64,
+            trials: 0,
             jobs: std::thread::available_parallelism().map_or(1, usize::from),
+            shard: None,
             registry,
             name: document.name.clone(),
-            cases,
-            warnings: warnings.into_iter().collect(),
-        })
+            cases: Vec::new(),
+            scenarios: Vec::new(),
+            resolved: Vec::new(),
+            warnings: IndexSet::new(),
+        };
+        let variants: IndexSet<_> = if variants.is_empty() { &["default"] } else { variants }.iter().collect();
+        let grid = Sweep::grid(sweeps, variants.len())?;
+        for variant in variants {
+            let mut varied = document.variant(variant)?;
+            settings.iter().try_for_each(|(path, value)| varied.set(path, value))?;
+            for point in &grid {
+                let mut document = varied.clone();
+                point.iter().try_for_each(|(sweep, value)| sweep.apply(&mut document, value))?;
+                let swept = point.iter().map(|(sweep, value)| format!("{}={}", sweep.path, value.to_argument()));
+                let set = settings
+                    .iter()
+                    .map(|(path, value)| format!("{path}={value}"))
+                    .chain(swept)
+                    .flat_map(|one| ["--set".into(), one]);
+                let chosen = (*variant != "default").then(|| format!("--variant={variant}"));
+                let arguments = std::iter::once(document.opened_as.clone()).chain(chosen).chain(set).collect();
+                let parameters = point.iter().map(|(sweep, value)| (sweep.path.clone(), value.to_json())).collect();
+                study.add(&document, (*variant).into(), parameters, arguments)?;
+            }
+        }
+        study.trials = study.scenarios[0].general.trials as u64;
+        Ok(study)
+    }
+
+    fn add(
+        &mut self,
+        document: &Document,
+        variant: String,
+        parameters: super::plan::Swept,
+        arguments: Vec<String>,
+    ) -> Result<(), Error> {
+        let scenario = document.resolve()?;
+        let simulation = Simulation::new(&scenario, self.registry)?;
+        self.warnings.extend(simulation.warnings().iter().cloned());
+        let columns = simulation.scores().into_iter().map(|score| Column {
+            kind: score.kind.name().into(),
+            subject: score.subject,
+            metric: score.metric.into(),
+            unit: score.unit.into(),
+            is_rate: score.is_rate,
+        });
+        let (duration, warm_up) = (scenario.general.duration, scenario.general.warm_up);
+        let digest = sha256(document.to_toml(false)?);
+        self.cases.push(Case { variant, parameters, digest, duration, warm_up, arguments, columns: columns.collect() });
+        self.resolved.push(document.to_toml(true)?);
+        self.scenarios.push(scenario);
+        Ok(())
     }
 
     /// What is odd about the scenario or its files, without being wrong.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.iter().cloned().collect()
     }
 
-    /// The number of trials over all variants.
+    /// The number of trials over all variants and swept values.
     pub fn total_trials(&self) -> u64 {
-        self.trials * self.cases.len() as u64
+        self.plan().runs()
+    }
+
+    pub(crate) fn plan(&self) -> Plan {
+        Plan {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").into(),
+            scenario: self.name.clone(),
+            title: self.scenarios[0].general.title.clone(),
+            seed: self.seed,
+            trials: self.trials,
+            shard: self.shard,
+            curve_trials: 0,
+            cases: self.cases.clone(),
+            files: Vec::new(),
+        }
+    }
+
+    pub(super) fn work<'b>(&'b self, plan: &'b Plan, first: u64) -> Work<'b> {
+        Work { registry: self.registry, scenarios: &self.scenarios, plan, first, jobs: self.jobs }
     }
 
     /// Runs every trial, calling `progress` after each.
     pub fn run(&self, mut progress: impl FnMut()) -> Result<Results, Error> {
-        let mut rows = Vec::new();
-        for case in &self.cases {
-            let mut columns = vec![Vec::new(); case.scores.len()];
-            // A summary sorts its values, so the order in which trials finish does not matter.
-            trials::run(&case.scenario, self.registry, (self.seed, self.trials, self.jobs), |_, values| {
-                columns.iter_mut().zip(values).for_each(|(column, value)| column.push(*value));
+        let plan = self.plan();
+        let mut record = empty_record(&plan)?;
+        self.work(&plan, 0).run(|outcomes| {
+            for outcome in outcomes {
+                record.push(&plan, outcome);
                 progress();
-            })?;
-            rows.extend(case.scores.iter().zip(&columns).map(|(score, column)| Row::new(&case.variant, score, column)));
-        }
-        Ok(Results { format: FORMAT, scenario: self.name.clone(), seed: self.seed, trials: self.trials, rows })
+            }
+            Ok::<_, Error>(())
+        })?;
+        Ok(Results::new(&plan, &record))
     }
+
+    /// The results of one trial of the first case that was run elsewhere.
+    #[cfg(feature = "gui")]
+    pub(crate) fn results_of(&self, scores: &[crate::sim::Score]) -> Result<Results, Error> {
+        let mut plan = Plan { trials: 1, ..self.plan() };
+        let find = |column: &Column| {
+            scores
+                .iter()
+                .find(|s| (s.kind.name(), &*s.subject, s.metric) == (&column.kind, &column.subject, &column.metric))
+        };
+        plan.cases[0].columns.retain(|column| find(column).is_some());
+        let values = plan.cases[0]
+            .columns
+            .iter()
+            .map(|column| find(column).and_then(|score| score.value).unwrap_or(f64::NAN))
+            .collect();
+        let mut record = empty_record(&plan)?;
+        record.push(&plan, super::record::Outcome { values, curves: Vec::new() });
+        Ok(Results::new(&plan, &record))
+    }
+}
+
+pub(super) fn empty_record(plan: &Plan) -> Result<Record, Error> {
+    let cause = || format!("the study would keep more than {MOST_VALUES} numbers");
+    Record::new(plan).ok_or_else(|| {
+        Origin::named(&plan.scenario).error(cause()).help("ask for fewer trials, swept values or `metrics`")
+    })
 }

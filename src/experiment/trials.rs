@@ -1,48 +1,84 @@
 //! Many trials on many threads, with results that do not depend on how many.
 
+use std::collections::{BTreeMap, HashMap};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc;
+use std::time::{Duration, Instant};
 
-use crate::scenario::{Error, Scenario};
+use super::curves::run_tracing;
+use super::plan::Plan;
+use super::record::Outcome;
+use crate::scenario::Scenario;
 use crate::sim::{Registry, Simulation};
 
-/// Runs trials `0..count`, and hands `finished` each one's number and metrics, with NaN for a failure, in any order.
-///
-/// A method that panics, or a draw that cannot be built, fails every metric of that trial, and the rest go on.
-pub fn run(
-    scenario: &Scenario,
-    registry: &Registry,
-    (seed, count, jobs): (u64, u64, usize),
-    mut finished: impl FnMut(u64, &[f64]),
-) -> Result<(), Error> {
-    let next = AtomicU64::new(0);
-    let (sender, receiver) = mpsc::sync_channel(1024);
-    let work = |sender: mpsc::SyncSender<_>| -> Result<(), Error> {
-        let mut simulation = Simulation::new(scenario, registry)?;
-        for trial in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|trial| *trial < count)
-        {
-            let outcome = catch_unwind(AssertUnwindSafe(|| {
-                simulation.restart(seed, trial).ok()?;
-                simulation.run();
-                Some(simulation.values().map(|value| value.unwrap_or(f64::NAN)).collect::<Vec<_>>())
-            }));
-            if outcome.is_err() {
-                simulation = Simulation::new(scenario, registry)?;
+/// A worker hands over its outcomes this often, so that short trials do not spend their time on the channel.
+const HANDOVER: Duration = Duration::from_millis(50);
+/// A worker keeps the worlds of this many cases, and builds any others afresh.
+const WORLDS_KEPT: usize = 256;
+
+/// What to run: the plan's runs from `first` on.
+pub struct Work<'a> {
+    pub registry: &'a Registry,
+    /// One for each case.
+    pub scenarios: &'a [Scenario],
+    pub plan: &'a Plan,
+    pub first: u64,
+    pub jobs: usize,
+}
+
+impl Work<'_> {
+    /// A method that panics, or a draw that cannot be built, fails every metric of that trial.
+    fn outcome(&self, position: u64, worlds: &mut HashMap<usize, Simulation>) -> Outcome {
+        let (case, trial) = self.plan.run(position);
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let mut simulation =
+                worlds.remove(&case).or_else(|| Simulation::new(&self.scenarios[case], self.registry).ok())?;
+            simulation.restart(self.plan.seed, trial).ok()?;
+            let curves = if trial < self.plan.curve_trials {
+                run_tracing(&mut simulation, &self.plan.cases[case])
+            } else {
+                Vec::new()
+            };
+            simulation.run();
+            let values = simulation.values().map(|value| value.unwrap_or(f64::NAN)).collect();
+            if worlds.len() < WORLDS_KEPT {
+                worlds.insert(case, simulation);
             }
-            let values = outcome.ok().flatten().unwrap_or_else(|| simulation.values().map(|_| f64::NAN).collect());
-            if sender.send((trial, values)).is_err() {
-                break;
+            Some(Outcome { values, curves })
+        }));
+        let failed = || Outcome { values: vec![f64::NAN; self.plan.cases[case].columns.len()], curves: Vec::new() };
+        outcome.ok().flatten().unwrap_or_else(failed)
+    }
+
+    /// Hands `finished` the outcomes in order, a few at a time. An error from it stops the work.
+    pub fn run<E>(&self, mut finished: impl FnMut(Vec<Outcome>) -> Result<(), E>) -> Result<(), E> {
+        let (next, end) = (AtomicU64::new(self.first), self.plan.runs());
+        let (sender, receiver) = mpsc::sync_channel(2 * self.jobs);
+        let work = |sender: mpsc::SyncSender<_>| {
+            let (mut worlds, mut batch, mut since) = (HashMap::new(), Vec::new(), Instant::now());
+            for position in
+                std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|position| *position < end)
+            {
+                batch.push((position, self.outcome(position, &mut worlds)));
+                if since.elapsed() >= HANDOVER {
+                    sender.send(std::mem::take(&mut batch)).ok()?;
+                    since = Instant::now();
+                }
             }
-        }
-        Ok(())
-    };
-    std::thread::scope(|scope| {
-        let senders = std::iter::repeat_n(sender, jobs.clamp(1, count.max(1) as usize));
-        let workers: Vec<_> = senders.map(|sender| scope.spawn(|| work(sender))).collect();
-        receiver.into_iter().for_each(|(trial, values)| finished(trial, &values));
-        workers
-            .into_iter()
-            .try_for_each(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-    })
+            sender.send(batch).ok()
+        };
+        std::thread::scope(|scope| {
+            for sender in std::iter::repeat_n(sender, self.jobs.min((end - self.first) as usize).max(1)) {
+                scope.spawn(|| work(sender));
+            }
+            let (mut waiting, mut due) = (BTreeMap::new(), self.first);
+            receiver.into_iter().try_for_each(|batch| {
+                waiting.extend(batch);
+                let ready: Vec<_> = (due..).map_while(|position| waiting.remove(&position)).collect();
+                due += ready.len() as u64;
+                finished(ready)
+            })
+        })
+    }
 }

@@ -1,12 +1,26 @@
 //! Reads a whole file, refusing what could hang or exhaust the program.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use super::{FileError, suggest};
 
 const MEBIBYTE: u64 = 1 << 20;
+
+static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+/// Every file that this process has read as input, so that a study can record what it depended on.
+pub fn files_read() -> BTreeSet<PathBuf> {
+    READ.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+/// Adds a file to [`files_read`].
+pub fn note_read(path: &Path) {
+    READ.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+}
 
 /// The bytes of a regular file of at most `limit_mib` mebibytes.
 pub fn read(path: &Path, limit_mib: u64) -> Result<Vec<u8>, FileError> {
@@ -29,6 +43,7 @@ pub fn read(path: &Path, limit_mib: u64) -> Result<Vec<u8>, FileError> {
     if metadata.len() > limit {
         return Err(too_large());
     }
+    note_read(path);
     // The stated length does not bound a file that is still growing.
     let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(unreadable)?;

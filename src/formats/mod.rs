@@ -14,3 +14,4 @@ mod xml;
 mod yaml;
 
 pub use error::FileError;
+pub use file::files_read;

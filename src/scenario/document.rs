@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use super::path::{Assignment, EVERY, Path};
 use super::read::{self, Changes, Event};
+use super::sweep::OwnStudy;
 use super::value::Entry;
 use super::{Error, Expectation, Kind, Origin, Schema, Value, Values, suggestion};
 use crate::formats::suggest::nearest;
@@ -18,6 +19,9 @@ const DEEPEST_EXTENSION: usize = 16;
 #[derive(Clone, Debug)]
 pub struct Document {
     pub(crate) name: String,
+    /// The name or path that it was opened by.
+    pub(crate) opened_as: String,
+    pub(crate) study: OwnStudy,
     pub(crate) schema: Arc<Schema>,
     pub(crate) general: Values,
     pub(crate) entities: IndexMap<(Kind, String), Values>,
@@ -29,7 +33,10 @@ pub struct Document {
 
 impl Document {
     pub(crate) fn open(name_or_path: &str, schema: Arc<Schema>) -> Result<Self, Error> {
-        Self::read(read::open(name_or_path, &Origin::default())?, schema)
+        Ok(Self {
+            opened_as: name_or_path.into(),
+            ..Self::read(read::open(name_or_path, &Origin::default())?, schema)?
+        })
     }
 
     pub(crate) fn parse(name: &str, text: &str, schema: Arc<Schema>) -> Result<Self, Error> {
@@ -40,6 +47,8 @@ impl Document {
         let stem = std::path::Path::new(&file.source.name).file_stem().unwrap_or_default();
         let mut document = Self {
             name: stem.to_string_lossy().into(),
+            opened_as: file.source.name.clone(),
+            study: OwnStudy::default(),
             schema,
             general: Values::new(file.clone()),
             entities: IndexMap::new(),
@@ -48,13 +57,13 @@ impl Document {
             expectations: Vec::new(),
             warnings: Vec::new(),
         };
-        // Expectations are claims about one file, so they are not inherited.
-        let expectations = document.include(&file, 0)?;
+        // Expectations and a study are about one file, so they are not inherited.
+        let (expectations, study) = document.include(&file, 0)?;
         document.expectations = expectations.iter().map(Expectation::check).collect::<Result<_, _>>()?;
-        Ok(document)
+        Ok(Self { study, ..document })
     }
 
-    fn include(&mut self, file: &Origin, depth: usize) -> Result<Vec<Values>, Error> {
+    fn include(&mut self, file: &Origin, depth: usize) -> Result<(Vec<Values>, OwnStudy), Error> {
         let parsed = read::parse(file)?;
         if let Some(Entry { value, origin }) = &parsed.extends {
             let name = value.text().ok_or_else(|| {
@@ -70,7 +79,7 @@ impl Document {
         }
         self.change(&parsed.changes)?;
         self.variants.extend(parsed.variants);
-        Ok(parsed.expectations)
+        Ok((parsed.expectations, parsed.study))
     }
 
     /// The names of its variants, without `default`.
@@ -94,8 +103,11 @@ impl Document {
     /// Sets a path to a value written as on the command line: `set("cameras.hand.noise_px", "0.5")`.
     pub fn set(&mut self, path: &str, value: &str) -> Result<(), Error> {
         let origin = Origin::named(format!("{} with {path}={value}", self.general.origin.source.name));
-        let assignment =
-            Assignment { path: Path::parse(path, &origin)?, entry: Entry { value: Value::parse(value), origin } };
+        self.set_value(path, Value::parse(value), origin)
+    }
+
+    pub(crate) fn set_value(&mut self, path: &str, value: Value, origin: Origin) -> Result<(), Error> {
+        let assignment = Assignment { path: Path::parse(path, &origin)?, entry: Entry { value, origin } };
         if let Some(entity @ (kind, name)) = &assignment.path.entity
             && name != EVERY
             && !self.entities.contains_key(entity)
@@ -104,11 +116,6 @@ impl Document {
             self.warnings.push(format!("`{path}` adds a new {} `{name}`; did you mean `{near}`?", kind.name()));
         }
         self.assign(&assignment)
-    }
-
-    #[cfg(feature = "gui")]
-    pub(crate) fn set_value(&mut self, path: &str, value: Value, origin: Origin) -> Result<(), Error> {
-        self.assign(&Assignment { path: Path::parse(path, &origin)?, entry: Entry { value, origin } })
     }
 
     /// Adds an event that sets one path.

@@ -14,7 +14,9 @@ mod read;
 mod reference;
 mod resolve;
 mod schema;
+mod sweep;
 mod value;
+mod write;
 
 pub use declare::{ParameterType, Parameters};
 pub use document::Document;
@@ -29,4 +31,5 @@ pub use resolve::Scenario;
 pub(crate) use resolve::{Entity, General};
 pub use schema::Kind;
 pub(crate) use schema::{Alternative, Schema, Section, Selector};
+pub use sweep::Sweep;
 pub use value::{Value, Values};

@@ -53,6 +53,7 @@ pub struct Parameter {
     pub(crate) unit: &'static str,
     pub(crate) range: (f64, f64),
     pub(crate) live: bool,
+    pub(crate) is_path: bool,
     pub(crate) refers_to: &'static [Kind],
 }
 
@@ -61,7 +62,17 @@ impl Parameter {
     pub fn new<T: ParameterType>(key: &'static str, help: &'static str, default: &T) -> Self {
         let form = T::form();
         let range = (if form == Form::Integer { 0.0 } else { -LARGEST }, LARGEST);
-        Self { key, help: help.trim(), form, default: default.to_value(), unit: "", range, live: false, refers_to: &[] }
+        Self {
+            key,
+            help: help.trim(),
+            form,
+            default: default.to_value(),
+            unit: "",
+            range,
+            live: false,
+            is_path: false,
+            refers_to: &[],
+        }
     }
 
     /// Gives it a unit.
@@ -77,6 +88,11 @@ impl Parameter {
     /// Lets events and the window change it during a run.
     pub fn live(self) -> Self {
         Self { live: true, ..self }
+    }
+
+    /// Says that its text may be a path, relative to the file that it is written in.
+    pub fn path(self) -> Self {
+        Self { is_path: true, ..self }
     }
 
     /// Requires its text to be the name of an entity of one of these kinds.

@@ -50,6 +50,14 @@ impl Path {
     }
 }
 
+impl std::fmt::Display for Path {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.entity.iter().try_for_each(|(kind, name)| write!(f, "{}.{name}.", kind.section()))?;
+        write!(f, "{}", self.key)?;
+        self.item.iter().try_for_each(|item| write!(f, ".{item}"))
+    }
+}
+
 impl Assignment {
     /// The whole of the key's new value: with an item in the path, the present list with that item replaced.
     pub fn whole(&self, values: &Values, parameter: &Parameter) -> Result<Entry, Error> {

@@ -10,8 +10,9 @@ use toml::de::{DeTable, DeValue};
 
 use super::error::Source;
 use super::path::{Assignment, Path};
+use super::sweep::{OwnStudy, StudyKeys};
 use super::value::Entry;
-use super::{Error, Kind, Origin, Value, Values, suggestion};
+use super::{Error, Kind, Origin, Parameters, Section, Sweep, Value, Values, suggestion};
 use crate::formats::text;
 
 static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
@@ -20,7 +21,7 @@ static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 pub const FORMAT: f64 = 1.0;
 
 /// The keys at the top of a file that are not parameters.
-pub const STRUCTURE: [&str; 5] = ["format", "extends", "events", "variants", "expectations"];
+pub const STRUCTURE: [&str; 6] = ["format", "study", "extends", "events", "variants", "expectations"];
 
 /// The names of the scenarios built into the program, in order.
 pub fn bundled_names() -> Vec<&'static str> {
@@ -56,6 +57,7 @@ pub struct File {
     pub changes: Changes,
     pub variants: IndexMap<String, Changes>,
     pub expectations: Vec<Values>,
+    pub study: OwnStudy,
 }
 
 /// Finds a bundled scenario, or else a file relative to where it was named.
@@ -110,6 +112,24 @@ pub fn parse(file: &Origin) -> Result<File, Error> {
                     }
                     parsed.variants.insert(name.into(), changes);
                 }
+            }
+            "study" => {
+                let mut keys = Values::new(origin.clone());
+                for (key, value, origin) in table_rows(key, value, &origin)? {
+                    if key == "sweep" {
+                        let mut paths = Vec::new();
+                        table_rows(key, value, &origin)?
+                            .try_for_each(|(key, value, origin)| flatten(key, value, origin, &mut paths))?;
+                        let sweeps = paths
+                            .iter()
+                            .filter(|one| !one.path.key.is_empty())
+                            .map(|one| Sweep::of(&one.path.to_string(), &one.entry));
+                        parsed.study.sweeps = sweeps.collect::<Result<_, _>>()?;
+                    } else {
+                        keys.entries.insert(key.into(), Entry { value: plain(value), origin });
+                    }
+                }
+                parsed.study.keys = StudyKeys::read(&Section::of(StudyKeys::declare()).check("study", &keys)?);
             }
             "expectations" => {
                 for (item, origin) in items(key, value, &origin)? {

@@ -1,6 +1,7 @@
 //! The reference page, written from the declarations.
 
 use super::expectation::Claim;
+use super::sweep::StudyKeys;
 use super::{Form, Kind, Parameter, Parameters, Schema};
 
 /// Every key of a scenario file, as Markdown.
@@ -33,7 +34,10 @@ pub fn reference(schema: &Schema) -> String {
             }
         }
     }
-    page + "\n## `[[expectations]]`\n\n" + &table(&Claim::declare())
+    page + "\n## `[study]`\n\n"
+        + &table(&StudyKeys::declare())
+        + "\n## `[[expectations]]`\n\n"
+        + &table(&Claim::declare())
 }
 
 fn table(parameters: &[Parameter]) -> String {

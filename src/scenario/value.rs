@@ -47,6 +47,15 @@ impl Value {
         if let Self::List(items) = self { items } else { std::slice::from_ref(self) }
     }
 
+    /// As it would be typed after `--set PATH=`.
+    pub(crate) fn to_argument(&self) -> String {
+        self.text().filter(|text| Self::parse(text) == *self).map_or_else(|| self.to_string(), String::from)
+    }
+
+    pub(crate) fn to_json(&self) -> serde_json::Value {
+        serde_json::to_value(self.to_toml()).unwrap_or_default()
+    }
+
     fn to_toml(&self) -> toml::Value {
         match self {
             Self::Flag(flag) => (*flag).into(),

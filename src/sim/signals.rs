@@ -27,6 +27,8 @@ pub struct Signal {
     width: usize,
     banded: bool,
     figure: Option<Figure>,
+    degrees: Option<u32>,
+    from_metric: bool,
     times: VecDeque<f64>,
     /// For each time, `width` values, then as many standard deviations if `banded`.
     values: VecDeque<f64>,
@@ -51,6 +53,16 @@ impl Signal {
     /// What its components make up, unless it is a plain series.
     pub fn figure(&self) -> Option<Figure> {
         self.figure
+    }
+
+    /// For a chi-square statistic, the degrees of freedom that it has been divided by.
+    pub fn degrees(&self) -> Option<u32> {
+        self.degrees
+    }
+
+    /// Whether a metric published it, so that it may be a comparison with the truth.
+    pub(crate) fn is_from_metric(&self) -> bool {
+        self.from_metric
     }
 
     /// The time and value of each sample of one component.
@@ -82,7 +94,12 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     pub fn of(&mut self, entity: usize, time: f64) -> Signals<'_> {
-        Signals { kept: (self.capacity > 0).then(|| &mut self.signals[entity]), capacity: self.capacity, time }
+        Signals {
+            kept: (self.capacity > 0).then(|| &mut self.signals[entity]),
+            capacity: self.capacity,
+            time,
+            from_metric: false,
+        }
     }
 
     pub fn forget_after(&mut self, time: f64) {
@@ -103,6 +120,7 @@ pub struct Signals<'a> {
     kept: Option<&'a mut Vec<Signal>>,
     capacity: usize,
     time: f64,
+    pub(crate) from_metric: bool,
 }
 
 impl Signals<'_> {
@@ -114,6 +132,16 @@ impl Signals<'_> {
     /// Publishes one number.
     pub fn scalar(&mut self, name: &str, unit: &'static str, value: f64) {
         self.vector(name, unit, &[value]);
+    }
+
+    /// Publishes a statistic that is chi-square if all is well, divided by its degrees of freedom. Reports test it.
+    pub fn chi_square(&mut self, name: &str, degrees: u32, statistic: f64) {
+        self.scalar(name, "", statistic / f64::from(degrees));
+        self.kept
+            .iter_mut()
+            .flat_map(|kept| kept.iter_mut())
+            .filter(|signal| signal.name == name)
+            .for_each(|signal| signal.degrees = Some(degrees));
     }
 
     /// Publishes several numbers that belong on one plot.
@@ -153,13 +181,15 @@ impl Signals<'_> {
     #[inline]
     fn publish(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64], figure: Option<Figure>) {
         let Some(kept) = &mut self.kept else { return };
-        let (width, banded) = (values.len(), !deviations.is_empty());
+        let (width, banded, from_metric) = (values.len(), !deviations.is_empty(), self.from_metric);
         let fresh = || Signal {
             name: name.into(),
             unit,
             width,
             banded,
             figure,
+            degrees: None,
+            from_metric,
             times: VecDeque::new(),
             values: VecDeque::new(),
         };

@@ -27,6 +27,8 @@ pub struct Score {
     pub metric: &'static str,
     /// The metric's SI unit; empty for a pure number.
     pub unit: &'static str,
+    /// Whether the value is always 0 or 1.
+    pub is_rate: bool,
     /// `None` if there is no finite value, which counts as a failed trial.
     pub value: Option<f64>,
 }
@@ -101,14 +103,29 @@ impl Simulation {
     pub fn run_until(&mut self, time: f64) {
         let end = nanos(time.min(self.duration()));
         while let Some(next) = self.next_tick().filter(|next| *next <= end) {
-            self.world.resource_mut::<Clock>().jump_to(next);
-            self.schedule.run(&mut self.world);
+            self.tick(next);
         }
     }
 
     /// Runs to the end of the trial.
     pub fn run(&mut self) {
         self.run_until(self.duration());
+    }
+
+    /// Runs on to the next moment at which a sensor, a method or a metric is due, and returns its time.
+    pub(crate) fn run_to_next_sample(&mut self) -> Option<f64> {
+        while !self.finished() {
+            self.tick(self.next_tick()?);
+            if self.world.resource::<Clock>().sampling {
+                return Some(self.time());
+            }
+        }
+        None
+    }
+
+    fn tick(&mut self, time: i64) {
+        self.world.resource_mut::<Clock>().jump_to(time);
+        self.schedule.run(&mut self.world);
     }
 
     fn next_tick(&self) -> Option<i64> {
@@ -163,7 +180,14 @@ impl Simulation {
     pub fn scores(&self) -> Vec<Score> {
         let scores = self.scorers.iter().zip(self.values()).map(|(scorer, value)| {
             let subject = &self.scenario().entities[scorer.subject];
-            Score { kind: subject.kind, subject: subject.name.clone(), metric: scorer.name, unit: scorer.unit, value }
+            Score {
+                kind: subject.kind,
+                subject: subject.name.clone(),
+                metric: scorer.name,
+                unit: scorer.unit,
+                is_rate: scorer.is_rate,
+                value,
+            }
         });
         scores.collect()
     }

@@ -90,7 +90,7 @@ impl Adaptive {
                 self.restart(settings, (&measurement.pose, noise, *lag), &mut step);
                 continue;
             };
-            signals.scalar("nis", "", innovation.nis / 6.0);
+            signals.chi_square("nis", 6, innovation.nis);
             if settings.gate > 0.0 && innovation.nis > settings.gate {
                 outlier = Some((&measurement.pose, noise, *lag));
                 continue;

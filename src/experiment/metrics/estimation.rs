@@ -104,16 +104,15 @@ impl Metric for Nees {
             return;
         }
         let error = estimate.error(&seen.truth.pose(target), &seen.truth.twist(target));
-        let nees = match &estimate.uncertainty {
+        let (degrees, squared) = match &estimate.uncertainty {
             Uncertainty::Unknown => return,
-            Uncertainty::Pose(covariance) => {
-                mahalanobis_squared(&error.fixed_rows::<6>(0).into(), covariance).map(|d| d / 6.0)
-            }
-            Uncertainty::PoseAndTwist(covariance) => mahalanobis_squared(&error, covariance).map(|d| d / 12.0),
+            Uncertainty::Pose(covariance) => (6, mahalanobis_squared(&error.fixed_rows::<6>(0).into(), covariance)),
+            Uncertainty::PoseAndTwist(covariance) => (12, mahalanobis_squared(&error, covariance)),
         };
-        signals.scalar("nees", "", nees.unwrap_or(f64::NAN));
+        let squared = squared.unwrap_or(f64::NAN);
+        signals.chi_square("nees", degrees, squared);
         if seen.warm {
-            self.0.add(nees.unwrap_or(f64::NAN));
+            self.0.add(squared / f64::from(degrees));
         }
     }
 

@@ -30,7 +30,7 @@ parameters! {
         /// A superquadric's squareness along z and around z: near 0 is square, 1 is round and 2 is pointed.
         exponents: [f64; 2] = [0.3, 1.0] => range(0.05, 2.0);
         /// An STL, OBJ or DAE file to take its shape from, relative to the scenario.
-        mesh: Option<String> = None;
+        mesh: Option<String> = None => path();
         /// The factor from the mesh's units to metres.
         scale: f64 = 1.0 => range(1e-6, 1e6);
         /// Whether a mesh that moves is cut into convex pieces, to keep its hollows in contacts. Otherwise its hull touches.

@@ -15,9 +15,9 @@ parameters! {
     /// The keys that say what a robot is.
     pub struct Description {
         /// A bundled robot's name, or the path of a file, relative to the scenario.
-        urdf: String = "uf850".into();
+        urdf: String = "uf850".into() => path();
         /// Folders in which to look for ROS packages.
-        package_path: Vec<String> = Vec::new();
+        package_path: Vec<String> = Vec::new() => path();
         /// Arguments of a xacro file, each as `NAME=VALUE` or `NAME:=VALUE`.
         xacro_args: Vec<String> = Vec::new();
         /// The joints' starting positions from the root outwards; metres for one that slides. The rest start nearest zero.

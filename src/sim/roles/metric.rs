@@ -88,6 +88,7 @@ pub struct Scorer {
     pub subject: usize,
     pub name: &'static str,
     pub unit: &'static str,
+    pub is_rate: bool,
     pub entity: Entity,
     pub value: fn(&World, Entity) -> Option<f64>,
 }
@@ -124,7 +125,9 @@ fn observe<M: Metric>(
             now: clock.now,
         };
         let Instance { settings, method } = instance.into_inner();
-        method.observe(settings, &observation, &mut recorder.of(subject.index, time));
+        let mut signals = recorder.of(subject.index, time);
+        signals.from_metric = true;
+        method.observe(settings, &observation, &mut signals);
     }
 }
 
@@ -146,7 +149,7 @@ fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> 
         builder.listeners.0[table].push((entity, Instance::<M>::retune));
     }
     let value = |world: &World, entity| world.get::<Instance<M>>(entity)?.method.value();
-    builder.scorers.push(Scorer { subject, name: M::NAME, unit: M::UNIT, entity, value });
+    builder.scorers.push(Scorer { subject, name: M::NAME, unit: M::UNIT, is_rate: M::IS_RATE, entity, value });
     Ok(())
 }
 

@@ -14,7 +14,7 @@ parameters! {
     /// The keys of a camera's lens.
     struct Optics {
         /// A preset's name, or the path of a ROS, OpenCV or Kalibr calibration.
-        model: String = "d435".into();
+        model: String = "d435".into() => path();
         /// Which of that file's cameras, such as `cam1`. By default, the first.
         model_camera: Option<String> = None;
         /// The image's width, in place of the model's.
@@ -28,7 +28,7 @@ parameters! {
         /// The model that those coefficients belong to.
         distortion_model: LensModel = LensModel::Radial;
         /// The preset or calibration file that methods believe. By default, the true lens.
-        believed_model: Option<String> = None;
+        believed_model: Option<String> = None => path();
         /// The share by which the believed focal length is too long.
         focal_error: f64 = 0.0 => range(-0.9, 9.0);
         /// How far the believed principal point is off.

@@ -1,0 +1,120 @@
+//! `servolab run --slurm`: a job array of shards, and a merge that waits for it.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use super::arguments::Run;
+use super::{Failure, output};
+use crate::Study;
+use crate::experiment::plan::Shard;
+use crate::experiment::text::command;
+
+/// `path` as text that a script can hold.
+fn word(path: std::io::Result<PathBuf>) -> Result<String, Failure> {
+    let path = path.map_err(|error| Failure::Stopped(format!("a path for the job cannot be found: {error}")))?;
+    path.into_os_string()
+        .into_string()
+        .map_err(|path| Failure::Stopped(format!("{} is not valid Unicode", path.display())))
+}
+
+/// One script for both jobs: it runs its task's shard, or with the argument `merge`, joins them all.
+fn script(study: &Study, arguments: &Run, count: u64, out: &str, shards: &str) -> Result<String, Failure> {
+    let program = word(std::env::current_exe())?;
+    let mut run =
+        vec![program.clone(), "run".into(), format!("--trials={}", study.trials), format!("--seed={}", study.seed)];
+    run.extend(arguments.variant.iter().map(|variant| format!("--variant={variant}")));
+    run.extend(arguments.set.iter().map(|(path, value)| format!("--set={path}={value}")));
+    run.extend(arguments.sweep.iter().map(|(path, values)| format!("--sweep={path}={values}")));
+    run.extend(
+        arguments
+            .export
+            .iter()
+            .filter_map(clap::ValueEnum::to_possible_value)
+            .map(|export| format!("--export={}", export.get_name())),
+    );
+    run.extend((!arguments.export.is_empty()).then(|| format!("--export-trials={}", arguments.export_trials)));
+    let jobs = arguments.batch.jobs.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |jobs| jobs.to_string());
+    let [here, out, shards, scenario] =
+        [&word(std::env::current_dir())?, out, shards, &arguments.scenario].map(|word| command([word]));
+    Ok(format!(
+        "#!/bin/sh\n# Submit with `sbatch --array=0-{last} FILE`, then `sbatch --dependency=afterok:JOB FILE merge`.\nset -eu\ncd {here}\n\
+         if [ \"${{1:-}}\" = merge ]; then\n    set --\n    for shard in $(seq 0 {last}); do set -- \"$@\" {shards}/\"$shard\"; done\n    \
+         exec {} merge \"$@\" --out {out}\nfi\n\
+         exec {} --jobs {jobs} --shard \"$SLURM_ARRAY_TASK_ID/{count}\" --out {shards}/\"$SLURM_ARRAY_TASK_ID\" {scenario}\n",
+        command([program]),
+        command(run),
+        last = count - 1,
+    ))
+}
+
+/// Returns the job's number. The user's options come after ours, and so override them.
+fn sbatch(ours: &[String], theirs: &[String], script: &[&str]) -> Result<String, Failure> {
+    let submitted =
+        Command::new("sbatch").arg("--parsable").args(ours).args(theirs).args(script).stderr(Stdio::inherit()).output();
+    let output = submitted.map_err(|error| {
+        Failure::Stopped(format!("`sbatch` cannot be run: {error}; `--print-script` shows the job"))
+    })?;
+    let job = String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .last()
+        .and_then(|line| line.split(';').next()?.trim().parse::<u64>().ok());
+    job.filter(|_| output.status.success())
+        .map(|job| job.to_string())
+        .ok_or_else(|| Failure::Stopped("`sbatch` did not accept the job".into()))
+}
+
+/// Runs of consecutive numbers as `--array` takes them: `0-3,7`.
+fn ranges(numbers: &[u64]) -> String {
+    let range =
+        |run: &[u64]| if run.len() == 1 { run[0].to_string() } else { format!("{}-{}", run[0], run[run.len() - 1]) };
+    numbers.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
+}
+
+pub fn submit(study: &mut Study, arguments: &Run, count: u64, out: &Path) -> Result<(), Failure> {
+    let out = word(std::path::absolute(out).map(|path| path.components().collect()))?;
+    let shards = format!("{out}.shards");
+    let text = script(study, arguments, count, &out, &shards)?;
+    if arguments.print_script {
+        return output::print(&text);
+    }
+    let (total, is_merged) = (study.total_trials(), study.is_finished_in(Path::new(&out))?);
+    let mut missing = Vec::new();
+    for index in (0..count).filter(|_| !is_merged) {
+        study.shard = Some(Shard { index, count });
+        missing.extend((!study.is_finished_in(&Path::new(&shards).join(index.to_string()))?).then_some(index));
+    }
+    let (mut array, mut merge) = (None, None);
+    if !is_merged {
+        let file = format!("{shards}/job.sh");
+        std::fs::create_dir_all(&shards)
+            .and_then(|()| std::fs::write(&file, text))
+            .map_err(|error| Failure::Stopped(format!("{file}: {error}")))?;
+        // In a log's name, % starts a pattern.
+        let options = |name: &str, log: &str| {
+            vec![format!("--job-name=servolab-{name}"), format!("--output={}/{log}.log", shards.replace('%', "%%"))]
+        };
+        let (mut running, mut merging) = (options("run", "%a"), options("merge", "merge"));
+        if !missing.is_empty() {
+            running.push(format!("--array={}", ranges(&missing)));
+            let job = array.insert(sbatch(&running, &arguments.sbatch, &[&file])?);
+            merging.extend([format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".into()]);
+        }
+        // A dependency of the user's own holds back the array, and must not replace the merge's on it.
+        let (dependency, ours) =
+            merging.into_iter().partition::<Vec<_>, _>(|option| option.starts_with("--dependency"));
+        merge = Some(sbatch(&ours, &[&arguments.sbatch[..], &dependency].concat(), &[&file, "merge"])?);
+    }
+    if arguments.batch.json {
+        return output::print_json(
+            &serde_json::json!({ "trials": total, "shards": missing, "array_job": array, "merge_job": merge }),
+        );
+    }
+    output::print(&match (array, merge) {
+        (Some(array), Some(merge)) => format!(
+            "{total} trials: job {array} runs shards {} of {count}, and job {merge} merges them into {out}",
+            ranges(&missing)
+        ),
+        (None, Some(merge)) => format!("All {count} shards are done; job {merge} merges them into {out}"),
+        _ => format!("{out} is already complete"),
+    })
+}

@@ -1,0 +1,181 @@
+//! The two files that grow as trials finish: `trials.csv` and `curves.jsonl`.
+//!
+//! Both are in the plan's order, so whatever stopped a run leaves a beginning of each, and at most one torn trial.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{FolderError, failed, refusal};
+use crate::experiment::curves::Curve;
+use crate::experiment::plan::Plan;
+use crate::experiment::record::{Outcome, Record};
+use crate::experiment::study::empty_record;
+use crate::experiment::text::{number, row};
+use crate::formats::FileError;
+
+const NAMES: [&str; 2] = ["trials.csv", "curves.jsonl"];
+
+#[derive(Serialize, Deserialize)]
+struct Traced {
+    case: usize,
+    trial: u64,
+    curves: Vec<Curve>,
+}
+
+/// For each case, its rows' text before the trial's number, and each row's text between that and its value.
+struct Layout(Vec<(String, Vec<String>)>);
+
+impl Layout {
+    fn of(plan: &Plan) -> Self {
+        let open = |text: String| text.trim_end_matches('\n').to_owned() + ",";
+        let cases = plan.cases.iter().map(|case| {
+            (
+                open(row(case.cells())),
+                case.columns
+                    .iter()
+                    .map(|c| format!(",{}", open(row([&c.kind, &c.subject, &c.metric, &c.unit]))))
+                    .collect(),
+            )
+        });
+        Self(cases.collect())
+    }
+}
+
+fn header(plan: &Plan) -> String {
+    row(plan.headings().chain(["trial", "kind", "subject", "metric", "unit", "value"].map(String::from)))
+}
+
+/// A file read line by line, which may not exist yet.
+struct Lines {
+    path: PathBuf,
+    reader: Option<BufReader<File>>,
+    bytes: Vec<u8>,
+    number: usize,
+    offset: u64,
+}
+
+impl Lines {
+    fn open(path: PathBuf) -> Result<Self, FileError> {
+        let file = path
+            .exists()
+            .then(|| File::open(&path))
+            .transpose()
+            .map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?;
+        Ok(Self { reader: file.map(BufReader::new), path, bytes: Vec::new(), number: 0, offset: 0 })
+    }
+
+    /// Reads the next line with `parse`. `None` at the end, at a torn line, or at the zeros that a power cut leaves.
+    fn next<T>(&mut self, expected: &str, parse: impl FnOnce(&str) -> Option<T>) -> Result<Option<T>, FileError> {
+        let Some(reader) = &mut self.reader else { return Ok(None) };
+        self.bytes.clear();
+        self.number += 1;
+        let error = |cause: String| FileError::new(self.path.display(), Some(self.number), cause);
+        self.offset += reader.read_until(b'\n', &mut self.bytes).map_err(|cause| error(cause.to_string()))? as u64;
+        if self.bytes.last() != Some(&b'\n') || (self.bytes.contains(&0) && self.number > 1) {
+            return Ok(None);
+        }
+        let line = std::str::from_utf8(&self.bytes)
+            .ok()
+            .map(|line| line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']));
+        line.and_then(parse).map(Some).ok_or_else(|| {
+            error(format!(
+                "this is not {expected}; the file was changed, so restore it, or remove it to run its trials again"
+            ))
+        })
+    }
+}
+
+/// The trials that both files hold whole, and where in each file they end.
+pub fn read(folder: &Path, plan: &Plan) -> Result<(Record, [u64; 2]), FolderError> {
+    let (mut trials, mut traces) = (Lines::open(folder.join(NAMES[0]))?, Lines::open(folder.join(NAMES[1]))?);
+    let (mut record, layout) = (empty_record(plan)?, Layout::of(plan));
+    if trials.next("the study's heading", |line| (line == header(plan).trim_end()).then_some(()))?.is_none() {
+        return Ok((record, [0; 2]));
+    }
+    let mut ends = [trials.offset, 0];
+    while record.runs < plan.runs() {
+        let (case, trial) = plan.run(record.runs);
+        let (start, mut outcome) = (format!("{}{trial}", layout.0[case].0), Outcome::default());
+        for column in &layout.0[case].1 {
+            let value = |line: &str| match line.strip_prefix(&start)?.strip_prefix(column)? {
+                "" => Some(f64::NAN),
+                number => number.parse().ok(),
+            };
+            let Some(value) = trials.next("the study's next row", value)? else { return Ok((record, ends)) };
+            outcome.values.push(value);
+        }
+        if trial < plan.curve_trials {
+            let own = |line: &str| {
+                serde_json::from_str::<Traced>(line).ok().filter(|traced| (traced.case, traced.trial) == (case, trial))
+            };
+            let Some(traced) = traces.next("the next trial's curves", own)? else { return Ok((record, ends)) };
+            outcome.curves = traced.curves;
+        }
+        record.push(plan, outcome);
+        ends = [trials.offset, traces.offset];
+    }
+    if trials.next("", |_| Some(()))?.is_some() {
+        return Err(refusal(
+            folder,
+            format!("it holds more than {} trials", plan.trials),
+            "ask for at least as many as it holds",
+        ));
+    }
+    Ok((record, ends))
+}
+
+pub struct Journal {
+    files: [(PathBuf, BufWriter<File>); 2],
+    layout: Layout,
+}
+
+impl Journal {
+    /// Cuts off whatever follows the last whole trial.
+    pub fn open(folder: &Path, plan: &Plan, ends: [u64; 2]) -> Result<Self, FolderError> {
+        let [trials, traces] = [0, 1].map(|which| {
+            let path = folder.join(NAMES[which]);
+            File::options()
+                .create(true)
+                .truncate(false)
+                .write(true)
+                .open(&path)
+                .and_then(|file| file.set_len(ends[which]))
+                .map_err(failed(&path))?;
+            let file = File::options().append(true).open(&path).map_err(failed(&path))?;
+            Ok::<_, FolderError>((path, BufWriter::with_capacity(1 << 16, file)))
+        });
+        let mut journal = Self { files: [trials?, traces?], layout: Layout::of(plan) };
+        if ends[0] == 0 {
+            let (path, file) = &mut journal.files[0];
+            file.write_all(header(plan).as_bytes()).map_err(failed(path))?;
+        }
+        Ok(journal)
+    }
+
+    pub fn add(&mut self, plan: &Plan, position: u64, outcome: &Outcome) -> Result<(), FolderError> {
+        let ((case, trial), [(path, rows), (traces_path, traces)]) = (plan.run(position), &mut self.files);
+        let (start, columns) = &self.layout.0[case];
+        for (column, value) in columns.iter().zip(&outcome.values) {
+            writeln!(rows, "{start}{trial}{column}{}", number(*value)).map_err(failed(path))?;
+        }
+        if trial < plan.curve_trials {
+            let line =
+                serde_json::to_string(&Traced { case, trial, curves: outcome.curves.clone() }).unwrap_or_default();
+            writeln!(traces, "{line}").map_err(failed(traces_path))?;
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result<(), FolderError> {
+        self.files.iter_mut().try_for_each(|(path, file)| file.flush().map_err(failed(path)))
+    }
+
+    /// Waits until the disk has it all.
+    pub fn sync(&mut self) -> Result<(), FolderError> {
+        self.flush()?;
+        self.files.iter().try_for_each(|(path, file)| file.get_ref().sync_data().map_err(failed(path)))
+    }
+}

@@ -1,0 +1,241 @@
+//! A study's folder. Trials are added to it as they finish, so the same command can always carry on from it.
+//!
+//! `study.json` is written first, and the summaries last. Every file but the two journals is written whole or not at all.
+
+mod journal;
+mod merge;
+mod tables;
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use journal::Journal;
+pub use merge::merge;
+
+use super::plan::{FORMAT, Input, Plan};
+use super::record::{Outcome, Record};
+use super::study::{empty_record, sha256};
+use super::{Results, Study};
+use crate::formats::{FileError, files_read, text};
+use crate::scenario::{self, Origin};
+
+const MANIFEST: &str = "study.json";
+const LOCK: &str = "lock";
+/// A file on its way to its real name.
+const PARTIAL: &str = "partial.tmp";
+/// Written last, so that it marks a finished study.
+const SUMMARY: &str = "summary.json";
+
+#[derive(Debug, thiserror::Error)]
+pub enum FolderError {
+    /// The folder or the request is wrong, and nothing was changed.
+    #[error(transparent)]
+    Refused(#[from] scenario::Error),
+    #[error("{}: {cause}. What was finished is kept, and the same command carries on from it", .path.display())]
+    Write { path: PathBuf, cause: std::io::Error },
+}
+
+impl From<FileError> for FolderError {
+    fn from(error: FileError) -> Self {
+        Self::Refused(error.into())
+    }
+}
+
+fn refusal(path: &Path, cause: impl Into<String>, help: &str) -> FolderError {
+    Origin::named(path.display().to_string()).error(cause).help(help).into()
+}
+
+fn failed(path: &Path) -> impl Fn(std::io::Error) -> FolderError {
+    move |cause| FolderError::Write { path: path.into(), cause }
+}
+
+/// The plan of the study in a folder.
+pub fn read_plan(folder: &Path) -> Result<Plan, FolderError> {
+    let path = folder.join(MANIFEST);
+    if !path.exists() {
+        return Err(refusal(folder, "there is no study here", "`servolab run SCENARIO --out DIR` makes one"));
+    }
+    // Read directly, so that it does not count among the study's inputs.
+    let text = text::decode(&fs::read(&path).map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?);
+    let damaged = |error: serde_json::Error| {
+        FileError::new(path.display(), Some(error.line()), format!("it is damaged: {error}"))
+    };
+    let format = serde_json::from_str::<serde_json::Value>(&text).map_err(damaged)?["format"].take();
+    if format != FORMAT {
+        return Err(refusal(
+            &path,
+            format!("its format is {format}, and this version reads {FORMAT}"),
+            "use a newer servolab",
+        ));
+    }
+    let plan: Plan = serde_json::from_str(&text).map_err(damaged)?;
+    let swept = |case: &super::plan::Case| case.parameters.keys().cloned().collect::<Vec<_>>();
+    let is_sound = !plan.cases.is_empty() && plan.cases.iter().all(|case| swept(case) == swept(&plan.cases[0]));
+    if !is_sound
+        || plan.shard.is_some_and(|shard| shard.index >= shard.count)
+        || plan.trials.checked_mul(plan.cases.len() as u64).is_none()
+    {
+        return Err(refusal(
+            &path,
+            "it is damaged: its cases, trials or shard are impossible",
+            "run the study again into a new folder",
+        ));
+    }
+    Ok(plan)
+}
+
+/// A finished study.
+pub fn read(folder: &Path) -> Result<(Plan, Record), FolderError> {
+    let plan = read_plan(folder)?;
+    let record = journal::read(folder, &plan)?.0;
+    if record.runs < plan.runs() {
+        let cause = format!("only {} of its {} trials are done", record.runs, plan.runs());
+        return Err(refusal(folder, cause, "run the same command again to finish it"));
+    }
+    Ok((plan, record))
+}
+
+/// A folder that this process alone is writing.
+pub struct Folder {
+    path: PathBuf,
+    /// The system releases it when the process ends, however it ends.
+    _lock: File,
+}
+
+impl Folder {
+    /// Refuses a folder that holds anything but this study.
+    fn check(path: &Path, plan: &Plan) -> Result<(), FolderError> {
+        const ELSEWHERE: &str = "give `--out` a new or empty folder";
+        if path.join(MANIFEST).exists() {
+            let held = read_plan(path)?;
+            let difference =
+                held.difference(plan).or_else(|| (held.shard != plan.shard).then(|| "it is another shard".into()));
+            return difference
+                .map_or(Ok(()), |how| Err(refusal(path, format!("it holds a different study: {how}"), ELSEWHERE)));
+        }
+        let is_foreign = |entry: fs::DirEntry| ![LOCK, PARTIAL].iter().any(|own| entry.file_name() == *own);
+        match fs::read_dir(path).map(|entries| entries.flatten().any(is_foreign)) {
+            Ok(true) => Err(refusal(path, "it holds files that are not a study's", ELSEWHERE)),
+            Err(_) if path.exists() => Err(refusal(path, "it is not a folder that can be read", ELSEWHERE)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Takes the lock of a folder that exists.
+    pub fn lock(path: &Path) -> Result<Self, FolderError> {
+        let lock =
+            File::options().create(true).truncate(false).write(true).open(path.join(LOCK)).map_err(failed(path))?;
+        match lock.try_lock() {
+            Err(fs::TryLockError::WouldBlock) => {
+                Err(refusal(path, "another run is writing it", "wait for that run, or stop it"))
+            }
+            // Some cluster file systems have no locks. That is no reason to refuse the work.
+            _ => Ok(Self { path: path.into(), _lock: lock }),
+        }
+    }
+
+    /// Takes a folder for a plan, and returns what it holds of it already.
+    fn open(path: &Path, plan: &Plan) -> Result<(Self, Record, Journal), FolderError> {
+        empty_record(plan)?;
+        Self::check(path, plan)?;
+        fs::create_dir_all(path).map_err(failed(path))?;
+        let folder = Self::lock(path)?;
+        // Another run may have come and gone since the first look.
+        Self::check(path, plan)?;
+        let (record, ends) = journal::read(path, plan)?;
+        if record.runs < plan.runs() {
+            for stale in [SUMMARY, "summary.csv", "comparisons.csv", "consistency.csv", "worst.csv", "report.html"]
+                .map(|name| path.join(name))
+            {
+                stale.exists().then(|| fs::remove_file(&stale)).transpose().map_err(failed(&stale))?;
+            }
+        }
+        folder.write(MANIFEST, json(plan))?;
+        Ok((folder, record, Journal::open(path, plan, ends)?))
+    }
+
+    /// Writes a file whole, or leaves the old one.
+    pub fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), FolderError> {
+        let (partial, path) = (self.path.join(PARTIAL), self.path.join(name));
+        let write = || {
+            fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
+            let mut file = File::create(&partial)?;
+            file.write_all(bytes.as_ref())?;
+            file.sync_data()?;
+            fs::rename(&partial, &path)
+        };
+        write().map_err(failed(&path))
+    }
+
+    pub fn holds(&self, name: impl AsRef<Path>) -> bool {
+        self.path.join(name).exists()
+    }
+
+    fn finish(&self, plan: &Plan, record: &Record) -> Result<Results, FolderError> {
+        let results = Results::new(plan, record);
+        tables::all(plan, record, &results).into_iter().try_for_each(|(name, text)| self.write(name, text))?;
+        self.write(SUMMARY, json(&results)).map(|()| results)
+    }
+}
+
+fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).unwrap_or_default() + "\n"
+}
+
+fn append(
+    plan: &Plan,
+    record: &mut Record,
+    journal: &mut Journal,
+    outcomes: impl IntoIterator<Item = Outcome>,
+) -> Result<(), FolderError> {
+    for outcome in outcomes {
+        journal.add(plan, record.runs, &outcome)?;
+        record.push(plan, outcome);
+    }
+    journal.flush()
+}
+
+impl Study<'_> {
+    /// The plan as a folder keeps it: with curves, and with the files that were read.
+    pub(crate) fn stored_plan(&self) -> Result<Plan, FolderError> {
+        let input = |(path, is_scenario): (PathBuf, bool)| {
+            let bytes = fs::read(&path).map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?;
+            Ok::<_, FileError>(Input { path: path.display().to_string(), sha256: sha256(bytes), is_scenario })
+        };
+        let files = files_read()
+            .into_iter()
+            .map(|path| (path.clone(), path.extension().is_some_and(|extension| extension == "toml")));
+        // About 2000 trials' curves in all, however large the sweep.
+        let curve_trials = (2000 / self.cases.len() as u64).min(50);
+        Ok(Plan { curve_trials, files: files.map(input).collect::<Result<_, _>>()?, ..self.plan() })
+    }
+
+    /// Whether a folder holds all of this study. It is an error if it holds another, or is being written.
+    pub(crate) fn is_finished_in(&self, path: &Path) -> Result<bool, FolderError> {
+        Folder::check(path, &self.stored_plan()?)?;
+        let _alone = path.join(LOCK).exists().then(|| Folder::lock(path)).transpose()?;
+        Ok(path.join(SUMMARY).exists() && read_plan(path)?.trials == self.trials)
+    }
+
+    /// Runs the trials that the folder lacks, then `extras`. `progress` is told how many are done, at the start too.
+    pub(crate) fn run_into(
+        &self,
+        path: &Path,
+        mut progress: impl FnMut(u64),
+        extras: impl FnOnce(&Folder) -> Result<(), FolderError>,
+    ) -> Result<Results, FolderError> {
+        let plan = self.stored_plan()?;
+        let (folder, mut record, mut journal) = Folder::open(path, &plan)?;
+        self.resolved
+            .iter()
+            .enumerate()
+            .try_for_each(|(case, text)| folder.write(format!("scenarios/{case}.toml"), text))?;
+        progress(record.runs);
+        self.work(&plan, record.runs)
+            .run(|outcomes| append(&plan, &mut record, &mut journal, outcomes).map(|()| progress(record.runs)))?;
+        journal.sync()?;
+        extras(&folder)?;
+        folder.finish(&plan, &record)
+    }
+}

@@ -1,0 +1,238 @@
+//! A study's table of results, its paired comparisons and its worst trials.
+
+use serde::Serialize;
+
+use super::Summary;
+use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, names};
+use super::record::Record;
+use super::statistics::{Moments, paired_rates};
+
+/// How many of a row's worst trials are listed.
+const WORST: usize = 3;
+
+/// What `servolab run --json` prints.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Results {
+    format: u32,
+    /// The scenario's name.
+    pub scenario: String,
+    /// The seed.
+    pub seed: u64,
+    /// The number of trials of each variant and swept value.
+    pub trials: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) shard: Option<Shard>,
+    /// By variant, then by swept value, then by kind, then as the scenario lists its entities.
+    pub rows: Vec<Row>,
+    pub(crate) comparisons: Vec<Comparison>,
+    pub(crate) worst: Vec<Worst>,
+}
+
+/// One metric of one entity in one variant, over all trials.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The variant.
+    pub variant: String,
+    pub(crate) parameters: Swept,
+    /// `estimator`, `controller`, `camera`, `sensor`, `robot` or `object`.
+    pub kind: String,
+    /// The entity's name.
+    pub subject: String,
+    /// The metric's name.
+    pub metric: String,
+    /// The metric's SI unit.
+    pub unit: String,
+    /// Its statistics.
+    #[serde(flatten)]
+    pub summary: Summary,
+    #[serde(skip)]
+    pub(crate) is_rate: bool,
+}
+
+/// One of the two things compared.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Side {
+    pub variant: String,
+    pub subject: String,
+}
+
+/// `a` less `b`, trial by trial on the same noise.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Comparison {
+    pub parameters: Swept,
+    pub kind: String,
+    pub metric: String,
+    pub unit: String,
+    pub a: Side,
+    pub b: Side,
+    /// The trials in which both have a value.
+    pub pairs: u64,
+    /// The trials in which either failed.
+    pub failed: u64,
+    pub difference: f64,
+    pub ci95: [f64; 2],
+    /// Whether the interval leaves out zero.
+    pub significant: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Worst {
+    pub variant: String,
+    pub parameters: Swept,
+    pub kind: String,
+    pub subject: String,
+    pub metric: String,
+    pub unit: String,
+    pub trial: u64,
+    /// `None` for a failed trial.
+    pub value: Option<f64>,
+    /// Opens that very trial in the window.
+    pub command: String,
+}
+
+impl Row {
+    fn new(case: &Case, column: &Column, values: &[f64]) -> Self {
+        let Column { kind, subject, metric, unit, is_rate } = column.clone();
+        let summary = if is_rate { Summary::of_rate(values) } else { Summary::of(values) };
+        Self {
+            variant: case.variant.clone(),
+            parameters: case.parameters.clone(),
+            kind,
+            subject,
+            metric,
+            unit,
+            summary,
+            is_rate,
+        }
+    }
+
+    /// Its variant and swept values, for people.
+    pub(crate) fn label(&self) -> String {
+        super::plan::label(&self.variant, &self.parameters)
+    }
+}
+
+impl Comparison {
+    pub fn verdict(&self) -> &'static str {
+        match self.significant {
+            true if self.difference > 0.0 => "higher",
+            true => "lower",
+            false => "within noise",
+        }
+    }
+
+    /// `b` less `a`.
+    pub fn reversed(&self) -> Self {
+        Self {
+            a: self.b.clone(),
+            b: self.a.clone(),
+            difference: -self.difference,
+            ci95: [-self.ci95[1], -self.ci95[0]],
+            ..self.clone()
+        }
+    }
+}
+
+/// A column of a case, with its values.
+type Series<'a> = (&'a Case, &'a Column, &'a [f64]);
+
+fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<Comparison> {
+    let pairs = || a.iter().zip(b).filter(|(a, b)| a.is_finite() && b.is_finite());
+    let moments = Moments::of(pairs().map(|(a, b)| a - b))?;
+    let ci95 = moments.interval()?;
+    let ci95 = if column.is_rate { paired_rates(pairs().map(|(a, b)| (*a > 0.5, *b > 0.5))) } else { ci95 };
+    let side = |case: &Case, column: &Column| Side { variant: case.variant.clone(), subject: column.subject.clone() };
+    let Column { kind, metric, unit, .. } = column.clone();
+    Some(Comparison {
+        parameters: case.parameters.clone(),
+        kind,
+        metric,
+        unit,
+        a: side(case, column),
+        b: side(other_case, other),
+        pairs: moments.count,
+        failed: a.len() as u64 - moments.count,
+        difference: moments.mean,
+        ci95,
+        significant: ci95[0] > 0.0 || ci95[1] < 0.0,
+    })
+}
+
+/// Failures come first. Then the largest values, or for a rate the rarer outcome.
+fn worst(plan: &Plan, (case, column, values): Series) -> Vec<Worst> {
+    let is_usual = column.is_rate && values.iter().filter(|value| **value > 0.5).count() * 2 > values.len();
+    let badness = |nth: usize| {
+        if values[nth].is_finite() { values[nth] * if is_usual { -1.0 } else { 1.0 } } else { f64::INFINITY }
+    };
+    let mut ranked: Vec<usize> = Vec::new();
+    for nth in 0..values.len() {
+        ranked.insert(ranked.partition_point(|other| badness(*other) >= badness(nth)), nth);
+        ranked.truncate(WORST);
+    }
+    let describe = |nth: usize| {
+        let (Column { kind, subject, metric, unit, .. }, trial) = (column.clone(), plan.trial(nth as u64));
+        let (value, command) = (Some(values[nth]).filter(|value| value.is_finite()), plan.watch_command(case, trial));
+        Worst {
+            variant: case.variant.clone(),
+            parameters: case.parameters.clone(),
+            kind,
+            subject,
+            metric,
+            unit,
+            trial,
+            value,
+            command,
+        }
+    };
+    ranked.into_iter().map(describe).collect()
+}
+
+impl Results {
+    pub(crate) fn new(plan: &Plan, record: &Record) -> Self {
+        let series = |index: usize| {
+            let case = &plan.cases[index];
+            case.columns.iter().zip(&record.values[index]).map(move |(column, values)| (case, column, &values[..]))
+        };
+        let methods =
+            |index| series(index).filter(|(_, column, _)| ["estimator", "controller"].contains(&column.kind.as_str()));
+        let (mut rows, mut comparisons, mut worst_trials) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, case) in plan.cases.iter().enumerate() {
+            rows.extend(series(index).map(|(case, column, values)| Row::new(case, column, values)));
+            // Each method against each earlier one, and against itself in the first variant.
+            let baseline = plan.cases[..index].iter().position(|other| other.parameters == case.parameters);
+            for (place, own) in methods(index).enumerate() {
+                let is_alike = |other: &Series| (&other.1.kind, &other.1.metric) == (&own.1.kind, &own.1.metric);
+                let itself = baseline.into_iter().flat_map(methods).filter(|other| other.1.subject == own.1.subject);
+                comparisons.extend(
+                    methods(index).take(place).chain(itself).filter(is_alike).filter_map(|other| compare(own, other)),
+                );
+                let is_first = methods(index)
+                    .take(place)
+                    .all(|other| (&other.1.kind, &other.1.subject) != (&own.1.kind, &own.1.subject));
+                if is_first && own.2.len() > 1 {
+                    worst_trials.extend(worst(plan, own));
+                }
+            }
+        }
+        let Plan { seed, trials, shard, .. } = *plan;
+        Self {
+            format: FORMAT,
+            scenario: plan.scenario.clone(),
+            seed,
+            trials,
+            shard,
+            rows,
+            comparisons,
+            worst: worst_trials,
+        }
+    }
+
+    /// The first row for this variant, subject and metric. The subject may be `KIND.NAME`.
+    pub fn row(&self, variant: &str, subject: &str, metric: &str) -> Option<&Row> {
+        self.rows
+            .iter()
+            .find(|row| row.variant == variant && row.metric == metric && names(subject, &row.kind, &row.subject))
+    }
+}

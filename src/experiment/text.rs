@@ -1,0 +1,60 @@
+//! A user's text, kept as text in a spreadsheet, a page, a command or a file's name.
+
+/// One CSV cell. A leading apostrophe stops a spreadsheet from taking it for a formula.
+pub fn cell(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    let text = format!("{}{}", if is_formula && !is_number { "'" } else { "" }, text.replace(char::is_control, " "));
+    if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+/// One CSV row, with its line end.
+pub fn row<T: AsRef<str>>(cells: impl IntoIterator<Item = T>) -> String {
+    cells.into_iter().map(|text| cell(text.as_ref())).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// The shortest text that reads back as the same number; nothing for a missing one.
+pub fn number(value: impl Into<Option<f64>>) -> String {
+    value.into().filter(|value| value.is_finite()).map_or_else(String::new, |value| format!("{value:?}"))
+}
+
+/// Text for HTML or SVG, in an element or in a quoted attribute.
+pub fn markup(text: &str) -> String {
+    let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+}
+
+/// A command for a POSIX shell, each word of which stays one word.
+pub fn command<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> String {
+    let quoted = |word: &str| match !word.is_empty()
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-+=.,/:@".contains(c))
+    {
+        true => word.to_owned(),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    };
+    words.into_iter().map(|word| quoted(word.as_ref())).collect::<Vec<_>>().join(" ")
+}
+
+/// A name that is safe in a path or a topic. One that had to change gets a tag, so that different names stay different.
+pub fn file_name(name: &str) -> String {
+    let safe: String = name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    if safe == name { safe } else { format!("{safe}_{:06x}", crate::sim::Noise::hash(name) >> 40) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_users_text_stays_text() {
+        assert_eq!(
+            row(["=1+1", "-0.5", "a,\"b\"", " @x", "two\nlines"]),
+            "'=1+1,-0.5,\"a,\"\"b\"\"\",' @x,two lines\n"
+        );
+        assert_eq!(markup("<a href=\"x\">&"), "&lt;a href=&quot;x&quot;&gt;&amp;");
+        assert_eq!(command(["run", "$(it's)", ""]), r"run '$(it'\''s)' ''");
+        assert!(
+            file_name("../a").starts_with("___a_") && file_name("a/b") != file_name("a.b") && file_name("a_b") == "a_b"
+        );
+    }
+}

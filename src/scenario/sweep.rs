@@ -1,0 +1,149 @@
+//! The values that one path takes in a study.
+
+use super::value::Entry;
+use super::{Document, Error, Origin, Value};
+use crate::parameters;
+
+/// The most combinations of variants and swept values in one study.
+const MOST_CASES: usize = 10_000;
+
+parameters! {
+    /// The keys of `[study]`.
+    pub struct StudyKeys {
+        /// The variants to run.
+        variants: Vec<String> = Vec::new();
+        /// The number of trials of each.
+        trials: Option<usize> = None => range(1.0, 1e8);
+        /// The seed.
+        seed: usize = 0 => range(0.0, 9e15);
+        /// A table of paths, each with a list of values or a range such as `"0:1:5"` or `"log:0.01:1:3"`.
+        sweep: Option<String> = None;
+    }
+}
+
+/// What `servolab run` does with a file unless the command line says otherwise.
+#[derive(Clone, Debug, Default)]
+pub struct OwnStudy {
+    pub keys: StudyKeys,
+    pub sweeps: Vec<Sweep>,
+}
+
+/// One path, and the values to try for it.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    pub(crate) path: String,
+    values: Vec<Value>,
+    origin: Origin,
+}
+
+/// Splits at the commas that are outside brackets, braces and quotes.
+fn items(text: &str) -> Vec<Value> {
+    let (mut depth, mut is_quoted) = (0, false);
+    let separates = |letter| {
+        is_quoted ^= letter == '"';
+        depth += if is_quoted { 0 } else { i32::from("[{".contains(letter)) - i32::from("]}".contains(letter)) };
+        letter == ',' && depth == 0 && !is_quoted
+    };
+    text.split(separates).filter(|item| !item.trim().is_empty()).map(Value::parse).collect()
+}
+
+/// `FROM:TO:COUNT`, or `log:FROM:TO:COUNT`. `None` if the text is not meant as a range.
+fn range(text: &str, origin: &Origin) -> Option<Result<Vec<Value>, Error>> {
+    let (is_log, text) = text.trim().strip_prefix("log:").map_or((false, text), |rest| (true, rest));
+    let numbers: Vec<f64> = text
+        .split(':')
+        .map(|part| part.trim().parse().ok())
+        .collect::<Option<_>>()
+        .filter(|n: &Vec<_>| is_log || n.len() > 1)?;
+    let (from, to, count) = match numbers[..] {
+        [from, to, count]
+            if (2.0..=MOST_CASES as f64).contains(&count) && count.fract() == 0.0 && (!is_log || from * to > 0.0) =>
+        {
+            (from, to, count)
+        }
+        _ => {
+            let help = format!(
+                "write FROM:TO:COUNT, or log:FROM:TO:COUNT with ends of one sign, and a count from 2 to {MOST_CASES}"
+            );
+            return Some(Err(origin.error(format!("`{text}` is not a range")).help(help)));
+        }
+    };
+    let value = |step: u32| {
+        let share = f64::from(step) / (count - 1.0);
+        let exact = if is_log { from * (to / from).powf(share) } else { from * (1.0 - share) + to * share };
+        // Twelve digits make 0.30000000000000004 the 0.3 that was meant.
+        Value::Number(format!("{exact:.11e}").parse().unwrap_or(exact))
+    };
+    Some(Ok((0..count as u32).map(value).collect()))
+}
+
+impl Sweep {
+    /// Reads values as they are typed: `0,0.3,0.6`, `0:1:5` for five from 0 to 1, or `log:0.01:1:3`.
+    pub fn new(path: &str, values: &str) -> Result<Self, Error> {
+        Self::of(
+            path,
+            &Entry { value: Value::Text(values.into()), origin: Origin::named(format!("--sweep {path}={values}")) },
+        )
+    }
+
+    pub(super) fn of(path: &str, Entry { value, origin }: &Entry) -> Result<Self, Error> {
+        let values = match value {
+            Value::Text(text) => range(text, origin).unwrap_or_else(|| Ok(items(text)))?,
+            other => other.items().to_vec(),
+        };
+        let repeated =
+            values.iter().enumerate().take(MOST_CASES).find(|(index, value)| values[..*index].contains(value));
+        match repeated {
+            _ if values.is_empty() => {
+                Err(origin.error(format!("`{path}` has no values to sweep")).help("list them, as in 0,0.3,0.6"))
+            }
+            Some((_, value)) => Err(origin.error(format!("{value} is swept twice")).help("give each value once")),
+            None => Ok(Self { path: path.into(), values, origin: origin.clone() }),
+        }
+    }
+
+    pub(crate) fn apply(&self, document: &mut Document, value: &Value) -> Result<(), Error> {
+        document.set_value(&self.path, value.clone(), self.origin.clone())
+    }
+
+    /// Every combination of the sweeps' values, with the last sweep changing fastest.
+    pub(crate) fn grid(sweeps: &[Self], variants: usize) -> Result<Vec<Vec<(&Self, &Value)>>, Error> {
+        let mut grid = vec![Vec::new()];
+        for (index, sweep) in sweeps.iter().enumerate() {
+            if sweeps[..index].iter().any(|earlier| earlier.path == sweep.path) {
+                return Err(sweep
+                    .origin
+                    .error(format!("`{}` is swept twice", sweep.path))
+                    .help("put its values in one list"));
+            } else if grid.len() * sweep.values.len() * variants > MOST_CASES {
+                return Err(sweep
+                    .origin
+                    .error(format!("a study has at most {MOST_CASES} cases"))
+                    .help("sweep fewer values"));
+            }
+            grid = grid
+                .iter()
+                .flat_map(|point: &Vec<_>| {
+                    sweep.values.iter().map(move |value| [&point[..], &[(sweep, value)]].concat())
+                })
+                .collect();
+        }
+        Ok(grid)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_and_ranges_give_the_values_that_were_meant() {
+        let values = |text| {
+            Sweep::new("a", text).map(|sweep| Value::List(sweep.values).to_string()).map_err(|error| error.to_string())
+        };
+        assert_eq!(values("0:0.4:5").unwrap(), "[0, 0.1, 0.2, 0.3, 0.4]");
+        assert_eq!(values("log:0.01:100:5").unwrap(), "[0.01, 0.1, 1, 10, 100]");
+        assert_eq!(values("[0,1], mean,\"a,b\",true").unwrap(), r#"[[0, 1], "mean", "a,b", true]"#);
+        assert!(["0:1", "0:1:0.1", "log:0:1:3", "", "1,1"].into_iter().all(|text| values(text).is_err()));
+    }
+}
