@@ -7,6 +7,7 @@
 #![warn(missing_docs)]
 
 mod builtin;
+mod calibration;
 mod cli;
 mod estimators;
 pub mod experiment;

@@ -45,6 +45,10 @@ pub enum Command {
     Camera(super::camera::Arguments),
     /// Print a robot's links, joints, limits and masses
     Robot(Robot),
+    /// Find the hand-eye transform and the clock offset from two pose logs
+    Calibrate(super::calibrate::Arguments),
+    /// Run the pose filters and fusion on recorded poses
+    Replay(super::replay::Arguments),
     /// Print every scenario key as Markdown
     Reference,
 }
@@ -135,7 +139,7 @@ pub struct Robot {
 /// An alias, because clap gives `Vec<Vec<_>>` another meaning.
 type Positions = Vec<(String, f64)>;
 
-fn assignment(text: &str) -> Result<(String, String), String> {
+pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (path, value) = text.split_once('=').ok_or("write it as PATH=VALUE, such as cameras.hand.noise_px=0.5")?;
     Ok((path.trim().into(), value.into()))
 }

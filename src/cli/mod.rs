@@ -1,8 +1,12 @@
 //! The command line. Results go to standard output; progress, warnings and errors go to standard error.
 
 mod arguments;
+mod calibrate;
 mod camera;
+mod logs;
 mod output;
+mod replay;
+mod replay_scenario;
 mod reproduce;
 mod robot;
 mod run;
@@ -54,6 +58,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
         Some(Command::Camera(arguments)) => camera::camera(&arguments),
         Some(Command::Robot(arguments)) => robot::describe(&arguments),
+        Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
+        Some(Command::Replay(arguments)) => replay::replay(registry, arguments),
         Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
     };
     match outcome {

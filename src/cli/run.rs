@@ -29,7 +29,7 @@ pub fn run(registry: &Registry, arguments: &Run) -> Result<(), Failure> {
 }
 
 /// For each variant, one table for each kind of subject, with a column for each metric.
-fn describe(results: &Results) -> String {
+pub fn describe(results: &Results) -> String {
     let mut groups: IndexMap<_, IndexMap<_, Vec<&Row>>> = IndexMap::new();
     for row in &results.rows {
         groups.entry(&row.variant).or_default().entry(row.kind).or_default().push(row);

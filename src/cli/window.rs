@@ -28,6 +28,12 @@ pub fn open(registry: Registry, window: Window, may_run_headless: bool) -> Resul
     }
 }
 
+/// Opens a scenario that has already been checked.
+pub fn watch(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
+    display_available().map_err(|reason| Failure::Stopped(format!("no display for the window ({reason})")))?;
+    show(registry, document, window)
+}
+
 #[cfg(feature = "gui")]
 use crate::gui::display_available;
 

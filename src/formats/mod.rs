@@ -5,6 +5,7 @@ mod error;
 mod file;
 pub mod mesh;
 mod package;
+pub mod poses;
 pub mod robot;
 pub mod suggest;
 pub mod text;

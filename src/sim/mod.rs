@@ -12,6 +12,7 @@ mod inspect;
 pub(crate) mod motion;
 mod noise;
 mod physics;
+mod playback;
 mod registry;
 mod roles;
 mod schedule;

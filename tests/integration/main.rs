@@ -8,6 +8,7 @@ mod features;
 mod motions;
 mod physics;
 mod program;
+mod recordings;
 mod registration;
 mod repeatability;
 mod robot_errors;

@@ -11,7 +11,9 @@ impl Metric for Availability {
     const SUBJECTS: &[Kind] = &[Kind::Camera, Kind::Sensor];
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
-        self.0.add(f64::from(seen.reading.is_some_and(|reading| !reading.is_empty())));
+        if !seen.reading.is_some_and(|reading| reading.idle) {
+            self.0.add(f64::from(seen.reading.is_some_and(|reading| !reading.is_empty())));
+        }
     }
 
     fn value(&self) -> Option<f64> {

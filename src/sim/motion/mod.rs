@@ -3,11 +3,13 @@
 mod carried;
 mod driving;
 mod free;
+mod recording;
 
 use bevy_ecs::prelude::*;
 pub use carried::{Handheld, Moves};
 pub use driving::{Arc, Straight, Wander, Waypoints};
 pub use free::{Oscillate, Path, RandomAcceleration, Spiral, Still};
+pub use recording::RecordedPath;
 
 use super::bodies::Scene;
 use super::clock::{Clock, seconds};

@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::Wiring;
-use crate::scenario::{Error, Parameters, Scenario, Value, Values};
+use crate::scenario::{Error, Kind, Parameters, Scenario, Value, Values};
 use crate::sim::build::Builder;
 use crate::sim::clock::seconds;
 use crate::sim::{BodyId, Frame, Model};
@@ -81,6 +81,17 @@ impl<'a> Setup<'a> {
     /// The frame that `key` names as `BODY` or `BODY/LINK`.
     pub fn frame(&self, key: &str, name: &str) -> Result<Frame, Error> {
         self.model.find_frame(name).map_err(|(cause, help)| self.error(key, cause).help(help))
+    }
+
+    /// The object with this name, or else the first.
+    pub(crate) fn object(&self, name: Option<&str>) -> Option<BodyId> {
+        let mut entities = self.scenario.entities.iter();
+        entities.position(|e| e.kind == Kind::Object && name.is_none_or(|name| e.name == name)).map(BodyId)
+    }
+
+    /// The file that `key` names, relative to where the key was written.
+    pub(crate) fn path(&self, key: &str, file: &str) -> std::path::PathBuf {
+        self.values.origin_of(key).folder().join(file)
     }
 
     /// An error that points at where `key` was written.

@@ -64,7 +64,9 @@ fn sense<M: Sensor>(
             method.sense(settings, &capture, reading, &mut signals);
             reading.poses.iter_mut().for_each(|detection| detection.nominal = model.pose(detection.object));
         }
-        signals.scalar("seen", "", f64::from(!reading.is_empty()));
+        if !reading.idle {
+            signals.scalar("seen", "", f64::from(!reading.is_empty()));
+        }
     }
 }
 

@@ -26,6 +26,8 @@ pub struct Reading {
     /// This comes from the truth, so methods cannot read it.
     pub(crate) missed: Vec<(BodyId, usize, Unseen)>,
     pub(crate) arrival: Nanos,
+    /// Whether it is empty only because a recording had no pose due, so that nothing was missed.
+    pub(crate) idle: bool,
 }
 
 /// What a load exerts on a sensor, in the sensor's frame.
@@ -131,5 +133,6 @@ impl Reading {
         self.points.clear();
         self.missed.clear();
         self.wrench = None;
+        self.idle = false;
     }
 }

@@ -1,0 +1,32 @@
+//! A recorded path as the truth.
+
+use super::{Moment, Motion};
+use crate::formats::poses::Layout;
+use crate::geometry::Twist;
+use crate::scenario::Error;
+use crate::sim::playback::{Playback, Source};
+use crate::sim::{Method, Setup};
+
+#[derive(Clone)]
+pub struct RecordedPath(Playback);
+
+impl Method for RecordedPath {
+    const NAME: &str = "recording";
+    const HELP: &str =
+        "Follows a pose log in its parent's frame, in straight lines between poses, and rests beyond its ends.";
+    type Settings = (Source, Layout);
+
+    fn new(settings: &Self::Settings, setup: &Setup) -> Result<Self, Error> {
+        Playback::open(settings, setup).map(Self)
+    }
+}
+
+impl Motion for RecordedPath {
+    fn twist(&mut self, _: &Self::Settings, moment: &mut Moment) -> Option<Twist> {
+        let pose = |time: f64| self.0.object(&self.0.track().nearest(self.0.first_stamp + time));
+        if moment.time == 0.0 {
+            *moment.pose = pose(0.0);
+        }
+        moment.towards(&pose(moment.time + moment.dt))
+    }
+}

@@ -1,0 +1,66 @@
+//! A pose log on the simulation's clock, which the sensor and the motion `recording` share.
+
+use std::sync::Arc;
+
+use nalgebra::Vector3;
+
+use super::Setup;
+use crate::formats::poses::{self, Layout, Log, Track};
+use crate::geometry::{Pose, se3};
+use crate::parameters;
+use crate::scenario::Error;
+
+parameters! {
+    /// The keys that say which log is played, and in which frames.
+    pub struct Source {
+        /// A TUM, EuRoC, KITTI, CSV or MCAP pose log, relative to the scenario.
+        file: Option<String> = None;
+        /// The log's stamp at time zero. By default, its first.
+        first_stamp: Option<f64> = None => unit("s").range(-1e12, 1e12);
+        /// Subtracted from the log's positions, to bring map coordinates near zero.
+        file_origin: [f64; 3] = [0.0; 3] => unit("m").range(-1e12, 1e12);
+        /// The factor on its positions after that, for a monocular log.
+        file_scale: f64 = 1.0 => range(1e-6, 1e6);
+        /// Where the object is in the frame that was logged.
+        body_position: [f64; 3] = [0.0; 3] => unit("m").range(-1e4, 1e4);
+        /// The object's roll, pitch and yaw in that frame.
+        body_rpy_deg: [f64; 3] = [0.0; 3] => unit("deg").range(-360.0, 360.0);
+    }
+}
+
+#[derive(Clone)]
+pub struct Playback {
+    log: Arc<Log>,
+    pub first_stamp: f64,
+    origin: Vector3<f64>,
+    scale: f64,
+    logged_from_object: Pose,
+}
+
+impl Playback {
+    pub fn open((source, layout): &(Source, Layout), setup: &Setup) -> Result<Self, Error> {
+        let missing = || setup.error("file", "the recording has no file").help("add `file = \"FILE\"`");
+        let path = setup.path("file", source.file.as_ref().ok_or_else(missing)?);
+        let times = layout.times.as_ref().map(|times| setup.path("times", times).display().to_string());
+        let log = poses::load(&path, &Layout { times, ..layout.clone() }).map_err(|error| {
+            setup.error("file", error.to_string()).help("the flags of `servolab replay` for layouts are keys here")
+        })?;
+        Ok(Self {
+            first_stamp: source.first_stamp.unwrap_or(log.track.start()),
+            log,
+            origin: source.file_origin.into(),
+            scale: source.file_scale,
+            logged_from_object: se3::from_xyz_rpy(source.body_position, source.body_rpy_deg.map(f64::to_radians)),
+        })
+    }
+
+    pub fn track(&self) -> &Track {
+        &self.log.track
+    }
+
+    /// The object's pose, from one of the track's.
+    pub fn object(&self, logged: &Pose) -> Pose {
+        let position = (logged.translation.vector - self.origin) * self.scale;
+        Pose::from_parts(position.into(), logged.rotation) * self.logged_from_object
+    }
+}
