@@ -200,6 +200,22 @@ impl Fit {
         (self.rotation.median / motion(angle), self.position.median / motion(distance))
     }
 
+    /// The factor by which the camera's lengths exceed the hand's, if allowing for one clearly reduces the residuals.
+    pub fn camera_scale(&self) -> Option<f64> {
+        let (mut normal, mut right, mut squares) = (SMatrix::<f64, 7, 7>::zeros(), SVector::<f64, 7>::zeros(), 0.0);
+        for Pair { hand, camera, .. } in self.inliers() {
+            let reach = hand.rotation * self.solution.hand_from_camera.rotation * camera.inverse().translation.vector;
+            let rows: SMatrix<f64, 3, 7> = nalgebra::stack![matrix(hand), -Matrix3::<f64>::identity(), reach];
+            let target = hand * self.solution.hand_from_camera * camera.inverse();
+            let miss = self.solution.base_from_target.translation.vector - target.translation.vector;
+            normal += rows.transpose() * rows;
+            right += rows.transpose() * miss;
+            squares += miss.norm_squared();
+        }
+        let step = normal.cholesky()?.solve(&right);
+        (step.dot(&right) > 0.3 * squares).then(|| 1.0 / (1.0 + step[6]))
+    }
+
     /// The inverse of the residuals' scatter matrix, by expectation-maximisation.
     fn information(&self) -> Option<Matrix6<f64>> {
         let count = self.residuals.iter().flatten().count() as f64;

@@ -24,9 +24,12 @@ const FEW_POSES: usize = 15;
 /// How many camera poses compare offsets and conventions, and how many the answer is fitted to.
 const TRIAL_POSES: usize = 300;
 const FITTED_POSES: usize = 5000;
-/// Residuals as a share of the motion: beyond the first the fit is poor, and beyond the second it explains nothing.
+/// Residuals as a share of the motion: under the first the fit is good, and beyond the last it explains nothing.
+const GOOD_FIT: f64 = 0.1;
 const POOR_FIT: f64 = 0.2;
 const NO_FIT: f64 = 0.5;
+/// The share by which the two logs' lengths may differ without remark.
+const SCALE_TOLERANCE: f64 = 0.05;
 
 /// Where the clock offset is looked for.
 #[derive(Clone, Copy)]
@@ -58,6 +61,8 @@ pub struct Calibration {
     /// The median position residual with one log's poses inverted, if that fits far better.
     pub inverted_residual: Option<f64>,
     pub warnings: Vec<String>,
+    /// The residuals as a share of the motion.
+    unexplained: f64,
 }
 
 /// The same log with each pose inverted.
@@ -78,7 +83,21 @@ fn best_fit(hand: &Track, camera: &[(f64, Pose)], offsets: &[f64], search: Searc
 }
 
 /// Solves for both fixed transforms and the clock offset, or says why these logs cannot and what to record instead.
-pub fn hand_eye(hand: &Track, camera: &Track, mut search: Search) -> Result<Calibration, String> {
+pub fn hand_eye(hand: &Track, camera: &Track, search: Search) -> Result<Calibration, String> {
+    let near = within(hand, camera, search);
+    let is_good = |found: &Calibration| found.unexplained < GOOD_FIT;
+    let is_settled = near.as_ref().is_ok_and(|found| is_good(found) || found.inverted_residual.is_some());
+    if is_settled || search.reach != Search::default().reach || clock::check_overlap(hand, camera, search).is_err() {
+        return near;
+    }
+    // The clocks may be further apart than usual, so every offset at which the logs overlap is tried.
+    let (earliest, latest) = (hand.start() - camera.end(), hand.end() - camera.start());
+    let wide = within(hand, camera, Search { centre: (earliest + latest) / 2.0, reach: (latest - earliest) / 2.0 });
+    let to_beat = near.as_ref().map_or(f64::INFINITY, |found| found.unexplained / 2.0);
+    wide.ok().filter(|found| is_good(found) && found.unexplained < to_beat).map_or(near, Ok)
+}
+
+fn within(hand: &Track, camera: &Track, mut search: Search) -> Result<Calibration, String> {
     let too_few = |count: usize, what: &str| {
         format!(
             "too few poses: {what} {count}, and at least {FEWEST_POSES} are needed; \
@@ -128,6 +147,13 @@ pub fn hand_eye(hand: &Track, camera: &Track, mut search: Search) -> Result<Cali
             ));
         }
     }
+    let scale = fit.camera_scale().filter(|_| other.is_none() && rotation_share < POOR_FIT);
+    if let Some(scale) = scale.filter(|scale| *scale > 0.0 && (scale - 1.0).abs() > SCALE_TOLERANCE) {
+        warnings.push(format!(
+            "the camera's lengths are {scale:.3} times the hand's, so do not rely on the positions; \
+             check the target's stated size, the lens's calibration and --length-unit"
+        ));
+    }
     let noise = if other.is_none() { fit.rotation.median } else { 0.0 };
     warnings.extend(excitation::check(fit.inliers().map(|pair| &pair.hand), noise)?);
     if let Some(rival) = rival.filter(|_| other.is_none()) {
@@ -152,6 +178,7 @@ pub fn hand_eye(hand: &Track, camera: &Track, mut search: Search) -> Result<Cali
         rotation_residual: whole.rotation,
         inverted_residual: other.map(|other| other.position.median),
         warnings,
+        unexplained: rotation_share.max(position_share),
     };
     calibration.add_doubts(search);
     Ok(calibration)

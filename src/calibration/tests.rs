@@ -86,6 +86,22 @@ fn motion_that_cannot_determine_the_answer_is_refused() {
 }
 
 #[test]
+fn clocks_further_apart_than_usual_are_still_matched() {
+    let (hand, camera) = logs([0.4; 3], 0, 0.0);
+    let late = Track::new(camera.times.iter().map(|time| time + 12.0).collect(), camera.poses);
+    let found = hand_eye(&hand, &late, Search::default()).unwrap();
+    assert!((found.solution.time_offset + 12.0 - truth().time_offset).abs() < 0.002);
+}
+
+#[test]
+fn a_target_of_the_wrong_size_is_noticed() {
+    let (hand, mut camera) = logs([0.4; 3], 0, 0.0);
+    camera.poses.iter_mut().for_each(|pose| pose.translation.vector *= 1.205);
+    let warnings = hand_eye(&hand, &camera, Search::default()).unwrap().warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("lengths are 1.20")), "{warnings:?}");
+}
+
+#[test]
 fn inverted_poses_are_noticed() {
     let (hand, camera) = logs([0.4; 3], 0, 0.0);
     assert!(hand_eye(&hand, &inverted(&camera), Search::default()).unwrap().inverted_residual.unwrap() < 0.01);

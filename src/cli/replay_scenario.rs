@@ -76,21 +76,30 @@ impl<'a> Replay<'a> {
         Ok(Self { streams, truth, start: start + skip, duration, rate_hz })
     }
 
+    /// The time within the replay that a log has no poses for, if it is enough to matter.
+    fn gaps(&self, opened: &Opened, time_offset: f64) -> Option<f64> {
+        let (track, start) = (&opened.log.track, self.start - time_offset);
+        let stamps = || [start].into_iter().chain(track.times.iter().copied()).chain([start + self.duration]);
+        let steps = stamps().zip(stamps().skip(1)).map(|(from, to)| to.min(start + self.duration) - from.max(start));
+        Some(steps.filter(|step| *step > track.longest_step()).sum()).filter(|missing| *missing > 0.02 * self.duration)
+    }
+
     pub fn warnings(&self) -> Vec<String> {
-        let too_fast = self.streams.iter().filter(|stream| stream.opened.log.track.period * FASTEST_HZ < 0.999);
-        let thinned = |stream: &Stream| format!("{}: poses beyond {FASTEST_HZ} a second are left out", stream.name);
-        let gaps = self.truth.and_then(|truth| {
-            let (track, end) = (&truth.log.track, self.start + self.duration);
-            let steps = track.times.windows(2).map(|pair| pair[1].min(end) - pair[0].max(self.start));
-            let missing: f64 = steps.filter(|step| *step > track.longest_step()).sum();
-            (missing > 0.01 * self.duration).then(|| {
-                let file = truth.path.display();
-                format!(
-                    "{file}: the truth has {missing:.1} s of gaps, in which errors are measured from a straight line"
-                )
-            })
-        });
-        too_fast.map(thinned).chain(gaps).collect()
+        let mut warnings = Vec::new();
+        if let Some(missing) = self.truth.and_then(|truth| self.gaps(truth, 0.0)) {
+            warnings.push(format!("the truth has {missing:.1} s of gaps, in which errors are from a straight line"));
+        }
+        for Stream { name, opened, alignment, .. } in &self.streams {
+            if let Some(missing) = self.gaps(opened, alignment.time_offset) {
+                warnings.push(format!(
+                    "{name} has {missing:.1} s of gaps; its filter coasts there, and its metrics show it"
+                ));
+            }
+            if opened.log.track.period * FASTEST_HZ < 0.999 {
+                warnings.push(format!("{name} has more than {FASTEST_HZ} poses a second, and the rest are left out"));
+            }
+        }
+        warnings
     }
 
     /// The scenario, as TOML.

@@ -79,7 +79,7 @@ impl<F: FnMut(&Channel, f64, &[u8])> Reader<F> {
         match compression.as_str() {
             "" => records.extend(packed),
             "zstd" => {
-                drop(ruzstd::decoding::StreamingDecoder::new(packed).ok()?.take(size).read_to_end(&mut records).ok()?)
+                ruzstd::decoding::StreamingDecoder::new(packed).ok()?.take(size).read_to_end(&mut records).ok()?;
             }
             "lz4" => unpack_lz4(packed, size, &mut records)?,
             _ => return None,
