@@ -9,6 +9,7 @@ mod haptic;
 mod motions;
 mod physics;
 mod program;
+mod recordings;
 mod registration;
 mod repeatability;
 mod robot_errors;
@@ -16,5 +17,6 @@ mod robot_files;
 mod scenario_files;
 mod servoing;
 mod sight;
+mod studies;
 #[cfg(feature = "gui")]
 mod window;

@@ -6,6 +6,7 @@ mod control;
 mod estimation;
 mod grasp;
 mod image;
+mod innovation;
 mod orientation;
 mod placement;
 mod registration;
@@ -17,6 +18,7 @@ pub use control::{FinalPositionError, FinalRotationError, PeakPositionError, Tra
 pub use estimation::{Nees, PositionError, RotationError, TimeLost, VelocityError};
 pub use grasp::{GripLost, GripOffset, Success};
 pub use image::{ReprojectionError, ReprojectionWithin};
+pub use innovation::{PositionInnovation, RotationInnovation};
 pub use orientation::{FinalPitch, FinalRoll, FinalYaw, MatrixGap};
 pub use placement::{FinalAxisError, FingerAsymmetry};
 pub use registration::{HandError, SettlingTime};

@@ -28,6 +28,8 @@ pub struct Reading {
     /// This comes from the truth, so methods cannot read it.
     pub(crate) missed: Vec<(BodyId, usize, Unseen)>,
     pub(crate) arrival: Nanos,
+    /// Whether it is empty only because a recording had no pose due, so that nothing was missed.
+    pub(crate) idle: bool,
 }
 
 /// What a load exerts on a sensor, in the sensor's frame.
@@ -134,5 +136,6 @@ impl Reading {
         self.cloud.clear();
         self.missed.clear();
         self.wrench = None;
+        self.idle = false;
     }
 }
