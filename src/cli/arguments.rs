@@ -45,6 +45,8 @@ pub enum Command {
     Camera(super::camera::Arguments),
     /// Print a robot's links, joints, limits and masses
     Robot(Robot),
+    /// Fit a superquadric to a point cloud
+    FitShape(super::fit_shape::Arguments),
     /// Print every scenario key as Markdown
     Reference,
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod camera;
+mod fit_shape;
 mod output;
 mod reproduce;
 mod robot;
@@ -54,6 +55,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
         Some(Command::Camera(arguments)) => camera::camera(&arguments),
         Some(Command::Robot(arguments)) => robot::describe(&arguments),
+        Some(Command::FitShape(arguments)) => fit_shape::fit_shape(&arguments),
         Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
     };
     match outcome {

@@ -1,6 +1,7 @@
 //! Readers of the files that people bring: text in any common encoding, YAML, robots and their meshes.
 
 pub mod calibration;
+pub mod cloud;
 mod error;
 mod file;
 pub mod mesh;

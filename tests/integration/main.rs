@@ -14,6 +14,7 @@ mod robot_errors;
 mod robot_files;
 mod scenario_files;
 mod servoing;
+mod shapes;
 mod sight;
 #[cfg(feature = "gui")]
 mod window;

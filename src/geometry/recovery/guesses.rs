@@ -1,0 +1,110 @@
+//! Starting points for the fit, which has many local optima.
+
+use std::f64::consts::{FRAC_PI_4, SQRT_2};
+
+use nalgebra::{Point3, UnitQuaternion, Vector3};
+
+use super::model::Model;
+use super::spread::{Spread, quantile};
+use crate::geometry::{Pose, Superquadric, so3};
+
+const NEIGHBOURS: usize = 8;
+
+/// The points that have close neighbours, as scattered outliers do not, and the surface's normal at each.
+pub struct Surface {
+    pub points: Vec<Point3<f64>>,
+    normals: Vec<Vector3<f64>>,
+}
+
+impl Surface {
+    /// It needs more than [`NEIGHBOURS`] points, and its time is quadratic in their number.
+    pub fn among(points: &[Point3<f64>]) -> Self {
+        let patch = |point: &Point3<f64>| {
+            let mut others: Vec<_> = points.iter().map(|other| ((other - point).norm_squared(), *other)).collect();
+            let (nearest, (gap, _), _) = others.select_nth_unstable_by(NEIGHBOURS, |a, b| a.0.total_cmp(&b.0));
+            let nearest: Vec<_> = nearest.iter().map(|(_, other)| *other).collect();
+            (*gap, *point, Spread::of(&nearest).axes * Vector3::x())
+        };
+        let patches: Vec<_> = points.iter().map(patch).collect();
+        let widest = quantile(patches.iter().map(|patch| patch.0), 0.75);
+        // The cloud is centred and of unit radius, so what is this far out is another object.
+        let kept = patches.into_iter().filter(|(gap, point, _)| *gap <= widest && point.coords.norm() < 4.0);
+        let (points, normals) = kept.map(|(_, point, normal)| (point, normal)).unzip();
+        Self { points, normals }
+    }
+
+    /// Shapes around the points, along their principal axes and along their faces, with each choice of z.
+    pub fn guesses(&self) -> Vec<Model> {
+        let principal = Spread::of(&self.points).axes;
+        let frames = [(principal, 1.0), (principal * eighth_turn(), 0.5), (self.faces().unwrap_or(principal), 0.3)];
+        let boxes = frames.map(|(axes, exponent)| enclosing(&self.points, axes, [exponent; 2]));
+        boxes.iter().flat_map(relabelled).collect()
+    }
+
+    /// Shapes that look like `model` but that small steps cannot reach from it.
+    pub fn alternatives(&self, model: &Model) -> Vec<Model> {
+        let [along, around] = model.shape.exponents;
+        let mut alternatives = Vec::new();
+        for (index, mut other) in relabelled(model).into_iter().enumerate() {
+            if index > 0 {
+                other.shape.exponents = [around, along].map(|exponent| exponent.max(0.2));
+                alternatives.push(other);
+                alternatives.push(enclosing(&self.points, other.cloud_from_shape.rotation, [0.5, 1.0]));
+            }
+            // A square is a diamond turned by 45 degrees.
+            let exponent = if index == 0 { around } else { along };
+            let radius = other.shape.semi_axes.xy().mean() * SQRT_2.powf(1.0 - exponent);
+            other.shape.semi_axes = Vector3::new(radius, radius, other.shape.semi_axes.z);
+            other.shape.exponents[1] = (2.0 - exponent).clamp(0.2, 1.8);
+            other.cloud_from_shape.rotation *= eighth_turn();
+            alternatives.push(other);
+        }
+        // Fresh bounds regain a part that was dropped as outliers, and lose one that holds no points.
+        let exponents = model.shape.exponents.map(|exponent| exponent.clamp(0.2, 1.0));
+        alternatives.push(enclosing(&self.points, model.cloud_from_shape.rotation, exponents));
+        alternatives
+    }
+
+    /// The commonest normal, and the commonest at right angles to it. One view of a box has skew principal axes.
+    fn faces(&self) -> Option<UnitQuaternion<f64>> {
+        let x = commonest(&self.normals)?;
+        let sides: Vec<_> = self.normals.iter().copied().filter(|normal| normal.dot(&x).abs() < 0.4).collect();
+        let z = x.cross(&commonest(&sides)?).try_normalize(1e-6)?;
+        Some(UnitQuaternion::from_basis_unchecked(&[x, z.cross(&x), z]))
+    }
+}
+
+/// The mean of the largest bundle of directions within 18 degrees of one of them, whatever their signs.
+fn commonest(directions: &[Vector3<f64>]) -> Option<Vector3<f64>> {
+    let bundle = |axis: &Vector3<f64>| -> Vector3<f64> {
+        let near = directions.iter().filter(|other| other.dot(axis).abs() > 0.95);
+        near.map(|other| other * other.dot(axis).signum()).sum()
+    };
+    directions.iter().map(bundle).max_by(|a, b| a.norm().total_cmp(&b.norm()))?.try_normalize(1e-6)
+}
+
+fn eighth_turn() -> UnitQuaternion<f64> {
+    so3::exp(&(Vector3::z() * FRAC_PI_4))
+}
+
+/// The shape along `axes` whose bounds hold nearly all of the points.
+pub fn enclosing(points: &[Point3<f64>], axes: UnitQuaternion<f64>, exponents: [f64; 2]) -> Model {
+    let local: Vec<_> = points.iter().map(|point| axes.inverse_transform_point(point)).collect();
+    let [low, high] =
+        [0.01, 0.99].map(|share| Vector3::from_fn(|axis, _| quantile(local.iter().map(|point| point[axis]), share)));
+    Model {
+        shape: Superquadric { semi_axes: ((high - low) / 2.0).map(|half| half.max(0.01)), exponents },
+        cloud_from_shape: Pose::from_parts((axes * (low + high) / 2.0).into(), axes),
+    }
+}
+
+/// The same bounds with z, x and then y as the z axis.
+fn relabelled(model: &Model) -> [Model; 3] {
+    let cycle = UnitQuaternion::from_basis_unchecked(&[Vector3::y(), Vector3::z(), Vector3::x()]);
+    let next = |mut model: Model| {
+        model.shape.semi_axes = model.shape.semi_axes.yzx();
+        model.cloud_from_shape.rotation *= cycle;
+        model
+    };
+    [*model, next(*model), next(next(*model))]
+}
