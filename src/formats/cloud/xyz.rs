@@ -31,6 +31,9 @@ pub fn parse(text: &str) -> Result<Cloud, Fault> {
         if width.is_none() && cells.iter().filter(|cell| value(cell, line).is_ok()).count() < 3 {
             // PTS files start with the number of points.
             promised = promised.or(count(row, line).ok());
+            if cells.iter().filter(|cell| value(cell, line).is_ok()).count() == 2 {
+                cloud.warnings.push(format!("skipped line {line} as a title: it has only two numbers"));
+            }
             titles.push(line);
             if titles.len() > MOST_TITLES {
                 break;
@@ -39,7 +42,7 @@ pub fn parse(text: &str) -> Result<Cloud, Fault> {
         }
         let width = *width.get_or_insert(cells.len());
         let [x, y, z] = columns.map(|column| match cells.get(column) {
-            Some(cell) if cell.is_empty() => Ok(f64::NAN),
+            Some(&"") => Ok(f64::NAN),
             Some(cell) => value(cell, line),
             None => Err(Fault::at(line, format!("is truncated: it has {} of {width} values", cells.len()))),
         });

@@ -16,6 +16,8 @@ const OUTLIER_SHARE: f64 = 0.2;
 const MOST_NOISE: f64 = 0.1;
 /// In radii of the cloud. The tangent planes of a speck would pass near points that are far from it.
 const LEAST_SIZE: f64 = 0.5;
+/// One view covers half of the surface, so at full weight the area squashes a rounded shape along the line of sight.
+const POLISH_WEIGHT: f64 = 0.1;
 
 /// Points to fit, in units of the cloud's radius.
 pub struct Problem<'a> {
@@ -24,6 +26,8 @@ pub struct Problem<'a> {
     pub volume: f64,
     /// Keeps the likelihood of exact points finite.
     pub least_noise: f64,
+    /// An area near the answer. With one, area counts for [`POLISH_WEIGHT`] of what it otherwise does.
+    pub settled_area: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +51,7 @@ impl Problem<'_> {
         let measure = |model: &Model| self.points.iter().map(|point| model.distance(point)).collect::<Vec<_>>();
         let mut fit = Fit { model, noise: noise.clamp(self.least_noise, MOST_NOISE), cost: f64::INFINITY };
         let mut distances = measure(&model);
+        let area_weight = if self.settled_area.is_some() { POLISH_WEIGHT } else { 1.0 };
         let mut damping = 1e-2;
         for _ in 0..iterations {
             let densities = self.densities(&fit.model, fit.noise);
@@ -66,7 +71,7 @@ impl Problem<'_> {
             fit.noise = (squares / inliers).sqrt().clamp(self.least_noise, MOST_NOISE);
             fit.cost = self.cost(&fit.model, fit.noise, &distances);
             hessian /= inliers;
-            gradient = gradient / inliers + fit.model.area_gradient(fit.noise) * fit.noise.powi(2);
+            gradient = gradient / inliers + fit.model.area_gradient(fit.noise) * (area_weight * fit.noise.powi(2));
             hold_exponents_at_limits(&fit.model, &mut hessian, &mut gradient);
 
             for _ in 0..6 {
@@ -91,7 +96,9 @@ impl Problem<'_> {
 
     /// The densities of an inlier and of an outlier at a distance from the surface.
     fn densities(&self, model: &Model, noise: f64) -> impl Fn(f64) -> (f64, f64) + use<> {
-        let peak = (1.0 - OUTLIER_SHARE) / (model.area(noise) * noise * TAU.sqrt());
+        let area = model.area(noise);
+        let area = self.settled_area.map_or(area, |settled| settled * (area / settled).powf(POLISH_WEIGHT));
+        let peak = (1.0 - OUTLIER_SHARE) / (area * noise * TAU.sqrt());
         let outlier = OUTLIER_SHARE / self.volume;
         move |distance| (peak * (-0.5 * (distance / noise).powi(2).min(200.0)).exp(), outlier)
     }

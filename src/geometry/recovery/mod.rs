@@ -37,7 +37,7 @@ pub struct Recovered {
 
 /// Fits a superquadric to the finite points, or says why they fix none. The same points give the same result.
 pub fn recover(points: &[Point3<f64>]) -> Result<Recovered, String> {
-    let (mut points, centre, radius) = normalised(points)?;
+    let Normalised { mut points, centre, radius } = normalised(points)?;
     // Shuffled, so that every prefix is a fair sample of a cloud that comes in rows.
     points.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
     let sample = |count: usize| &points[..count.min(points.len())];
@@ -51,9 +51,10 @@ pub fn recover(points: &[Point3<f64>]) -> Result<Recovered, String> {
     let surface = Surface::among(sample(2 * searched));
     let bounds = enclosing(&surface.points, Spread::of(&surface.points).axes, [1.0; 2]).shape.semi_axes;
     let volume = bounds.map(|half| 2.0 * half + 1.0).product();
-    let coarse = Problem { points: sample(searched), volume, least_noise: 1e-3 };
-    let fine = Problem { points: sample(MOST_POINTS), volume, least_noise: 1e-4 };
-    let Fit { model, noise, .. } = search(&surface, &coarse, &fine).ok_or("no shape fits the cloud")?;
+    let coarse = Problem { points: sample(searched), volume, least_noise: 1e-3, settled_area: None };
+    let fine = Problem { points: sample(MOST_POINTS), volume, least_noise: 1e-4, settled_area: None };
+    let tight = search(&surface, &coarse, &fine).ok_or("no shape fits the cloud")?;
+    let Fit { model, noise, .. } = polished(tight, fine);
 
     let distance = |point: &Point3<f64>| model.distance(point).0.abs();
     let inliers: Vec<_> = points.iter().copied().filter(|point| distance(point) <= 3.0 * noise).collect();
@@ -65,8 +66,14 @@ pub fn recover(points: &[Point3<f64>]) -> Result<Recovered, String> {
     Ok(Recovered { shape, cloud_from_shape, residual, inliers: inliers.len() })
 }
 
-/// The finite points about their median and in units of their radius, then that median and radius.
-fn normalised(points: &[Point3<f64>]) -> Result<(Vec<Point3<f64>>, Point3<f64>, f64), String> {
+/// The finite points, about their median and in units of their radius.
+struct Normalised {
+    points: Vec<Point3<f64>>,
+    centre: Point3<f64>,
+    radius: f64,
+}
+
+fn normalised(points: &[Point3<f64>]) -> Result<Normalised, String> {
     let finite = || points.iter().filter(|point| point.iter().all(|x| x.is_finite()));
     match finite().count() {
         0 => return Err("the cloud is empty: it has no points".into()),
@@ -82,7 +89,7 @@ fn normalised(points: &[Point3<f64>]) -> Result<(Vec<Point3<f64>>, Point3<f64>, 
     }
     // The clamp keeps the squares of absurd outliers finite.
     let scaled = finite().map(|point| ((point - centre) / radius).map(|x| x.clamp(-1e6, 1e6)).into());
-    Ok((scaled.collect(), centre, radius))
+    Ok(Normalised { points: scaled.collect(), centre, radius })
 }
 
 /// Races the guesses on a sample, then the alternatives to the winner, and refines the best two on all points.
@@ -101,6 +108,14 @@ fn search(surface: &Surface, coarse: &Problem, fine: &Problem) -> Option<Fit> {
         }
     }
     best(fits.iter().map(|fit| fine.improve(fit.model, fit.noise, 40)).collect(), 1).pop()
+}
+
+/// Undoes the slight shrinking that the area causes. If the shape then runs away, the area was all that held it.
+fn polished(tight: Fit, problem: Problem) -> Fit {
+    let settled_area = Some(tight.model.area(tight.noise));
+    let loose = Problem { settled_area, ..problem }.improve(tight.model, tight.noise, 30);
+    let growth = loose.model.shape.semi_axes.component_div(&tight.model.shape.semi_axes).max();
+    if growth < 1.2 { loose } else { tight }
 }
 
 fn best(mut fits: Vec<Fit>, count: usize) -> Vec<Fit> {

@@ -71,8 +71,9 @@ impl Model {
         const CORNERS: usize = 7;
         let [profile, ring] = self.shape.exponents.map(|exponent| {
             from_fn::<_, CORNERS, _>(|index| {
-                let (sin, cos) = (FRAC_PI_2 * index as f64 / (CORNERS - 1) as f64).sin_cos();
-                (cos.powf(exponent), sin.powf(exponent))
+                // Sines alone, because the cosine of a right angle rounds to a number whose small powers are large.
+                let power = |index: usize| (FRAC_PI_2 * index as f64 / (CORNERS - 1) as f64).sin().powf(exponent);
+                (power(CORNERS - 1 - index), power(index))
             })
         });
         let semi_axes = self.shape.semi_axes.map(|half| half.hypot(2.0 * noise));
