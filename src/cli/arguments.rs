@@ -72,6 +72,8 @@ pub enum Command {
     Calibrate(super::calibrate::Arguments),
     /// Run the pose filters and fusion on recorded poses
     Replay(super::replay::Arguments),
+    /// Fit a superquadric to a point cloud
+    FitShape(super::fit_shape::Arguments),
     /// Print every scenario key as Markdown
     Reference,
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod calibrate;
 mod camera;
+mod fit_shape;
 mod logs;
 mod output;
 mod replay;
@@ -74,6 +75,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Robot(arguments)) => robot::describe(&arguments),
         Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
         Some(Command::Replay(arguments)) => replay::replay(registry, arguments),
+        Some(Command::FitShape(arguments)) => fit_shape::fit_shape(&arguments),
         Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
     };
     match outcome {

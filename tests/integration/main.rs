@@ -16,6 +16,7 @@ mod robot_errors;
 mod robot_files;
 mod scenario_files;
 mod servoing;
+mod shapes;
 mod sight;
 mod studies;
 #[cfg(feature = "gui")]

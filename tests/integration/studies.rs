@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use crate::program::{fixture, json, servolab_in};
 
-const STUDY: &str = "run dual_view_intermittent --set duration=1.5 --set warm_up=0.5 --sweep cameras.hand.dropout=0,0.5";
+const STUDY: &str =
+    "run dual_view_intermittent --set duration=1.5 --set warm_up=0.5 --sweep cameras.hand.dropout=0,0.5";
 
 struct Lab(tempfile::TempDir);
 
@@ -66,7 +67,10 @@ impl Lab {
 fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let entry = |entry: fs::DirEntry| match fs::read(entry.path()) {
         Ok(bytes) => vec![(entry.file_name().into(), bytes)],
-        Err(_) => files(&entry.path()).into_iter().map(|(name, bytes)| (Path::new(&entry.file_name()).join(name), bytes)).collect(),
+        Err(_) => files(&entry.path())
+            .into_iter()
+            .map(|(name, bytes)| (Path::new(&entry.file_name()).join(name), bytes))
+            .collect(),
     };
     fs::read_dir(folder).unwrap().flatten().flat_map(entry).collect()
 }
@@ -78,7 +82,9 @@ fn each_swept_value_gives_what_setting_it_gives() {
     let set = json(&[&words[..6], &["--trials", "3", "--set", "cameras.hand.dropout=0.5"]].concat());
     let means = |results: &serde_json::Value, dropout: serde_json::Value| {
         let rows = results["rows"].as_array().unwrap().iter();
-        rows.filter(|row| row["parameters"]["cameras.hand.dropout"] == dropout).map(|row| row["mean"].clone()).collect::<Vec<_>>()
+        rows.filter(|row| row["parameters"]["cameras.hand.dropout"] == dropout)
+            .map(|row| row["mean"].clone())
+            .collect::<Vec<_>>()
     };
     assert!(means(&swept, 0.5.into()).len() > 10);
     assert_eq!(means(&swept, 0.5.into()), means(&set, serde_json::Value::Null));
@@ -105,7 +111,9 @@ fn a_killed_run_carries_on_to_the_same_bytes() {
 fn files_cut_anywhere_as_by_a_full_disk_are_mended() {
     let (lab, line) = (Lab::new(), format!("{STUDY} --trials 4 --out"));
     lab.run(&format!("{line} whole"));
-    for (index, (trials, curves)) in [(0.0, 0.0), (0.001, 1.0), (0.37, 0.9), (0.9, 0.37), (1.0, 0.5), (0.9999, 1.0)].into_iter().enumerate() {
+    for (index, (trials, curves)) in
+        [(0.0, 0.0), (0.001, 1.0), (0.37, 0.9), (0.9, 0.37), (1.0, 0.5), (0.9999, 1.0)].into_iter().enumerate()
+    {
         let mut files = lab.files("whole");
         files.remove(Path::new("summary.json"));
         for (name, share) in [("trials.csv", trials), ("curves.jsonl", curves)] {
@@ -199,7 +207,10 @@ sweep."cameras.base.dropout" = "0:0.5:2"
     assert!(page.contains("&lt;script&gt;") && !page.contains("<script>") && !page.contains("<b>$"));
     let table = lab.text("out/trials.csv");
     assert!(table.contains("\n'=SUM(1)") && !table.contains("\n="), "{table}");
-    assert!(lab.run("run own.toml --variant==SUM(1)<b>$(x) --slurm 2 --out far --print-script").contains(" '--variant==SUM(1)<b>$(x)' "));
+    assert!(
+        lab.run("run own.toml --variant==SUM(1)<b>$(x) --slurm 2 --out far --print-script")
+            .contains(" '--variant==SUM(1)<b>$(x)' ")
+    );
 }
 
 #[test]
@@ -220,8 +231,11 @@ fn slurm_gives_what_one_machine_gives_and_repeats_only_what_is_missing() {
     let (lab, line) = (Lab::new(), format!("{STUDY} --trials 7"));
     lab.run(&format!("{line} --out here"));
     let submit = || {
-        let jobs: serde_json::Value = serde_json::from_str(&lab.run(&format!("{line} --out f'a$r --slurm 3 --json -- --time=5"))).unwrap();
-        let queue = || Command::new("squeue").args(["--noheader", "--jobs", jobs["merge_job"].as_str().unwrap()]).output().unwrap();
+        let jobs: serde_json::Value =
+            serde_json::from_str(&lab.run(&format!("{line} --out f'a$r --slurm 3 --json -- --time=5"))).unwrap();
+        let queue = || {
+            Command::new("squeue").args(["--noheader", "--jobs", jobs["merge_job"].as_str().unwrap()]).output().unwrap()
+        };
         while !queue().stdout.is_empty() {
             std::thread::sleep(Duration::from_millis(200));
         }

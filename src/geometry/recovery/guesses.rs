@@ -49,6 +49,7 @@ impl Surface {
             if index > 0 {
                 other.shape.exponents = [around, along].map(|exponent| exponent.max(0.2));
                 alternatives.push(other);
+                alternatives.push(enclosing(&self.points, other.cloud_from_shape.rotation, [0.5, 1.0]));
             }
             // A square is a diamond turned by 45 degrees.
             let exponent = if index == 0 { around } else { along };

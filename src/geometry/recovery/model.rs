@@ -65,29 +65,31 @@ impl Model {
         (distance, gradient.into())
     }
 
-    /// The surface area, from a coarse mesh of one octant: it has no closed form.
-    pub fn area(&self) -> f64 {
+    /// The surface area, from a coarse mesh of one octant: it has no closed form. Noise blurs a small shape into a
+    /// larger one; without that, a shape shrunk to a point would be the likeliest of all.
+    pub fn area(&self, noise: f64) -> f64 {
         const CORNERS: usize = 7;
         let [profile, ring] = self.shape.exponents.map(|exponent| {
             from_fn::<_, CORNERS, _>(|index| {
-                let (sin, cos) = (FRAC_PI_2 * index as f64 / (CORNERS - 1) as f64).sin_cos();
-                (cos.powf(exponent), sin.powf(exponent))
+                // Sines alone, because the cosine of a right angle rounds to a number whose small powers are large.
+                let power = |index: usize| (FRAC_PI_2 * index as f64 / (CORNERS - 1) as f64).sin().powf(exponent);
+                (power(CORNERS - 1 - index), power(index))
             })
         });
-        let grid =
-            profile.map(|(r, z)| ring.map(|(x, y)| Vector3::new(r * x, r * y, z).component_mul(&self.shape.semi_axes)));
+        let semi_axes = self.shape.semi_axes.map(|half| half.hypot(2.0 * noise));
+        let grid = profile.map(|(r, z)| ring.map(|(x, y)| Vector3::new(r * x, r * y, z).component_mul(&semi_axes)));
         let cells = grid.windows(2).flat_map(|rows| rows[0].windows(2).zip(rows[1].windows(2)));
         4.0 * cells.map(|(low, high)| (high[1] - low[0]).cross(&(high[0] - low[1])).norm()).sum::<f64>()
     }
 
     /// The gradient of the area's logarithm, by differences.
-    pub fn area_gradient(&self) -> Step {
+    pub fn area_gradient(&self, noise: f64) -> Step {
         const STEP: f64 = 1e-5;
         let log_area = |index: usize, step: f64| {
             let mut changed = *self;
             let Superquadric { semi_axes, exponents } = &mut changed.shape;
             *(if index < 3 { &mut semi_axes[index] } else { &mut exponents[index - 3] }) *= step.exp();
-            changed.area().ln()
+            changed.area(noise).ln()
         };
         let slope = |index| (log_area(index, STEP) - log_area(index, -STEP)) / (2.0 * STEP);
         Step::from_fn(|row, _| row.checked_sub(6).map_or(0.0, slope))
@@ -124,7 +126,9 @@ mod tests {
                 let gradient = model.distance(&point).1.transpose();
                 assert_jacobian(&gradient, |step| Vector1::new(model.plus(step).distance(&point).0));
             }
-            assert_jacobian(&model.area_gradient().transpose(), |step| Vector1::new(model.plus(step).area().ln()));
+            assert_jacobian(&model.area_gradient(0.1).transpose(), |step| {
+                Vector1::new(model.plus(step).area(0.1).ln())
+            });
         }
     }
 
@@ -134,7 +138,7 @@ mod tests {
         let brick = model([1.0, 2.0, 9.0], [0.02; 2], Pose::identity());
         assert!((sphere.distance(&Point3::new(0.0, 3.0, 4.0)).0 - 3.0).abs() < 1e-9);
         assert!((brick.distance(&Point3::new(0.9, 0.0, 6.0)).0 + 0.1).abs() < 1e-9);
-        assert!((sphere.area() / (16.0 * PI) - 1.0).abs() < 0.02);
-        assert!((brick.area() / 232.0 - 1.0).abs() < 0.03);
+        assert!((sphere.area(0.0) / (16.0 * PI) - 1.0).abs() < 0.02);
+        assert!((brick.area(0.0) / 232.0 - 1.0).abs() < 0.03);
     }
 }
