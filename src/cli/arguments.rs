@@ -150,6 +150,9 @@ pub struct Run {
 pub struct Reproduce {
     /// A bundled name or a file [default: all bundled scenarios]
     pub scenario: Option<String>,
+    /// Print a Markdown page
+    #[arg(long, conflicts_with = "json")]
+    pub markdown: bool,
     #[command(flatten)]
     pub batch: Batch,
 }

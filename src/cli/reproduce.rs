@@ -29,6 +29,8 @@ pub fn reproduce(registry: &Registry, arguments: &Reproduce) -> Result<(), Failu
         output::print_json(
             &serde_json::json!({ "format": 1, "seed": arguments.batch.seed.unwrap_or(0), "checks": checks }),
         )?;
+    } else if arguments.markdown {
+        output::print(&markdown(&checks, arguments.batch.seed.unwrap_or(0)))?;
     } else {
         output::print(&describe(&checks))?;
     }
@@ -42,6 +44,29 @@ fn count(checks: &[Check], status: Status) -> usize {
     checks.iter().filter(|check| check.status == status).count()
 }
 
+fn measured(check: &Check) -> String {
+    check.measured.map_or("-".into(), |value| shown(value, &check.unit))
+}
+
+fn markdown(checks: &[Check], seed: u64) -> String {
+    let mut text = format!(
+        "# Results\n\nWritten by `servolab reproduce --markdown`, with seed {seed}. `servolab run SCENARIO` gives every other \
+         metric, with intervals.\n\n| Scenario | Claim | Expected | Status | Measured | Source |\n|---|---|---|---|---|---|\n"
+    );
+    let plain = |c: char| match c {
+        '|' | '\\' | '[' | '<' | '*' | '`' | '&' => format!("\\{c}"),
+        _ if c.is_control() => " ".into(),
+        _ => c.to_string(),
+    };
+    for check in checks {
+        let source = check.reason.iter().fold(check.source.clone(), |source, reason| format!("{source}. {reason}"));
+        let status = format!("{:?}", check.status).to_lowercase();
+        let cells = [&check.scenario, &check.claim, &check.accepted, &status, &measured(check), &source];
+        text += &format!("| {} |\n", cells.map(|cell| cell.chars().map(plain).collect::<String>()).join(" | "));
+    }
+    text
+}
+
 fn describe(checks: &[Check]) -> String {
     let mut text = String::new();
     for checks in checks.chunk_by(|a, b| a.scenario == b.scenario) {
@@ -49,14 +74,13 @@ fn describe(checks: &[Check]) -> String {
         let mut notes = indexmap::IndexSet::new();
         let mut rows = vec![["status", "claim", "expected", "measured", "notes"].map(String::from).to_vec()];
         for check in checks {
-            let measured = check.measured.map_or("-".into(), |value| shown(value, &check.unit));
             let cited = std::iter::once(&check.source).chain(&check.reason).filter(|note| !note.is_empty());
             let marks = cited.map(|note| format!("[{}]", notes.insert_full(note).0 + 1)).collect();
             rows.push(vec![
                 format!("{:?}", check.status).to_lowercase(),
                 check.claim.clone(),
                 check.accepted.clone(),
-                measured,
+                measured(check),
                 marks,
             ]);
         }

@@ -228,6 +228,7 @@ fn a_folder_of_format_1_opens_whole() {
 #[test]
 #[ignore = "needs Slurm"]
 fn slurm_gives_what_one_machine_gives_and_repeats_only_what_is_missing() {
+    std::env::var_os("SLURM_CONF").expect("SLURM_CONF names a test cluster");
     let (lab, line) = (Lab::new(), format!("{STUDY} --trials 7"));
     lab.run(&format!("{line} --out here"));
     let submit = || {
