@@ -41,8 +41,8 @@ fn late_frames_outliers_and_a_budget_leave_it_honest() {
 fn a_single_point_from_a_second_camera_is_used() {
     // The second camera's image is so small that it holds one corner.
     let narrow = [
-        ("cameras.b.width_px", "40"),
-        ("cameras.b.height_px", "40"),
+        ("cameras.b.width_px", "10"),
+        ("cameras.b.height_px", "10"),
         ("cameras.b.look_at", "[0.1, 0.075, 0.1]"),
         ("objects.box.q_linear", "0"),
         ("objects.box.q_angular", "0"),
