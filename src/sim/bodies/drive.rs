@@ -11,8 +11,10 @@ use crate::geometry::{Twist, se3};
 use crate::kinematics::{Joint, JointKind};
 use crate::parameters;
 use crate::scenario::{Error, Parameters, Values, suggestion};
+use crate::sim::Noise;
 use crate::sim::build::Builder;
 use crate::sim::clock::{Clock, seconds};
+use crate::sim::noise::TrialNoise;
 
 parameters! {
     /// The keys of a dynamic robot's motors.
@@ -38,6 +40,9 @@ pub struct JointState {
     /// Where the motor is meant to be, on its own side of the gears.
     motor: f64,
     motor_speed: f64,
+    /// The latest position command, and how far from it the joint will stop.
+    commanded: f64,
+    miss: f64,
     /// Where that puts the link. Without dynamics, the link is there.
     pub reference: f64,
     pub reference_speed: f64,
@@ -146,6 +151,19 @@ impl Drive {
         }
     }
 
+    /// A command that stands keeps its errors, so a robot that holds still does not tremble.
+    fn draw_misses(&mut self, body: &Body, noise: impl Fn() -> Noise) {
+        let (command, deviation) = (&self.delayed[0], self.servo.positioning_noise_deg.to_radians());
+        let is_new = |(state, value): (&JointState, &f64)| state.commanded != *value;
+        if command.mode == JointMode::Position && self.joints.iter().zip(&command.joints).any(is_new) {
+            let mut normals = (deviation > 0.0).then(|| noise().normal_sequence()).into_iter().flatten();
+            for ((state, value), joint) in self.joints.iter_mut().zip(&command.joints).zip(&body.robot.joints) {
+                let normal = normals.next().filter(|_| joint.kind == JointKind::Revolute);
+                (state.commanded, state.miss) = (*value, deviation * normal.unwrap_or(0.0));
+            }
+        }
+    }
+
     fn actuate(&mut self, body: &mut Body, dt: f64) {
         if body.dynamic {
             self.follow_links(body);
@@ -155,7 +173,8 @@ impl Drive {
             self.wanted[index] = match command.mode {
                 JointMode::Speed => command.joints[index],
                 JointMode::Position => {
-                    let error = command.joints[index] - self.encoder_offset(index, joint) - self.joints[index].motor;
+                    let JointState { motor, miss, .. } = self.joints[index];
+                    let error = command.joints[index] + miss - self.encoder_offset(index, joint) - motor;
                     self.servo.stopping_speed(error.abs(), dt).copysign(error)
                 }
                 JointMode::Effort => 0.0,
@@ -187,7 +206,13 @@ impl Drive {
 }
 
 /// Chooses the velocities that hold until the next step.
-pub fn actuate(mut drives: Query<&mut Drive>, mut scene: ResMut<Scene>, commands: Res<Commands>, clock: Res<Clock>) {
+pub fn actuate(
+    mut drives: Query<&mut Drive>,
+    mut scene: ResMut<Scene>,
+    commands: Res<Commands>,
+    clock: Res<Clock>,
+    noise: Res<TrialNoise>,
+) {
     if !clock.stepping {
         return;
     }
@@ -195,7 +220,9 @@ pub fn actuate(mut drives: Query<&mut Drive>, mut scene: ResMut<Scene>, commands
     for drive in &mut drives {
         let drive = drive.into_inner();
         drive.delay(&commands.0[drive.body], dt);
-        drive.actuate(&mut scene.bodies[drive.body], dt);
+        let body = &mut scene.bodies[drive.body];
+        drive.draw_misses(body, || noise.0.at(body.noise).named("positioning").at(clock.now as u64));
+        drive.actuate(body, dt);
     }
 }
 
