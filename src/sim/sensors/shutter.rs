@@ -30,6 +30,10 @@ parameters! {
         dropout_burst: Option<f64> = None => range(1.0, 1e6).live();
         /// The start and end of each time in which all frames are lost.
         outages: Vec<[f64; 2]> = Vec::new() => unit("s").range(0.0, 1e6);
+        /// One more outage, as its start and its length, so that each can be drawn alone.
+        failure: Option<[f64; 2]> = None => unit("s").range(0.0, 1e6);
+        /// The share of trials in which that happens.
+        failure_chance: f64 = 1.0 => range(0.0, 1.0);
         /// Whether something covers the lens, so that every frame is lost.
         covered: bool = false => live();
     }
@@ -68,6 +72,11 @@ impl Shutter {
         if dropping { 1.0 - ending } else { ending * dropout / (1.0 - dropout) }
     }
 
+    fn has_failed(&self, capture: &Capture) -> bool {
+        self.timing.failure.is_some_and(|[start, length]| (start..start + length).contains(&capture.time))
+            && capture.lasting_noise.named("failure").uniform() < self.timing.failure_chance
+    }
+
     /// Stamps the reading, and says whether the frame is taken or lost.
     pub fn expose(&mut self, capture: &Capture, now: Nanos, reading: &mut Reading) -> bool {
         let Timing { latency, latency_jitter, clock_offset, covered, ref outages, .. } = self.timing;
@@ -82,6 +91,7 @@ impl Shutter {
         let chance = self.chance_of_loss();
         self.dropping = Some(chance > 0.0 && capture.noise.named("dropout").uniform() < chance);
         let lost = covered
+            || self.has_failed(capture)
             || self.dropping == Some(true)
             || outages.iter().any(|[start, end]| (start..end).contains(&&capture.time));
         for object in capture.truth.bodies().filter(|_| lost) {
