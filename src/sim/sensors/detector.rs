@@ -75,7 +75,8 @@ impl<const ORACLE: bool> Detector<ORACLE> {
         let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
         let measure = |reading: &mut Reading, point: usize, exact: Pixel| {
             let speed = relative.map_or(0.0, |relative| view.image_speed(point, &relative));
-            let pixel = errors.corrupt(exact, speed, capture.time, noise.at(point as u64), lasting.at(point as u64));
+            let draw = if errors.shared_noise { 0 } else { point as u64 };
+            let pixel = errors.corrupt(exact, speed, capture.time, noise.at(draw), lasting.at(point as u64));
             reading.add_point(object, point, pixel, errors.stated(speed)).depth =
                 ORACLE.then(|| view.in_camera(point).z);
             (pixel, errors.stated(speed))

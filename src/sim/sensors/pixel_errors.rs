@@ -26,6 +26,8 @@ parameters! {
         noise_shape: NoiseShape = NoiseShape::Gaussian => live();
         /// The degrees of freedom of heavy-tailed noise: the fewer, the heavier.
         tail_degrees: f64 = 4.0 => range(2.1, 100.0).live();
+        /// Whether all of an object's points get the same noise in a frame, so that it shakes and keeps its shape.
+        shared_noise: bool = false => live();
         /// More Gaussian noise: its standard deviation is the distance that the point moves across the image in this time.
         blur_time: f64 = 0.0 => unit("s").range(0.0, 1.0).live();
         /// The step to which coordinates are rounded; 0 for none.
