@@ -1,31 +1,49 @@
 //! How far a controller's frame really is from its goal.
 
 use super::{Mean, metric};
-use crate::geometry::so3;
+use crate::geometry::{Pose, so3};
 use crate::scenario::Kind;
-use crate::sim::{Metric, Observation, Signals};
+use crate::sim::{Method, Metric, Observation, Signals};
+use crate::{parameters, starts_from_default};
 
-metric!(
-    TrackingError(Mean),
-    "tracking_error",
-    "The mean distance of the controlled frame from its goal, after the warm-up."
-);
+parameters! {
+    /// The keys of `tracking_error`.
+    pub struct TrackingSettings {
+        /// Whether to judge each move by the goal that the controller last saw, which leaves out one step of lag.
+        after_move: bool = false => live();
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct TrackingError {
+    mean: Mean,
+    last_goal: Option<Pose>,
+}
+
+impl Method for TrackingError {
+    const NAME: &str = "tracking_error";
+    const HELP: &str = "The mean distance of the controlled frame, or of its points, from the goal after the warm-up.";
+    type Settings = TrackingSettings;
+    starts_from_default!();
+}
 
 impl Metric for TrackingError {
     const UNIT: &str = "m";
     const SUBJECTS: &[Kind] = &[Kind::Controller];
 
-    fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
-        let Some(goal) = seen.goal else { return };
-        let distance = goal.miss(&seen.truth).translation.vector.norm();
+    fn observe(&mut self, settings: &TrackingSettings, seen: &Observation, signals: &mut Signals) {
+        let present = seen.goal.map(|goal| goal.pose(&seen.truth));
+        let last = std::mem::replace(&mut self.last_goal, present);
+        let Some((goal, pose)) = seen.goal.zip(if settings.after_move { last } else { present }) else { return };
+        let distance = goal.distance(&pose, &seen.truth);
         signals.scalar("tracking_error", "m", distance);
         if seen.warm {
-            self.0.add(distance);
+            self.mean.add(distance);
         }
     }
 
     fn value(&self) -> Option<f64> {
-        self.0.value()
+        self.mean.value()
     }
 }
 
