@@ -27,8 +27,8 @@ pub use checkpoint::Checkpoint;
 pub use noise::Noise;
 pub use registry::Registry;
 pub use roles::{
-    Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, Inputs, Method, Metric, Observation,
-    Sensor, Setup, Uncertainty,
+    Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs, Method, Metric,
+    Observation, Sensor, Setup, Uncertainty,
 };
 pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
 pub use signals::{Figure, Signal, Signals};

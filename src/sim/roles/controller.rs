@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::inputs::Boards;
-use super::{Inputs, Instance, Method, Wiring};
+use super::{ImageModel, Inputs, Instance, Method, Wiring};
 use crate::geometry::Pose;
 use crate::scenario::Kind;
 use crate::sim::registry::Installer;
@@ -27,6 +27,9 @@ pub trait Controller: Method {
     fn finished(&self) -> bool {
         false
     }
+
+    /// Brings up to date what it has learnt of each camera. It is asked only if a metric wants to know.
+    fn image_models(&self, _models: &mut Vec<ImageModel>) {}
 }
 
 /// "Bring this frame to that pose, relative to the target."
@@ -85,6 +88,7 @@ fn control<M: Controller>(
         let Instance { settings, method } = instance.into_inner();
         method.control(settings, &inputs, &mut commands, &mut signals);
         let output = &mut boards.outputs.0[wiring.index];
+        output.image_models.iter_mut().for_each(|models| method.image_models(models));
         (output.goal, output.finished) = (method.goal(settings), method.finished());
     }
 }

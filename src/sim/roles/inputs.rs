@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::{Estimate, FilterStep, Goal, Wiring};
+use super::{Estimate, FilterStep, Goal, ImageModel, Wiring};
 use crate::sim::clock::{Clock, seconds};
 use crate::sim::noise::TrialNoise;
 use crate::sim::sensors::{Arrival, Readings};
@@ -21,12 +21,15 @@ pub struct Output {
     pub is_controller: bool,
     /// Whether a controller has met its stopping rule.
     pub finished: bool,
+    /// A controller's. `None` unless a metric reads them.
+    pub image_models: Option<Vec<ImageModel>>,
 }
 
 impl Output {
     pub fn clear(&mut self) {
         self.estimate = None;
         self.steps.clear();
+        self.image_models.iter_mut().for_each(Vec::clear);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::{Estimate, Goal, Instance, Method, Outputs, Wiring};
+use super::{Estimate, Goal, ImageModel, Instance, Method, Outputs, Wiring};
 use crate::scenario::{Error, Kind, Values};
 use crate::sim::bodies::Scene;
 use crate::sim::build::Builder;
@@ -23,6 +23,8 @@ pub trait Metric: Method {
     const DEFAULT_FOR: &'static [Kind] = &[];
     /// Whether its value is always 0 or 1, so that its mean is a rate and gets Wilson's interval.
     const IS_RATE: bool = false;
+    /// Whether it calls [`Observation::image_model`], which controllers otherwise need not keep up.
+    const READS_IMAGE_MODELS: bool = false;
 
     /// Called after each of the subject's steps or frames.
     fn observe(&mut self, settings: &Self::Settings, observation: &Observation, signals: &mut Signals);
@@ -58,6 +60,7 @@ pub struct Observation<'a> {
     /// The time between the subject's steps or frames.
     pub dt: f64,
     readings: &'a Readings,
+    outputs: &'a Outputs,
     now: Nanos,
 }
 
@@ -68,6 +71,12 @@ impl<'a> Observation<'a> {
         self.sensors
             .iter()
             .flat_map(move |sensor| readings.due(*sensor, after, now).map(|(_, reading)| (*sensor, reading)))
+    }
+
+    /// What the first controller that learns about cameras believes of this one.
+    pub fn image_model(&self) -> Option<&'a ImageModel> {
+        let mut models = self.outputs.0.iter().flat_map(|output| &output.image_models).flatten();
+        models.find(|model| Some(model.camera) == self.body)
     }
 
     /// The points that a camera's frame lacks: the object, the point and the reason.
@@ -122,6 +131,7 @@ fn observe<M: Metric>(
             sensors: &subject.sensors,
             dt: seconds(subject.cadence.period),
             readings: &readings,
+            outputs: &outputs,
             now: clock.now,
         };
         let Instance { settings, method } = instance.into_inner();
@@ -141,6 +151,9 @@ fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> 
     let (table, defaults) = (builder.find(&[Kind::Metric], M::NAME), Values::new(declared.values.origin.clone()));
     let instance =
         Instance::<M>::new(builder, subject, table.map_or(&defaults, |table| &builder.declared(table).values))?;
+    if M::READS_IMAGE_MODELS {
+        builder.world.resource_mut::<Outputs>().0.iter_mut().for_each(|output| output.image_models = Some(Vec::new()));
+    }
     let watches = Watches { subject: builder.entities[subject], warm_up: nanos(builder.scenario.general.warm_up) };
     let entity = builder.world.spawn((watches, instance)).id();
     builder.state.include::<Instance<M>>();

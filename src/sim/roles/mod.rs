@@ -6,6 +6,7 @@
 mod controller;
 mod estimate;
 mod estimator;
+mod image_model;
 mod inputs;
 mod method;
 mod metric;
@@ -17,6 +18,7 @@ pub use controller::{Controller, Goal};
 pub use estimate::{Estimate, FilterStep, Uncertainty};
 pub use estimator::{Estimator, FusionRule};
 pub(super) use estimator::{estimator_installer, fusion_installer};
+pub use image_model::ImageModel;
 pub use inputs::Inputs;
 pub(super) use inputs::Outputs;
 pub(super) use method::{Instance, spawn};
