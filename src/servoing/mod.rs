@@ -8,6 +8,7 @@ mod position_based;
 mod registered;
 mod task;
 mod two_arm_grasp;
+mod uncalibrated;
 
 pub use image_based::ImageBased;
 pub use joint_script::JointScript;
@@ -15,3 +16,4 @@ pub use pose_follower::PoseFollower;
 pub use position_based::PositionBased;
 pub use registered::RegisteredServo;
 pub use two_arm_grasp::TwoArmGrasp;
+pub use uncalibrated::Uncalibrated;

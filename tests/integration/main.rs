@@ -19,5 +19,6 @@ mod servoing;
 mod shapes;
 mod sight;
 mod studies;
+mod uncalibrated;
 #[cfg(feature = "gui")]
 mod window;

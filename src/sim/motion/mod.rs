@@ -3,12 +3,14 @@
 mod carried;
 mod driving;
 mod free;
+mod legs;
 mod recording;
 
 use bevy_ecs::prelude::*;
 pub use carried::{Handheld, Moves};
 pub use driving::{Arc, Straight, Wander, Waypoints};
 pub use free::{Oscillate, Path, RandomAcceleration, Spiral, Still};
+pub use legs::Legs;
 pub use recording::RecordedPath;
 
 use super::bodies::Scene;

@@ -1,0 +1,134 @@
+//! What an uncalibrated controller has learnt of a camera.
+
+use nalgebra::{Matrix2x6, Point3};
+
+use super::{Mean, metric};
+use crate::geometry::{Pose, Twist};
+use crate::scenario::Kind;
+use crate::sim::{Frame, ImageModel, Method, Metric, Observation, Signals};
+use crate::vision::Lens;
+use crate::{parameters, starts_from_default};
+
+/// How a point's pixel moves with a twist of its object, in the object's axes.
+fn pixel_by_twist(lens: &Lens, camera_from_object: &Pose, point: &Point3<f64>) -> Matrix2x6<f64> {
+    let by_point = lens.jacobian(&(camera_from_object * point)) * camera_from_object.rotation.to_rotation_matrix();
+    nalgebra::stack![-by_point * point.coords.cross_matrix(), by_point]
+}
+
+parameters! {
+    /// The keys of `jacobian_error`.
+    pub struct JacobianSettings {
+        /// It looks at one frame in this many, because the true Jacobian costs as much as learning it does.
+        every: usize = 1 => range(1.0, 1e6);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct JacobianError {
+    mean: Mean,
+    frames: usize,
+    /// The object's twist at unit speed of each of the robot's joints.
+    twists: Vec<Twist>,
+}
+
+impl JacobianError {
+    fn relative_error(&mut self, model: &ImageModel, seen: &Observation) -> Option<f64> {
+        let (truth, joints) = (&seen.truth, seen.truth.joints(model.robot));
+        let (link, _) = seen.model.mount(model.object, model.robot)?;
+        let link_from_object = truth.pose(Frame { body: model.robot, link }).inv_mul(&truth.pose(model.object));
+        self.twists.resize(joints.len(), Twist::zeros());
+        truth.body(model.robot).robot.jacobian(link, &link_from_object, joints, &mut self.twists);
+
+        let (lens, camera_from_object) =
+            (truth.lens(model.camera)?, truth.pose(model.camera).inv_mul(&truth.pose(model.object)));
+        let (mut error, mut size) = (0.0, 0.0);
+        for (point, columns) in truth.features(model.object).points.iter().zip(model.columns.chunks(model.joints.len()))
+        {
+            let by_twist = pixel_by_twist(lens, &camera_from_object, point);
+            for (joint, believed) in model.joints.iter().zip(columns) {
+                let real = by_twist * self.twists[*joint];
+                (error, size) = (error + (believed - real).norm_squared(), size + real.norm_squared());
+            }
+        }
+        Some(f64::sqrt(error / size))
+    }
+}
+
+impl Method for JacobianError {
+    const NAME: &str = "jacobian_error";
+    const HELP: &str = "The mean error of the Jacobian learnt for a fixed camera, as a share of its Frobenius norm.";
+    type Settings = JacobianSettings;
+    starts_from_default!();
+}
+
+impl Metric for JacobianError {
+    const UNIT: &str = "";
+    const SUBJECTS: &[Kind] = &[Kind::Camera];
+    const READS_IMAGE_MODELS: bool = true;
+
+    fn observe(&mut self, settings: &JacobianSettings, seen: &Observation, signals: &mut Signals) {
+        let Some(model) = seen.image_model() else { return };
+        let is_due = self.frames.is_multiple_of(settings.every);
+        self.frames += 1;
+        let Some(error) = is_due.then(|| self.relative_error(model, seen)).flatten() else { return };
+        signals.scalar("jacobian_error", "", error);
+        if seen.warm {
+            self.mean.add(error);
+        }
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.mean.value()
+    }
+}
+
+macro_rules! mean_of_field {
+    ($name:ident, $key:literal, $field:ident, $unit:literal, $help:literal) => {
+        metric!($name(Mean), $key, $help);
+
+        impl Metric for $name {
+            const UNIT: &'static str = $unit;
+            const SUBJECTS: &'static [Kind] = &[Kind::Camera];
+            const READS_IMAGE_MODELS: bool = true;
+
+            fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
+                seen.image_model().filter(|_| seen.warm).into_iter().for_each(|model| self.0.add(model.$field));
+            }
+
+            fn value(&self) -> Option<f64> {
+                self.0.value()
+            }
+        }
+    };
+}
+
+mean_of_field!(
+    CameraWeight,
+    "weight",
+    weight,
+    "",
+    "A camera's mean share of the weight that a controller gives to all."
+);
+mean_of_field!(
+    AssumedNoise,
+    "r_trace",
+    r_trace,
+    "px^2",
+    "The mean trace of the R that a controller uses for a camera."
+);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::finite_difference::assert_jacobian;
+    use crate::geometry::se3;
+
+    #[test]
+    fn the_true_image_jacobian_matches_finite_differences() {
+        let (lens, point) = (Lens::pinhole(1280, 960, 2000.0), Point3::new(0.01, -0.04, 0.03));
+        let pose = se3::from_xyz_rpy([0.2, -0.3, 2.0], [0.4, -1.1, 2.0]);
+        assert_jacobian(&pixel_by_twist(&lens, &pose, &point), |d| {
+            lens.project(&(se3::plus(&pose, d) * point)).unwrap()
+        });
+    }
+}

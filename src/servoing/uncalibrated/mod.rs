@@ -1,0 +1,242 @@
+//! Uncalibrated servoing with any number of fixed cameras: Marshall, "Multi-Camera Uncalibrated Visual Servoing".
+//!
+//! The controller gets joint readings and pixels, and no model of the arm or the cameras. A Jacobian estimator, a
+//! weighting, a rule for rejoining and a law combine freely. Angles are in degrees, as the thesis's settings are.
+
+mod arm;
+mod broyden;
+mod camera;
+mod fusion;
+mod jacobian;
+mod jogs;
+mod kalman;
+mod law;
+mod quadratic;
+mod rejoin;
+mod settings;
+mod taylor;
+mod weighting;
+
+use nalgebra::{Matrix6, Vector6};
+
+use self::arm::Arm;
+use self::camera::Camera;
+use self::fusion::Information;
+use self::jogs::{Jogs, Quality};
+use self::law::{Law, limited_step};
+use self::settings::{Rule, Settings, Weighting};
+use self::weighting::{Prediction, misfit};
+use crate::scenario::Error;
+use crate::sim::{BodyId, Commands, Controller, Goal, ImageModel, Inputs, Method, Setup, Signals};
+
+/// An angle for each joint that moves, in degrees.
+type Joints = Vector6<f64>;
+
+/// After this many steps with enough points in view and a singular Jacobian, it jogs again.
+const STUCK: usize = 8;
+/// Beyond this many degrees from the goal, a misfit says more about the linearisation than about the cameras.
+const NEAR: f64 = 10.0;
+
+#[derive(Clone)]
+pub struct Uncalibrated {
+    arm: Arm,
+    object: BodyId,
+    target: BodyId,
+    points: usize,
+    cameras: Vec<Camera>,
+    law: Law,
+    /// The exploration that is under way, if any, and how many have begun.
+    jogs: Option<Jogs>,
+    explorations: usize,
+    /// The readings at the last step of servoing.
+    last: Option<Joints>,
+    stuck: usize,
+    finished: bool,
+    /// One number for each camera, on its way to the signals.
+    scratch: Vec<f64>,
+}
+
+impl Method for Uncalibrated {
+    const NAME: &str = "uncalibrated";
+    const HELP: &str = "Brings an object's image points onto the target's, with no model of the arm or the cameras.";
+    type Settings = Settings;
+
+    fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {
+        let (model, arm, target) = (setup.model(), Arm::new(&settings.joints, setup)?, setup.target()?);
+        let (joints, count) = (arm.moved.len(), |body| model.features(body).points.len());
+        let is_carried = |body: BodyId| model.mount(body, arm.robot).is_some();
+        let object = match &settings.object {
+            Some(name) => Some(setup.frame("object", name)?.body),
+            None => model.bodies().find(|body| *body != target && count(*body) > 0 && is_carried(*body)),
+        };
+        let object = object.filter(|object| *object != target && is_carried(*object)).ok_or_else(|| {
+            let cause = format!("`{}` carries no object to bring to `{}`", model.name(arm.robot), model.name(target));
+            setup.error("object", cause).help("mount an object with `points` on it, and set `target` to another")
+        })?;
+        let points = count(object);
+        if points != count(target) || 2 * points * setup.sensors().len() < joints {
+            let (object, cameras) = (model.name(object), setup.sensors().len());
+            let cause =
+                format!("`{object}` has {points} points and its target {}, in {cameras} cameras", count(target));
+            let help = format!("both need the same points, and the cameras at least {joints} coordinates between them");
+            return Err(setup.error("target", cause).help(help));
+        }
+        let cameras: Vec<_> = setup.sensors().iter().map(|body| Camera::new(*body, joints, points, settings)).collect();
+        Ok(Self {
+            scratch: vec![0.0; cameras.len()],
+            arm,
+            object,
+            target,
+            points,
+            cameras,
+            law: Law::default(),
+            jogs: None,
+            explorations: 0,
+            last: None,
+            stuck: 0,
+            finished: false,
+        })
+    }
+}
+
+impl Uncalibrated {
+    fn begin_jogs(&mut self, mut home: Joints, time: f64, settings: &Settings) {
+        let joints = self.arm.moved.len();
+        if self.explorations > 0 {
+            // The posture itself may be singular, so it steps aside: to and fro, in order not to wander off.
+            let aside = if self.explorations % 2 == 1 { settings.jog_deg } else { -settings.jog_deg };
+            home.rows_mut(0, joints).add_scalar_mut(aside);
+        }
+        self.jogs = Some(Jogs::new(home, settings.jog_deg, &self.arm.upper, joints, time));
+        (self.explorations, self.stuck, self.law) = (self.explorations + 1, 0, Law::default());
+        self.cameras.iter_mut().for_each(|camera| camera.survey.clear());
+    }
+
+    /// One step of Algorithm 2. Returns where the joints should go, or `None` if no exploration is under way.
+    fn explore(&mut self, time: f64, settings: &Settings) -> Option<Joints> {
+        let jogs = self.jogs.as_mut()?;
+        for camera in self.cameras.iter_mut().filter(|camera| camera.is_fresh && camera.image.shows_anything()) {
+            if jogs.accepts(&camera.image.joints, time) {
+                camera.record(jogs.station);
+            }
+        }
+        jogs.advance(self.cameras.iter().map(|camera| &camera.survey), time);
+        let posture = jogs.posture();
+        if self.jogs.take_if(|jogs| jogs.is_over()).is_some() {
+            let measured = self.cameras.iter().filter_map(|camera| camera.survey.quality());
+            let assumed = measured.reduce(Quality::max).unwrap_or(Quality::UNKNOWN);
+            self.cameras.iter_mut().for_each(|camera| camera.start(assumed, settings));
+        }
+        Some(posture)
+    }
+
+    /// One pass of Algorithm 1's loop. Returns the step, or `None` to hold still.
+    fn servo(&mut self, joints: Joints, time: f64, settings: &Settings) -> Option<Joints> {
+        let count = self.arm.moved.len();
+        let moved = joints - self.last.replace(joints).unwrap_or(joints);
+        let prediction = self.law.predict(moved, settings);
+        self.cameras.iter_mut().for_each(|camera| camera.measure(&joints, time, settings));
+
+        let sees_enough = 2 * self.cameras.iter().flat_map(Camera::errors).count() >= count;
+        self.finished = sees_enough && self.cameras.iter().all(|camera| camera.error_norm() < settings.stop_px);
+        if self.finished {
+            return None;
+        }
+        self.weigh(prediction, settings);
+        rejoin::readmit(&mut self.cameras, count, settings);
+        let error = self.law.estimate(&rejoin::fuse(&self.cameras, count), settings);
+        self.stuck = if error.is_none() && sees_enough { self.stuck + 1 } else { 0 };
+        error.map(|error| limited_step(&error, settings.max_step_deg))
+    }
+
+    /// Sets each camera's R.
+    fn weigh(&mut self, prediction: Option<Prediction>, settings: &Settings) {
+        let fit = || Information::fuse(self.cameras.iter().map(|camera| camera.message), self.arm.moved.len()).solve();
+        match settings.weighting {
+            Weighting::Fixed => {}
+            Weighting::Adaptive => {
+                // A law that predicts nothing has no innovations, so the residuals of an equally weighted fit stand in.
+                let fitted = || Some(Prediction { error: fit()?, covariance: Matrix6::zeros() });
+                if let Some(prediction) = if settings.law == Rule::Kalman { prediction } else { fitted() } {
+                    self.cameras.iter_mut().for_each(|camera| camera.adapt(&prediction, settings));
+                }
+            }
+            Weighting::Measured => {
+                let Some(fit) = fit().filter(|fit| fit.norm() < NEAR) else { return };
+                let rows = self.cameras.iter().flat_map(Camera::rows);
+                let least = rows.clone().map(|row| row.variance.min()).fold(f64::INFINITY, f64::min);
+                let misfit = misfit(rows, &fit);
+                // The sharpest camera keeps its variance, so only the shares of the weight change.
+                let evened = |variance| (variance + misfit) * least / (least + misfit);
+                self.cameras.iter_mut().filter(|_| misfit > 0.0).for_each(|camera| camera.reweigh(evened));
+            }
+        }
+    }
+
+    fn total_weight(&self) -> f64 {
+        self.cameras.iter().map(Camera::weight).sum::<f64>().max(f64::MIN_POSITIVE)
+    }
+
+    fn publish(&mut self, step: &Joints, signals: &mut Signals) {
+        let total = self.total_weight();
+        let mut for_each_camera = |name, unit, value: &dyn Fn(&Camera) -> f64| {
+            self.scratch.iter_mut().zip(&self.cameras).for_each(|(entry, camera)| *entry = value(camera));
+            signals.vector(name, unit, &self.scratch);
+        };
+        for_each_camera("image_error", "px", &Camera::error_norm);
+        for_each_camera("weight", "", &|camera| camera.weight() / total);
+        for_each_camera("r_trace", "px^2", &Camera::r_trace);
+        signals.vector("step", "rad", &step.map(f64::to_radians).as_slice()[..self.arm.moved.len()]);
+    }
+}
+
+impl Controller for Uncalibrated {
+    const METRICS: &[&str] = &["tracking_error", "final_position_error", "joint_travel"];
+
+    fn control(&mut self, settings: &Settings, inputs: &Inputs, commands: &mut Commands, signals: &mut Signals) {
+        let (joints, time) = (self.arm.read(inputs), inputs.time);
+        if self.finished || inputs.readings().next().is_none() {
+            return;
+        }
+        self.cameras.iter_mut().for_each(|camera| camera.is_fresh = false);
+        for (slot, reading) in inputs.readings() {
+            self.cameras[slot].receive(reading, [self.object, self.target], self.arm.at(reading.time), time);
+        }
+        if self.explorations == 0 || self.stuck >= STUCK {
+            self.begin_jogs(joints, time, settings);
+        }
+        if let Some(posture) = self.explore(time, settings) {
+            return self.arm.move_to(&posture, commands);
+        }
+        // Without a new command the last one stands, so the arm finishes its step and holds still.
+        let step = self.servo(joints, time, settings);
+        step.iter().for_each(|step| self.arm.move_to(&(joints + step), commands));
+        if signals.wanted() {
+            self.publish(&step.unwrap_or_default(), signals);
+        }
+    }
+
+    /// There is none during the first jogs, which keeps them out of the metrics.
+    fn goal(&self, _: &Settings) -> Option<Goal> {
+        self.last.map(|_| Goal::of_points(self.object, self.target))
+    }
+
+    fn finished(&self) -> bool {
+        self.finished
+    }
+
+    fn image_models(&self, models: &mut Vec<ImageModel>) {
+        let total = self.total_weight();
+        for (index, camera) in self.cameras.iter().enumerate().filter(|_| self.last.is_some()) {
+            if models.len() == index {
+                models.push(ImageModel::new(camera.body, self.object, self.arm.robot, &self.arm.moved, self.points));
+            }
+            let model = &mut models[index];
+            (model.weight, model.r_trace) = (camera.weight() / total, camera.r_trace());
+            for (point, columns) in model.columns.chunks_mut(self.arm.moved.len()).enumerate() {
+                let slope = camera.jacobian.slope(point).unwrap_or_default();
+                columns.iter_mut().zip(slope.column_iter()).for_each(|(to, from)| *to = from.map(f64::to_degrees));
+            }
+        }
+    }
+}
