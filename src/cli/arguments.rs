@@ -78,7 +78,7 @@ pub enum Command {
     Reference,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Window {
     /// A bundled name or a file
     pub scenario: Option<String>,

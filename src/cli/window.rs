@@ -12,23 +12,23 @@ pub fn open(registry: Registry, window: Window, may_run_headless: bool) -> Resul
     let scenario = window.scenario.clone().unwrap_or(DEFAULT_SCENARIO.into());
     let document = registry.open(&scenario)?;
     let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings();
-    match display_available() {
+    let may_run_headless = may_run_headless && window.screenshot.is_none();
+    let reason = match display_available() {
         Ok(()) => {
             output::warn(&warnings);
-            show(registry, document, window)
+            match show(registry.clone(), document, window.clone()) {
+                Err(Failure::Stopped(reason)) if may_run_headless && reason.starts_with(CANNOT_OPEN) => reason,
+                outcome => return outcome,
+            }
         }
-        Err(reason) if may_run_headless && window.screenshot.is_none() => {
-            output::note(format_args!("No display for the window ({reason}). Running {scenario} headless instead."));
-            let batch = Batch { seed: Some(window.seed), jobs: None, json: window.json };
-            run::run(
-                &registry,
-                &Run { scenario, batch, variant: vec![window.variant], set: window.set, ..Run::default() },
-            )
-        }
+        Err(reason) if may_run_headless => format!("No display for the window ({reason})."),
         Err(reason) => {
-            Err(Failure::Stopped(format!("no display for the window ({reason}); `servolab run` needs none")))
+            return Err(Failure::Stopped(format!("no display for the window ({reason}); `servolab run` needs none")));
         }
-    }
+    };
+    output::note(format_args!("{reason}\nRunning {scenario} headless instead."));
+    let batch = Batch { seed: Some(window.seed), jobs: None, json: window.json };
+    run::run(&registry, &Run { scenario, batch, variant: vec![window.variant], set: window.set, ..Run::default() })
 }
 
 /// Opens a scenario that has already been checked.
@@ -38,7 +38,7 @@ pub fn watch(registry: Registry, document: Document, window: Window) -> Result<(
 }
 
 #[cfg(feature = "gui")]
-use crate::gui::display_available;
+use crate::gui::{CANNOT_OPEN, display_available};
 
 #[cfg(feature = "gui")]
 fn show(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
@@ -52,8 +52,11 @@ fn show(registry: Registry, document: Document, window: Window) -> Result<(), Fa
 }
 
 #[cfg(not(feature = "gui"))]
+const CANNOT_OPEN: &str = "this build has no `gui` feature";
+
+#[cfg(not(feature = "gui"))]
 fn display_available() -> Result<(), String> {
-    Err("this build has no `gui` feature".into())
+    Err(CANNOT_OPEN.into())
 }
 
 #[cfg(not(feature = "gui"))]

@@ -81,17 +81,20 @@ pub fn explaining_panics<T>(run: impl FnOnce() -> Result<T, String>) -> Result<T
     result.unwrap_or_else(|_| Err(first.get().cloned().unwrap_or_else(|| "the window stopped".into())))
 }
 
+/// How the message starts when the machine lacks something that a window needs.
+pub const CANNOT_OPEN: &str = "the window cannot open";
+
 fn explain(message: &str, place: &str) -> String {
     const DRIVER: &str = "on Debian or Ubuntu, install libvulkan1 and mesa-vulkan-drivers, which also work with no GPU";
     const LIBRARIES: &str = "on Debian or Ubuntu, install libxkbcommon-x11-0 libx11-xcb1 libxcursor1 libxi6 libxrandr2";
     let mentions = |words: &[&str]| words.iter().any(|word| message.contains(word));
     if mentions(&["Unable to find a GPU", "wgpu surface"]) {
-        format!("the window cannot open: no graphics adapter was found\n help: {DRIVER}")
+        format!("{CANNOT_OPEN}: no graphics adapter was found\n help: {DRIVER}")
     } else if mentions(&["could not be loaded", "LibraryOpenError"]) {
         let library = message.split([' ', '"', ':', '(']).find(|word| word.contains(".so")).unwrap_or("an X library");
-        format!("the window cannot open: {library} is missing\n help: {LIBRARIES}")
+        format!("{CANNOT_OPEN}: {library} is missing\n help: {LIBRARIES}")
     } else if mentions(&["event loop"]) {
-        "the window cannot open: the display refused the connection\n help: check DISPLAY and XAUTHORITY".into()
+        format!("{CANNOT_OPEN}: the display refused the connection\n help: check DISPLAY and XAUTHORITY")
     } else {
         format!("the window stopped at {place}: {message}")
     }

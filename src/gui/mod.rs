@@ -11,7 +11,7 @@ mod session;
 
 use std::path::PathBuf;
 
-pub use display::display_available;
+pub use display::{CANNOT_OPEN, display_available};
 
 use crate::scenario::Document;
 use crate::sim::{Registry, Score};

@@ -70,3 +70,21 @@ fn a_file_saved_on_windows_reads_like_a_clean_one() {
     });
     assert!(!outputs[0].is_empty() && outputs[0] == outputs[1] && outputs[0] == outputs[2]);
 }
+
+#[test]
+fn a_drawn_number_follows_its_distribution_from_trial_to_trial() {
+    let scenario = "duration = 0.1\nobjects.cube.position = [{ uniform = [1, 3] }, { normal = [5, 2] }, { log_uniform = [1, 100] }]";
+    let mut world = simulation(scenario, &[]);
+    let draws: Vec<_> = (0..2000)
+        .map(|trial| {
+            world.restart(0, trial).unwrap();
+            pose_at(&mut world, 0.0, Kind::Object, "cube").translation
+        })
+        .collect();
+    let mean = |of: fn(&nalgebra::Translation3<f64>) -> f64| draws.iter().map(of).sum::<f64>() / 2000.0;
+    // Each to about three standard errors.
+    assert_near(mean(|draw| draw.x), 2.0, 0.04);
+    assert_near(mean(|draw| draw.y), 5.0, 0.14);
+    assert_near(mean(|draw| (draw.y - 5.0).powi(2)), 4.0, 0.4);
+    assert_near(mean(|draw| draw.z.log10()), 1.0, 0.04);
+}

@@ -50,3 +50,21 @@ fn frames_are_lost_at_the_stated_rate() {
     // Three standard errors of 1204 frames.
     assert_near(availability(&[("cameras.eye.dropout", "0.3")]), 0.7, 0.04);
 }
+
+#[test]
+fn a_camera_sees_through_the_gap_in_a_mesh_that_its_hull_would_fill() {
+    let folder = tempfile::tempdir().unwrap();
+    let prong = |x: f64| {
+        format!(
+            "v {x} -0.2 0\nv {x} 0.2 0\nv {} 0 0\nv {x} 0 0.1\nf -4 -3 -2\nf -4 -3 -1\nf -4 -2 -1\nf -3 -2 -1\n",
+            8.0 * x
+        )
+    };
+    std::fs::write(folder.path().join("fork.obj"), prong(0.05) + &prong(-0.05)).unwrap();
+    let shape = r#"<geometry><mesh filename="fork.obj"/></geometry>"#;
+    let urdf = folder.path().join("fork.urdf");
+    let link = format!(r#"<link name="fork"><visual>{shape}</visual><collision>{shape}</collision></link>"#);
+    std::fs::write(&urdf, format!(r#"<robot name="fork">{link}</robot>"#)).unwrap();
+    let fork = |at| availability(&[("robots.fork.urdf", urdf.to_str().unwrap()), ("robots.fork.position", at)]);
+    assert_eq!([fork("0, 0, 0.25"), fork("0.1, 0, 0.25")], [1.0, 0.0]);
+}

@@ -85,4 +85,8 @@ fn a_missing_graphics_driver_is_explained() {
     let message =
         refusal(window.args(["--at", "0", "--screenshot"]).arg(folder.path().join("a.png")).output().unwrap());
     assert!(message.contains("no graphics adapter"), "{message}");
+
+    let mut bare = Command::new(env!("CARGO_BIN_EXE_servolab"));
+    bare.args(["ibvs", "--set", "trials=1"]).env("VK_DRIVER_FILES", &none).env("VK_ICD_FILENAMES", &none);
+    assert!(printed(bare.output().unwrap()).contains("final_position_error"));
 }
