@@ -5,6 +5,7 @@
 use std::f64::consts::TAU;
 
 use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, vec2};
+use indexmap::IndexSet;
 use nalgebra::{Matrix2x3, Matrix3, Point3, Vector2, Vector3};
 
 use super::series::SIGMAS;
@@ -121,7 +122,9 @@ impl Canvas {
 
     /// The points, lines and arrows that the shown entities publish. The arrows of one signal share a scale.
     pub fn figures(&self, simulation: &Simulation, legend: &Legend) {
-        for (_, name, signal) in simulation.signals().filter(|(kind, name, _)| legend.is_shown(*kind, name)) {
+        let shown = simulation.signals().filter(|(kind, name, _)| legend.is_shown(*kind, name));
+        let mut labelled = IndexSet::new();
+        for (_, name, signal) in shown {
             let Some(figure) = signal.figure() else { continue };
             let numbers: Vec<_> =
                 (0..signal.width()).filter_map(|part| Some(signal.samples(part).next_back()?.1)).collect();
@@ -132,13 +135,17 @@ impl Canvas {
                     points.iter().filter_map(|point| Some(Shape::circle_filled(self.project(point)?, 0.9, colour))),
                 ),
                 Figure::Lines => pairs.iter().for_each(|[from, to]| self.line(from, to, Stroke::new(1.2, colour))),
-                Figure::Arrows => self.arrows(pairs, signal.name(), colour),
+                Figure::Arrows => {
+                    let (line, is_first) = labelled.insert_full(signal.name());
+                    self.arrows(pairs, signal.name(), colour, is_first.then_some(line));
+                }
                 Figure::Matrix(_) => {}
             }
         }
     }
 
-    fn arrows(&self, arrows: &[[Point3<f64>; 2]], name: &str, colour: Color32) {
+    /// The first arrow is named on the given line above its tip, so that the names of parallel arrows do not overlap.
+    fn arrows(&self, arrows: &[[Point3<f64>; 2]], name: &str, colour: Color32, line: Option<usize>) {
         // Each signal has its own length, so that two with one direction do not hide each other.
         let length = ARROW * (0.6 + 0.8 * Noise::new(0, 0).named(name).uniform());
         let longest = arrows.iter().map(|[_, vector]| vector.coords.norm()).fold(0.0, f64::max);
@@ -146,9 +153,9 @@ impl Canvas {
             let tip = start + vector.coords * (length / longest);
             let Some([from, to]) = self.segment(start, &tip) else { continue };
             self.painter.arrow(from, to - from, Stroke::new(1.8, colour));
-            if index == 0 {
+            if let (0, Some(line)) = (index, line) {
                 self.painter.text(
-                    to,
+                    to - vec2(0.0, 6.0 + 16.0 * line as f32),
                     Align2::CENTER_BOTTOM,
                     name.replace('_', " "),
                     FontId::proportional(11.0),

@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use super::series::{self, Component, SIGMAS, Sample};
 use super::theme::{FAINT, Legend, round_up, words};
 use crate::experiment::units;
+use crate::scenario::Kind;
 use crate::sim::{Signal, Simulation};
 
 const PLOTS_AT_FIRST: usize = 3;
@@ -43,10 +44,14 @@ impl Plots {
     }
 
     pub fn show(&mut self, ui: &mut Ui, simulation: &Simulation, legend: &Legend) {
-        let plottable =
-            simulation.signals().map(|(.., signal)| signal).filter(|s| s.figure().is_none() && s.width() > 0);
-        let mut catalogue: Catalogue = plottable.map(|signal| (signal.name(), signal)).collect();
-        catalogue.sort_by_cached_key(|_, signal| signal.deviations(0).is_none());
+        let mut plottable: Vec<_> =
+            simulation.signals().filter(|(.., s)| s.figure().is_none() && s.width() > 0).collect();
+        // The methods' errors come first, then their inner state, then what the sensors and bodies do.
+        plottable.sort_by_cached_key(|(kind, _, signal)| {
+            let is_method = matches!(kind, Kind::Estimator | Kind::Controller);
+            (!is_method, signal.deviations(0).is_none(), !signal.is_from_metric())
+        });
+        let catalogue: Catalogue = plottable.into_iter().map(|(.., signal)| (signal.name(), signal)).collect();
         let choice = |name: &&str| Choice { signal: (*name).into(), component: Component::One(0) };
         let before = self.chosen.clone().unwrap_or_else(|| catalogue.keys().take(PLOTS_AT_FIRST).map(choice).collect());
         let mut choices = before.clone();

@@ -13,12 +13,14 @@ use crate::sim::Score;
 const ROW: f32 = 16.0;
 const GAP: f32 = 2.0;
 
-/// The kinds that have scores, in two columns: the longest table, and the others below one another.
+/// The kinds that have scores, in two columns: the longest table above the cameras' wide one, and the others.
 fn columns(scores: &[Score]) -> [Vec<Kind>; 2] {
     let mut kinds: Vec<_> = Kind::ALL.into_iter().filter(|kind| !subjects(scores, *kind).is_empty()).collect();
     kinds.sort_by_key(|kind| Reverse(subjects(scores, *kind).len()));
-    let others = kinds.split_off(kinds.len().min(1));
-    [kinds, others]
+    let longest = kinds.iter().copied().find(|kind| *kind != Kind::Camera);
+    kinds.sort_by_key(|kind| *kind == Kind::Camera);
+    let (first, others) = kinds.into_iter().partition(|kind| Some(*kind) == longest || *kind == Kind::Camera);
+    [first, others]
 }
 
 fn subjects(scores: &[Score], kind: Kind) -> IndexSet<&str> {
