@@ -91,7 +91,7 @@ fn show_progress(ui: &mut Ui, session: &Session) {
                 .on_hover_text(warnings.join("\n"));
         }
         let digits = format!("{duration:.2}").len();
-        ui.monospace(format!("{time:digits$.2} / {duration} s"));
+        ui.monospace(format!("{time:digits$.2} / {} s", (duration * 100.0).round() / 100.0));
         ui.add(ProgressBar::new((time / duration) as f32).desired_height(6.0));
     });
 }
