@@ -45,7 +45,8 @@ fn count(checks: &[Check], status: Status) -> usize {
 }
 
 fn measured(check: &Check) -> String {
-    check.measured.map_or("-".into(), |value| shown(value, &check.unit))
+    let value = check.measured.map_or("-".into(), |value| shown(value, &check.unit));
+    if check.failed_trials > 0 { format!("{value} ({} failed)", check.failed_trials) } else { value }
 }
 
 fn markdown(checks: &[Check], seed: u64) -> String {

@@ -47,7 +47,8 @@ pub fn run(registry: &Registry, arguments: &Run) -> Result<(), Failure> {
     }
     let (total, cases) = (study.total_trials(), study.plan().cases.len());
     output::note(format_args!(
-        "{total} trials{}",
+        "{total} trial{}{}",
+        if total == 1 { "" } else { "s" },
         if cases > 1 { format!(", over {cases} cases") } else { String::new() }
     ));
     let mut progress = output::Progress::new(total);

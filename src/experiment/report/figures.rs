@@ -11,7 +11,7 @@ use crate::experiment::units::{display, significant};
 use crate::experiment::{Results, Row};
 
 /// The most cases that get figures of their own. They are spread evenly through the study.
-const MOST_CASES: usize = 8;
+pub const MOST_CASES: usize = 8;
 /// The most heat maps.
 const MOST_MAPS: usize = 48;
 /// The span beyond which an axis is logarithmic.

@@ -169,9 +169,14 @@ pub fn write(path: &Path) -> Result<PathBuf, FolderError> {
     let title = markup(if plan.title.is_empty() { &plan.scenario } else { &plan.title });
     let shard =
         plan.shard.map_or(String::new(), |shard| format!(", of which this is shard {}/{}", shard.index, shard.count));
+    let thinned = if plan.cases.len() > figures::MOST_CASES {
+        " With so many cases the figures show a selection; the CSV files hold them all."
+    } else {
+        ""
+    };
     let page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n<p>{}: {} trials of each of {} cases{shard}, seed {}.</p>\n<nav>{links}</nav>\n{body}</html>\n",
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n<p>{}: {} trials of each of {} cases{shard}, seed {}.{thinned}</p>\n<nav>{links}</nav>\n{body}</html>\n",
         markup(&plan.scenario),
         plan.trials,
         plan.cases.len(),
