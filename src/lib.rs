@@ -17,6 +17,8 @@ pub mod geometry;
 #[cfg(feature = "gui")]
 mod gui;
 pub mod kinematics;
+mod lesson;
+mod panel;
 pub mod scenario;
 mod servoing;
 pub mod sim;

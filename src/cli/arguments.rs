@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::experiment::export::Export;
 use crate::experiment::plan::Shard;
+use crate::panel::Panel;
 
 const MOST_SHARDS: u64 = 10_000;
 
@@ -74,11 +75,20 @@ pub enum Command {
     Replay(super::replay::Arguments),
     /// Fit a superquadric to a point cloud
     FitShape(super::fit_shape::Arguments),
+    /// List the bundled lessons, or check that one shows what it promises
+    Lessons {
+        /// A bundled name or a file
+        #[arg(long, value_name = "LESSON")]
+        check: Option<String>,
+        /// The seed of all noise
+        #[arg(long, value_name = "S", default_value_t = 0, requires = "check")]
+        seed: u64,
+    },
     /// Print every scenario key as Markdown
     Reference,
 }
 
-#[derive(Args, Clone)]
+#[derive(Args, Clone, Default)]
 pub struct Window {
     /// A bundled name or a file
     pub scenario: Option<String>,
@@ -100,6 +110,18 @@ pub struct Window {
     /// The simulated time of the picture [default: the end of the trial]
     #[arg(long, value_name = "SECONDS", requires = "screenshot", value_parser = time)]
     pub at: Option<f64>,
+    /// Start a lesson: a bundled name or a file
+    #[arg(long, value_name = "LESSON", conflicts_with_all = ["scenario", "variant", "set", "json"])]
+    pub lesson: Option<String>,
+    /// Bring a panel to the front
+    #[arg(long, value_name = "PANEL")]
+    pub panel: Vec<Panel>,
+    /// The window's size [default: 1280x720]
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size)]
+    pub size: Option<[u32; 2]>,
+    /// With no window, time the simulation and the panels for each frame
+    #[arg(long, conflicts_with_all = ["screenshot", "json"])]
+    pub benchmark: bool,
     /// On exit, print the metrics as `run --json` does
     #[arg(long)]
     pub json: bool,
@@ -211,6 +233,12 @@ fn shard(text: &str) -> Result<Shard, String> {
         .and_then(|(index, count)| Some(Shard { index: index.parse().ok()?, count: count.parse().ok()? }));
     let help = || format!("write I/N, with I from 0 to N - 1 and N at most {MOST_SHARDS}");
     numbers.filter(|shard| shard.index < shard.count && shard.count <= MOST_SHARDS).ok_or_else(help)
+}
+
+fn size(text: &str) -> Result<[u32; 2], String> {
+    let size = text.split_once('x').and_then(|(width, height)| Some([width.parse().ok()?, height.parse().ok()?]));
+    let fits = |[width, height]: &[u32; 2]| (960..=4096).contains(width) && (540..=4096).contains(height);
+    size.filter(fits).ok_or("write a size from 960x540 to 4096x4096".into())
 }
 
 fn time(text: &str) -> Result<f64, String> {

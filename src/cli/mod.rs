@@ -4,6 +4,7 @@ mod arguments;
 mod calibrate;
 mod camera;
 mod fit_shape;
+mod lessons;
 mod logs;
 mod output;
 mod replay;
@@ -76,6 +77,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
         Some(Command::Replay(arguments)) => replay::replay(registry, arguments),
         Some(Command::FitShape(arguments)) => fit_shape::fit_shape(&arguments),
+        Some(Command::Lessons { check: None, .. }) => lessons::list(&registry),
+        Some(Command::Lessons { check: Some(name), seed }) => lessons::check(&registry, &name, seed),
         Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
     };
     match outcome {

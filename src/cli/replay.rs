@@ -84,16 +84,7 @@ pub fn replay(registry: Registry, arguments: Arguments) -> Result<(), Failure> {
     if arguments.gui {
         output::note(describe(&replay));
         let Arguments { set, json, .. } = arguments;
-        let options = Window {
-            scenario: None,
-            seed: 0,
-            trial: 0,
-            variant: "default".into(),
-            set,
-            screenshot: None,
-            at: None,
-            json,
-        };
+        let options = Window { variant: "default".into(), set, json, ..Window::default() };
         return window::watch(registry, document, options);
     }
     let results = match &arguments.out {

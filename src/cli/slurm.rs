@@ -36,8 +36,14 @@ fn script(study: &Study, arguments: &Run, count: u64, out: &str, shards: &str) -
     let jobs = arguments.batch.jobs.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |jobs| jobs.to_string());
     let [here, out, shards, scenario] =
         [&word(std::env::current_dir())?, out, shards, &arguments.scenario].map(|word| command([word]));
+    if arguments.sbatch.iter().any(|option| option.contains(char::is_control)) {
+        return Err(Failure::Stopped("an option for sbatch holds a line break or another control character".into()));
+    }
+    // A submitted job gets them as arguments instead.
+    let is_printed = arguments.print_script && !arguments.sbatch.is_empty();
+    let options = if is_printed { format!("#SBATCH {}\n", command(&arguments.sbatch)) } else { String::new() };
     Ok(format!(
-        "#!/bin/sh\n# Submit with `sbatch --array=0-{last} FILE`, then `sbatch --dependency=afterok:JOB FILE merge`.\nset -eu\ncd {here}\n\
+        "#!/bin/sh\n{options}# Submit with `sbatch --array=0-{last} FILE`, then `sbatch --dependency=afterok:JOB FILE merge`.\nset -eu\ncd {here}\n\
          if [ \"${{1:-}}\" = merge ]; then\n    set --\n    for shard in $(seq 0 {last}); do set -- \"$@\" {shards}/\"$shard\"; done\n    \
          exec {} merge \"$@\" --out {out}\nfi\n\
          exec {} --jobs {jobs} --shard \"$SLURM_ARRAY_TASK_ID/{count}\" --out {shards}/\"$SLURM_ARRAY_TASK_ID\" {scenario}\n",

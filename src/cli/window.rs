@@ -2,18 +2,22 @@
 
 use super::arguments::{Batch, Run, Window, borrowed};
 use super::{Failure, output, run};
+use crate::panel::Panel;
 use crate::scenario::Document;
 use crate::{Registry, Study};
 
 const DEFAULT_SCENARIO: &str = "dual_view_intermittent";
 
 /// With `may_run_headless`, a missing display is not a failure unless a picture was asked for.
-pub fn open(registry: Registry, window: Window, may_run_headless: bool) -> Result<(), Failure> {
+pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> Result<(), Failure> {
     let scenario = window.scenario.clone().unwrap_or(DEFAULT_SCENARIO.into());
     let document = registry.open(&scenario)?;
     let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings();
-    let may_run_headless = may_run_headless && window.screenshot.is_none();
-    let reason = match display_available() {
+    if !may_run_headless && window.scenario.is_none() && window.screenshot.is_none() && window.lesson.is_none() {
+        window.panel.insert(0, Panel::Start);
+    }
+    let may_run_headless = may_run_headless && window.screenshot.is_none() && window.lesson.is_none();
+    let reason = match if window.benchmark { Ok(()) } else { display_available() } {
         Ok(()) => {
             output::warn(&warnings);
             match show(registry.clone(), document, window.clone()) {
@@ -42,11 +46,21 @@ use crate::gui::{CANNOT_OPEN, display_available};
 
 #[cfg(feature = "gui")]
 fn show(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
-    let Window { seed, trial, variant, set, screenshot, at, json, .. } = window;
-    let screenshot = screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY)));
+    let Window { seed, trial, variant, set, screenshot, at, json, lesson, panel, size, benchmark, .. } = window;
     let mut study = Study::new(&registry, &document, &[&variant], &borrowed(&set))?;
     study.seed = seed;
-    let options = crate::gui::Options { document, variant, settings: set, seed, trial, screenshot };
+    let options = crate::gui::Options {
+        source: crate::lesson::Source { document, variant, settings: set },
+        seed,
+        trial,
+        lesson: lesson.map(|name| crate::lesson::Lesson::open(&name, &registry)).transpose()?,
+        panels: panel,
+        size: size.unwrap_or([1280, 720]),
+        screenshot: screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY))),
+    };
+    if benchmark {
+        return output::print(&crate::gui::benchmark(registry.clone(), &options).map_err(Failure::Stopped)?);
+    }
     let scores = crate::gui::run(registry.clone(), options).map_err(Failure::Stopped)?;
     if json { output::print_json(&study.results_of(&scores)?) } else { Ok(()) }
 }

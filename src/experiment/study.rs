@@ -166,6 +166,12 @@ impl<'a> Study<'a> {
         Ok(Results::new(&plan, &record))
     }
 
+    /// Hands over each trial's values in order, until that fails.
+    #[cfg(feature = "gui")]
+    pub(crate) fn each_trial<E>(&self, mut finished: impl FnMut(Vec<f64>) -> Result<(), E>) -> Result<(), E> {
+        self.work(&self.plan(), 0).run(|outcomes| outcomes.into_iter().try_for_each(|outcome| finished(outcome.values)))
+    }
+
     /// The results of one trial of the first case that was run elsewhere.
     #[cfg(feature = "gui")]
     pub(crate) fn results_of(&self, scores: &[crate::sim::Score]) -> Result<Results, Error> {

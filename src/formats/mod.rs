@@ -3,7 +3,7 @@
 pub mod calibration;
 pub mod cloud;
 mod error;
-mod file;
+pub mod file;
 pub mod mesh;
 mod package;
 pub mod poses;

@@ -4,6 +4,7 @@
 //! - `panels` are egui functions over a session. They know nothing of Bevy.
 //! - `render` is the Bevy application: the window itself, the solid bodies, and screenshots.
 
+mod benchmark;
 mod display;
 mod panels;
 mod render;
@@ -11,36 +12,43 @@ mod session;
 
 use std::path::PathBuf;
 
+pub use benchmark::benchmark;
 pub use display::{CANNOT_OPEN, display_available};
 
-use crate::scenario::Document;
+use crate::lesson::{Lesson, Source};
+use crate::panel::Panel;
 use crate::sim::{Registry, Score};
 
 /// What to open.
 pub struct Options {
-    /// The scenario, with no variant applied.
-    pub document: Document,
-    /// The variant to apply.
-    pub variant: String,
-    /// Paths and values, applied after the variant.
-    pub settings: Vec<(String, String)>,
-    /// The seed of the noise.
+    pub source: Source,
     pub seed: u64,
     /// Which of that seed's trials to show.
     pub trial: u64,
+    /// A lesson to start in place of the source.
+    pub lesson: Option<Lesson>,
+    /// The panels to bring to the front.
+    pub panels: Vec<Panel>,
+    /// In points.
+    pub size: [u32; 2],
     /// Writes the window to this file at this simulated time, and closes it.
     pub screenshot: Option<(PathBuf, f64)>,
 }
 
+fn workbench(registry: Registry, options: &Options) -> Result<panels::Workbench, String> {
+    let session = session::Session::new(registry, options.source.clone(), options.seed, options.trial);
+    let mut workbench = panels::Workbench::new(session.map_err(|error| error.to_string())?);
+    options.lesson.iter().for_each(|lesson| workbench.start_lesson(lesson.clone()));
+    options.panels.iter().for_each(|panel| workbench.bring_up(*panel));
+    Ok(workbench)
+}
+
 /// Shows the window until it is closed, and returns the scores at that moment.
 pub fn run(registry: Registry, options: Options) -> Result<Vec<Score>, String> {
-    let Options { document, variant, settings, seed, trial, screenshot } = options;
-    let source = session::Source { document, variant, settings };
-    let session = session::Session::new(registry, source, seed, trial).map_err(|error| error.to_string())?;
-    let mut workbench = panels::Workbench::new(session);
-    if let Some((path, time)) = &screenshot {
+    let mut workbench = workbench(registry, &options)?;
+    if let Some((path, time)) = &options.screenshot {
         render::check_picture_path(path)?;
         workbench.pause_at(*time);
     }
-    display::explaining_panics(|| render::show(workbench, screenshot.map(|(path, _)| path)))
+    display::explaining_panics(|| render::show(workbench, options.size, options.screenshot.map(|(path, _)| path)))
 }

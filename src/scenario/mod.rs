@@ -25,7 +25,7 @@ pub use error::Error;
 pub(crate) use error::{Origin, suggestion};
 pub(crate) use expectation::{Expectation, Statistic};
 pub use parameter::{Form, Parameter};
-pub(crate) use read::{bundled, bundled_names};
+pub(crate) use read::{bundled, bundled_names, source};
 pub(crate) use reference::reference;
 pub use resolve::Scenario;
 pub(crate) use resolve::{Entity, General};

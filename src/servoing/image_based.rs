@@ -130,6 +130,7 @@ impl ImageBased {
             squares += (present - desired).component_mul(&lens.focal).norm_squared();
         }
         signals.scalar("image_error", "px", (squares / count as f64).sqrt());
+        signals.matrix("normal_matrix", "", 6, normal.as_slice());
         // Too small to change a well-posed answer, and enough to make a deficient one the pseudo-inverse's.
         let regular = normal + Matrix6::identity() * (1e-14 * normal.trace());
         Some(regular.cholesky()?.solve(&gradient) * -task.gain)

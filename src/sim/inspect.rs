@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use nalgebra::Point3;
+
 use super::bodies::Scene;
 use super::clock::{Clock, seconds};
 use super::events::{Played, Script};
@@ -11,13 +13,29 @@ use super::noise::TrialNoise;
 use super::roles::{Outputs, Wiring};
 use super::sensors::Readings;
 use super::simulation::draw;
-use super::{Body, Estimate, Reading, Simulation};
+use super::{Body, Estimate, Goal, Reading, Simulation};
 use crate::scenario::{Scenario, Values};
+
+impl Body {
+    pub(crate) fn origin(&self) -> Point3<f64> {
+        self.world_from_link[0].translation.vector.into()
+    }
+}
 
 impl Simulation {
     /// Every body, switched on or not, where [`Simulation::truth`] last placed it.
     pub(crate) fn bodies(&self) -> &[Body] {
         &self.world.resource::<Scene>().bodies
+    }
+
+    /// Where links touch, each with the force there.
+    pub(crate) fn contacts(&self) -> impl Iterator<Item = [Point3<f64>; 2]> {
+        self.world.resource::<Scene>().contacts.iter().map(|contact| [contact.point, contact.force.into()])
+    }
+
+    /// What each controller is trying to do.
+    pub(crate) fn goals(&self) -> impl Iterator<Item = &Goal> {
+        self.world.resource::<Outputs>().0.iter().filter_map(|output| output.goal.as_ref())
     }
 
     /// A camera's newest frame.

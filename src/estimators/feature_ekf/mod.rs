@@ -252,6 +252,10 @@ impl Estimator for FeatureEkf {
             belief.step(settings, inputs, sightings, &mut self.reader, signals)
         });
         signals.scalar("too_late", "", self.history.too_late as f64);
-        self.belief.filters[0].as_ref().map(Filter::estimate)
+        let estimate = self.belief.filters[0].as_ref().map(Filter::estimate);
+        if let Some(covariance) = estimate.as_ref().filter(|_| signals.wanted()).and_then(Estimate::pose_covariance) {
+            signals.matrix("pose_covariance", "", 6, covariance.as_slice());
+        }
+        estimate
     }
 }

@@ -53,9 +53,9 @@ fn series(simulation: &Simulation) -> impl Iterator<Item = (Kind, &str, &Signal)
     simulation.signals().filter(|(.., signal)| signal.figure().is_none())
 }
 
-fn series_csv(simulation: &Simulation) -> String {
+pub fn series_csv(simulation: &Simulation, wanted: impl Fn(&Signal) -> bool) -> String {
     let mut text = row(["time", "kind", "subject", "signal", "component", "unit", "value", "deviation"]);
-    for (kind, subject, signal) in series(simulation) {
+    for (kind, subject, signal) in series(simulation).filter(|(.., signal)| wanted(signal)) {
         for component in 0..signal.width() {
             let about = row([kind.name(), subject, signal.name(), &component.to_string(), signal.unit()]);
             let mut deviations = signal.deviations(component).into_iter().flatten().map(|(_, deviation)| deviation);
@@ -111,7 +111,7 @@ impl Study<'_> {
             let trajectories = trace(&mut simulation);
             for export in wanted {
                 let bytes = match export {
-                    Export::Series => series_csv(&simulation).into_bytes(),
+                    Export::Series => series_csv(&simulation, |_| true).into_bytes(),
                     Export::Mcap => mcap::encode(&trajectories, series(&simulation)),
                     Export::Tum => {
                         let names: Vec<_> =

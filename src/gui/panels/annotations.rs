@@ -4,14 +4,16 @@
 
 use std::f64::consts::TAU;
 
-use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, vec2};
+use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use indexmap::IndexSet;
 use nalgebra::{Matrix2x3, Matrix3, Point3, Vector2, Vector3};
 
+use super::inside::latest;
 use super::series::SIGMAS;
-use super::theme::{ALARM, FAINT, Legend, TEXT};
+use super::theme::{ALARM, FAINT, Legend, SEEN, TEXT};
 use super::viewpoint::{FIELD_OF_VIEW, Viewpoint};
 use crate::geometry::Pose;
+use crate::gui::session::Trails;
 use crate::scenario::Kind;
 use crate::sim::{Body, BodyId, Figure, Noise, Reading, Simulation, Unseen};
 use crate::vision::{Lens, Pixel};
@@ -33,10 +35,6 @@ pub struct Canvas {
     focal: f64,
 }
 
-fn origin(body: &Body) -> Point3<f64> {
-    body.world_from_link[0].translation.vector.into()
-}
-
 impl Canvas {
     pub fn new(painter: Painter, rect: Rect, viewpoint: &Viewpoint) -> Self {
         let focal = f64::from(rect.height()) / 2.0 / (FIELD_OF_VIEW / 2.0).tan();
@@ -49,9 +47,16 @@ impl Canvas {
         self.rect.center() + vec2(offset.x, -offset.y)
     }
 
-    fn project(&self, point: &Point3<f64>) -> Option<Pos2> {
+    pub fn project(&self, point: &Point3<f64>) -> Option<Pos2> {
         let point = self.eye_from_world * point;
         (point.z < -NEAR).then(|| self.on_screen(&point)).filter(|position| position.is_finite())
+    }
+
+    /// The move in the world that takes a point this far across the screen.
+    pub fn across(&self, point: &Point3<f64>, by: Vec2) -> Vector3<f64> {
+        let depth = -(self.eye_from_world * point).z;
+        self.eye_from_world.inverse_transform_vector(&Vector3::new(by.x.into(), (-by.y).into(), 0.0)) * depth
+            / self.focal
     }
 
     /// The part of a segment that is in front of the eye and within the view.
@@ -95,16 +100,16 @@ impl Canvas {
             let reading = simulation.latest_reading(index);
             for (object, body) in bodies.iter().enumerate() {
                 let Some(sight) = reading.and_then(|reading| sight(reading, BodyId(object))) else { continue };
-                let Some(ends) = self.segment(&origin(camera), &origin(body)) else { continue };
+                let Some(ends) = self.segment(&camera.origin(), &body.origin()) else { continue };
                 match sight {
-                    Ok(()) => self.painter.add(Shape::line_segment(ends, (1.2, Color32::from_rgb(190, 240, 215)))),
+                    Ok(()) => self.painter.add(Shape::line_segment(ends, (1.2, SEEN))),
                     Err(reason) => {
                         label = format!("{}: {}", camera.name, describe(reason, bodies));
                         self.painter.add(Shape::dashed_line(&ends, (1.2, ALARM), 5.0, 5.0))
                     }
                 };
             }
-            self.label(&origin(camera), label, colour);
+            self.label(&camera.origin(), label, colour);
         }
     }
 
@@ -126,8 +131,7 @@ impl Canvas {
         let mut labelled = IndexSet::new();
         for (_, name, signal) in shown {
             let Some(figure) = signal.figure() else { continue };
-            let numbers: Vec<_> =
-                (0..signal.width()).filter_map(|part| Some(signal.samples(part).next_back()?.1)).collect();
+            let numbers = latest(signal);
             let points: Vec<_> = numbers.as_chunks::<3>().0.iter().map(|xyz| Point3::from(*xyz)).collect();
             let (colour, pairs) = (legend.colour(name), points.as_chunks::<2>().0);
             match figure {
@@ -165,12 +169,61 @@ impl Canvas {
         }
     }
 
+    /// The forces where bodies touch.
+    pub fn contacts(&self, simulation: &Simulation) {
+        self.arrows(&simulation.contacts().collect::<Vec<_>>(), "contact", Color32::from_rgb(255, 190, 220), None);
+    }
+
+    /// A ring around a body that can be dragged.
+    pub fn handle(&self, body: &Body) {
+        self.painter.extend(self.project(&body.origin()).map(|place| Shape::circle_stroke(place, 11.0, (1.5, TEXT))));
+    }
+
+    /// The bodies as sticks, for a picture too small for their shapes.
+    pub fn sketch(&self, simulation: &Simulation, legend: &Legend) {
+        for body in simulation.bodies().iter().filter(|body| body.enabled) {
+            let place = |link: usize| Point3::from(body.world_from_link[link].translation.vector);
+            for (link, parent) in
+                body.robot.links.iter().enumerate().filter_map(|(index, link)| Some((index, link.parent?)))
+            {
+                self.line(&place(parent), &place(link), Stroke::new(3.0, TEXT));
+            }
+            let colour = legend.colour(&body.name);
+            body.lens.iter().for_each(|lens| self.frustum(&body.world_from_link[0], lens, colour));
+            self.painter.extend(self.project(&body.origin()).map(|at| Shape::circle_filled(at, 2.5, colour)));
+            for target in simulation.targets().into_iter().filter(|_| body.lens.is_some()) {
+                self.line(&body.origin(), &target.origin(), Stroke::new(0.7, SEEN.gamma_multiply(0.6)));
+            }
+        }
+    }
+
+    /// Where the targets and the estimates have been. An estimate's trail is short, because its error is magnified.
+    pub fn trails(&self, trails: &Trails, legend: &Legend, magnification: f64) {
+        let fading = |points: Vec<Point3<f64>>, colour: Color32| {
+            for (index, pair) in points.windows(2).enumerate() {
+                self.line(
+                    &pair[0],
+                    &pair[1],
+                    Stroke::new(1.2, colour.gamma_multiply((index + 1) as f32 / points.len() as f32)),
+                );
+            }
+        };
+        trails
+            .truths
+            .values()
+            .for_each(|trail| fading(trail.iter().map(|(_, point)| *point).collect(), Color32::WHITE));
+        for (name, trail) in trails.estimates.iter().filter(|(name, _)| legend.is_shown(Kind::Estimator, name)) {
+            let recent = trail.iter().skip(trail.len().saturating_sub(15));
+            fading(recent.map(|(_, (truth, error))| truth + error * magnification).collect(), legend.colour(name));
+        }
+    }
+
     /// Errors are magnified along with the ellipsoids, so an honest ellipsoid holds the cross that marks the truth.
     pub fn estimates(&self, simulation: &Simulation, legend: &Legend, magnification: f64) {
         let mut markers = Vec::new();
         for (name, target, estimate) in simulation.estimates() {
-            let error = estimate.pose_at(simulation.time()).translation.vector - origin(target).coords;
-            let centre = origin(target) + error * magnification;
+            let error = estimate.pose_at(simulation.time()).translation.vector - target.origin().coords;
+            let centre = target.origin() + error * magnification;
             let (colour, shown) = (legend.colour(name), legend.is_shown(Kind::Estimator, name));
             if let Some(covariance) = estimate.position_covariance().filter(|_| shown) {
                 self.ellipsoid(&centre, &(covariance * (SIGMAS * magnification).powi(2)), colour);
@@ -181,7 +234,7 @@ impl Canvas {
         for (shown, position, colour) in markers {
             self.painter.circle(position, if shown { 3.5 } else { 2.2 }, colour, (1.0, Color32::BLACK));
         }
-        for truth in simulation.estimates().filter_map(|(_, target, _)| self.project(&origin(target))) {
+        for truth in simulation.estimates().filter_map(|(_, target, _)| self.project(&target.origin())) {
             for stroke in [Stroke::new(3.0, Color32::BLACK), Stroke::new(1.0, Color32::WHITE)] {
                 for arm in [vec2(4.0, 0.0), vec2(0.0, 4.0)] {
                     self.painter.line_segment([truth - arm, truth + arm], stroke);
@@ -235,7 +288,7 @@ fn sight(reading: &Reading, object: BodyId) -> Option<Result<(), Unseen>> {
     reasons.min_by_key(|reason| *reason == Unseen::FacingAway).map(Err)
 }
 
-fn describe(reason: Unseen, bodies: &[Body]) -> String {
+pub fn describe(reason: Unseen, bodies: &[Body]) -> String {
     match reason {
         Unseen::Dropped => "frame lost".into(),
         Unseen::OutsideImage => "out of view".into(),

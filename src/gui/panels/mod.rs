@@ -1,42 +1,104 @@
-//! The window's panels: plain egui functions over a [`Session`], and the layout that holds them.
+//! The window's panels: plain egui functions over a [`Session`], and the docked layout that holds them.
 
 mod annotations;
+mod cameras;
+mod dialogs;
+mod dragging;
 mod editors;
+mod inside;
+mod lesson;
+mod menus;
 mod parameters;
 mod plots;
 mod scene;
 mod scores;
 mod series;
+mod start;
+#[cfg(test)]
+mod tests;
 mod theme;
 mod toolbar;
+mod trials;
 mod viewpoint;
+mod what_if;
 
-use bevy_egui::egui::{self, CentralPanel, Panel, TextureId, Ui};
+use std::path::PathBuf;
 
-pub use scene::SceneView;
-pub use theme::{Legend, SKY, install_style};
+use bevy_egui::egui::{self, CentralPanel, Id, TextureId, Ui, WidgetText};
+use egui_dock::{DockArea, DockState, NodeIndex, TabViewer};
+
+pub use cameras::{CAMERA_VIEWS, Shot};
+pub use dialogs::Leaving;
+pub use theme::SKY;
 pub use viewpoint::FIELD_OF_VIEW;
 
 use super::session::Session;
+use crate::lesson::Lesson;
+use crate::panel::Panel;
+
+/// The seconds between looks at the scenario's file.
+const RELOAD_PERIOD: f64 = 0.5;
+
+/// The solid bodies, as seen from the scene's viewpoint and from the cameras.
+#[derive(Default)]
+pub struct Pictures {
+    pub scene: TextureId,
+    pub cameras: [TextureId; CAMERA_VIEWS],
+}
 
 /// A session, and how it is being looked at.
 pub struct Workbench {
     pub session: Session,
-    pub scene: SceneView,
-    pub legend: Legend,
+    pub scene: scene::SceneView,
+    pub legend: theme::Legend,
+    /// What the cameras' pictures should show. It is empty while their panel is hidden.
+    pub shots: Vec<Shot>,
+    /// Where the user wants a picture of the window.
+    pub picture_wanted: Option<PathBuf>,
+    pub wants_to_quit: bool,
+    /// Taken out while it is drawn.
+    dock: Option<DockState<Panel>>,
+    raised: Vec<Panel>,
     parameters: parameters::Inspector,
     plots: plots::Plots,
+    gallery: start::Gallery,
+    course: Option<lesson::Course>,
+    trials: trials::Trials,
+    dialog: Option<dialogs::Dialog>,
+    /// Whether the style that was last installed is the light one.
+    styled_light: Option<bool>,
+    since_reload: f64,
     /// The session's count of runs when the view was last framed.
     framed_run: u64,
+}
+
+fn default_layout() -> DockState<Panel> {
+    let mut dock = DockState::new(vec![Panel::Scene, Panel::Start]);
+    let tree = dock.main_surface_mut();
+    let [rest, _] = tree.split_left(NodeIndex::root(), 0.235, vec![Panel::Parameters, Panel::Lesson]);
+    let [centre, _] = tree.split_right(rest, 0.65, vec![Panel::Signals, Panel::Cameras, Panel::Inside, Panel::Trials]);
+    tree.split_below(centre, 0.64, vec![Panel::Metrics]);
+    dock
 }
 
 impl Workbench {
     pub fn new(session: Session) -> Self {
         Self {
-            scene: SceneView::new(session.simulation()),
-            legend: Legend::new(session.simulation()),
-            parameters: parameters::Inspector::default(),
-            plots: plots::Plots::default(),
+            scene: scene::SceneView::new(session.simulation()),
+            legend: theme::Legend::new(session.simulation()),
+            shots: Vec::new(),
+            picture_wanted: None,
+            wants_to_quit: false,
+            dock: None,
+            raised: Vec::new(),
+            parameters: Default::default(),
+            plots: Default::default(),
+            gallery: Default::default(),
+            course: None,
+            trials: Default::default(),
+            dialog: None,
+            styled_light: None,
+            since_reload: 0.0,
             framed_run: session.runs(),
             session,
         }
@@ -44,6 +106,11 @@ impl Workbench {
 
     /// Moves everything on by `elapsed` seconds of the wall clock.
     pub fn advance(&mut self, elapsed: f64) {
+        self.since_reload += elapsed;
+        if self.since_reload > RELOAD_PERIOD {
+            self.since_reload = 0.0;
+            self.session.reload_if_changed();
+        }
         if self.framed_run != self.session.runs() {
             self.framed_run = self.session.runs();
             self.scene.viewpoint.start(self.session.simulation());
@@ -51,36 +118,103 @@ impl Workbench {
         }
         self.session.advance(elapsed);
         self.legend.update(self.session.simulation());
-        self.scene.viewpoint.track(self.session.simulation(), elapsed);
+        // A view that grew with a drag would move the body away from the pointer.
+        if !self.scene.is_dragging() {
+            self.scene.viewpoint.track(self.session.simulation(), elapsed);
+        }
     }
 
     /// Runs on to `time` and stops there, with the view settled.
     pub fn pause_at(&mut self, time: f64) {
         self.session.playing = false;
+        self.advance(0.0);
         self.session.skip_to(time);
         self.scene.viewpoint.track(self.session.simulation(), f64::INFINITY);
     }
 
-    /// Lays out the whole window. `picture` holds the solid bodies, as seen from the scene's viewpoint.
-    pub fn show(&mut self, ui: &mut Ui, picture: TextureId) {
-        let Self { session, scene, legend, parameters, plots, .. } = self;
-        let width = ui.available_width();
-        Panel::top("toolbar").frame(theme::frame(ui)).show(ui, |ui| toolbar::show(ui, session));
-        if session.error.is_some() {
-            Panel::bottom("error").frame(theme::frame(ui)).show(ui, |ui| toolbar::show_error(ui, session));
+    pub fn bring_up(&mut self, panel: Panel) {
+        self.raised.push(panel);
+    }
+
+    pub fn start_lesson(&mut self, lesson: Lesson) {
+        self.course = Some(lesson::Course::new(lesson));
+        self.open_step(0, false);
+        self.raised.extend([Panel::Scene, Panel::Lesson, Panel::Signals]);
+    }
+
+    /// Lays out the whole window.
+    pub fn show(&mut self, ui: &mut Ui, pictures: &Pictures) {
+        if self.styled_light.replace(self.legend.light) != Some(self.legend.light) {
+            theme::install_style(ui.ctx(), self.legend.light);
+            ui.set_style(ui.ctx().global_style());
         }
-        let left = Panel::left("parameters").default_size(300.0).size_range(280.0..=(0.35 * width).max(300.0));
-        left.frame(theme::frame(ui)).resizable(true).show(ui, |ui| parameters.show(ui, session, legend));
-        let right = Panel::right("plots").default_size(0.28 * width).size_range(280.0..=(0.45 * width).max(300.0));
-        right.frame(theme::frame(ui)).resizable(true).show(ui, |ui| plots.show(ui, session.simulation(), legend));
-        let scores = session.simulation().scores();
-        let height = scores::height(&scores).min(0.4 * ui.available_height());
-        Panel::bottom("scores")
-            .frame(theme::frame(ui))
-            .exact_size(height)
-            .show(ui, |ui| scores::show(ui, &scores, legend));
-        CentralPanel::default()
-            .frame(egui::Frame::NONE)
-            .show(ui, |ui| scene.show(ui, session.simulation(), legend, picture));
+        if !ui.input(|input| input.pointer.any_down()) {
+            self.session.end_gesture();
+        }
+        (self.shots, self.scene.pixels) = (Vec::new(), None);
+        egui::Panel::top("menus").frame(theme::frame(ui)).show(ui, |ui| self.show_menus(ui));
+        egui::Panel::bottom("time").frame(theme::frame(ui)).show(ui, |ui| toolbar::show_time(ui, &mut self.session));
+        if self.session.error.is_some() {
+            egui::Panel::bottom("error")
+                .frame(theme::frame(ui))
+                .show(ui, |ui| toolbar::show_error(ui, &mut self.session));
+        }
+        let mut dock = self.dock.take().unwrap_or_else(default_layout);
+        for panel in std::mem::take(&mut self.raised) {
+            _ = dock.find_tab(&panel).map(|path| dock.set_active_tab(path));
+        }
+        CentralPanel::default().frame(egui::Frame::NONE).show(ui, |ui| {
+            let area = DockArea::new(&mut dock).style(theme::dock_style(ui)).tab_context_menus(false);
+            let area = area.show_leaf_close_all_buttons(false).show_leaf_collapse_buttons(false);
+            area.show_inside(ui, &mut Tabs(self, pictures));
+        });
+        self.dock = Some(dock);
+        self.show_dialog(ui);
+    }
+}
+
+struct Tabs<'a>(&'a mut Workbench, &'a Pictures);
+
+impl TabViewer for Tabs<'_> {
+    type Tab = Panel;
+
+    fn id(&mut self, panel: &mut Panel) -> Id {
+        Id::new(*panel)
+    }
+
+    fn title(&mut self, panel: &mut Panel) -> WidgetText {
+        format!("{panel:?}").into()
+    }
+
+    fn is_closeable(&self, _: &Panel) -> bool {
+        false
+    }
+
+    fn scroll_bars(&self, _: &Panel) -> [bool; 2] {
+        [false; 2]
+    }
+
+    fn ui(&mut self, ui: &mut Ui, panel: &mut Panel) {
+        let Self(workbench, pictures) = self;
+        let Workbench { session, legend, parameters, .. } = workbench;
+        match panel {
+            Panel::Start => workbench.show_start(ui),
+            Panel::Lesson => workbench.show_lesson(ui),
+            Panel::Scene => {
+                if let Some(table) = workbench.scene.show(ui, session, legend, pictures.scene) {
+                    parameters.choose(table);
+                }
+            }
+            Panel::Parameters => parameters.show(ui, session, legend),
+            Panel::Metrics => scores::show(ui, session, legend),
+            Panel::Signals => {
+                if let Some(signal) = workbench.plots.show(ui, session, legend) {
+                    workbench.browse(dialogs::Purpose::Export(signal));
+                }
+            }
+            Panel::Cameras => workbench.shots = cameras::show(ui, session, legend, &pictures.cameras),
+            Panel::Inside => inside::show(ui, session.simulation(), legend),
+            Panel::Trials => workbench.trials.show(ui, session, legend),
+        }
     }
 }

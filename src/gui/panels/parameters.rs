@@ -1,10 +1,14 @@
 //! The parameters of one table at a time.
 
-use bevy_egui::egui::{Align, Button, Label, Layout, RichText, ScrollArea, Ui, vec2};
+use std::f64::consts::TAU;
+
+use bevy_egui::egui::{Align, Button, Label, Layout, Response, RichText, ScrollArea, Slider, SliderClamping, Ui, vec2};
 
 use super::editors;
-use super::theme::{FAINT, Legend, TEXT, words};
+use super::theme::{Legend, words};
+use super::what_if::camera_buttons;
 use crate::gui::session::{Field, Session, Table};
+use crate::kinematics::{Joint, JointKind};
 use crate::scenario::{Kind, Value};
 
 const LABEL_WIDTH: f32 = 122.0;
@@ -20,28 +24,38 @@ pub struct Inspector {
 }
 
 impl Inspector {
+    pub fn choose(&mut self, table: Table) {
+        self.chosen = Some(table);
+    }
+
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, legend: &Legend) {
         let tables = session.tables();
         let first_camera = || tables.iter().find(|table| matches!(table, Some((Kind::Camera, _)))).cloned();
-        let mut table = self.chosen.clone().filter(|table| tables.contains(table)).or_else(first_camera).flatten();
-        ui.horizontal(|ui| {
-            ui.strong("Parameters");
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let discard = ui.add_enabled(session.is_edited(), Button::new("Discard edits").small());
-                if discard.on_hover_text("Make this run again as if nothing had been edited").clicked() {
-                    session.discard_edits();
-                }
-            });
-        });
+        let table = self.chosen.clone().filter(|table| tables.contains(table)).or_else(first_camera);
+        let mut table = table.or_else(|| tables.last().cloned()).flatten();
         ScrollArea::vertical().id_salt("tables").max_height(0.35 * ui.available_height()).show(ui, |ui| {
             if let Some(clicked) = choose_table(ui, &tables, &table, legend) {
                 table = clicked;
                 self.chosen = Some(table.clone());
             }
         });
-        ui.label(RichText::new("Bright keys change from now on; grey ones replay.").small().weak());
+        ui.label(RichText::new("Grey keys replay the run; others act from now on.").small().weak());
         ui.separator();
+        if let Some((kind, name)) = &table {
+            ui.horizontal(|ui| {
+                ui.strong(name);
+                if *kind == Kind::Camera {
+                    camera_buttons(ui, session, name);
+                }
+                if ui.small_button("Remove").clicked() {
+                    session.remove(*kind, name);
+                }
+            });
+        }
         ScrollArea::vertical().id_salt(&table).auto_shrink(false).show(ui, |ui| {
+            if let Some((Kind::Robot, name)) = &table {
+                self.joints(ui, session, name);
+            }
             for group in session.fields(&table) {
                 for field in group {
                     ui.push_id(&field.path, |ui| ui.horizontal_top(|ui| self.row(ui, session, &field)));
@@ -54,13 +68,39 @@ impl Inspector {
         }
     }
 
+    /// A slider for each item of a robot's `joints_deg`.
+    fn joints(&mut self, ui: &mut Ui, session: &Session, name: &str) -> Option<()> {
+        let body = session.simulation().bodies().iter().find(|body| body.kind == Kind::Robot && *body.name == *name)?;
+        let (field, joints) = (session.field(Kind::Robot, name, "joints_deg")?, &body.robot.joints);
+        let draft = self.draft.as_ref().filter(|(drafted, _)| drafted.path == field.path).map(|(_, value)| value);
+        let given = draft.or(field.value.as_ref())?.items();
+        let scales = joints
+            .iter()
+            .map(|joint| if joint.kind == JointKind::Revolute { (1f64.to_degrees(), "deg") } else { (1.0, "m") });
+        let stated = |(index, (joint, (scale, _))): (usize, (&Joint, (f64, _)))| {
+            given.get(index).and_then(Value::number).unwrap_or(0f64.max(joint.lower).min(joint.upper) * scale)
+        };
+        let mut positions: Vec<_> = joints.iter().zip(scales.clone()).enumerate().map(stated).collect();
+        let mut changed = false;
+        for ((joint, (scale, unit)), position) in joints.iter().zip(scales).zip(&mut positions) {
+            // A little inside the limits, so that rounding cannot pass them.
+            let range =
+                (joint.lower.max(-TAU) * scale * 1e3).ceil() / 1e3..=(joint.upper.min(TAU) * scale * 1e3).floor() / 1e3;
+            ui.horizontal(|ui| {
+                name_cell(ui, RichText::new(format!("{} ({unit})", joint.name)).weak());
+                ui.spacing_mut().slider_width = (ui.available_width() - 75.0).max(40.0);
+                changed |=
+                    ui.add(Slider::new(position, range).clamping(SliderClamping::Edits).max_decimals(3)).changed();
+            });
+        }
+        ui.separator();
+        changed.then(|| self.draft = Some((field, Value::List(positions.into_iter().map(Value::Number).collect()))))
+    }
+
     fn row(&mut self, ui: &mut Ui, session: &mut Session, field: &Field) {
         let live = session.is_live(field);
-        ui.allocate_ui_with_layout(vec2(LABEL_WIDTH, ROW), Layout::left_to_right(Align::Center), |ui| {
-            ui.set_min_width(LABEL_WIDTH);
-            let text = RichText::new(label(field)).color(if live { TEXT } else { FAINT });
-            ui.add(Label::new(text).wrap()).on_hover_ui(|ui| help(ui, field));
-        });
+        let text = RichText::new(label(field));
+        name_cell(ui, if live { text } else { text.weak() }).on_hover_ui(|ui| help(ui, field));
 
         let draft = self.draft.as_ref().filter(|(drafted, _)| drafted.path == field.path).map(|(_, value)| value);
         let width = ui.available_width() - RESET_WIDTH - ui.spacing().item_spacing.x;
@@ -81,6 +121,14 @@ impl Inspector {
             }
         }
     }
+}
+
+fn name_cell(ui: &mut Ui, text: RichText) -> Response {
+    let cell = ui.allocate_ui_with_layout(vec2(LABEL_WIDTH, ROW), Layout::left_to_right(Align::Center), |ui| {
+        ui.set_min_width(LABEL_WIDTH);
+        ui.add(Label::new(text).wrap())
+    });
+    cell.inner
 }
 
 fn choose_table(ui: &mut Ui, tables: &[Table], present: &Table, legend: &Legend) -> Option<Table> {

@@ -2,13 +2,18 @@
 
 use std::ops::RangeInclusive;
 
-use bevy_egui::egui::{Align, Button, Color32, ComboBox, FontId, Layout, Response, RichText, ScrollArea, Ui};
-use egui_plot::{AxisHints, FilledArea, GridMark, HoverPosition, Line, LineStyle, Plot, PlotUi, VLine};
+use bevy_egui::egui::{
+    Align, Align2, Button, Color32, ComboBox, FontId, Layout, Rangef, Rect, Response, RichText, ScrollArea, Sense, Ui,
+    vec2,
+};
+use egui_plot::{AxisHints, FilledArea, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, PlotUi, VLine};
 use indexmap::IndexMap;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::series::{self, Component, SIGMAS, Sample};
-use super::theme::{FAINT, Legend, round_up, words};
+use super::theme::{Legend, round_up, words};
 use crate::experiment::units;
+use crate::gui::session::Session;
 use crate::scenario::Kind;
 use crate::sim::{Signal, Simulation};
 
@@ -35,6 +40,8 @@ pub struct Plots {
     span: Option<f64>,
     /// The time at the right edge, if the user has dragged away from the present.
     end: Option<f64>,
+    /// Where the time axis was on the screen in the last frame.
+    axis: Option<Rangef>,
 }
 
 impl Plots {
@@ -43,7 +50,15 @@ impl Plots {
         self.end = None;
     }
 
-    pub fn show(&mut self, ui: &mut Ui, simulation: &Simulation, legend: &Legend) {
+    /// Plots these signals, or the usual ones if there are none.
+    pub fn choose(&mut self, signals: &[String]) {
+        let choices = signals.iter().map(|signal| Choice { signal: signal.clone(), component: Component::One(0) });
+        self.chosen = Some(choices.collect()).filter(|_| !signals.is_empty());
+    }
+
+    /// Returns the name of a signal whose data the user wants to save.
+    pub fn show(&mut self, ui: &mut Ui, session: &Session, legend: &Legend) -> Option<String> {
+        let (simulation, mut exported) = (session.simulation(), None);
         let mut plottable: Vec<_> =
             simulation.signals().filter(|(.., s)| s.figure().is_none() && s.width() > 0).collect();
         // The methods' errors come first, then their inner state, then what the sensors and bodies do.
@@ -57,7 +72,7 @@ impl Plots {
         let mut choices = before.clone();
 
         ui.horizontal(|ui| {
-            ui.strong("Signals");
+            ui.small("Frames that saw something");
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let unused = catalogue.keys().find(|name| choices.iter().all(|choice| choice.signal != **name));
                 let next = unused.or(catalogue.keys().next());
@@ -70,16 +85,20 @@ impl Plots {
             });
         });
         let times = self.times(simulation);
+        strips(ui, simulation, legend, &times, self.axis.unwrap_or(ui.max_rect().x_range()));
         let each = (ui.available_height() / choices.len().max(1) as f32).floor().max(LEAST_HEIGHT);
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let mut index = 0;
             choices.retain_mut(|choice| {
                 index += 1;
                 let top = ui.cursor().top();
-                let kept = ui.push_id(index, |ui| ui.horizontal(|ui| heading(ui, choice, &catalogue)).inner).inner;
+                let kept = ui
+                    .push_id(index, |ui| ui.horizontal(|ui| heading(ui, choice, &catalogue, &mut exported)).inner)
+                    .inner;
                 let height = each - (ui.cursor().top() - top) - ui.spacing().item_spacing.y;
                 let plot = Plot::new(index).height(height);
-                let (response, seconds_per_point) = draw(ui, plot, choice, &times, simulation, legend);
+                let (response, seconds_per_point) = draw(ui, plot, choice, &times, session, legend);
+                self.axis = Some(response.rect.x_range());
                 self.navigate(ui, &response, seconds_per_point, simulation);
                 kept
             });
@@ -87,6 +106,7 @@ impl Plots {
         if choices != before {
             self.chosen = Some(choices);
         }
+        exported
     }
 
     fn times(&self, simulation: &Simulation) -> RangeInclusive<f64> {
@@ -109,8 +129,32 @@ impl Plots {
     }
 }
 
+/// For each camera that is shown, when it saw something.
+fn strips(ui: &mut Ui, simulation: &Simulation, legend: &Legend, times: &RangeInclusive<f64>, axis: Rangef) {
+    let seen = simulation
+        .signals()
+        .filter(|(kind, name, s)| *kind == Kind::Camera && s.name() == "seen" && legend.is_shown(*kind, name));
+    for (_, name, signal) in seen {
+        let rect = ui.allocate_exact_size(vec2(ui.available_width(), 9.0), Sense::hover()).0;
+        let x = |time: f64| axis.min + axis.span() * ((time - times.start()) / (times.end() - times.start())) as f32;
+        let (colour, font) = (legend.colour(name), FontId::proportional(10.0));
+        let label = ui.painter_at(rect.with_max_x(axis.min - 2.0).expand2(vec2(0.0, 3.0)));
+        label.text(rect.left_center(), Align2::LEFT_CENTER, name, font, colour);
+        ui.painter().rect_filled(Rect::from_x_y_ranges(axis, rect.y_range()), 0.0, ui.visuals().extreme_bg_color);
+        let samples: Vec<_> = signal.samples(0).filter(|(time, _)| times.contains(time)).collect();
+        let mut start = samples.first().map_or(0.0, |(time, _)| *time);
+        for run in samples.chunk_by(|a, b| a.1 == b.1) {
+            let (end, seen) = run[run.len() - 1];
+            if seen > 0.0 {
+                ui.painter().rect_filled(Rect::from_x_y_ranges(x(start)..=x(end), rect.y_range()), 0.0, colour);
+            }
+            start = end;
+        }
+    }
+}
+
 /// Returns false if the user closes the plot.
-fn heading(ui: &mut Ui, choice: &mut Choice, catalogue: &Catalogue) -> bool {
+fn heading(ui: &mut Ui, choice: &mut Choice, catalogue: &Catalogue, exported: &mut Option<String>) -> bool {
     ComboBox::from_id_salt("signal").selected_text(words(&choice.signal)).height(500.0).show_ui(ui, |ui| {
         for name in catalogue.keys() {
             if ui.selectable_label(choice.signal == *name, words(name)).clicked() {
@@ -133,9 +177,17 @@ fn heading(ui: &mut Ui, choice: &mut Choice, catalogue: &Catalogue) -> bool {
         }
         if signal.deviations(0).is_some() {
             ui.label(RichText::new(format!("shaded: {SIGMAS} sigma")).small().weak());
+        } else if signal.degrees().is_some() {
+            ui.label(RichText::new("lines: 95 % bounds").small().weak());
         }
     }
-    let close = |ui: &mut Ui| ui.add(Button::new("×").frame(false)).on_hover_text("Close this plot").clicked();
+    let close = |ui: &mut Ui| {
+        let closed = ui.add(Button::new("×").frame(false)).on_hover_text("Close this plot").clicked();
+        if ui.add(Button::new("💾").frame(false)).on_hover_text("Save this plot's data").clicked() {
+            *exported = Some(choice.signal.clone());
+        }
+        closed
+    };
     !ui.with_layout(Layout::right_to_left(Align::Center), close).inner
 }
 
@@ -145,23 +197,32 @@ fn draw(
     plot: Plot,
     choice: &Choice,
     times: &RangeInclusive<f64>,
-    simulation: &Simulation,
+    session: &Session,
     legend: &Legend,
 ) -> (Response, f64) {
+    let (simulation, faint) = (session.simulation(), ui.visuals().weak_text_color());
     let named = || simulation.signals().filter(|(.., signal)| signal.name() == choice.signal);
     let (factor, unit) = units::display(named().next().map_or("", |(.., signal)| signal.unit()));
-    let shown = named().filter(|(kind, name, _)| legend.is_shown(*kind, name));
-    let curves: Vec<_> =
-        shown.map(|(_, name, s)| (name, series::samples(s, choice.component, times, factor))).collect();
+    let runs = session.pinned().map(|pinned| (pinned, true)).into_iter().chain([(simulation, false)]);
+    let signals = runs.flat_map(|(run, is_pinned)| run.signals().map(move |signal| (signal, is_pinned)));
+    let shown = signals.filter(|((kind, name, s), _)| s.name() == choice.signal && legend.is_shown(*kind, name));
+    let curves: Vec<_> = shown
+        .map(|((_, name, s), is_pinned)| ((name, is_pinned), series::samples(s, choice.component, times, factor)))
+        .collect();
+    let degrees = named().find_map(|(.., signal)| signal.degrees()).map(f64::from);
+    let bounds = degrees.and_then(|degrees| {
+        ChiSquared::new(degrees).ok().map(|law| [0.025, 0.975].map(|p| law.inverse_cdf(p) / degrees))
+    });
 
     let extents = curves.iter().map(|(_, samples)| series::extent(samples, simulation.scenario().general.warm_up));
-    let (low, high) = extents.fold((0.0_f64, 0.0_f64), |all, one| (all.0.min(one.0), all.1.max(one.1)));
+    let least = (0.0_f64, bounds.map_or(0.0, |[_, high]| high));
+    let (low, high) = extents.fold(least, |all, one| (all.0.min(one.0), all.1.max(one.1)));
     let values = scale(if choice.component == Component::Length { 0.0 } else { low }, high);
     let resolution = (times.end() - times.start()) / f64::from(ui.available_width());
 
     let axis = |hints: AxisHints<'static>, label: String| {
-        let hints = hints.label(RichText::new(label).small().color(FAINT)).label_spacing(8.0..=9.0);
-        vec![hints.tick_label_font(FontId::proportional(11.0)).tick_label_color(FAINT)]
+        let hints = hints.label(RichText::new(label).small().color(faint)).label_spacing(8.0..=9.0);
+        vec![hints.tick_label_font(FontId::proportional(11.0)).tick_label_color(faint)]
     };
     let quantity = if unit.is_empty() { words(&choice.signal) } else { unit.into() };
     let plot = plot
@@ -170,7 +231,7 @@ fn draw(
         // A label at the very edge would be cut off.
         .x_grid_spacer(|input| marks(input.bounds, 0.025))
         .y_grid_spacer(|input| marks(input.bounds, 0.0))
-        .grid_color(Color32::from_gray(90))
+        .grid_color(faint.gamma_multiply(0.6))
         .link_cursor("time", [true, false])
         .allow_drag(false)
         .allow_zoom(false)
@@ -189,10 +250,11 @@ fn draw(
     // Far beyond the edge is as good as the true height, and keeps the mesh small.
     let reach = 20.0 * (values.end() - values.start());
     let mut stretches = Vec::new();
-    for (name, samples) in &curves {
+    for ((name, is_pinned), samples) in &curves {
         for mut stretch in series::stretches(samples, resolution) {
             stretch.iter_mut().for_each(|s| (s.value, s.band) = (s.value.clamp(-reach, reach), s.band.min(reach)));
-            stretches.push((name.to_string(), legend.colour(name), stretch));
+            let label = if *is_pinned { format!("{name}, pinned") } else { name.to_string() };
+            stretches.push(((label, *is_pinned), legend.colour(name), stretch));
         }
     }
     let mut events: Vec<_> =
@@ -202,13 +264,23 @@ fn draw(
     let shown = plot.show(ui, move |plot| {
         plot.set_plot_bounds_x(times);
         plot.set_plot_bounds_y(values);
-        stretches.iter().for_each(|(_, colour, stretch)| band(plot, stretch, *colour));
+        let present = stretches.iter().filter(|((_, is_pinned), ..)| !is_pinned);
+        present.for_each(|(_, colour, stretch)| band(plot, stretch, *colour));
+        bounds
+            .into_iter()
+            .flatten()
+            .for_each(|bound| plot.hline(HLine::new("95 % bound", bound).color(faint).width(1.0)));
         for at in events {
-            plot.vline(VLine::new("", at).color(FAINT).width(1.0).style(LineStyle::dashed_dense()).allow_hover(false));
+            plot.vline(VLine::new("", at).color(faint).width(1.0).style(LineStyle::dashed_dense()).allow_hover(false));
         }
-        for (name, colour, stretch) in stretches {
+        for ((name, is_pinned), colour, stretch) in stretches {
             let points: Vec<_> = stretch.iter().map(|sample| [sample.time, sample.value]).collect();
-            plot.line(Line::new(name, points).color(colour).width(1.4));
+            let line = Line::new(name, points).color(colour).width(1.4);
+            plot.line(if is_pinned {
+                line.color(colour.gamma_multiply(0.6)).style(LineStyle::dashed_dense())
+            } else {
+                line
+            });
         }
     });
     (shown.response, shown.transform.dvalue_dpos()[0])

@@ -7,9 +7,11 @@ use bevy_egui::egui::{
 use nalgebra::Vector2;
 
 use super::annotations::Canvas;
+use super::dragging::{Drag, pick};
 use super::series::SIGMAS;
-use super::theme::{Legend, SKY, round_up};
+use super::theme::{FAINT, Legend, SKY, TEXT, round_up};
 use super::viewpoint::Viewpoint;
+use crate::gui::session::{Session, Table};
 use crate::scenario::Kind;
 use crate::sim::Simulation;
 
@@ -17,8 +19,9 @@ const MAGNIFICATIONS: [f64; 10] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0
 
 pub struct SceneView {
     pub viewpoint: Viewpoint,
-    /// The size of the picture that it wants, in points.
-    pub size: Vec2,
+    /// The size of the picture that it wants; `None` while it is hidden.
+    pub pixels: Option<Vec2>,
+    drag: Option<Drag>,
     /// The magnification that the user has picked, if any.
     chosen: Option<f64>,
     automatic: Option<f64>,
@@ -26,20 +29,26 @@ pub struct SceneView {
 
 /// Text that can be read over a white robot.
 fn backed(text: &str) -> RichText {
-    RichText::new(text).background_color(SKY.gamma_multiply(0.8))
+    RichText::new(text).color(TEXT).background_color(SKY.gamma_multiply(0.8))
 }
 
 impl SceneView {
     pub fn new(simulation: &Simulation) -> Self {
         let mut viewpoint = Viewpoint::default();
         viewpoint.start(simulation);
-        Self { viewpoint, size: vec2(640.0, 480.0), chosen: None, automatic: None }
+        Self { viewpoint, pixels: None, drag: None, chosen: None, automatic: None }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, simulation: &Simulation, legend: &Legend, picture: TextureId) {
+    pub fn is_dragging(&self) -> bool {
+        self.drag.is_some()
+    }
+
+    /// Returns the table of a body that was clicked.
+    pub fn show(&mut self, ui: &mut Ui, session: &mut Session, legend: &Legend, picture: TextureId) -> Option<Table> {
+        let simulation = session.simulation();
         let (rect, response) =
             ui.allocate_exact_size(ui.available_size().max(Vec2::splat(1.0)), Sense::click_and_drag());
-        self.size = rect.size();
+        self.pixels = Some(rect.size() * ui.pixels_per_point());
         let painter = ui.painter_at(rect);
         painter.image(picture, rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
 
@@ -47,6 +56,8 @@ impl SceneView {
         let magnification = self.chosen.or(self.automatic).unwrap_or(1.0);
         let canvas = Canvas::new(painter, rect, &self.viewpoint);
         canvas.cameras(simulation, legend);
+        canvas.contacts(simulation);
+        canvas.trails(&session.trails, legend, magnification);
         canvas.figures(simulation, legend);
         canvas.estimates(simulation, legend, magnification);
         canvas.axes();
@@ -57,7 +68,29 @@ impl SceneView {
             self.caption(&mut ui.new_child(inside().layout(Layout::right_to_left(Align::Max))), magnification);
         }
         // The picture was made before this frame's input, so the view moves only after drawing over it.
-        self.navigate(ui, &response);
+        let pointer = ui
+            .input(|input| input.pointer.press_origin())
+            .or(response.hover_pos())
+            .filter(|_| response.contains_pointer());
+        let picked = pointer.and_then(|pointer| pick(&canvas, simulation, pointer));
+        let table = picked
+            .map(|index| &simulation.scenario().entities[index])
+            .map(|entity| Some((entity.kind, entity.table.clone())));
+        if let Some(index) = picked.filter(|_| self.drag.is_none()) {
+            canvas.handle(&simulation.bodies()[index]);
+            if response.drag_started_by(PointerButton::Primary) {
+                self.drag = Drag::start(session, index);
+            }
+        }
+        match (&mut self.drag, picked) {
+            (Some(drag), _) if response.dragged() => drag.carry(session, &canvas, response.drag_delta()),
+            (Some(_), _) => self.drag = None,
+            (None, Some(index)) if response.double_clicked() => {
+                self.viewpoint.focus_on(simulation.bodies()[index].origin())
+            }
+            (None, _) => self.navigate(ui, &response),
+        }
+        table.filter(|_| response.clicked() || response.drag_started())
     }
 
     fn title(&self, ui: &mut Ui, simulation: &Simulation) {
@@ -66,12 +99,15 @@ impl SceneView {
         if !general.description.is_empty() {
             title.on_hover_text(&general.description);
         }
-        let mut notes = vec!["Drag to orbit, right-drag to pan, scroll to zoom, double-click to reset.".to_owned()];
+        let mut notes = vec![
+            "Drag a camera or an object to move it, or elsewhere to orbit. Right-drag pans, and double-click focuses."
+                .to_owned(),
+        ];
         notes.extend(self.viewpoint.followed().map(|name| format!("Following {name}.")));
         if self.viewpoint.floor() != 0.0 {
             notes.push(format!("The grid is at z = {} m.", self.viewpoint.floor()));
         }
-        ui.label(backed(&notes.join("\n")).small().weak());
+        ui.label(backed(&notes.join("\n")).small().color(FAINT));
     }
 
     fn caption(&mut self, ui: &mut Ui, magnification: f64) {

@@ -1,60 +1,32 @@
-//! What is being run, and the controls of time.
+//! The bottom rows: the controls of time, and why a change was refused.
 
-use bevy_egui::egui::{Align, Button, ComboBox, DragValue, Key, Layout, ProgressBar, RichText, Ui};
+use bevy_egui::egui::{Align, Button, ComboBox, Key, Layout, RichText, Slider, SliderClamping, Ui};
 
-use super::theme::ALARM;
 use crate::gui::session::Session;
-use crate::scenario::bundled_names;
 
 const SPEEDS: [f64; 8] = [0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 50.0];
 
-pub fn show(ui: &mut Ui, session: &mut Session) {
+pub fn show_time(ui: &mut Ui, session: &mut Session) {
     ui.horizontal(|ui| {
-        choose_scenario(ui, session);
-        ui.separator();
         control_time(ui, session);
-        ui.separator();
-        choose_seed(ui, session);
-        ui.separator();
-        show_progress(ui, session);
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| scrub(ui, session));
     });
-}
-
-fn pick<'a>(ui: &mut Ui, label: &str, present: &str, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    ui.weak(label);
-    let mut picked = None;
-    ComboBox::from_id_salt(label).selected_text(present).height(500.0).show_ui(ui, |ui| {
-        for name in names {
-            if ui.selectable_label(name == present, name).clicked() {
-                picked = Some(name.into());
-            }
-        }
-    });
-    picked
-}
-
-fn choose_scenario(ui: &mut Ui, session: &mut Session) {
-    if let Some(name) = pick(ui, "Scenario", &session.source().document.name, bundled_names()) {
-        session.open(&name);
-    }
-    let source = session.source();
-    if let Some(name) =
-        pick(ui, "Variant", &source.variant, std::iter::once("default").chain(source.document.variants()))
-    {
-        session.choose_variant(&name);
-    }
 }
 
 fn control_time(ui: &mut Ui, session: &mut Session) {
     let finished = session.simulation().finished();
     let label = if session.playing && !finished { "⏸ Pause" } else { "▶ Play" };
-    let space = ui.memory(|memory| memory.focused().is_none()) && ui.input(|input| input.key_pressed(Key::Space));
+    let is_free = ui.memory(|memory| memory.focused().is_none());
+    let [space, right] = [Key::Space, Key::ArrowRight].map(|key| is_free && ui.input(|input| input.key_pressed(key)));
     if ui.add(Button::new(label).min_size([68.0, 0.0].into())).on_hover_text("Space").clicked() || space {
         if finished {
             session.restart(session.seed());
         } else {
             session.playing = !session.playing;
         }
+    }
+    if ui.button("Step").on_hover_text("To the next frame or update (right arrow)").clicked() || right {
+        session.step();
     }
     if ui.button("⏮ Restart").on_hover_text("Play from the start, with the parameters as they are now").clicked() {
         session.restart(session.seed());
@@ -67,33 +39,16 @@ fn control_time(ui: &mut Ui, session: &mut Session) {
     });
 }
 
-fn choose_seed(ui: &mut Ui, session: &mut Session) {
-    ui.weak("Seed");
-    let mut seed = session.seed();
-    if ui.add(DragValue::new(&mut seed).speed(0.1).update_while_editing(false)).changed() {
-        session.restart(seed);
+fn scrub(ui: &mut Ui, session: &mut Session) {
+    let (mut time, duration) = (session.simulation().time(), session.simulation().duration());
+    let digits = format!("{duration:.2}").len();
+    ui.monospace(format!("{time:digits$.2} / {} s", (duration * 100.0).round() / 100.0));
+    ui.spacing_mut().slider_width = ui.available_width() - 8.0;
+    let slider = Slider::new(&mut time, 0.0..=duration).show_value(false).clamping(SliderClamping::Edits);
+    if ui.add(slider).on_hover_text("Drag to go back or ahead").changed() {
+        session.playing = false;
+        session.seek(time);
     }
-    if ui.button("Next").on_hover_text("Play from the start with other noise").clicked() {
-        session.restart(seed.wrapping_add(1));
-    }
-    if session.trial() != 0 {
-        ui.weak(format!("trial {}", session.trial()));
-    }
-}
-
-fn show_progress(ui: &mut Ui, session: &Session) {
-    let simulation = session.simulation();
-    let (time, duration) = (simulation.time(), simulation.duration());
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        let warnings = simulation.warnings();
-        if !warnings.is_empty() {
-            ui.colored_label(ui.visuals().warn_fg_color, format!("⚠ {}", warnings.len()))
-                .on_hover_text(warnings.join("\n"));
-        }
-        let digits = format!("{duration:.2}").len();
-        ui.monospace(format!("{time:digits$.2} / {} s", (duration * 100.0).round() / 100.0));
-        ui.add(ProgressBar::new((time / duration) as f32).desired_height(6.0));
-    });
 }
 
 pub fn show_error(ui: &mut Ui, session: &mut Session) {
@@ -102,7 +57,8 @@ pub fn show_error(ui: &mut Ui, session: &mut Session) {
             session.error = None;
         }
         if let Some(error) = &session.error {
-            ui.vertical(|ui| ui.label(RichText::new(format!("Not changed. {error}")).monospace().color(ALARM)));
+            let text = RichText::new(format!("Not changed. {error}")).monospace().color(ui.visuals().error_fg_color);
+            ui.vertical(|ui| ui.label(text));
         }
     });
 }

@@ -160,6 +160,11 @@ impl Viewpoint {
         self.user.zoom = (self.user.zoom / factor).clamp(0.02, 50.0);
     }
 
+    /// Looks closely at a point.
+    pub fn focus_on(&mut self, point: Point3<f64>) {
+        (self.user.pan, self.user.zoom) = (point.coords - self.centre, self.user.zoom.min(0.3));
+    }
+
     /// Undoes every orbit, pan and zoom.
     pub fn reset(&mut self) {
         self.user = Adjustment::default();

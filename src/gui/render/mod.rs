@@ -4,6 +4,7 @@
 
 mod bodies;
 mod meshes;
+mod pictures;
 mod screenshot;
 mod stage;
 
@@ -16,12 +17,12 @@ use bevy::render::RenderPlugin;
 use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::settings::{WgpuSettings, WgpuSettingsPriority};
-use bevy::window::WindowResizeConstraints;
+use bevy::window::{WindowCloseRequested, WindowResizeConstraints};
 use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, EguiTextureHandle, egui};
 
 pub use screenshot::check_picture_path;
 
-use super::panels::{self, Workbench};
+use super::panels::{Leaving, Pictures, Workbench};
 use crate::geometry::Pose;
 use crate::sim::Score;
 
@@ -40,11 +41,15 @@ impl Shared {
 }
 
 /// Runs the window until it closes, or until it has been written to `screenshot`.
-pub fn show(workbench: Workbench, screenshot: Option<PathBuf>) -> Result<Vec<Score>, String> {
+pub fn show(
+    workbench: Workbench,
+    [width, height]: [u32; 2],
+    screenshot: Option<PathBuf>,
+) -> Result<Vec<Score>, String> {
     let shared = Shared { workbench: Arc::new(Mutex::new(workbench)), outcome: Arc::default() };
     let window = Window {
         title: "servolab".into(),
-        resolution: (1280, 720).into(),
+        resolution: (width, height).into(),
         resize_constraints: WindowResizeConstraints { min_width: 960.0, min_height: 540.0, ..default() },
         ..default()
     };
@@ -52,7 +57,7 @@ pub fn show(workbench: Workbench, screenshot: Option<PathBuf>) -> Result<Vec<Sco
     let render_creation = WgpuSettings { priority: WgpuSettingsPriority::WebGPU, ..default() }.into();
     let render = RenderPlugin { render_creation, synchronous_pipeline_compilation: screenshot.is_some(), ..default() };
     let plugins = DefaultPlugins
-        .set(WindowPlugin { primary_window: Some(window), ..default() })
+        .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
         .set(render)
         .disable::<PanicHandlerPlugin>()
         .disable::<PipelinedRenderingPlugin>();
@@ -69,8 +74,12 @@ pub fn show(workbench: Workbench, screenshot: Option<PathBuf>) -> Result<Vec<Sco
             world.write_message(AppExit::error());
             RenderErrorPolicy::StopRendering
         }))
-        .add_systems(Startup, stage::spawn)
-        .add_systems(Update, (advance, bodies::respawn, bodies::place, stage::follow, stage::resize).chain())
+        .add_systems(Startup, (stage::spawn, pictures::spawn))
+        .add_systems(
+            Update,
+            (advance, bodies::respawn, bodies::place, stage::follow, pictures::aim, screenshot::take_if_wanted, close)
+                .chain(),
+        )
         .add_systems(EguiPrimaryContextPass, show_panels);
     if let Some(path) = &screenshot {
         screenshot::install(&mut app, path.clone());
@@ -90,14 +99,20 @@ fn advance(shared: Res<Shared>, time: Res<Time>) {
     shared.workbench().advance(time.delta_secs_f64());
 }
 
-fn show_panels(mut contexts: EguiContexts, shared: Res<Shared>, picture: Res<stage::Picture>, mut styled: Local<bool>) {
-    let picture = contexts.add_image(EguiTextureHandle::Weak(picture.0.id()));
-    let Ok(context) = contexts.ctx_mut() else { return };
-    if !std::mem::replace(&mut *styled, true) {
-        panels::install_style(context);
+fn close(shared: Res<Shared>, mut requests: MessageReader<WindowCloseRequested>, mut exit: MessageWriter<AppExit>) {
+    let mut workbench = shared.workbench();
+    requests.read().for_each(|_| workbench.leave(Leaving::Quit));
+    if workbench.wants_to_quit {
+        exit.write(AppExit::Success);
     }
+}
+
+fn show_panels(mut contexts: EguiContexts, shared: Res<Shared>, targets: Res<pictures::Targets>) {
+    let [scene, cameras @ ..] =
+        targets.0.each_ref().map(|image| contexts.add_image(EguiTextureHandle::Weak(image.id())));
+    let Ok(context) = contexts.ctx_mut() else { return };
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
-    shared.workbench().show(&mut egui::Ui::new(context.clone(), "window".into(), whole), picture);
+    shared.workbench().show(&mut egui::Ui::new(context.clone(), "window".into(), whole), &Pictures { scene, cameras });
 }
 
 /// Bevy does not mind which way is up, so the simulation's coordinates are used as they are.

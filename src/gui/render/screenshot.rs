@@ -81,10 +81,24 @@ fn write(
     shared: Res<Shared>,
     mut exit: MessageWriter<AppExit>,
 ) {
-    let path = &request.path;
-    shared.outcome.get_or_init(|| {
-        let image = captured.image.clone().try_into_dynamic().map_err(|error| cannot_write(path, error))?;
-        image.to_rgb8().save(path).map_err(|error| cannot_write(path, error))
-    });
+    shared.outcome.get_or_init(|| save(&captured.image, &request.path));
     exit.write(AppExit::Success);
+}
+
+fn save(image: &Image, path: &Path) -> Result<(), String> {
+    let image = image.clone().try_into_dynamic().map_err(|error| cannot_write(path, error))?;
+    image.to_rgb8().save(path).map_err(|error| cannot_write(path, error))
+}
+
+/// Takes the picture that the user asked for, once the dialog has faded.
+pub fn take_if_wanted(mut commands: Commands, shared: Res<Shared>, mut waited: Local<u32>) {
+    let wanted = &mut shared.workbench().picture_wanted;
+    *waited = if wanted.is_some() { *waited + 1 } else { 0 };
+    if let Some(path) = wanted.take_if(|_| *waited > SETTLED_FRAMES) {
+        commands.spawn(Screenshot::primary_window()).observe(
+            move |captured: On<ScreenshotCaptured>, shared: Res<Shared>| {
+                shared.workbench().session.error = save(&captured.image, &path).err();
+            },
+        );
+    }
 }

@@ -1,34 +1,29 @@
-//! The eye, the lights and the floor.
+//! The lights and the floor.
 
 use bevy::asset::RenderAssetUsages;
-use bevy::camera::RenderTarget;
 use bevy::camera::visibility::RenderLayers;
-use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor};
-use bevy::light::cluster::ClusterConfig;
-use bevy::light::{
-    CascadeShadowConfig, CascadeShadowConfigBuilder, DirectionalLightShadowMap, NotShadowCaster, ShadowFilteringMethod,
-};
+use bevy::light::{CascadeShadowConfig, CascadeShadowConfigBuilder, DirectionalLightShadowMap, NotShadowCaster};
 use bevy::math::Affine2;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use bevy::render::renderer::RenderAdapterInfo;
-use bevy::render::view::NoIndirectDrawing;
 use bevy_egui::PrimaryEguiContext;
 
+use super::Shared;
 use super::screenshot::Request;
-use super::{Shared, colour, transform};
-use crate::gui::panels::{FIELD_OF_VIEW, SKY};
 
 /// The floor's side, in metres. It moves with the view in whole metres, and fades out before its edge.
 const FLOOR: f32 = 200.0;
 
-/// The image that the scene is drawn into.
-#[derive(Resource)]
-pub struct Picture(pub Handle<Image>);
-
 #[derive(Component)]
 pub struct Floor;
+
+pub fn is_software(adapter: &RenderAdapterInfo) -> bool {
+    // Bevy does not export wgpu's `DeviceType`.
+    format!("{:?}", adapter.device_type) == "Cpu"
+}
 
 pub fn spawn(
     mut commands: Commands,
@@ -37,22 +32,7 @@ pub fn spawn(
     adapter: Res<RenderAdapterInfo>,
     screenshot: Option<Res<Request>>,
 ) {
-    // Bevy does not export wgpu's `DeviceType`.
-    let software = format!("{:?}", adapter.device_type) == "Cpu";
-    let hurried = software && screenshot.is_none();
-    let picture = images.add(Image::new_target_texture(640, 480, TextureFormat::Rgba8UnormSrgb, None));
-    commands.insert_resource(Picture(picture.clone()));
-    commands.spawn((
-        Camera3d::default(),
-        Camera { order: -1, clear_color: colour(SKY).into(), ..default() },
-        RenderTarget::from(picture),
-        Projection::from(PerspectiveProjection { fov: FIELD_OF_VIEW as f32, near: 0.01, ..default() }),
-        (Tonemapping::None, DebandDither::Disabled, ClusterConfig::Single, NoIndirectDrawing),
-        if software { Msaa::Off } else { Msaa::Sample4 },
-        if hurried { ShadowFilteringMethod::Hardware2x2 } else { ShadowFilteringMethod::Gaussian },
-        DistanceFog { color: colour(SKY), ..default() },
-        AmbientLight { brightness: 330.0, ..default() },
-    ));
+    let hurried = is_software(&adapter) && screenshot.is_none();
     commands.spawn((Camera2d, PrimaryEguiContext, RenderLayers::none(), Msaa::Off, Tonemapping::None));
 
     commands.insert_resource(DirectionalLightShadowMap { size: if hurried { 1024 } else { 2048 } });
@@ -104,41 +84,24 @@ fn grid(anisotropy: u16) -> Image {
     image
 }
 
-/// Moves the eye to the viewpoint, and the floor, the fog and the shadows with it.
+/// Moves the floor, the fog and the shadows with the viewpoint.
 pub fn follow(
     shared: Res<Shared>,
-    eye: Single<(&mut Transform, &mut DistanceFog), Without<Floor>>,
+    mut fogs: Query<&mut DistanceFog>,
     mut floor: Single<&mut Transform, With<Floor>>,
     mut shadows: Query<&mut CascadeShadowConfig>,
 ) {
     let workbench = shared.workbench();
     let viewpoint = &workbench.scene.viewpoint;
     let (focus, distance) = (viewpoint.focus().cast::<f32>(), viewpoint.distance() as f32);
-    let (mut pose, mut fog) = eye.into_inner();
-    *pose = transform(&viewpoint.world_from_eye());
-    fog.falloff = FogFalloff::Linear { start: distance * 1.2, end: distance * 2.6 + 2.0 };
+    for mut fog in &mut fogs {
+        fog.falloff = FogFalloff::Linear { start: distance * 1.2, end: distance * 2.6 + 2.0 };
+    }
     // Just below its level, so that what lies flat on the floor does not flicker.
     floor.translation = Vec3::new(focus.x.round(), focus.y.round(), viewpoint.floor() as f32 - 5e-4);
     for mut cascade in &mut shadows {
         let (minimum_distance, maximum_distance) = (0.2 * distance, 1.5 * distance + 0.5);
         *cascade =
             CascadeShadowConfigBuilder { num_cascades: 1, minimum_distance, maximum_distance, ..default() }.build();
-    }
-}
-
-/// Keeps the picture the size of its panel.
-pub fn resize(
-    shared: Res<Shared>,
-    (picture, mut images): (Res<Picture>, ResMut<Assets<Image>>),
-    window: Single<&Window>,
-    screenshot: Option<Res<Request>>,
-) {
-    let pixels =
-        shared.workbench().scene.size * window.scale_factor() * screenshot.map_or(1.0, |request| request.scale());
-    let size = UVec2::new(pixels.x.round() as u32, pixels.y.round() as u32).max(UVec2::ONE);
-    if images.get(&picture.0).is_some_and(|image| image.size() != size)
-        && let Some(mut image) = images.get_mut(&picture.0)
-    {
-        image.resize(Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 });
     }
 }

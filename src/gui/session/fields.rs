@@ -23,6 +23,13 @@ pub struct Field {
     pub dependants: Vec<String>,
 }
 
+impl Field {
+    /// Whether setting it from the start makes an edit of this path pointless.
+    pub(super) fn governs(&self, path: &String) -> bool {
+        *path == self.path || self.dependants.contains(path)
+    }
+}
+
 fn written<'a>(document: &'a Document, table: &Table) -> Option<&'a Values> {
     table.as_ref().map_or(Some(&document.general), |entity| document.entities.get(entity))
 }
@@ -42,6 +49,11 @@ impl Session {
         let mut tables: Vec<_> = self.document().entities.keys().cloned().map(Some).chain([None]).collect();
         tables.sort_by_key(|table| table.as_ref().map(|(kind, _)| *kind));
         tables
+    }
+
+    /// One key of an entity's table.
+    pub fn field(&self, kind: Kind, table: &str, key: &str) -> Option<Field> {
+        self.fields(&Some((kind, table.into()))).into_iter().flatten().find(|field| field.parameter.key == key)
     }
 
     /// A table's keys in groups: each selector with the keys that it brings, then the rest.

@@ -2,17 +2,28 @@
 //!
 //! The simulation is always the one that [`Session::document`] gives headless. Frame times decide only how far it runs.
 
+mod batch;
+mod edits;
 mod fields;
+mod files;
 #[cfg(test)]
 mod tests;
+mod trails;
 
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
+pub use batch::Batch;
+use edits::{Edit, History};
 pub use fields::{Field, Table};
+pub use files::write;
+pub use trails::Trails;
 
-use crate::scenario::{Document, Error, Origin, Value};
-use crate::sim::{Registry, Simulation};
+use crate::lesson::Source;
+use crate::scenario::{Document, Error};
+use crate::sim::{Checkpoint, Registry, Simulation};
 
+/// How many checkpoints a run has, for going back in time.
+const CHECKPOINTS: f64 = 48.0;
 /// The samples kept of each signal: ten minutes at 30 Hz.
 const HISTORY: usize = 18_000;
 /// The simulated seconds between looks at the wall clock.
@@ -22,36 +33,22 @@ const FRAME_BUDGET: Duration = Duration::from_millis(25);
 /// The same for the frame of an edit, in which most replays finish unseen.
 const REPLAY_BUDGET: Duration = Duration::from_millis(300);
 
-/// The scenario before any edit in the window.
-#[derive(Clone)]
-pub struct Source {
-    pub document: Document,
-    pub variant: String,
-    pub settings: Vec<(String, String)>,
-}
-
-impl Source {
-    fn applied(&self) -> Result<Document, Error> {
-        let mut document = self.document.variant(&self.variant)?;
-        self.settings.iter().try_for_each(|(path, value)| document.set(path, value))?;
-        Ok(document)
-    }
-}
-
-/// "Set this path to this value", from the start or at a time.
-#[derive(Clone)]
-struct Edit {
-    at: Option<f64>,
-    path: String,
-    value: Value,
-}
-
 pub struct Session {
     registry: Registry,
+    /// The scenario before any edit in the window.
     source: Source,
+    written_at: Option<SystemTime>,
     /// The source with its variant and settings applied.
     unedited: Document,
     edits: Vec<Edit>,
+    /// The edits as they were last saved.
+    saved: Vec<Edit>,
+    history: History,
+    checkpoints: Vec<(f64, Checkpoint)>,
+    pub trails: Trails,
+    /// An earlier set-up, which runs beside this one on the same noise.
+    pinned: Option<Box<Session>>,
+    pub batch: Option<Batch>,
     document: Document,
     simulation: Simulation,
     seed: u64,
@@ -74,7 +71,14 @@ impl Session {
         let mut session = Self {
             simulation: Simulation::new(&document.resolve()?, &registry)?,
             registry,
+            written_at: files::written_at(&source.document),
             source,
+            saved: Vec::new(),
+            history: History::default(),
+            checkpoints: Vec::new(),
+            trails: Trails::default(),
+            pinned: None,
+            batch: None,
             unedited: document.clone(),
             edits: Vec::new(),
             document,
@@ -94,6 +98,10 @@ impl Session {
 
     pub fn simulation(&self) -> &Simulation {
         &self.simulation
+    }
+
+    pub fn registry(&self) -> &Registry {
+        &self.registry
     }
 
     pub fn source(&self) -> &Source {
@@ -129,19 +137,49 @@ impl Session {
             self.wanted += elapsed * self.speed;
         }
         self.catch_up(FRAME_BUDGET);
+        self.batch.iter_mut().for_each(Batch::collect);
+        self.keep_pinned_in_step(FRAME_BUDGET);
     }
 
     /// Runs on to `time`, however long that takes.
     pub fn skip_to(&mut self, time: f64) {
-        self.wanted = self.wanted.max(time);
+        self.wanted = self.wanted.max(time.min(self.simulation.duration()));
         self.catch_up(Duration::MAX);
+        self.keep_pinned_in_step(Duration::MAX);
+    }
+
+    /// Goes to an earlier or a later time. A long way may take a few frames.
+    pub fn seek(&mut self, time: f64) {
+        self.wanted = time.clamp(0.0, self.simulation.duration());
+        if self.wanted < self.reached {
+            // Far enough back for the trails to be laid again.
+            let kept = self
+                .checkpoints
+                .partition_point(|(at, _)| *at <= self.wanted - trails::SPAN.min(self.simulation.duration() / 8.0));
+            self.checkpoints.truncate(kept.max(1));
+            let (at, checkpoint) = &self.checkpoints[self.checkpoints.len() - 1];
+            self.simulation.rewind(checkpoint);
+            self.reached = *at;
+        }
+        self.catch_up(FRAME_BUDGET);
+    }
+
+    /// Pauses at the next moment at which a sensor, a method or a metric is due.
+    pub fn step(&mut self) {
+        self.playing = false;
+        self.simulation.run_to_next_sample();
+        (self.reached, self.wanted) = (self.simulation.time(), self.simulation.time());
     }
 
     fn catch_up(&mut self, budget: Duration) {
-        let start = Instant::now();
+        let (start, spacing) = (Instant::now(), self.simulation.duration() / CHECKPOINTS);
         while self.reached < self.wanted && !self.simulation.finished() && start.elapsed() < budget {
             self.reached = self.wanted.min(self.reached + SLICE);
             self.simulation.run_until(self.reached);
+            if self.checkpoints.last().is_none_or(|(at, _)| self.reached >= at + spacing) {
+                self.checkpoints.push((self.reached, self.simulation.checkpoint()));
+            }
+            self.trails.note(&mut self.simulation);
         }
         if self.simulation.finished() {
             self.reached = self.reached.min(self.simulation.duration());
@@ -158,7 +196,8 @@ impl Session {
             self.error = Some(error.to_string());
         }
         self.simulation.run_until(0.0);
-        self.reached = 0.0;
+        (self.reached, self.checkpoints, self.trails) =
+            (0.0, vec![(0.0, self.simulation.checkpoint())], Trails::default());
         self.catch_up(REPLAY_BUDGET);
     }
 
@@ -169,106 +208,60 @@ impl Session {
             edits.retain(|earlier| earlier.path != edit.path);
             edits.push(Edit { at: None, ..edit.clone() });
         }
+        self.play_from_start(seed, edits);
+    }
+
+    fn play_from_start(&mut self, seed: u64, edits: Vec<Edit>) {
         (self.seed, self.wanted, self.playing) = (seed, 0.0, true);
         self.runs += 1;
-        self.attempt(|session| session.rebuild(edits));
+        self.change(|session| session.rebuild(edits));
         if self.error.is_some() {
             self.replay();
         }
     }
 
-    /// Opens another scenario, without the settings and edits of this one.
-    pub fn open(&mut self, name: &str) {
-        self.attempt(|session| {
-            let document = session.registry.open(name)?;
-            session.switch_to(Source { document, variant: "default".into(), settings: Vec::new() })
-        });
-    }
-
     /// Starts another variant, with the command line's settings but without the edits.
     pub fn choose_variant(&mut self, variant: &str) {
-        self.attempt(|session| session.switch_to(Source { variant: variant.into(), ..session.source.clone() }));
+        self.switch_to(Ok(Source { variant: variant.into(), ..self.source.clone() }));
     }
 
-    fn switch_to(&mut self, source: Source) -> Result<(), Error> {
-        let fresh = Self::new(self.registry.clone(), source, self.seed, self.trial)?;
-        *self = Self { builds: self.builds + 1, runs: self.runs + 1, speed: self.speed, ..fresh };
-        Ok(())
-    }
-
-    /// Whether an edit of this field takes effect from now on. Otherwise the run is made again from its start.
-    pub fn is_live(&self, field: &Field) -> bool {
-        field.parameter.live && !self.simulation.finished()
-    }
-
-    /// Changes one value. If that is refused, nothing changes and [`Session::error`] says why.
-    pub fn edit(&mut self, field: &Field, value: Value) {
-        let at = self.is_live(field).then(|| self.simulation.next_millisecond());
-        let mut edits = if at.is_some() { self.edits.clone() } else { self.edits_without(field) };
-        edits.push(Edit { at, path: field.path.clone(), value });
+    /// Starts another set-up, beside the pinned one if there is one.
+    pub fn switch_to(&mut self, source: Result<Source, Error>) {
         self.attempt(|session| {
-            // What gets built depends on which entities are ever switched on.
-            if at.is_none() || field.parameter.key == "enabled" {
-                session.rebuild(edits)?;
-            } else {
-                let document = session.edited(&edits)?;
-                session.simulation.replace_script(document.resolve()?);
-                (session.document, session.edits) = (document, edits);
-            }
-            if let Some(at) = at {
-                // Playing the event at once shows its effect while paused, too.
-                session.reached = session.simulation.time();
-                session.wanted = session.wanted.max(at);
-                session.catch_up(REPLAY_BUDGET);
-            }
+            let fresh = Self::new(session.registry.clone(), source?, session.seed, session.trial)?;
+            let Self { builds, runs, speed, .. } = *session;
+            *session = Self { builds: builds + 1, runs: runs + 1, speed, pinned: session.pinned.take(), ..fresh };
             Ok(())
         });
     }
 
-    /// Goes back to the scenario's own value.
-    pub fn reset(&mut self, field: &Field) {
-        match &field.original {
-            Some(value) if self.is_live(field) => self.edit(field, value.clone()),
-            _ => self.attempt(|session| session.rebuild(session.edits_without(field))),
+    pub fn pinned(&self) -> Option<&Simulation> {
+        self.pinned.as_ref().map(|pinned| &pinned.simulation)
+    }
+
+    /// Keeps the present set-up running beside whatever it is changed to, or stops doing so.
+    pub fn pin(&mut self, pinned: bool) {
+        self.pinned = None;
+        let source = Source { document: self.document.clone(), variant: "default".into(), settings: Vec::new() };
+        self.attempt(|session| {
+            let copy = pinned.then(|| Self::new(session.registry.clone(), source, session.seed, session.trial));
+            session.pinned = copy.transpose()?.map(Box::new);
+            Ok(())
+        });
+    }
+
+    fn keep_pinned_in_step(&mut self, budget: Duration) {
+        let Some(pinned) = &mut self.pinned else { return };
+        if (pinned.seed, pinned.trial) != (self.seed, self.trial) {
+            (pinned.seed, pinned.trial, pinned.wanted) = (self.seed, self.trial, 0.0);
+            pinned.replay();
         }
+        pinned.seek(self.reached);
+        pinned.catch_up(budget);
     }
 
-    pub fn is_edited(&self) -> bool {
-        !self.edits.is_empty()
-    }
-
-    /// Makes the run again as if nothing had been edited.
-    pub fn discard_edits(&mut self) {
-        self.attempt(|session| session.rebuild(Vec::new()));
-    }
-
-    fn edits_without(&self, field: &Field) -> Vec<Edit> {
-        let kept = |edit: &&Edit| edit.path != field.path && !field.dependants.contains(&edit.path);
-        self.edits.iter().filter(kept).cloned().collect()
-    }
-
-    fn edited(&self, edits: &[Edit]) -> Result<Document, Error> {
-        let mut document = self.unedited.clone();
-        for Edit { at, path, value } in edits {
-            let origin = Origin::named(path);
-            match at {
-                Some(at) => document.add_event(*at, path, value.clone(), origin)?,
-                None => document.set_value(path, value.clone(), origin)?,
-            }
-        }
-        Ok(document)
-    }
-
-    fn rebuild(&mut self, edits: Vec<Edit>) -> Result<(), Error> {
-        let document = self.edited(&edits)?;
-        self.simulation = Simulation::new(&document.resolve()?, &self.registry)?;
-        (self.document, self.edits) = (document, edits);
-        self.builds += 1;
-        self.replay();
-        Ok(())
-    }
-
-    fn attempt(&mut self, change: impl FnOnce(&mut Self) -> Result<(), Error>) {
+    /// Makes a change, and shows why if it is refused.
+    pub fn attempt(&mut self, change: impl FnOnce(&mut Self) -> Result<(), Error>) {
         self.error = change(self).err().map(|error| error.to_string());
     }
 }

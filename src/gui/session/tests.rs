@@ -1,4 +1,5 @@
 use super::*;
+use crate::scenario::{Kind, Value};
 use crate::sim::Score;
 
 const SCENARIO: &str = r#"
@@ -112,4 +113,82 @@ fn changing_a_method_drops_the_edits_of_its_keys_and_can_be_reset() {
     assert_eq!(session.error, None);
     session.reset(&field(&session, "cameras.hand.sensor"));
     assert_eq!(finish(session), headless(""));
+}
+
+#[test]
+fn going_back_and_changing_something_replaces_the_future() {
+    let mut session = session("");
+    session.skip_to(3.0);
+    edit(&mut session, "cameras.base.dropout", "0.5");
+    session.skip_to(3.5);
+    session.seek(2.0);
+    session.skip_to(2.0);
+    edit(&mut session, "cameras.hand.noise_px", "3");
+    assert_eq!(finish(session), headless("[[events]]\nat = 2.001\nset = { cameras.hand.noise_px = 3 }"));
+}
+
+#[test]
+fn a_pinned_run_keeps_its_set_up_and_follows_the_seed() {
+    let mut session = session("");
+    session.restart(1);
+    session.pin(true);
+    edit(&mut session, "cameras.hand.noise_px", "3");
+    session.restart(7);
+    session.skip_to(4.0);
+    assert_eq!(session.pinned().unwrap().scores(), headless(""));
+    assert_eq!(finish(session), headless("cameras.hand.noise_px = 3"));
+}
+
+#[test]
+fn a_run_edited_by_hand_and_saved_gives_the_same_numbers_headless() {
+    let (mut session, folder) = (session(""), tempfile::tempdir().unwrap());
+    session.skip_to(1.0);
+    edit(&mut session, "cameras.base.position", "[0.01, -0.21, 0.52]");
+    session.add(Kind::Estimator, "filter", vec![("method", Value::parse("lie_ekf"))]);
+    session.remove(Kind::Estimator, "naive");
+    session.skip_to(2.3);
+    edit(&mut session, "cameras.hand.covered", "true");
+    assert!(session.has_unsaved_edits());
+    let (registry, path) = (Registry::builtin(), folder.path().join("mine.toml"));
+    session.save(&path);
+    assert!(!session.has_unsaved_edits());
+
+    let mut simulation =
+        Simulation::new(&registry.open(path.to_str().unwrap()).unwrap().resolve().unwrap(), &registry).unwrap();
+    simulation.restart(7, 2).unwrap();
+    simulation.run();
+    assert!(simulation.scores().iter().any(|score| score.subject == "filter1"));
+    assert_eq!(finish(session), simulation.scores());
+}
+
+#[test]
+fn a_changed_file_is_reloaded_and_a_broken_one_leaves_the_last_good_run() {
+    let (mut session, folder) = (session(""), tempfile::tempdir().unwrap());
+    let path = folder.path().join("mine.toml");
+    let rewrite = |session: &mut Session, more: &str| {
+        std::fs::write(&path, format!("{SCENARIO}{more}")).unwrap();
+        session.written_at = None;
+        session.reload_if_changed();
+    };
+    rewrite(&mut session, "");
+    session.open(path.to_str().unwrap());
+    rewrite(&mut session, "cameras.hand.noise_px = 3");
+    rewrite(&mut session, "cameras.hand.noise_px = -3");
+    assert!(session.error.take().unwrap().contains("mine.toml:4"));
+    assert_eq!(finish(session), headless("cameras.hand.noise_px = 3"));
+}
+
+#[test]
+fn a_batchs_trial_is_the_one_that_is_watched() {
+    let mut session = session("");
+    session.playing = false;
+    session.start_batch(3);
+    edit(&mut session, "cameras.hand.noise_px", "3");
+    while session.batch.as_ref().unwrap().is_running() {
+        session.advance(0.0);
+    }
+    assert!(session.batch_is_stale());
+    let values = session.batch.as_ref().unwrap().trials[1].clone();
+    session.watch(1);
+    assert_eq!(finish(session).iter().map(|score| score.value.unwrap()).collect::<Vec<_>>(), values);
 }

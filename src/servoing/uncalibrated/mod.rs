@@ -186,6 +186,11 @@ impl Uncalibrated {
         for_each_camera("image_error", "px", &Camera::error_norm);
         for_each_camera("weight", "", &|camera| camera.weight() / total);
         for_each_camera("r_trace", "px^2", &Camera::r_trace);
+        if signals.wanted() {
+            let rows = self.cameras.iter().flat_map(Camera::rows);
+            let transposed: Vec<_> = rows.flat_map(|row| row.slope.transpose().data.0).flatten().collect();
+            signals.matrix("jacobian_transposed", "px/deg", 6, &transposed);
+        }
         signals.vector("step", "rad", &step.map(f64::to_radians).as_slice()[..self.arm.moved.len()]);
     }
 }

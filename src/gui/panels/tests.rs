@@ -1,0 +1,120 @@
+//! The panels under egui's own test harness, used by their labels as a person would.
+
+use bevy_egui::egui::{Key, Modifiers, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::*;
+use crate::Registry;
+use crate::lesson::Source;
+use crate::scenario::{Kind, Value, bundled_names};
+
+type Window = Harness<'static, Workbench>;
+
+fn window(scenario: &str, panels: &[Panel]) -> Window {
+    let registry = Registry::builtin();
+    let source = Source { document: registry.open(scenario).unwrap(), variant: "default".into(), settings: Vec::new() };
+    let mut workbench = Workbench::new(Session::new(registry, source, 0, 0).unwrap());
+    workbench.pause_at(1.0);
+    panels.iter().for_each(|panel| workbench.bring_up(*panel));
+    let show = |ui: &mut Ui, workbench: &mut Workbench| {
+        workbench.advance(0.0);
+        workbench.show(ui, &Pictures::default());
+    };
+    let mut window = Harness::builder().with_size(vec2(1280.0, 720.0)).build_ui_state(show, workbench);
+    window.run_steps(2);
+    window
+}
+
+/// Clicks each label in turn. A menu item's label ends with its shortcut.
+#[track_caller]
+fn click(window: &mut Window, labels: &[&str]) {
+    for label in labels {
+        let exact = window.query_all_by_label(label).next();
+        exact.unwrap_or_else(|| window.get_by_label_contains(label)).click();
+        window.run_steps(3);
+    }
+}
+
+fn base_camera(window: &Window, key: &str) -> Value {
+    window.state().session.field(Kind::Camera, "base", key).unwrap().value.unwrap()
+}
+
+#[test]
+fn covering_a_camera_is_undone_and_redone() {
+    let mut window = window("dual_view_steady", &[]);
+    click(&mut window, &["Cover"]);
+    assert_eq!(base_camera(&window, "covered"), Value::Flag(true));
+    window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
+    window.run_steps(2);
+    assert_eq!(base_camera(&window, "covered"), Value::Flag(false));
+    click(&mut window, &["Edit", "Redo", "Bump", "Bump"]);
+    assert_eq!(base_camera(&window, "covered"), Value::Flag(true));
+    assert_eq!(base_camera(&window, "mount_error"), Value::parse("[0.02, 0.01, 0]"));
+}
+
+#[test]
+fn what_is_added_can_be_removed() {
+    let mut window = window("dual_view_steady", &[]);
+    let entities = |window: &Window| window.state().session.simulation().scenario().entities.len();
+    let before = entities(&window);
+    for item in ["Add a camera", "Add an obstacle", "Add an estimator"] {
+        click(&mut window, &["Edit", item]);
+        assert_eq!((entities(&window), &window.state().session.error), (before + 1, &None), "{item}");
+        click(&mut window, &["Remove"]);
+        assert_eq!(entities(&window), before);
+    }
+}
+
+#[test]
+fn leaving_unsaved_edits_asks_first() {
+    let mut window = window("dual_view_steady", &[]);
+    click(&mut window, &["Cover", "File", "Quit", "Cancel"]);
+    assert!(!window.state().wants_to_quit && window.state().session.is_edited());
+    click(&mut window, &["File", "Quit", "Discard them"]);
+    assert!(window.state().wants_to_quit);
+}
+
+#[test]
+fn a_step_goes_to_the_next_frame() {
+    let mut window = window("dual_view_steady", &[]);
+    click(&mut window, &["Step"]);
+    assert!((window.state().session.simulation().time() - 16.0 / 15.0).abs() < 1e-6);
+}
+
+#[test]
+fn a_lesson_pins_the_run_from_before_its_change() {
+    let mut window = window("ibvs", &[Panel::Lesson]);
+    click(&mut window, &["Noise and the Kalman gain", "Try it"]);
+    assert_eq!(base_camera(&window, "position_noise"), Value::Number(0.1));
+    assert!(window.state().session.pinned().is_some());
+    click(&mut window, &["Next"]);
+    assert!(window.state().session.pinned().is_none() && window.query_by_label("Step 2 of 3").is_some());
+}
+
+#[test]
+fn the_gallery_opens_a_scenario() {
+    let mut window = window("ibvs", &[Panel::Start]);
+    click(&mut window, &["Open camera_registration"]);
+    assert_eq!(window.state().session.source().document.name, "camera_registration");
+}
+
+#[test]
+fn a_robots_file_opens_with_a_slider_for_each_joint() {
+    let mut window = window("ibvs", &[]);
+    window.state_mut().leave(Leaving::Open(concat!(env!("CARGO_MANIFEST_DIR"), "/urdf/uf850.urdf").into()));
+    window.run_steps(3);
+    assert!((1..=6).all(|joint| window.query_by_label(&format!("joint{joint} (deg)")).is_some()));
+}
+
+#[test]
+fn every_scenario_has_a_picture_for_its_first_camera() {
+    for scenario in bundled_names() {
+        let mut window = window(scenario, &[Panel::Cameras]);
+        let shot = window.state().shots.first().unwrap_or_else(|| panic!("{scenario}"));
+        assert!(shot.pixels.min_elem() > 100.0 && (0.1..2.3).contains(&shot.field_of_view), "{scenario}");
+        window.state_mut().bring_up(Panel::Inside);
+        window.run_steps(1);
+        assert!(window.state().shots.is_empty());
+    }
+}

@@ -1,0 +1,161 @@
+//! Changing a run: each edit sets a path to a value, from the start or at a time.
+
+use super::{Field, REPLAY_BUDGET, Session};
+use crate::scenario::{Document, Error, Kind, Origin, Value};
+use crate::sim::Simulation;
+
+/// How many changes can be undone.
+const MOST_UNDONE: usize = 200;
+
+#[derive(Clone, PartialEq)]
+pub struct Edit {
+    pub at: Option<f64>,
+    pub path: String,
+    pub value: Value,
+}
+
+/// The lists of edits that undo and redo lead to.
+#[derive(Default)]
+pub struct History {
+    past: Vec<Vec<Edit>>,
+    future: Vec<Vec<Edit>>,
+    /// Whether a drag has made a change already, so that the rest of it is undone with that.
+    in_gesture: bool,
+}
+
+impl Session {
+    /// Whether an edit of this field takes effect from now on. Otherwise the run is made again from its start.
+    pub fn is_live(&self, field: &Field) -> bool {
+        field.parameter.live && !self.simulation.finished()
+    }
+
+    /// Changes one value. If that is refused, nothing changes and [`Session::error`] says why.
+    pub fn edit(&mut self, field: &Field, value: Value) {
+        self.edit_all(&[(field.clone(), value)]);
+    }
+
+    /// Changes several values as one.
+    pub fn edit_all(&mut self, changes: &[(Field, Value)]) {
+        let at = changes.iter().all(|(field, _)| self.is_live(field)).then(|| self.simulation.next_millisecond());
+        let mut edits = self.edits.clone();
+        for (field, value) in changes {
+            // After going back in time, a change starts another future.
+            edits.retain(|edit| if at.is_some() { edit.at <= at } else { !field.governs(&edit.path) });
+            edits.push(Edit { at, path: field.path.clone(), value: value.clone() });
+        }
+        self.change(|session| {
+            // What gets built depends on which entities are ever switched on.
+            if at.is_none() || changes.iter().any(|(field, _)| field.parameter.key == "enabled") {
+                session.rebuild(edits)?;
+            } else {
+                let document = session.edited(&edits)?;
+                session.simulation.replace_script(document.resolve()?);
+                (session.document, session.edits) = (document, edits);
+            }
+            if let Some(at) = at {
+                // Playing the event at once shows its effect while paused, too.
+                session.reached = session.simulation.time();
+                session.wanted = session.wanted.max(at);
+                session.catch_up(REPLAY_BUDGET);
+            }
+            Ok(())
+        });
+    }
+
+    /// Goes back to the scenario's own value.
+    pub fn reset(&mut self, field: &Field) {
+        match &field.original {
+            Some(value) if self.is_live(field) => self.edit(field, value.clone()),
+            _ => self.replace(|edit| field.governs(&edit.path), []),
+        }
+    }
+
+    /// Adds an entity with these keys, and returns the name that it got.
+    pub fn add(&mut self, kind: Kind, stem: &str, keys: Vec<(&str, Value)>) -> String {
+        let is_free = |name: &String| self.document.entities.keys().all(|(_, taken)| taken != name);
+        let name = (1..).map(|number| format!("{stem}{number}")).find(is_free).unwrap_or_default();
+        let prefix = format!("{}.{name}", kind.section());
+        self.replace(|_| false, keys.into_iter().map(|(key, value)| (format!("{prefix}.{key}"), value)));
+        name
+    }
+
+    /// Takes an entity out of the whole run.
+    pub fn remove(&mut self, kind: Kind, name: &str) {
+        let prefix = format!("{}.{name}.", kind.section());
+        let is_own = self.unedited.entities.contains_key(&(kind, name.into()));
+        self.replace(
+            |edit| edit.path.starts_with(&prefix),
+            is_own.then(|| (format!("{prefix}enabled"), Value::Flag(false))),
+        );
+    }
+
+    pub fn is_edited(&self) -> bool {
+        !self.edits.is_empty()
+    }
+
+    /// Makes the run again as if nothing had been edited.
+    pub fn discard_edits(&mut self) {
+        self.replace(|_| true, []);
+    }
+
+    /// Makes the run again without some edits, and with some values set from the start.
+    fn replace(&mut self, dropped: impl Fn(&Edit) -> bool, set: impl IntoIterator<Item = (String, Value)>) {
+        let kept = self.edits.iter().filter(|edit| !dropped(edit)).cloned();
+        let edits = kept.chain(set.into_iter().map(|(path, value)| Edit { at: None, path, value })).collect();
+        self.change(|session| session.rebuild(edits));
+    }
+
+    /// Attempts a change that can be undone.
+    pub(super) fn change(&mut self, change: impl FnOnce(&mut Self) -> Result<(), Error>) {
+        let before = self.edits.clone();
+        self.attempt(change);
+        if self.edits != before && !std::mem::replace(&mut self.history.in_gesture, true) {
+            self.history.past.push(before);
+            self.history.past.drain(..self.history.past.len().saturating_sub(MOST_UNDONE));
+            self.history.future.clear();
+        }
+    }
+
+    /// The next change is undone apart from the last.
+    pub fn end_gesture(&mut self) {
+        self.history.in_gesture = false;
+    }
+
+    /// Whether there is something to undo, and to redo.
+    pub fn can_undo_and_redo(&self) -> [bool; 2] {
+        [!self.history.past.is_empty(), !self.history.future.is_empty()]
+    }
+
+    pub fn undo(&mut self) {
+        let Some(edits) = self.history.past.pop() else { return };
+        self.history.future.push(self.edits.clone());
+        self.attempt(|session| session.rebuild(edits));
+    }
+
+    pub fn redo(&mut self) {
+        let Some(edits) = self.history.future.pop() else { return };
+        self.history.past.push(self.edits.clone());
+        self.attempt(|session| session.rebuild(edits));
+    }
+
+    fn edited(&self, edits: &[Edit]) -> Result<Document, Error> {
+        let mut document = self.unedited.clone();
+        for Edit { at, path, value } in edits {
+            let origin = Origin::named(path);
+            match at {
+                Some(at) => document.add_event(*at, path, value.clone(), origin)?,
+                None => document.set_value(path, value.clone(), origin)?,
+            }
+        }
+        Ok(document)
+    }
+
+    pub(super) fn rebuild(&mut self, edits: Vec<Edit>) -> Result<(), Error> {
+        let document = self.edited(&edits)?;
+        self.simulation = Simulation::new(&document.resolve()?, &self.registry)?;
+        (self.document, self.edits) = (document, edits);
+        self.builds += 1;
+        self.replay();
+        Ok(())
+    }
+}
