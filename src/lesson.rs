@@ -8,7 +8,7 @@ use serde::Deserialize;
 use crate::experiment::Row;
 use crate::formats::{file, text};
 use crate::scenario::{self, Document, Error, Origin};
-use crate::{Registry, Study};
+use crate::{Registry, Simulation, Study};
 
 static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/lessons");
 
@@ -143,6 +143,13 @@ impl Lesson {
                 study.run(|| {})
             };
             let results = [run(false)?, run(true)?];
+            let mut simulation = Simulation::new(&self.source(index, true, registry)?.applied()?.resolve()?, registry)?;
+            simulation.record(1);
+            simulation.run();
+            let unknown =
+                step.plots.iter().filter(|name| simulation.signals().all(|(.., signal)| signal.name() != *name));
+            verdicts
+                .extend(unknown.map(|name| (format!("step {}: there is a signal `{name}` to plot", index + 1), false)));
             for Expected { subject, metric, min, max, min_ratio, max_ratio } in &step.expect {
                 let mean = |row: &Row| row.summary.mean.filter(|_| row.summary.failed == 0);
                 let [before, after] = results

@@ -48,15 +48,15 @@ fn the_window_draws_the_run_and_reaches_the_headless_scores() {
     };
 
     // The sky is darker than either, and labels are far too few pixels to pass for a robot.
-    let in_scene = |wanted| count(310..880, 80..490, wanted);
+    let in_scene = |wanted| count(310..930, 80..400, wanted);
     let floor = in_scene(&|[red, _, blue]| (55..100).contains(&red) && blue > red);
     let robots = in_scene(&|pixel| pixel.iter().all(|channel| *channel > 150));
     assert!(floor > 50_000 && robots > 3_000, "{floor} pixels of floor, {robots} of white robots");
 
-    for rows in [80..250, 300..470, 520..690] {
+    for rows in [120..265, 320..460, 515..655] {
         for colour in METHODS {
             let near = |pixel: [u8; 3]| pixel.iter().zip(colour).all(|(a, b)| a.abs_diff(b) < 40);
-            let drawn = count(940..1275, rows.clone(), &near);
+            let drawn = count(980..1275, rows.clone(), &near);
             assert!(drawn > 30, "{drawn} pixels of {colour:?} in the plot at rows {rows:?}");
         }
     }

@@ -84,7 +84,8 @@ impl Canvas {
     fn label(&self, point: &Point3<f64>, text: String, colour: Color32) {
         let Some(anchor) = self.project(point).filter(|anchor| self.rect.contains(*anchor)) else { return };
         let text = self.painter.layout_no_wrap(text, FontId::proportional(12.0), colour);
-        let room = self.rect.shrink2(text.size() / 2.0 + vec2(6.0, 4.0));
+        // The title is along the top.
+        let room = self.rect.with_min_y(self.rect.top() + 24.0).shrink2(text.size() / 2.0 + vec2(6.0, 4.0));
         let rect = Rect::from_center_size(room.clamp(anchor - vec2(0.0, 26.0)), text.size());
         self.painter.rect_filled(rect.expand2(vec2(4.0, 1.0)), 3.0, Color32::from_black_alpha(215));
         self.painter.galley(rect.min, text, colour);

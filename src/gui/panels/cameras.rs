@@ -13,13 +13,17 @@ use super::what_if::camera_buttons;
 use crate::geometry::Pose;
 use crate::gui::session::Session;
 use crate::scenario::Kind;
-use crate::sim::{Body, Frame, Simulation};
+use crate::sim::{Body, Frame, Simulation, Unseen};
 use crate::vision::{Lens, Pixel};
 
 /// How many cameras have a picture at once.
 pub const CAMERA_VIEWS: usize = 3;
 /// The tangent of the widest half-angle shown. A fisheye sees more than a flat picture can.
 const WIDEST: f64 = 2.0;
+
+// Both can be seen on white and on black.
+const GOAL: Color32 = Color32::from_rgb(225, 70, 200);
+const TRAIL: Color32 = Color32::from_rgb(50, 165, 125);
 
 /// A picture to draw.
 pub struct Shot {
@@ -108,17 +112,14 @@ fn draw(image: &Image, picture: TextureId, session: &Session, legend: &Legend, c
     let camera_from_world = bodies[camera].world_from_link[0].inverse();
 
     for (_, trail) in session.trails.pixels.range([camera, 0, 0]..[camera + 1, 0, 0]) {
-        painter.add(Shape::line(
-            trail.iter().map(|(_, pixel)| image.pixel(pixel)).collect(),
-            (1.0, SEEN.gamma_multiply(0.5)),
-        ));
+        painter.add(Shape::line(trail.iter().map(|(_, pixel)| image.pixel(pixel)).collect(), (1.0, TRAIL)));
     }
     for (camera_from_body, body) in goals(simulation, camera) {
         for goal in body.features.points.iter().filter_map(|point| image.point(camera_from_body * point)) {
             painter.rect_stroke(
                 Rect::from_center_size(goal, Vec2::splat(7.0)),
                 0.0,
-                Stroke::new(1.0, Color32::YELLOW),
+                Stroke::new(1.3, GOAL),
                 StrokeKind::Middle,
             );
         }
@@ -139,16 +140,16 @@ fn draw(image: &Image, picture: TextureId, session: &Session, legend: &Legend, c
         .filter(|_| reading.points.is_empty())
         .map(|pose| pose.sensor_from_object * Point3::origin());
     let solid = poses.chain(reading.cloud.iter().map(|(_, point)| *point)).filter_map(|point| image.point(point));
-    let radius = if reading.cloud.is_empty() { 2.2 } else { 0.8 };
+    let radius = if reading.cloud.is_empty() { 2.6 } else { 0.8 };
     for measured in reading.points.iter().map(|seen| image.pixel(&seen.pixel)).chain(solid) {
-        painter.circle_filled(measured, radius, SEEN);
+        painter.circle(measured, radius, SEEN, (radius / 3.0, Color32::BLACK));
     }
 
     let mut reasons = IndexMap::<_, usize>::new();
     for (object, point, reason) in &reading.missed {
         *reasons.entry(describe(*reason, bodies)).or_default() += 1;
         let body = &bodies[object.0];
-        let point = body.features.points.get(*point).filter(|_| *reason != crate::sim::Unseen::FacingAway);
+        let point = body.features.points.get(*point).filter(|_| *reason != Unseen::FacingAway);
         let place = point.and_then(|point| image.point(camera_from_world * body.world_from_link[0] * point));
         place.into_iter().for_each(|place| image.cross(place, vec2(3.0, 3.0), ALARM));
     }

@@ -4,6 +4,7 @@ use bevy_egui::egui::{Align, Button, ComboBox, DragValue, Key, KeyboardShortcut,
 
 use super::dialogs::{Leaving, Purpose};
 use super::{Workbench, what_if};
+use crate::gui::session::{Session, Table};
 use crate::panel::Panel;
 use crate::scenario::bundled_names;
 
@@ -98,7 +99,7 @@ impl Workbench {
         });
     }
 
-    fn add(&mut self, add: fn(&mut crate::gui::session::Session) -> crate::gui::session::Table) {
+    fn add(&mut self, add: fn(&mut Session) -> Table) {
         self.parameters.choose(add(&mut self.session));
         self.bring_up(Panel::Parameters);
     }
@@ -111,7 +112,7 @@ impl Workbench {
             }
         }
         if ui.button("Reset the layout").clicked() {
-            self.dock = None;
+            (self.dock, self.fitted_to) = Default::default();
         }
     }
 

@@ -25,7 +25,7 @@ mod what_if;
 use std::path::PathBuf;
 
 use bevy_egui::egui::{self, CentralPanel, Id, TextureId, Ui, WidgetText};
-use egui_dock::{DockArea, DockState, NodeIndex, TabViewer};
+use egui_dock::{DockArea, DockState, Node, NodeIndex, TabViewer};
 
 pub use cameras::{CAMERA_VIEWS, Shot};
 pub use dialogs::Leaving;
@@ -67,6 +67,9 @@ pub struct Workbench {
     dialog: Option<dialogs::Dialog>,
     /// Whether the style that was last installed is the light one.
     styled_light: Option<bool>,
+    metrics_height: f32,
+    /// The heights of the metrics and of the window that the layout was last fitted to.
+    fitted_to: [f32; 2],
     since_reload: f64,
     /// The session's count of runs when the view was last framed.
     framed_run: u64,
@@ -79,6 +82,17 @@ fn default_layout() -> DockState<Panel> {
     let [centre, _] = tree.split_right(rest, 0.65, vec![Panel::Signals, Panel::Cameras, Panel::Inside, Panel::Trials]);
     tree.split_below(centre, 0.64, vec![Panel::Metrics]);
     dock
+}
+
+/// If the metrics are docked below something, gives them the height that they need, up to nearly half.
+fn fit_metrics(dock: &mut DockState<Panel>, height: f32) {
+    const TAB_BAR_AND_MARGINS: f32 = 32.0;
+    let below = dock.find_main_surface_tab(&Panel::Metrics).map(|(node, _)| node).filter(|node| node.is_right());
+    if let Some(Node::Vertical(split)) =
+        below.and_then(|node| node.parent()).map(|parent| &mut dock.main_surface_mut()[parent])
+    {
+        split.fraction = 1.0 - ((height + TAB_BAR_AND_MARGINS) / split.rect.height()).clamp(0.1, 0.45);
+    }
 }
 
 impl Workbench {
@@ -98,6 +112,8 @@ impl Workbench {
             trials: Default::default(),
             dialog: None,
             styled_light: None,
+            metrics_height: 0.0,
+            fitted_to: [0.0; 2],
             since_reload: 0.0,
             framed_run: session.runs(),
             session,
@@ -163,11 +179,15 @@ impl Workbench {
         for panel in std::mem::take(&mut self.raised) {
             _ = dock.find_tab(&panel).map(|path| dock.set_active_tab(path));
         }
-        CentralPanel::default().frame(egui::Frame::NONE).show(ui, |ui| {
+        CentralPanel::default().frame(theme::frame(ui).inner_margin(0)).show(ui, |ui| {
             let area = DockArea::new(&mut dock).style(theme::dock_style(ui)).tab_context_menus(false);
             let area = area.show_leaf_close_all_buttons(false).show_leaf_collapse_buttons(false);
             area.show_inside(ui, &mut Tabs(self, pictures));
         });
+        let heights = [self.metrics_height, ui.max_rect().height()];
+        if std::mem::replace(&mut self.fitted_to, heights) != heights {
+            fit_metrics(&mut dock, self.metrics_height);
+        }
         self.dock = Some(dock);
         self.show_dialog(ui);
     }
@@ -206,7 +226,7 @@ impl TabViewer for Tabs<'_> {
                 }
             }
             Panel::Parameters => parameters.show(ui, session, legend),
-            Panel::Metrics => scores::show(ui, session, legend),
+            Panel::Metrics => workbench.metrics_height = scores::show(ui, session, legend),
             Panel::Signals => {
                 if let Some(signal) = workbench.plots.show(ui, session, legend) {
                     workbench.browse(dialogs::Purpose::Export(signal));

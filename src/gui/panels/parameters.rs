@@ -124,8 +124,9 @@ impl Inspector {
 }
 
 fn name_cell(ui: &mut Ui, text: RichText) -> Response {
-    let cell = ui.allocate_ui_with_layout(vec2(LABEL_WIDTH, ROW), Layout::left_to_right(Align::Center), |ui| {
-        ui.set_min_width(LABEL_WIDTH);
+    let width = LABEL_WIDTH.min(0.44 * ui.available_width());
+    let cell = ui.allocate_ui_with_layout(vec2(width, ROW), Layout::left_to_right(Align::Center), |ui| {
+        ui.set_min_width(width);
         ui.add(Label::new(text).wrap())
     });
     cell.inner

@@ -175,9 +175,10 @@ fn heading(ui: &mut Ui, choice: &mut Choice, catalogue: &Catalogue, exported: &m
                 }
             });
         }
-        if signal.deviations(0).is_some() {
+        let has_room = ui.available_width() > 135.0;
+        if has_room && signal.deviations(0).is_some() {
             ui.label(RichText::new(format!("shaded: {SIGMAS} sigma")).small().weak());
-        } else if signal.degrees().is_some() {
+        } else if has_room && signal.degrees().is_some() {
             ui.label(RichText::new("lines: 95 % bounds").small().weak());
         }
     }

@@ -17,6 +17,9 @@ use crate::sim::Simulation;
 
 const MAGNIFICATIONS: [f64; 10] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0];
 
+const MOUSE: &str = "Drag a camera or an object to move it, or elsewhere to orbit. Right-drag to pan, and scroll to zoom. \
+    Double-click a body to focus on it, or elsewhere to reset the view.";
+
 pub struct SceneView {
     pub viewpoint: Viewpoint,
     /// The size of the picture that it wants; `None` while it is hidden.
@@ -95,19 +98,16 @@ impl SceneView {
 
     fn title(&self, ui: &mut Ui, simulation: &Simulation) {
         let general = &simulation.scenario().general;
-        let title = ui.add(Label::new(backed(&general.title).strong()).truncate());
-        if !general.description.is_empty() {
-            title.on_hover_text(&general.description);
-        }
-        let mut notes = vec![
-            "Drag a camera or an object to move it, or elsewhere to orbit. Right-drag pans, and double-click focuses."
-                .to_owned(),
-        ];
+        ui.horizontal(|ui| {
+            ui.small_button("Help").on_hover_text(format!("{}\n\n{MOUSE}", general.description).trim());
+            ui.add(Label::new(backed(&general.title)).truncate());
+        });
+        let mut notes = Vec::new();
         notes.extend(self.viewpoint.followed().map(|name| format!("Following {name}.")));
         if self.viewpoint.floor() != 0.0 {
             notes.push(format!("The grid is at z = {} m.", self.viewpoint.floor()));
         }
-        ui.label(backed(&notes.join("\n")).small().color(FAINT));
+        ui.label(backed(&notes.join(" ")).small().color(FAINT));
     }
 
     fn caption(&mut self, ui: &mut Ui, magnification: f64) {

@@ -22,13 +22,14 @@ fn subjects(scores: &[Score], kind: Kind) -> IndexSet<&str> {
     scores.iter().filter(|score| score.kind == kind).map(|score| score.subject.as_str()).collect()
 }
 
-pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) {
+/// Returns the height that would show every row.
+pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) -> f32 {
     let scores = &session.simulation().scores();
     let pinned = session.pinned().map(|pinned| pinned.scores());
     if scores.is_empty() {
         ui.weak("This scenario reports no metrics.");
     }
-    ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+    let area = ScrollArea::both().auto_shrink(false).show(ui, |ui| {
         // Tables go side by side while they fit, by their widths in the last frame.
         let (room, width_id) = (ui.clip_rect().width(), |kind| Id::new(("table width", kind)));
         let (mut rows, mut used) = (Vec::<Vec<Kind>>::new(), f32::INFINITY);
@@ -59,6 +60,7 @@ pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) {
             });
         }
     });
+    area.content_size.y
 }
 
 /// A metric's name and unit on two lines.
@@ -71,12 +73,21 @@ fn table(ui: &mut Ui, scores: &[Score], pinned: Option<&[Score]>, kind: Kind, le
     let of_kind = || scores.iter().filter(|score| score.kind == kind);
     let metrics: IndexSet<_> = of_kind().map(|score| (score.metric, score.unit)).collect();
     let headings: Vec<_> = metrics.iter().map(|(metric, unit)| heading(metric, units::display(unit).1)).collect();
+    let find = |scores: &[Score], subject: &str, metric: &str| {
+        scores.iter().find(|s| (s.kind, &*s.subject, s.metric) == (kind, subject, metric)).map(|score| score.value)
+    };
+    // A pinned value is shown only where it differs.
+    let before = |subject: &str, metric| {
+        find(pinned?, subject, metric).flatten().filter(|old| find(scores, subject, metric) != Some(Some(*old)))
+    };
     let measure = |text: &String| {
         ui.painter().layout_no_wrap(text.clone(), TextStyle::Small.resolve(ui.style()), Color32::PLACEHOLDER).size().x
     };
+    let least = |metric| if of_kind().any(|score| before(&score.subject, metric).is_some()) { 118.0 } else { 44.0 };
     let widths: Vec<_> = headings
         .iter()
-        .map(|lines| lines.iter().map(measure).fold(if pinned.is_some() { 108.0 } else { 44.0 }, f32::max))
+        .zip(&metrics)
+        .map(|(lines, (metric, _))| lines.iter().map(measure).fold(least(metric), f32::max))
         .collect();
     let cell = |ui: &mut Ui, width: f32, text: RichText| {
         ui.allocate_ui_with_layout(vec2(width, ROW), Layout::right_to_left(Align::Center), |ui| {
@@ -95,16 +106,10 @@ fn table(ui: &mut Ui, scores: &[Score], pinned: Option<&[Score]>, kind: Kind, le
     for subject in subjects(scores, kind) {
         legend.switch(ui, kind, subject);
         for ((metric, unit), width) in metrics.iter().zip(&widths) {
-            match of_kind().find(|score| score.subject == subject && score.metric == *metric).map(|score| score.value) {
+            match find(scores, subject, metric) {
                 Some(Some(value)) => {
                     let number = |value: f64| units::significant(value * units::display(unit).0, 3);
-                    let same = pinned
-                        .into_iter()
-                        .flatten()
-                        .find(|s| (s.kind, &*s.subject, s.metric) == (kind, subject, *metric));
-                    let before = same
-                        .and_then(|score| score.value)
-                        .map_or(String::new(), |value| format!(" ({})", number(value)));
+                    let before = before(subject, metric).map_or(String::new(), |value| format!(" ({})", number(value)));
                     cell(ui, *width, RichText::new(number(value) + &before).monospace()).inner
                 }
                 Some(None) => cell(ui, *width, RichText::new("–").weak())

@@ -78,8 +78,11 @@ fn leaving_unsaved_edits_asks_first() {
 #[test]
 fn a_step_goes_to_the_next_frame() {
     let mut window = window("dual_view_steady", &[]);
-    click(&mut window, &["Step"]);
-    assert!((window.state().session.simulation().time() - 16.0 / 15.0).abs() < 1e-6);
+    let [first, second] = [(); 2].map(|()| {
+        click(&mut window, &["Step"]);
+        window.state().session.simulation().time()
+    });
+    assert!((second - first - 1.0 / 15.0).abs() < 1e-6, "{first}, {second}");
 }
 
 #[test]

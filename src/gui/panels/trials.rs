@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 use super::theme::{Legend, words};
 use crate::experiment::{Summary, units};
 use crate::gui::session::{Batch, Session};
+use crate::scenario::Kind;
 
 /// How near a click must be to a trial's dot, in points.
 const REACH: f32 = 10.0;
@@ -24,7 +25,7 @@ impl Default for Trials {
 }
 
 impl Trials {
-    pub fn show(&mut self, ui: &mut Ui, session: &mut Session, legend: &Legend) {
+    pub fn show(&mut self, ui: &mut Ui, session: &mut Session, legend: &mut Legend) {
         ui.horizontal(|ui| match session.batch.as_mut().filter(|batch| batch.is_running()) {
             Some(batch) => {
                 if ui.button("Cancel").clicked() {
@@ -53,7 +54,7 @@ impl Trials {
     }
 
     /// Returns the trial that was clicked.
-    fn distributions(&mut self, ui: &mut Ui, batch: &Batch, legend: &Legend) -> Option<u64> {
+    fn distributions(&mut self, ui: &mut Ui, batch: &Batch, legend: &mut Legend) -> Option<u64> {
         let mut metrics: IndexSet<_> =
             batch.columns.iter().map(|column| (column.kind.clone(), column.metric.clone())).collect();
         metrics.sort_by_key(|(kind, _)| !["estimator", "controller"].contains(&kind.as_str()));
@@ -80,7 +81,14 @@ impl Trials {
             let interval =
                 summary.ci95.map_or(String::new(), |[low, high]| format!(" ({} to {})", number(low), number(high)));
             let failed = if summary.failed > 0 { format!(", {} failed", summary.failed) } else { String::new() };
-            ui.colored_label(legend.colour(&column.subject), format!("{}: {mean}{interval}{failed}", column.subject));
+            let kind = Kind::ALL.into_iter().find(|kind| kind.name() == column.kind)?;
+            ui.horizontal(|ui| {
+                legend.switch(ui, kind, &column.subject);
+                ui.label(format!("{mean}{interval}{failed}"));
+            });
+            if !legend.is_shown(kind, &column.subject) {
+                continue;
+            }
 
             let mut sorted: Vec<_> = (0..).zip(values).filter(|(_, value): &(u64, f64)| value.is_finite()).collect();
             sorted.sort_by(|a, b| a.1.total_cmp(&b.1));
