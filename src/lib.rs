@@ -26,6 +26,7 @@ pub mod vision;
 
 pub use cli::main;
 pub use experiment::Study;
+pub use experiment::conformance::check_conformance;
 /// The version of nalgebra whose types the API uses.
 pub use nalgebra;
 pub use sim::{Registry, Simulation};

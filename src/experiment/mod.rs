@@ -3,6 +3,7 @@
 //! A [`Study`] has a plan, which says what is run and measured. Running it gives a record of every trial, and all that
 //! is printed, stored or drawn comes from those two.
 
+pub(crate) mod conformance;
 mod curves;
 pub(crate) mod export;
 pub(crate) mod folder;
