@@ -161,7 +161,11 @@ impl Lesson {
                 let holds =
                     after.is_finite() && within(after, min, max) && within(after / before, min_ratio, max_ratio);
                 verdicts.push((
-                    format!("step {}: {metric} of {subject} goes from {before:.3e} to {after:.3e}", index + 1),
+                    format!(
+                        "step {}, {}: {metric} of {subject} goes from {before:.3e} to {after:.3e}",
+                        index + 1,
+                        step.change().join(", ")
+                    ),
                     holds,
                 ));
             }

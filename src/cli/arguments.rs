@@ -86,6 +86,13 @@ pub enum Command {
     },
     /// Print every scenario key as Markdown
     Reference,
+    /// Print a JSON Schema of scenario files, for editors
+    Schema,
+    /// Print a shell's completions
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args, Clone, Default)]

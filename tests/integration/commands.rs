@@ -82,3 +82,11 @@ fn the_reference_page_is_what_the_declarations_say() {
     let page = include_str!("../../docs/reference.md").replace("\r\n", "\n");
     assert!(stdout(&["reference"]) == page, "write docs/reference.md again with `servolab reference`");
 }
+
+#[test]
+fn the_schema_and_the_completions_come_from_the_declarations() {
+    let schema: serde_json::Value = serde_json::from_str(&crate::program::stdout(&["schema"])).unwrap();
+    let dropout = &schema["properties"]["cameras"]["additionalProperties"]["properties"]["dropout"]["anyOf"][0];
+    assert_eq!([&dropout["minimum"], &dropout["maximum"]], [0.0, 1.0]);
+    assert!(crate::program::stdout(&["completions", "bash"]).contains("--sweep"));
+}

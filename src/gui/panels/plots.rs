@@ -20,6 +20,8 @@ use crate::sim::{Signal, Simulation};
 const PLOTS_AT_FIRST: usize = 3;
 /// The seconds shown at first.
 const SPAN: f64 = 20.0;
+/// A curve keeps its lowest and highest sample in each stretch of this width on the screen.
+const POINTS_PER_STEP: f64 = 3.0;
 const LEAST_HEIGHT: f32 = 130.0;
 
 /// One plot: every shown entity's signal of this name.
@@ -252,7 +254,7 @@ fn draw(
     let reach = 20.0 * (values.end() - values.start());
     let mut stretches = Vec::new();
     for ((name, is_pinned), samples) in &curves {
-        for mut stretch in series::stretches(samples, resolution) {
+        for mut stretch in series::stretches(samples, POINTS_PER_STEP * resolution) {
             stretch.iter_mut().for_each(|s| (s.value, s.band) = (s.value.clamp(-reach, reach), s.band.min(reach)));
             let label = if *is_pinned { format!("{name}, pinned") } else { name.to_string() };
             stretches.push(((label, *is_pinned), legend.colour(name), stretch));
