@@ -23,7 +23,7 @@ pub struct Chase {
 
 impl Method for Chase {
     const NAME: &str = "chase";
-    const HELP: &str = "Flies a free body to a place above the estimate of its first input.";
+    const HELP: &str = "Flies a free camera to a place above the target that it sees.";
     type Settings = Settings;
 
     fn new(_: &Settings, setup: &Setup) -> Result<Self, Error> {
@@ -33,9 +33,10 @@ impl Method for Chase {
 
 impl Controller for Chase {
     fn control(&mut self, settings: &Settings, inputs: &Inputs, commands: &mut Commands, _: &mut Signals) {
-        let Some(estimate) = inputs.estimates().next().flatten() else { return commands.stop(self.body) };
-        let goal = estimate.pose * Pose::translation(0.0, 0.0, settings.height);
-        commands.twist(self.body, se3::minus(&goal, &inputs.model.pose(self.body)) * settings.gain);
+        let mut seen = inputs.readings().flat_map(|(_, reading)| &reading.poses);
+        let Some(seen) = seen.rfind(|seen| seen.object == self.target) else { return commands.stop(self.body) };
+        let camera_from_goal = seen.sensor_from_object * Pose::translation(0.0, 0.0, settings.height);
+        commands.twist(self.body, se3::minus(&camera_from_goal, &Pose::identity()) * settings.gain);
     }
 
     fn goal(&self, settings: &Settings) -> Option<Goal> {

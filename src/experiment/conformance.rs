@@ -79,7 +79,8 @@ mod tests {
             }
         }
         let registry = Registry::builtin().estimator::<Leaky>();
-        let document = registry.parse("test", "[objects.cube]\n[cameras.eye]\n[estimators.leaky]").unwrap();
+        let document =
+            registry.parse("test", "[objects.cube]\n[cameras.eye]\n[estimators.leaky]\nmethod = 'leaky'").unwrap();
         let message = check_conformance(&registry, &document).unwrap_err().to_string();
         assert!(message.contains("`position_error` of `leaky` differs in a new world"), "{message}");
     }

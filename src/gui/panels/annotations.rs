@@ -80,20 +80,23 @@ impl Canvas {
         self.painter.extend(self.segment(from, to).map(|ends| Shape::line_segment(ends, stroke)));
     }
 
-    /// A label above a point, kept within the view.
-    fn label(&self, point: &Point3<f64>, text: String, colour: Color32) {
+    /// A label above a point, kept within the view and off the labels that are `placed`.
+    fn label(&self, point: &Point3<f64>, text: String, colour: Color32, placed: &mut Vec<Rect>) {
         let Some(anchor) = self.project(point).filter(|anchor| self.rect.contains(*anchor)) else { return };
         let text = self.painter.layout_no_wrap(text, FontId::proportional(12.0), colour);
         // The title is along the top.
         let room = self.rect.with_min_y(self.rect.top() + 24.0).shrink2(text.size() / 2.0 + vec2(6.0, 4.0));
-        let rect = Rect::from_center_size(room.clamp(anchor - vec2(0.0, 26.0)), text.size());
+        let places = [-26.0, -44.0, 22.0, -62.0, 40.0]
+            .map(|down| Rect::from_center_size(room.clamp(anchor + vec2(0.0, down)), text.size()));
+        let is_free = |place: &Rect| placed.iter().all(|other| !other.expand2(vec2(8.0, 2.0)).intersects(*place));
+        let rect = *placed.push_mut(places.into_iter().find(is_free).unwrap_or(places[0]));
         self.painter.rect_filled(rect.expand2(vec2(4.0, 1.0)), 3.0, Color32::from_black_alpha(215));
         self.painter.galley(rect.min, text, colour);
     }
 
     /// Each camera's frustum, name and lines of sight.
     pub fn cameras(&self, simulation: &Simulation, legend: &Legend) {
-        let bodies = simulation.bodies();
+        let (bodies, mut placed) = (simulation.bodies(), Vec::new());
         for (index, camera) in bodies.iter().enumerate().filter(|(_, body)| body.enabled) {
             let Some(lens) = &camera.lens else { continue };
             let (colour, mut label) = (legend.colour(&camera.name), camera.name.to_string());
@@ -110,7 +113,7 @@ impl Canvas {
                     }
                 };
             }
-            self.label(&camera.origin(), label, colour);
+            self.label(&camera.origin(), label, colour, &mut placed);
         }
     }
 
