@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use include_dir::{Dir, include_dir};
+use include_dir::include_dir;
 use serde::Deserialize;
 
 use crate::experiment::Row;
+use crate::formats::bundle::Bundle;
 use crate::formats::{file, text};
 use crate::scenario::{self, Document, Error, Origin};
 use crate::{Registry, Simulation, Study};
 
-static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/lessons");
+static BUNDLED: Bundle = Bundle(include_dir!("$CARGO_MANIFEST_DIR/lessons"));
 
 const FORMAT: u32 = 1;
 /// The trials behind each expectation.
@@ -74,9 +75,7 @@ impl Source {
 }
 
 pub fn bundled_names() -> Vec<&'static str> {
-    let mut names: Vec<_> = BUNDLED.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
-    names.sort_unstable();
-    names
+    BUNDLED.names()
 }
 
 /// Each path and value, whether the path was written in quotes or with dots.
@@ -100,7 +99,7 @@ impl Step {
 impl Lesson {
     /// Reads a bundled lesson or a file, and checks the scenario of each step.
     pub fn open(name: &str, registry: &Registry) -> Result<Self, Error> {
-        let text = match BUNDLED.get_file(format!("{name}.toml")).and_then(|file| file.contents_utf8()) {
+        let text = match BUNDLED.text(name) {
             Some(text) => text.into(),
             None if Path::new(name).exists() => text::read(Path::new(name))?,
             None => return Err(file::missing(Path::new(name), bundled_names()).into()),

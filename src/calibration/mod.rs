@@ -14,7 +14,8 @@ use fit::Fit;
 pub use fit::{Solution, Spread};
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
 
-use crate::formats::poses::{Track, quantile};
+use crate::formats::poses::Track;
+use crate::geometry::rank::quantile;
 use crate::geometry::{Pose, Twist, so3};
 
 /// Thirteen unknowns need three poses, and judging the fit needs more.

@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::plan::Case;
+use super::statistics::chi_square_bounds;
 use crate::sim::{Signal, Simulation};
 
 /// The number of evenly spaced moments, the last of which is the end of the trial.
@@ -100,8 +100,7 @@ impl Bundle<'_> {
     pub fn tests(&self, case: &Case) -> Vec<Test> {
         let test = |(moment, values): (usize, &Vec<f64>)| {
             let degrees = f64::from(self.about.degrees?) * values.len() as f64;
-            let distribution = ChiSquared::new(degrees).ok()?;
-            let bounds = [0.025, 0.975].map(|share| distribution.inverse_cdf(share) / degrees);
+            let bounds = chi_square_bounds(degrees)?;
             Some(Test { time: time(case, moment), mean: values.iter().sum::<f64>() / values.len() as f64, bounds })
         };
         self.moments.iter().enumerate().filter_map(test).collect()

@@ -13,7 +13,7 @@ mod record;
 pub(crate) mod report;
 pub(crate) mod reproduce;
 mod results;
-mod statistics;
+pub(crate) mod statistics;
 mod study;
 pub(crate) mod text;
 mod trials;

@@ -1,7 +1,7 @@
 //! One metric over many trials.
 
 use serde::Serialize;
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
 
 /// The statistics of the trials that have a value. Each is `None` if too few do.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -35,6 +35,12 @@ pub fn quantile(sorted: &[f64], share: f64) -> f64 {
     let rank = share * (sorted.len() - 1) as f64;
     let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
     below + (above - below) * rank.fract()
+}
+
+/// The 95 % bounds of a chi-square statistic that is divided by its degrees of freedom.
+pub fn chi_square_bounds(degrees: f64) -> Option<[f64; 2]> {
+    let distribution = ChiSquared::new(degrees).ok()?;
+    Some([0.025, 0.975].map(|share| distribution.inverse_cdf(share) / degrees))
 }
 
 pub struct Moments {

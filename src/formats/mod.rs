@@ -1,5 +1,6 @@
 //! Readers of the files that people bring: text in any common encoding, YAML, robots and their meshes.
 
+pub mod bundle;
 pub mod calibration;
 pub mod cloud;
 mod error;

@@ -7,6 +7,7 @@ pub(crate) mod covariance;
 pub(crate) mod dual_quaternion;
 #[cfg(test)]
 pub(crate) mod finite_difference;
+pub(crate) mod rank;
 pub(crate) mod recovery;
 pub mod se3;
 mod shape;

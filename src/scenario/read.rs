@@ -3,7 +3,7 @@
 use std::path::{Path as FilePath, PathBuf};
 use std::sync::Arc;
 
-use include_dir::{Dir, include_dir};
+use include_dir::include_dir;
 use indexmap::IndexMap;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -13,9 +13,10 @@ use super::path::{Assignment, Path};
 use super::sweep::{OwnStudy, StudyKeys};
 use super::value::Entry;
 use super::{Error, Kind, Origin, Parameters, Section, Sweep, Value, Values, suggestion};
+use crate::formats::bundle::Bundle;
 use crate::formats::text;
 
-static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
+static BUNDLED: Bundle = Bundle(include_dir!("$CARGO_MANIFEST_DIR/scenarios"));
 
 /// The newest version of the file format.
 pub const FORMAT: f64 = 1.0;
@@ -25,14 +26,12 @@ pub const STRUCTURE: [&str; 6] = ["format", "study", "extends", "events", "varia
 
 /// The names of the scenarios built into the program, in order.
 pub fn bundled_names() -> Vec<&'static str> {
-    let mut names: Vec<_> = BUNDLED.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
-    names.sort_unstable();
-    names
+    BUNDLED.names()
 }
 
 /// The text of a bundled scenario.
 pub fn bundled(name: &str) -> Option<&'static str> {
-    BUNDLED.get_file(format!("{name}.toml"))?.contents_utf8()
+    BUNDLED.text(name)
 }
 
 /// Assignments that happen during a run.

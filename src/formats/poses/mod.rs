@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::SystemTime;
 
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
-pub use track::{Track, quantile};
+pub use track::Track;
 
 use super::{FileError, file, text};
 use crate::geometry::Pose;

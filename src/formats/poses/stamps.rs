@@ -1,6 +1,7 @@
 //! The unit and the order of a log's stamps.
 
-use super::{Report, Row, TimeUnit, Track, quantile};
+use super::{Report, Row, TimeUnit, Track};
+use crate::geometry::rank::quantile;
 
 const UNITS: [(TimeUnit, f64); 4] = [
     (TimeUnit::Seconds, 1.0),

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::columns::{Columns, EXAMPLE};
-use super::{Layout, LengthUnit, NOT_A_NUMBER, NOT_A_ROTATION, Report, Row, TimeUnit, cells, quantile, stamps};
+use super::{Layout, LengthUnit, NOT_A_NUMBER, NOT_A_ROTATION, Report, Row, TimeUnit, cells, stamps};
 use crate::formats::FileError;
+use crate::geometry::rank::quantile;
 
 /// How many lines the separator and the width are judged from.
 const SAMPLE: usize = 400;

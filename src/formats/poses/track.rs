@@ -1,5 +1,6 @@
 //! A pose over time.
 
+use crate::geometry::rank::quantile;
 use crate::geometry::{Pose, Twist, se3, so3};
 
 /// Stamps closer than this are the same moment. An `f64` holds Unix time to a quarter of it.
@@ -14,13 +15,6 @@ pub struct Track {
     pub poses: Vec<Pose>,
     /// The median step between stamps; 1 s for a single pose.
     pub period: f64,
-}
-
-/// The value that this share of the values is below.
-pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
-    let mut values: Vec<_> = values.into_iter().collect();
-    let rank = (values.len().checked_sub(1)? as f64 * share).round() as usize;
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
 impl Track {

@@ -5,7 +5,8 @@ use std::f64::consts::{FRAC_PI_4, SQRT_2};
 use nalgebra::{Point3, UnitQuaternion, Vector3};
 
 use super::model::Model;
-use super::spread::{Spread, quantile};
+use super::spread::Spread;
+use crate::geometry::rank::quantile_or_zero;
 use crate::geometry::{Pose, Superquadric, so3};
 
 const NEIGHBOURS: usize = 8;
@@ -26,7 +27,7 @@ impl Surface {
             (*gap, *point, Spread::of(&nearest).axes * Vector3::x())
         };
         let patches: Vec<_> = points.iter().map(patch).collect();
-        let widest = quantile(patches.iter().map(|patch| patch.0), 0.75);
+        let widest = quantile_or_zero(patches.iter().map(|patch| patch.0), 0.75);
         // The cloud is centred and of unit radius, so what is this far out is another object.
         let kept = patches.into_iter().filter(|(gap, point, _)| *gap <= widest && point.coords.norm() < 4.0);
         let (points, normals) = kept.map(|(_, point, normal)| (point, normal)).unzip();
@@ -90,8 +91,8 @@ fn eighth_turn() -> UnitQuaternion<f64> {
 /// The shape along `axes` whose bounds hold nearly all of the points.
 pub fn enclosing(points: &[Point3<f64>], axes: UnitQuaternion<f64>, exponents: [f64; 2]) -> Model {
     let local: Vec<_> = points.iter().map(|point| axes.inverse_transform_point(point)).collect();
-    let [low, high] =
-        [0.01, 0.99].map(|share| Vector3::from_fn(|axis, _| quantile(local.iter().map(|point| point[axis]), share)));
+    let [low, high] = [0.01, 0.99]
+        .map(|share| Vector3::from_fn(|axis, _| quantile_or_zero(local.iter().map(|point| point[axis]), share)));
     Model {
         shape: Superquadric { semi_axes: ((high - low) / 2.0).map(|half| half.max(0.01)), exponents },
         cloud_from_shape: Pose::from_parts((axes * (low + high) / 2.0).into(), axes),

@@ -15,9 +15,10 @@ use guesses::{Surface, enclosing};
 use model::Model;
 use nalgebra::{Point3, Vector3};
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus, seq::SliceRandom};
-use spread::{Spread, quantile};
+use spread::Spread;
 
 use super::{Pose, Superquadric};
+use crate::geometry::rank::quantile_or_zero;
 
 /// One more than there are unknowns.
 const FEWEST_POINTS: usize = 12;
@@ -62,7 +63,7 @@ pub fn recover(points: &[Point3<f64>]) -> Result<Recovered, String> {
     let Model { mut shape, mut cloud_from_shape } = model;
     shape.semi_axes *= radius;
     cloud_from_shape.translation.vector = centre.coords + cloud_from_shape.translation.vector * radius;
-    let residual = radius * quantile(points.iter().map(distance), 0.5);
+    let residual = radius * quantile_or_zero(points.iter().map(distance), 0.5);
     Ok(Recovered { shape, cloud_from_shape, residual, inliers: inliers.len() })
 }
 
@@ -82,8 +83,8 @@ fn normalised(points: &[Point3<f64>]) -> Result<Normalised, String> {
         }
         _ => {}
     }
-    let centre = Point3::from(Vector3::from_fn(|axis, _| quantile(finite().map(|point| point[axis]), 0.5)));
-    let radius = quantile(finite().map(|point| (point - centre).amax()), 0.7);
+    let centre = Point3::from(Vector3::from_fn(|axis, _| quantile_or_zero(finite().map(|point| point[axis]), 0.5)));
+    let radius = quantile_or_zero(finite().map(|point| (point - centre).amax()), 0.7);
     if !radius.is_normal() {
         return Err("most of the cloud's points are at one place, so they fix no shape".into());
     }

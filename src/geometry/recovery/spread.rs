@@ -2,12 +2,7 @@
 
 use nalgebra::{Matrix3, Point3, UnitQuaternion, Vector3};
 
-/// The value that `share` of the values do not exceed, or zero if there are none.
-pub fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<_> = values.collect();
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
-}
+use crate::geometry::rank::quantile_or_zero;
 
 /// Principal components, thinnest first.
 pub struct Spread {
@@ -33,7 +28,7 @@ impl Spread {
     pub fn trimmed(points: &[Point3<f64>]) -> Self {
         (0..3).fold(Self::of(points), |spread, _| {
             let height = |point: &Point3<f64>| (point - spread.centre).dot(&(spread.axes * Vector3::x())).abs();
-            let limit = quantile(points.iter().map(height), 0.97);
+            let limit = quantile_or_zero(points.iter().map(height), 0.97);
             Self::of(&points.iter().copied().filter(|point| height(point) <= limit).collect::<Vec<_>>())
         })
     }

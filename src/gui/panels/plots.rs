@@ -8,10 +8,10 @@ use bevy_egui::egui::{
 };
 use egui_plot::{AxisHints, FilledArea, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, PlotUi, VLine};
 use indexmap::IndexMap;
-use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::series::{self, Component, SIGMAS, Sample};
 use super::theme::{Legend, round_up, words};
+use crate::experiment::statistics::chi_square_bounds;
 use crate::experiment::units;
 use crate::gui::session::Session;
 use crate::scenario::Kind;
@@ -213,9 +213,7 @@ fn draw(
         .map(|((_, name, s), is_pinned)| ((name, is_pinned), series::samples(s, choice.component, times, factor)))
         .collect();
     let degrees = named().find_map(|(.., signal)| signal.degrees()).map(f64::from);
-    let bounds = degrees.and_then(|degrees| {
-        ChiSquared::new(degrees).ok().map(|law| [0.025, 0.975].map(|p| law.inverse_cdf(p) / degrees))
-    });
+    let bounds = degrees.and_then(chi_square_bounds);
 
     let extents = curves.iter().map(|(_, samples)| series::extent(samples, simulation.scenario().general.warm_up));
     let least = (0.0_f64, bounds.map_or(0.0, |[_, high]| high));

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::geometry::rank::quantile_or_zero;
 use crate::sim::Signal;
 
 /// The half-width of a band, in standard deviations.
@@ -50,7 +51,7 @@ pub fn samples(signal: &Signal, component: Component, times: &RangeInclusive<f64
 
 /// The stretches between gaps, each cut down to its lowest and highest sample in every `resolution` seconds.
 pub fn stretches(samples: &[Sample], resolution: f64) -> impl Iterator<Item = Vec<Sample>> {
-    let period = quantile(samples.windows(2).map(|pair| pair[1].time - pair[0].time), 0.5);
+    let period = quantile_or_zero(samples.windows(2).map(|pair| pair[1].time - pair[0].time), 0.5);
     samples.chunk_by(move |a, b| b.time - a.time <= (5.0 * period).max(resolution)).map(move |stretch| {
         let mut kept = Vec::new();
         for bucket in stretch.chunk_by(|a, b| (a.time / resolution).floor() == (b.time / resolution).floor()) {
@@ -67,16 +68,10 @@ pub fn stretches(samples: &[Sample], resolution: f64) -> impl Iterator<Item = Ve
 pub fn extent(samples: &[Sample], warm_up: f64) -> (f64, f64) {
     let warm = &samples[samples.partition_point(|sample| sample.time < warm_up).min(samples.len() / 2)..];
     let values = || warm.iter().map(|sample| sample.value);
-    let band = quantile(warm.iter().map(|sample| sample.band), 0.85);
+    let band = quantile_or_zero(warm.iter().map(|sample| sample.band), 0.85);
     // Without a band, a rare spike may be the very thing to see.
     let tail = if band > 0.0 { 0.02 } else { 0.0 };
-    (quantile(values(), tail).min(-band), quantile(values(), 1.0 - tail).max(band))
-}
-
-fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<_> = values.collect();
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((last as f64 * share).round() as usize, f64::total_cmp).1
+    (quantile_or_zero(values(), tail).min(-band), quantile_or_zero(values(), 1.0 - tail).max(band))
 }
 
 #[cfg(test)]
