@@ -24,7 +24,7 @@ pub struct Tag {
     pub object_from_tag: Pose,
     /// The length of a side.
     pub size: f64,
-    /// Its corners' indices in [`Features::points`].
+    /// Its corners' indices in [`Features::points`]: top left, then clockwise.
     pub corners: [usize; 4],
 }
 

@@ -4,8 +4,23 @@
 
 use nalgebra::{Matrix2, Matrix2x3, Matrix3, Point3, Rotation3, UnitQuaternion, Vector2, Vector3};
 
-use super::Tag;
+use super::{Lens, Pixel, Tag};
 use crate::geometry::Pose;
+
+impl Lens {
+    /// Both poses `camera_from_tag` that explain the corners of a square with sides of `size`, the better one first.
+    ///
+    /// The corners are in the order of [`Tag::corners`]. `None` if no square in front of the camera looks like that.
+    pub fn tag_poses(&self, size: f64, corners: &[Pixel; 4]) -> Option<[Pose; 2]> {
+        let corners = corners.map(|pixel| self.normalise(&pixel));
+        let cost = |pose: &Pose| -> f64 {
+            let points = Tag::square(size).map(|point| (pose * point).coords);
+            points.iter().zip(&corners).map(|(point, seen)| (point.xy() / point.z - seen).norm_squared()).sum()
+        };
+        let [first, second] = square_poses(size, &corners)?;
+        Some(if cost(&first) <= cost(&second) { [first, second] } else { [second, first] })
+    }
+}
 
 /// Both candidates for `camera_from_tag`, mirror images in the line of sight, from normalised corners in the order of
 /// [`Tag::square`]. `None` if the corners are degenerate.
@@ -68,12 +83,13 @@ mod tests {
     use crate::geometry::se3;
 
     #[test]
-    fn one_candidate_is_the_true_pose_when_there_is_no_noise() {
+    fn the_better_candidate_is_the_true_pose_when_there_is_no_noise() {
         for (xyz, rpy) in [([0.0, 0.0, 0.5], [2.6, 0.0, 0.0]), ([0.3, -0.2, 0.9], [3.5, 0.7, -2.0])] {
             let truth = se3::from_xyz_rpy(xyz, rpy);
-            let corners = Tag::square(0.064).map(|corner| (truth * corner).coords).map(|p| p.xy() / p.z);
-            let errors = square_poses(0.064, &corners).unwrap().map(|pose| se3::minus(&pose, &truth).norm());
-            assert!(errors[0].min(errors[1]) < 1e-7 && errors[0].max(errors[1]) > 0.1, "{errors:?}");
+            let lens = Lens::pinhole(640, 480, 615.0);
+            let corners = Tag::square(0.064).map(|corner| lens.project(&(truth * corner)).unwrap());
+            let errors = lens.tag_poses(0.064, &corners).unwrap().map(|pose| se3::minus(&pose, &truth).norm());
+            assert!(errors[0] < 1e-7 && errors[1] > 0.1, "{errors:?}");
         }
     }
 

@@ -1,0 +1,64 @@
+//! Stopwatches around the library and the program.
+
+use std::process::Command;
+use std::time::Instant;
+
+use servolab::experiment::Results;
+use servolab::{Registry, Simulation, Study};
+
+/// Whatever else the machine does only ever adds time, so the fastest of this many rounds counts.
+pub const ROUNDS: usize = 5;
+
+pub type Settings<'a> = &'a [(&'a str, &'a str)];
+
+/// The seconds that one unit of work took, and a number that shows what it found.
+#[derive(Clone, Copy)]
+pub struct Timing {
+    pub seconds: f64,
+    pub result: f64,
+}
+
+pub fn timed(units: u64, work: impl FnOnce() -> f64) -> Timing {
+    let began = Instant::now();
+    let result = work();
+    Timing { seconds: began.elapsed().as_secs_f64() / units as f64, result }
+}
+
+pub fn fastest(mut round: impl FnMut() -> Timing) -> f64 {
+    (0..ROUNDS).map(|_| round().seconds).fold(f64::INFINITY, f64::min)
+}
+
+pub fn pretty(seconds: f64) -> String {
+    let (value, unit) = if seconds < 1e-4 { (seconds * 1e6, "µs") } else { (seconds * 1e3, "ms") };
+    format!("{value:.*} {unit}", if value < 10.0 { 2 } else { 1 })
+}
+
+/// A trial of a study as `servolab run --jobs 1` makes it, statistics included.
+pub fn trials(scenario: &str, variant: &str, set: Settings, trials: u64, result: impl Fn(&Results) -> f64) -> Timing {
+    let registry = Registry::builtin();
+    let mut study = Study::new(&registry, &registry.open(scenario).unwrap(), &[variant], set).unwrap();
+    (study.trials, study.jobs) = (trials, 1);
+    timed(trials, || result(&study.run(|| {}).unwrap()))
+}
+
+pub fn simulation(scenario: &str) -> Simulation {
+    let registry = Registry::builtin();
+    Simulation::new(&registry.open(scenario).unwrap().resolve().unwrap(), &registry).unwrap()
+}
+
+/// What the program prints. It must succeed.
+pub fn servolab(arguments: &[&str]) -> Vec<u8> {
+    let output = Command::new(env!("CARGO_BIN_EXE_servolab")).args(arguments).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+/// From the start of the process to its end.
+pub fn whole_program() {
+    let seconds = |units, arguments: &[&str]| fastest(|| timed(units, || servolab(arguments).len() as f64));
+    let trial = seconds(20, &["run", "dual_view_steady", "--trials", "20", "--jobs", "1"]);
+    let real_time = simulation("dual_view_steady").duration() / trial;
+    println!("| Command | Measured | Target |\n|---|---|---|");
+    println!("| `run dual_view_steady --trials 20 --jobs 1` | {real_time:.0} times real time | 1000 |");
+    println!("| `list` | {} | 50 ms |", pretty(seconds(1, &["list"])));
+}
