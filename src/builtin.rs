@@ -8,7 +8,6 @@ impl Registry {
     /// All of the built-in methods.
     pub fn builtin() -> Self {
         Self::empty()
-            .motion::<motion::Still>()
             .motion::<motion::Straight>()
             .motion::<motion::Arc>()
             .motion::<motion::Waypoints>()

@@ -25,7 +25,10 @@ fn add_link(world: &mut PhysicsWorld, body: RigidBodyBuilder, link: &urdf_rs::Li
     for part in &link.collision {
         let urdf_rs::Geometry::Cylinder { radius, length } = part.geometry else { panic!("the arm is all cylinders") };
         let placed = pose(&part.origin) * Pose::rotation(Vector::X * std::f64::consts::FRAC_PI_2);
-        world.insert_collider(ColliderBuilder::cylinder(length / 2.0, radius).position(placed).density(0.0), Some(handle));
+        world.insert_collider(
+            ColliderBuilder::cylinder(length / 2.0, radius).position(placed).density(0.0),
+            Some(handle),
+        );
     }
     world.bodies[handle].recompute_mass_properties_from_colliders(&world.colliders);
     handle

@@ -65,7 +65,14 @@ const RACES: [Race; 6] = [
         target: Some(1.0 / 1.3),
         tolerance: 0.01,
     },
-    Race { work: "The same", ours: dynamics, peer: "MuJoCo", theirs: || python("dynamics"), target: None, tolerance: 0.01 },
+    Race {
+        work: "The same",
+        ours: dynamics,
+        peer: "MuJoCo",
+        theirs: || python("dynamics"),
+        target: None,
+        tolerance: 0.01,
+    },
 ];
 
 fn study(scenario: &str, variant: &str, count: u64, subject: &str, metric: &str) -> Timing {

@@ -48,7 +48,11 @@ const GROWTHS: [Growth; 6] = [
         what: "20 features to 200",
         scenario: "dual_view_steady",
         variant: "default",
-        usual: &[("objects.cube.tag_size", "0.012"), ("objects.cube.board_gap", "0.002"), ("cameras.*.min_tag_px", "1")],
+        usual: &[
+            ("objects.cube.tag_size", "0.012"),
+            ("objects.cube.board_gap", "0.002"),
+            ("cameras.*.min_tag_px", "1"),
+        ],
         tenfold: &[
             ("objects.cube.tag_size", "0.012"),
             ("objects.cube.board_gap", "0.002"),

@@ -4,7 +4,7 @@ use super::align::{Alignment, Freedom};
 use super::fit::{Pair, Step};
 use super::roughness::Roughness;
 use super::*;
-use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+use crate::geometry::checks::{assert_jacobian, probe_twists};
 use crate::geometry::se3;
 use crate::sim::Noise;
 

@@ -83,7 +83,7 @@ impl Method for HapticFilter {
                 .start_deg
                 .or(is_blind.then_some([0.0; 3]))
                 .map(|rpy| so3::from_rpy(rpy.map(f64::to_radians))),
-            centre: model.pose(target).translation.vector,
+            centre: model.stated_pose(target).translation.vector,
             touches: vec![None; setup.sensors().len()],
             seen: None,
             shape: Superquadric { semi_axes: settings.semi_axes.into(), exponents: settings.exponents },

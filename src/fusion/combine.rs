@@ -7,127 +7,144 @@
 
 use nalgebra::Matrix6;
 
-use crate::geometry::covariance::{retangent, symmetric};
+use crate::geometry::covariance::{retangent, symmetrise, turn_columns};
+use crate::geometry::dense::{Factor, product_tr};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::{Estimate, Inputs, Uncertainty};
 
 /// An estimate that can be fused.
 #[derive(Clone, Copy)]
-pub struct Member {
+pub struct Member<'a> {
     /// Its position among the rule's inputs.
     pub input: usize,
-    pub pose: Pose,
-    pub twist: Twist,
-    pub covariance: Matrix12,
+    pub estimate: &'a Estimate,
+    /// Its covariance is divided by this.
+    pub weight: f64,
 }
 
-impl Member {
-    /// The inputs that have a finite estimate with a covariance. One of the pose alone says nothing of the velocity.
-    pub fn all<'a>(inputs: &Inputs<'a>) -> impl Iterator<Item = Self> + use<'a> {
-        const UNKNOWN_VELOCITY: f64 = 1e2;
-        inputs.estimates().enumerate().filter_map(|(input, estimate)| {
-            let estimate = estimate?;
-            let covariance = match &estimate.uncertainty {
-                Uncertainty::PoseAndTwist(covariance) => *covariance,
-                _ => nalgebra::stack![estimate.pose_covariance()?, 0; 0, Matrix6::from_diagonal_element(UNKNOWN_VELOCITY)],
-            };
-            let member = Self { input, pose: estimate.pose, twist: estimate.twist.unwrap_or_default(), covariance };
-            (covariance.trace() + member.pose.translation.vector.sum() + member.pose.rotation.w).is_finite().then_some(member)
+impl<'a> Member<'a> {
+    /// The inputs that have a finite estimate with a covariance.
+    pub fn all(inputs: &Inputs<'a>) -> impl Iterator<Item = Self> + Clone + use<'a> {
+        let members = inputs.estimates().enumerate();
+        let members = members.filter_map(|(input, estimate)| Some(Self { input, estimate: estimate?, weight: 1.0 }));
+        members.filter(|member| {
+            let pose = &member.estimate.pose;
+            (member.spread() + pose.translation.vector.sum() + pose.rotation.w).is_finite()
         })
     }
 
-    pub fn estimate(&self) -> Estimate {
-        Estimate::moving(self.pose, self.twist, self.covariance)
+    /// The trace of the pose's covariance, or NaN if any variance is not finite.
+    fn spread(&self) -> f64 {
+        let trace = match &self.estimate.uncertainty {
+            Uncertainty::Pose(covariance) => covariance.trace(),
+            Uncertainty::PoseAndTwist(both) if both.trace().is_finite() => both.fixed_view::<6, 6>(0, 0).trace(),
+            _ => f64::NAN,
+        };
+        trace / self.weight
+    }
+
+    /// An estimate with the covariance of the pose alone says nothing of the velocity.
+    #[inline]
+    pub fn covariance(&self) -> Matrix12 {
+        const UNKNOWN_VELOCITY: f64 = 1e2;
+        let scale = self.weight.recip();
+        match &self.estimate.uncertainty {
+            Uncertainty::PoseAndTwist(covariance) => covariance * scale,
+            _ => {
+                let pose = self.estimate.pose_covariance().unwrap_or_default();
+                nalgebra::stack![pose * scale, 0; 0, Matrix6::from_diagonal_element(UNKNOWN_VELOCITY * scale)]
+            }
+        }
     }
 }
 
 /// Working memory, kept between steps.
 #[derive(Clone, Default)]
 pub struct Combiner {
-    members: Vec<Member>,
-    /// For each member, the right Jacobian into the reference's tangent space.
-    turns: Vec<Matrix6<f64>>,
-    /// The upper triangle of the covariance of the differences, with the reference's own error last.
+    /// For each member but the reference: its input, and the right Jacobian into the reference's tangent space.
+    turns: Vec<(usize, Matrix6<f64>)>,
+    /// The lower triangle of the covariance of the differences, with the reference's own error last.
     blocks: Vec<Matrix12>,
     /// For each difference, its mean less its observed value; for the reference's error, its mean.
     means: Vec<Vector12>,
 }
 
+/// Where the block in this row and column of a lower triangle is kept.
+fn at(row: usize, column: usize) -> usize {
+    row * (row + 1) / 2 + column
+}
+
 impl Combiner {
     /// `cross(i, j)` is the covariance between the errors of inputs `i` and `j`, or `None` for independent ones.
-    pub fn combine(
+    pub fn combine<'a>(
         &mut self,
-        members: impl IntoIterator<Item = Member>,
+        members: impl Iterator<Item = Member<'a>> + Clone,
         cross: impl Fn(usize, usize) -> Option<Matrix12>,
-    ) -> Option<Member> {
-        self.members.clear();
-        self.members.extend(members);
+    ) -> Option<Estimate> {
         // Linearise about the surest pose: a filter that has lost the target may be far away.
-        let spread = |index: &usize| self.members[*index].covariance.fixed_view::<6, 6>(0, 0).trace();
-        let last = self.members.len().checked_sub(1)?;
-        let surest = (0..=last).min_by(|a, b| spread(a).total_cmp(&spread(b)))?;
-        self.members.swap(surest, last);
-        let reference = self.members[last];
-        if last == 0 {
-            return Some(reference);
-        }
-        self.fill(&cross);
+        let reference = members.clone().min_by(|a, b| a.spread().total_cmp(&b.spread()))?;
+        self.fill(reference, members.filter(|member| member.input != reference.input), &cross);
         self.eliminate();
 
-        let shift = self.means[last];
-        let pose_shift = shift.fixed_rows::<6>(0).into_owned();
-        let right = se3::right_jacobian(&pose_shift);
-        Some(Member {
-            pose: se3::plus(&reference.pose, &pose_shift),
-            twist: reference.twist + shift.fixed_rows::<6>(6),
-            covariance: symmetric(&retangent(&right, self.blocks.last()?, &right)),
-            ..reference
-        })
+        let (shift, covariance) = (self.means.last()?, self.blocks.last_mut()?);
+        let (mut pose, twist): (Pose, Twist) = (reference.estimate.pose, reference.estimate.twist.unwrap_or_default());
+        if !self.turns.is_empty() {
+            let pose_shift = shift.fixed_rows::<6>(0).into_owned();
+            let right = se3::right_jacobian(&pose_shift);
+            pose = se3::plus(&pose, &pose_shift);
+            retangent(covariance, &right, &right);
+            symmetrise(covariance);
+        }
+        Some(Estimate::moving(pose, twist + shift.fixed_rows::<6>(6), *covariance))
     }
 
-    fn fill(&mut self, cross: &impl Fn(usize, usize) -> Option<Matrix12>) {
-        let Self { members, turns, blocks, means } = self;
-        let (count, last) = (members.len(), members.len() - 1);
-        let reference = &members[last];
+    fn fill<'a>(
+        &mut self,
+        reference: Member,
+        others: impl Iterator<Item = Member<'a>> + Clone,
+        cross: &impl Fn(usize, usize) -> Option<Matrix12>,
+    ) {
+        let Self { turns, blocks, means } = self;
+        let (last, own) = (others.clone().count(), reference.covariance());
         turns.clear();
         means.clear();
-        for member in members.iter() {
-            let offset = se3::minus(&reference.pose, &member.pose);
-            turns.push(se3::right_jacobian(&offset));
-            means.push(nalgebra::stack![offset; reference.twist - member.twist]);
-        }
-        let aligned = |i: usize, j: usize| {
-            let covariance =
-                if i == j { Some(members[i].covariance) } else { cross(members[i].input, members[j].input) };
-            covariance.map_or_else(Matrix12::zeros, |covariance| retangent(&turns[i], &covariance, &turns[j]))
-        };
-        blocks.resize(count * count, Matrix12::zeros());
-        blocks[last * count + last] = reference.covariance;
-        for i in (0..last).rev() {
-            blocks[i * count + last] = reference.covariance - aligned(i, last);
-            for j in i..last {
-                blocks[i * count + j] = blocks[i * count + last] + blocks[j * count + last].transpose()
-                    - reference.covariance
-                    + aligned(i, j);
+        blocks.resize_with(at(last + 1, 0), Matrix12::zeros);
+        blocks[at(last, last)] = own;
+        for (i, member) in others.enumerate() {
+            let difference =
+                member.estimate.error(&reference.estimate.pose, &reference.estimate.twist.unwrap_or_default());
+            let turn = se3::right_jacobian(&difference.fixed_rows::<6>(0).into());
+            means.push(difference);
+            turns.push((member.input, turn));
+
+            let (upper, bottom) = blocks.split_at_mut(at(last, 0));
+            bottom[i] = own;
+            if let Some(shared) = &mut cross(reference.input, member.input) {
+                turn_columns(shared, &turn);
+                bottom[i] -= &*shared;
+            }
+            for (j, (other, other_turn)) in turns.iter().enumerate() {
+                let block = &mut upper[at(i, j)];
+                *block = if i == j { member.covariance() } else { cross(member.input, *other).unwrap_or_default() };
+                retangent(block, &turn, other_turn);
+                *block += bottom[i].transpose() + bottom[j] - own;
             }
         }
+        means.push(Vector12::zeros());
     }
 
     /// Conditions on each difference in turn. One with a singular covariance says nothing new, and is passed over.
     fn eliminate(&mut self) {
-        let Self { members, blocks, means, .. } = self;
-        let count = members.len();
-        for k in 0..count - 1 {
-            let Some(factor) = blocks[k * count + k].cholesky() else { continue };
-            let whiten = factor.l_dirty();
-            let surprise = whiten.solve_lower_triangular_unchecked(&means[k]);
-            for j in k + 1..count {
-                whiten.solve_lower_triangular_unchecked_mut(&mut blocks[k * count + j]);
-                let weights = blocks[k * count + j];
-                means[j] -= weights.tr_mul(&surprise);
-                for i in k + 1..=j {
-                    let explained = blocks[k * count + i].transpose() * weights;
-                    blocks[i * count + j] -= explained;
+        let Self { blocks, means, .. } = self;
+        for k in 0..means.len() - 1 {
+            let Some(factor) = &Factor::new(&blocks[at(k, k)]) else { continue };
+            let surprise = factor.whiten(&means[k].transpose()).transpose();
+            for i in k + 1..means.len() {
+                blocks[at(i, k)] = factor.whiten(&blocks[at(i, k)]);
+                means[i] -= blocks[at(i, k)] * surprise;
+                for j in k + 1..=i {
+                    let explained = product_tr(&blocks[at(i, k)], &blocks[at(j, k)]);
+                    blocks[at(i, j)] -= &explained;
                 }
             }
         }
@@ -149,20 +166,20 @@ mod tests {
         let joint = &factor * factor.transpose();
         let values = &factor * DVector::from_iterator(60, draws.take(60));
         let block = |i: usize, j: usize| Matrix12::from(joint.fixed_view::<12, 12>(12 * i, 12 * j));
-        let members = (0..3).map(|input| Member {
-            input,
-            pose: se3::exp(&values.fixed_rows::<6>(12 * input).into()),
-            twist: values.fixed_rows::<6>(12 * input + 6).into(),
-            covariance: block(input, input),
+        let estimates = [0, 1, 2].map(|input| {
+            let pose = se3::exp(&values.fixed_rows::<6>(12 * input).into());
+            Estimate::moving(pose, values.fixed_rows::<6>(12 * input + 6).into(), block(input, input))
         });
+        let members = (0..3).map(|input| Member { input, estimate: &estimates[input], weight: 1.0 });
         let fused = Combiner::default().combine(members, |i, j| Some(block(i, j))).unwrap();
 
         let stack = DMatrix::from_fn(36, 12, |row, column| f64::from(row % 12 == column));
         let weighted = stack.transpose() * joint.clone().try_inverse().unwrap();
         let covariance = (&weighted * &stack).try_inverse().unwrap();
         let mean = &covariance * weighted * values;
-        let found: Vector12 = nalgebra::stack![se3::log(&fused.pose); fused.twist];
+        let found: Vector12 = nalgebra::stack![se3::log(&fused.pose); fused.twist.unwrap()];
         assert!((found - &mean).norm() < 1e-4 * mean.norm());
-        assert!((fused.covariance - &covariance).norm() < 1e-4 * covariance.norm());
+        let found = Member { input: 0, estimate: &fused, weight: 1.0 }.covariance();
+        assert!((found - &covariance).norm() < 1e-4 * covariance.norm());
     }
 }

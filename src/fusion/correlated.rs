@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 
 use super::combine::{Combiner, Member};
 use crate::geometry::Matrix12;
+use crate::geometry::dense::{product, product_tr};
 use crate::parameters;
 use crate::scenario::Error;
 use crate::sim::{Estimate, FilterStep, FusionRule, Inputs, Method, Setup, Signals};
@@ -44,9 +45,11 @@ fn pair(i: usize, j: usize) -> usize {
 
 /// `P_ij <- A_i (F_i P_ij F_j' + G_i sqrt(Q_i) sqrt(Q_j) G_j') A_j'`.
 fn advance(cross: &Matrix12, i: &FilterStep, j: &FilterStep) -> Matrix12 {
-    let predicted = i.transition * cross * j.transition.transpose() + i.noise * j.noise.transpose();
-    let half = i.correction.map_or(predicted, |correction| correction * predicted);
-    j.correction.map_or(half, |correction| half * correction.transpose())
+    let mut cross = product_tr(&product(&i.transition, cross), &j.transition);
+    cross += &product_tr(&i.noise, &j.noise);
+    i.correction.iter().for_each(|correction| cross = product(correction, &cross));
+    j.correction.iter().for_each(|correction| cross = product_tr(&cross, correction));
+    cross
 }
 
 impl Method for CorrelatedFusion {
@@ -106,6 +109,6 @@ impl FusionRule for CorrelatedFusion {
         let cross = &self.history.back()?.cross;
         cross.iter().take(1).for_each(|first| signals.matrix("cross_covariance", "", 12, first.as_slice()));
         let between = |i, j| if i > j { cross[pair(i, j)] } else { cross[pair(j, i)].transpose() };
-        Some(self.combiner.combine(Member::all(inputs), |i, j| Some(between(i, j) * settings.correlation))?.estimate())
+        self.combiner.combine(Member::all(inputs), |i, j| Some(between(i, j) * settings.correlation))
     }
 }

@@ -3,31 +3,53 @@
 use nalgebra::{Matrix6, SMatrix, SVector};
 
 use super::Matrix12;
+use super::dense::{Factor, product, product_tr};
 
 type Square<const N: usize> = SMatrix<f64, N, N>;
 
 /// Removes the asymmetry that rounding leaves.
 pub fn symmetric<const N: usize>(matrix: &Square<N>) -> Square<N> {
-    (matrix + matrix.transpose()) / 2.0
+    let mut mended = *matrix;
+    symmetrise(&mut mended);
+    mended
+}
+
+/// [`symmetric`], in place.
+pub fn symmetrise<const N: usize>(matrix: &mut Square<N>) {
+    for column in 0..N {
+        for row in 0..column {
+            let mean = (matrix[(row, column)] + matrix[(column, row)]) / 2.0;
+            (matrix[(row, column)], matrix[(column, row)]) = (mean, mean);
+        }
+    }
 }
 
 /// The covariance of `jacobian * x`, where `x` has `covariance`.
 pub fn propagate<const M: usize, const N: usize>(jacobian: &SMatrix<f64, M, N>, covariance: &Square<N>) -> Square<M> {
-    symmetric(&(jacobian * covariance * jacobian.transpose()))
+    symmetric(&product_tr(&product(jacobian, covariance), jacobian))
 }
 
-/// `diag(left, I) * matrix * diag(right, I)'`: the same covariance with its pose errors in other tangent spaces.
-pub fn retangent(left: &Matrix6<f64>, matrix: &Matrix12, right: &Matrix6<f64>) -> Matrix12 {
-    let mut turned = *matrix;
-    turned.fixed_rows_mut::<6>(0).copy_from(&(left * matrix.fixed_rows::<6>(0)));
-    let columns = turned.fixed_columns::<6>(0) * right.transpose();
-    turned.fixed_columns_mut::<6>(0).copy_from(&columns);
-    turned
+/// `matrix <- diag(left, I) * matrix`.
+pub fn turn_rows(matrix: &mut Matrix12, left: &Matrix6<f64>) {
+    let rows = product(left, &matrix.fixed_rows::<6>(0));
+    matrix.fixed_rows_mut::<6>(0).copy_from(&rows);
+}
+
+/// `matrix <- matrix * diag(right, I)'`.
+pub fn turn_columns(matrix: &mut Matrix12, right: &Matrix6<f64>) {
+    let columns = product_tr(&matrix.fixed_columns::<6>(0), right);
+    matrix.fixed_columns_mut::<6>(0).copy_from(&columns);
+}
+
+/// `matrix <- diag(left, I) * matrix * diag(right, I)'`: the same covariance with its pose errors in other tangent spaces.
+pub fn retangent(matrix: &mut Matrix12, left: &Matrix6<f64>, right: &Matrix6<f64>) {
+    turn_rows(matrix, left);
+    turn_columns(matrix, right);
 }
 
 /// `error' * covariance^-1 * error`, or `None` if the covariance is not positive definite.
 pub fn mahalanobis_squared<const N: usize>(error: &SVector<f64, N>, covariance: &Square<N>) -> Option<f64> {
-    Some(covariance.cholesky()?.l_dirty().solve_lower_triangular(error)?.norm_squared())
+    Some(Factor::new(covariance)?.mahalanobis_squared(error))
 }
 
 /// Updates a covariance with `information` about `jacobian * x`, which may be singular. Returns the gain: the mean moves
@@ -37,19 +59,20 @@ pub fn inform<const N: usize>(
     jacobian: &SMatrix<f64, 6, N>,
     information: &Matrix6<f64>,
 ) -> Option<SMatrix<f64, N, 6>> {
-    let cross = *covariance * jacobian.transpose();
+    let cross = product_tr(covariance, jacobian);
     let gain = cross * (Matrix6::identity() + information * jacobian * cross).lu().try_inverse()?;
     // Joseph's form, with K R K' = gain * information * gain'.
     let weighted = gain * information;
-    let reduced = *covariance - weighted * cross.transpose();
-    *covariance = symmetric(&(reduced + (gain - reduced * jacobian.transpose()) * weighted.transpose()));
+    let reduced = *covariance - product_tr(&weighted, &cross);
+    *covariance = symmetric(&(reduced + product_tr(&(gain - product_tr(&reduced, jacobian)), &weighted)));
     Some(gain)
 }
 
 /// The symmetric square root of a positive semidefinite matrix; NaN if there is none.
 pub fn square_root(matrix: &Matrix12) -> Matrix12 {
     let root = |value: f64| value.max(0.0).sqrt();
-    if *matrix == Matrix12::from_diagonal(&matrix.diagonal()) {
+    let count = |entries: &[f64]| entries.iter().filter(|entry| **entry != 0.0).count();
+    if count(matrix.as_slice()) == count(matrix.diagonal().as_slice()) {
         return Matrix12::from_diagonal(&matrix.diagonal().map(root));
     }
     match matrix.try_symmetric_eigen(f64::EPSILON, 1000) {

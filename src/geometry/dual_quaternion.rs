@@ -60,7 +60,7 @@ pub fn twist(pose: &Pose) -> Twist {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::probe_twists;
+    use crate::geometry::checks::probe_twists;
 
     #[test]
     fn unit_dual_quaternions_agree_with_the_matrix_group() {

@@ -3,10 +3,13 @@
 //! Twists are rotation first and perturbations are on the right: `true = estimate * exp(error)`.
 
 pub(crate) mod average;
+#[cfg(test)]
+pub(crate) mod checks;
 pub(crate) mod covariance;
+pub(crate) mod dense;
 pub(crate) mod dual_quaternion;
 #[cfg(test)]
-pub(crate) mod finite_difference;
+mod properties;
 pub(crate) mod rank;
 pub(crate) mod recovery;
 pub mod se3;

@@ -29,14 +29,16 @@ pub fn from_xyz_rpy(xyz: [f64; 3], rpy: [f64; 3]) -> Pose {
 
 /// The motion that holding `zeta` for unit time makes (eqs. 2 and 3).
 pub fn exp(zeta: &Twist) -> Pose {
-    let phi = angular(zeta);
-    Pose::from_parts((so3::left_jacobian(&phi) * linear(zeta)).into(), so3::exp(&phi))
+    let (phi, rho) = (angular(zeta), linear(zeta));
+    let ((a, b), turned) = (so3::left_jacobian_factors(phi.norm_squared()), phi.cross(&rho));
+    Pose::from_parts((rho + turned * a + phi.cross(&turned) * b).into(), so3::exp(&phi))
 }
 
 /// The inverse of [`exp`].
 pub fn log(pose: &Pose) -> Twist {
     let phi = so3::log(&pose.rotation);
-    twist(phi, so3::left_jacobian_inverse(&phi) * pose.translation.vector)
+    let (b, turned) = (so3::inverse_jacobian_factor(phi.norm_squared()), phi.cross(&pose.translation.vector));
+    twist(phi, pose.translation.vector - turned / 2.0 + phi.cross(&turned) * b)
 }
 
 /// `pose * exp(delta)`, renormalised so that long products stay on the group.
@@ -58,6 +60,7 @@ pub fn adjoint(a_from_b: &Pose) -> Matrix6<f64> {
 }
 
 /// `adjoint(a_from_b) * zeta`, without forming the matrix.
+#[inline]
 pub fn transform(a_from_b: &Pose, zeta: &Twist) -> Twist {
     let omega = a_from_b.rotation * angular(zeta);
     twist(omega, a_from_b.rotation * linear(zeta) + a_from_b.translation.vector.cross(&omega))
@@ -68,8 +71,7 @@ pub fn transform(a_from_b: &Pose, zeta: &Twist) -> Twist {
 /// The paper's limit at zero angle has the wrong sign: it is `I - ad / 2`.
 pub fn right_jacobian(zeta: &Twist) -> Matrix6<f64> {
     let t2 = angular(zeta).norm_squared();
-    let t = t2.sqrt();
-    let coefficients = if t < so3::SERIES_BELOW {
+    let [c1, c2, c3, c4] = if t2 < so3::SERIES_BELOW * so3::SERIES_BELOW {
         [
             -(1.0 / 2.0 - t2 * t2 * (1.0 / 720.0 - t2 / 20160.0)),
             1.0 / 6.0 - t2 * t2 * (1.0 / 5040.0 - t2 / 181440.0),
@@ -77,6 +79,7 @@ pub fn right_jacobian(zeta: &Twist) -> Matrix6<f64> {
             1.0 / 120.0 - t2 * (1.0 / 2520.0 - t2 / 120960.0),
         ]
     } else {
+        let t = t2.sqrt();
         let (sin, cos) = t.sin_cos();
         [
             -(4.0 - t * sin - 4.0 * cos) / (2.0 * t2),
@@ -85,14 +88,15 @@ pub fn right_jacobian(zeta: &Twist) -> Matrix6<f64> {
             (2.0 * t - 3.0 * sin + t * cos) / (2.0 * t2 * t2 * t),
         ]
     };
-    // Horner's rule in ad (eq. 5), on its two distinct blocks.
-    let (phi, rho) = (angular(zeta).cross_matrix(), linear(zeta).cross_matrix());
-    let (mut diagonal, mut corner) = (phi * coefficients[3], rho * coefficients[3]);
-    for coefficient in coefficients[..3].iter().rev() {
-        diagonal += Matrix3::from_diagonal_element(*coefficient);
-        (diagonal, corner) = (phi * diagonal, rho * diagonal + phi * corner);
-    }
-    lower_triangular(&(diagonal + Matrix3::identity()), &corner)
+    // The polynomial in ad (eq. 5) has two distinct blocks, and `[phi]^3 = -t^2 [phi]` lowers their degree to two.
+    let (phi, rho) = (angular(zeta), linear(zeta));
+    let (a, b, along) = (c1 - c3 * t2, c2 - c4 * t2, 2.0 * phi.dot(&rho));
+    let (square, mixed) = (phi * phi.transpose() - Matrix3::identity() * t2, phi * rho.transpose());
+    let diagonal = Matrix3::identity() + (phi * a).cross_matrix() + square * b;
+    let corner = (rho * a - phi * (along * c3)).cross_matrix()
+        + (mixed + mixed.transpose() - Matrix3::identity() * along) * b
+        - square * (along * c4);
+    lower_triangular(&diagonal, &corner)
 }
 
 fn lower_triangular(diagonal: &Matrix3<f64>, corner: &Matrix3<f64>) -> Matrix6<f64> {
@@ -102,7 +106,7 @@ fn lower_triangular(diagonal: &Matrix3<f64>, corner: &Matrix3<f64>) -> Matrix6<f
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+    use crate::geometry::checks::{assert_jacobian, probe_twists};
 
     #[test]
     fn log_undoes_exp() {

@@ -5,49 +5,75 @@ use nalgebra::{Matrix3, Quaternion, UnitQuaternion, Vector3};
 /// Below this angle the closed forms cancel, and their Taylor series take over.
 pub(super) const SERIES_BELOW: f64 = 0.1;
 
+/// `cos(t / 2)` and `sin(t / 2) / t`, from the square of the angle `t`.
+#[inline]
+fn half_angle(t2: f64) -> (f64, f64) {
+    if t2 < SERIES_BELOW * SERIES_BELOW {
+        let h = t2 / 4.0;
+        return (
+            1.0 - h * (1.0 / 2.0 - h * (1.0 / 24.0 - h * (1.0 / 720.0 - h * (1.0 / 40320.0)))),
+            0.5 - h * (1.0 / 12.0 - h * (1.0 / 240.0 - h * (1.0 / 10080.0 - h * (1.0 / 725760.0)))),
+        );
+    }
+    let t = t2.sqrt();
+    let (sin, cos) = (t / 2.0).sin_cos();
+    (cos, sin / t)
+}
+
 /// The rotation by `|phi|` about `phi`.
+#[inline]
 pub fn exp(phi: &Vector3<f64>) -> UnitQuaternion<f64> {
-    let angle = phi.norm();
-    let (sin, cos) = (angle / 2.0).sin_cos();
-    let scale = if angle < 1e-8 { 0.5 } else { sin / angle };
+    let (cos, scale) = half_angle(phi.norm_squared());
     UnitQuaternion::new_unchecked(Quaternion::from_parts(cos, phi * scale))
 }
 
 /// The rotation vector, no longer than a half turn. Accurate at every angle.
+#[inline]
 pub fn log(rotation: &UnitQuaternion<f64>) -> Vector3<f64> {
     let (axis, cos) = (rotation.imag() * rotation.w.signum(), rotation.w.abs());
-    let sin = axis.norm();
-    axis * if sin < 1e-8 { 2.0 } else { 2.0 * sin.atan2(cos) / sin }
+    let sin2 = axis.norm_squared();
+    if sin2 < SERIES_BELOW * SERIES_BELOW / 4.0 {
+        // atan(x) / x, with x the tangent of half the angle.
+        let (secant, terms) = (cos.recip(), [1.0 / 9.0, 1.0 / 7.0, 1.0 / 5.0, 1.0 / 3.0, 1.0]);
+        let x2 = sin2 * secant * secant;
+        return axis * (2.0 * secant * terms.iter().fold(1.0 / 11.0, |sum, term| term - x2 * sum));
+    }
+    let sin = sin2.sqrt();
+    axis * (2.0 * sin.atan2(cos) / sin)
 }
 
-/// The left Jacobian, `V = I + (1 - cos t) / t^2 [phi] + (t - sin t) / t^3 [phi]^2`.
-pub fn left_jacobian(phi: &Vector3<f64>) -> Matrix3<f64> {
-    let t2 = phi.norm_squared();
-    let t = t2.sqrt();
-    let (a, b) = if t < SERIES_BELOW {
-        (
-            1.0 / 2.0 - t2 * (1.0 / 24.0 - t2 * (1.0 / 720.0 - t2 / 40320.0)),
-            1.0 / 6.0 - t2 * (1.0 / 120.0 - t2 * (1.0 / 5040.0 - t2 / 362880.0)),
-        )
+/// The factors on `[phi]` and `[phi]^2` in the left Jacobian, `I + (1 - cos t) / t^2 [phi] + (t - sin t) / t^3 [phi]^2`.
+#[inline]
+pub(super) fn left_jacobian_factors(t2: f64) -> (f64, f64) {
+    let (cos, scale) = half_angle(t2);
+    let b = if t2 < SERIES_BELOW * SERIES_BELOW {
+        1.0 / 6.0 - t2 * (1.0 / 120.0 - t2 * (1.0 / 5040.0 - t2 * (1.0 / 362880.0)))
     } else {
-        let (sin, cos) = t.sin_cos();
-        ((1.0 - cos) / t2, (t - sin) / (t2 * t))
+        (1.0 - 2.0 * scale * cos) / t2
     };
-    let hat = phi.cross_matrix();
+    (2.0 * scale * scale, b)
+}
+
+/// The factor on `[phi]^2` in its inverse, `I - [phi] / 2 + (1 - (t / 2) cot(t / 2)) / t^2 [phi]^2`.
+#[inline]
+pub(super) fn inverse_jacobian_factor(t2: f64) -> f64 {
+    if t2 < SERIES_BELOW * SERIES_BELOW {
+        return 1.0 / 12.0 + t2 * (1.0 / 720.0 + t2 * (1.0 / 30240.0 + t2 * (1.0 / 1209600.0)));
+    }
+    let (cos, scale) = half_angle(t2);
+    (1.0 - cos / (2.0 * scale)) / t2
+}
+
+/// The left Jacobian: `exp(phi + d) = exp(J d) * exp(phi)` to first order.
+pub fn left_jacobian(phi: &Vector3<f64>) -> Matrix3<f64> {
+    let ((a, b), hat) = (left_jacobian_factors(phi.norm_squared()), phi.cross_matrix());
     Matrix3::identity() + hat * a + hat * hat * b
 }
 
-/// The inverse of [`left_jacobian`], `I - [phi] / 2 + (1 - (t / 2) cot(t / 2)) / t^2 [phi]^2`.
+/// The inverse of [`left_jacobian`].
 pub fn left_jacobian_inverse(phi: &Vector3<f64>) -> Matrix3<f64> {
-    let t2 = phi.norm_squared();
-    let t = t2.sqrt();
-    let b = if t < SERIES_BELOW {
-        1.0 / 12.0 + t2 * (1.0 / 720.0 + t2 * (1.0 / 30240.0 + t2 / 1209600.0))
-    } else {
-        (1.0 - t / 2.0 / (t / 2.0).tan()) / t2
-    };
     let hat = phi.cross_matrix();
-    Matrix3::identity() - hat / 2.0 + hat * hat * b
+    Matrix3::identity() - hat / 2.0 + hat * hat * inverse_jacobian_factor(phi.norm_squared())
 }
 
 /// Roll about x, then pitch about y, then yaw about z, all about fixed axes, as in URDF.
@@ -65,7 +91,7 @@ pub fn looking_along(forward: &Vector3<f64>) -> Option<UnitQuaternion<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+    use crate::geometry::checks::{assert_jacobian, probe_twists};
 
     #[test]
     fn left_jacobian_matches_finite_differences_and_its_inverse() {

@@ -10,4 +10,5 @@ pub(crate) use inertial::Inertial;
 pub use inverse::damped_least_squares;
 pub(crate) use robot::{Axis, Link, Part};
 pub use robot::{Joint, JointKind, Robot};
+pub(crate) use statics::Statics;
 pub(crate) use wheels::WheelBase;

@@ -91,7 +91,8 @@ impl Axis {
         self.multiplier * positions[self.joint] + self.offset
     }
 
-    fn motion(&self, positions: &[f64]) -> Pose {
+    #[inline]
+    pub(super) fn motion(&self, positions: &[f64]) -> Pose {
         let position = self.position(positions);
         match self.kind {
             JointKind::Revolute => {
@@ -117,8 +118,12 @@ impl Link {
         if self.visuals.is_empty() { &self.collisions } else { &self.visuals }
     }
 
+    #[inline]
     fn parent_from_link(&self, positions: &[f64]) -> Pose {
-        self.axes.iter().fold(self.parent_from_joint, |pose, axis| pose * axis.motion(positions))
+        self.axes.iter().fold(self.parent_from_joint, |pose, axis| match axis.kind {
+            JointKind::Revolute => pose * axis.motion(positions).rotation,
+            JointKind::Prismatic => pose * axis.motion(positions).translation,
+        })
     }
 }
 
@@ -202,7 +207,7 @@ mod tests {
     use nalgebra::{Matrix6x3, Vector3};
 
     use super::*;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+    use crate::geometry::checks::{assert_jacobian, probe_twists};
 
     /// A turn, a slide, a turn that mimics the first, and a third joint, on skewed links.
     fn chain() -> Robot {

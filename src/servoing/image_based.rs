@@ -5,6 +5,7 @@
 use nalgebra::{Matrix2x6, Matrix6, Vector2};
 
 use super::task::{METRICS, Task, TaskSettings};
+use crate::geometry::dense::Factor;
 use crate::geometry::{Pose, Twist, se3};
 use crate::scenario::Error;
 use crate::sim::{Commands, Controller, Goal, Inputs, Method, PointDetection, Setup, Signals};
@@ -133,7 +134,7 @@ impl ImageBased {
         signals.matrix("normal_matrix", "", 6, normal.as_slice());
         // Too small to change a well-posed answer, and enough to make a deficient one the pseudo-inverse's.
         let regular = normal + Matrix6::identity() * (1e-14 * normal.trace());
-        Some(regular.cholesky()?.solve(&gradient) * -task.gain)
+        Some(Factor::new(&regular)?.solve(&gradient) * -task.gain)
     }
 }
 
@@ -159,7 +160,7 @@ impl Controller for ImageBased {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::assert_jacobian;
+    use crate::geometry::checks::assert_jacobian;
 
     #[test]
     fn the_interaction_matrix_matches_finite_differences() {

@@ -48,7 +48,7 @@ impl Method for PoseFollower {
             return Err(setup.error("inputs", "there is no estimate to follow").help("add `inputs = [\"ESTIMATOR\"]`"));
         }
         let (mover, target) = (Mover::new(setup, "frame", settings.frame.as_deref())?, setup.target()?);
-        Ok(Self { start: setup.model().pose(target).inv_mul(&setup.model().pose(mover.frame)), mover, target })
+        Ok(Self { start: setup.model().stated_pose(target).inv_mul(&setup.model().pose(mover.frame)), mover, target })
     }
 }
 

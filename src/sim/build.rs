@@ -10,6 +10,7 @@ use super::clock::{Cadence, Clock};
 use super::events::{Listeners, Played, Retune, Script};
 use super::registry::{Installer, Registry};
 use super::roles::{self, Scorer};
+use super::schedule::Needs;
 use super::signals::Recorder;
 use super::{Noise, bodies, physics, schedule};
 use crate::parameters;
@@ -27,14 +28,19 @@ parameters! {
     }
 }
 
+/// The world's entities, in the order in which they were asked for.
+#[derive(Resource, Default)]
+struct Spawned(Vec<Entity>);
+
 /// A world under construction. Boards are indexed like the scenario's entities, of which the bodies come first.
 pub struct Builder<'a> {
     pub scenario: &'a Scenario,
     pub registry: &'a Registry,
-    pub world: World,
+    pub world: &'a mut World,
     pub state: StateTypes,
     /// The ECS entity of each of the scenario's.
     pub entities: Vec<Entity>,
+    spawned: usize,
     pub listeners: Listeners,
     pub cadences: Vec<Cadence>,
     pub scorers: Vec<Scorer>,
@@ -42,19 +48,25 @@ pub struct Builder<'a> {
     noise: Noise,
     /// Whether the world depends on the trial, so that each trial needs its own.
     pub varies: bool,
-    dynamics: bool,
+    pub needs: Needs,
     /// Which of the registry's installers have been used.
     used: Vec<bool>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn build(scenario: &'a Arc<Scenario>, registry: &'a Registry, noise: Noise) -> Result<Self, Error> {
-        let mut world = World::new();
+    /// Builds in an empty world, or over one that was built from another draw of the same scenario.
+    pub fn build(
+        world: &'a mut World,
+        scenario: &'a Arc<Scenario>,
+        registry: &'a Registry,
+        noise: Noise,
+    ) -> Result<Self, Error> {
         let count = scenario.entities.len();
         let mut builder = Self {
             scenario,
             registry,
-            entities: (0..count).map(|_| world.spawn_empty().id()).collect(),
+            entities: Vec::new(),
+            spawned: 0,
             world,
             state: StateTypes::default(),
             listeners: Listeners(vec![Vec::new(); count]),
@@ -63,11 +75,12 @@ impl<'a> Builder<'a> {
             warnings: scenario.warnings.clone(),
             noise,
             varies: false,
-            dynamics: false,
+            needs: Needs::default(),
             used: vec![false; registry.installers.len()],
         };
+        builder.entities = (0..count).map(|_| builder.spawn()).collect();
         bodies::spawn(&mut builder)?;
-        builder.dynamics = physics::spawn(&mut builder)?;
+        builder.needs.dynamics = physics::spawn(&mut builder)?;
         roles::wire(&mut builder)?;
         for index in (0..count).filter(|index| scenario.entities[*index].kind != Kind::Metric) {
             let metrics = builder.install_methods(index)?;
@@ -78,13 +91,23 @@ impl<'a> Builder<'a> {
         builder.insert_state(Played::default());
         builder.world.insert_resource(Script(scenario.clone()));
         builder.world.insert_resource(std::mem::take(&mut builder.listeners));
-        builder.world.insert_resource(Recorder { capacity: 0, signals: vec![Vec::new(); count] });
+        builder.world.get_resource_or_insert_with(|| Recorder { capacity: 0, signals: vec![Vec::new(); count] });
         Ok(builder)
+    }
+
+    /// The next entity: the one that an earlier build had at this point, or else a new one.
+    pub fn spawn(&mut self) -> Entity {
+        self.spawned += 1;
+        self.world.get_resource_or_init::<Spawned>().0.get(self.spawned - 1).copied().unwrap_or_else(|| {
+            let entity = self.world.spawn_empty().id();
+            self.world.resource_mut::<Spawned>().0.push(entity);
+            entity
+        })
     }
 
     pub fn schedule(&self) -> Schedule {
         let used = self.registry.installers.iter().zip(&self.used).filter(|(_, used)| **used);
-        schedule::build(self.dynamics, used.map(|(installer, _)| (installer.system)()))
+        schedule::build(self.needs, used.filter_map(|(installer, _)| Some(installer.system?())))
     }
 
     /// The randomness that an entity is built with in this trial.
@@ -128,8 +151,8 @@ impl<'a> Builder<'a> {
 
     fn install(&mut self, index: usize, wanted: impl Fn(&Installer) -> bool) -> Result<Option<&'a Installer>, Error> {
         let Some(position) = self.registry.installers.iter().position(wanted) else { return Ok(None) };
-        self.used[position] = true;
         let installer = &self.registry.installers[position];
+        self.used[position] = true;
         (installer.spawn)(self, index).map(|()| Some(installer))
     }
 

@@ -12,7 +12,7 @@ use super::events::{Played, Script};
 use super::noise::TrialNoise;
 use super::roles::{Outputs, Wiring};
 use super::sensors::Readings;
-use super::simulation::draw;
+use super::simulation::{Start, draw};
 use super::{Body, Estimate, Goal, Reading, Simulation};
 use crate::scenario::{Scenario, Values};
 
@@ -83,7 +83,7 @@ impl Simulation {
     pub(crate) fn replace_script(&mut self, scenario: Scenario) {
         let scenario = Arc::new(scenario);
         self.world.resource_mut::<Script>().0 = draw(&scenario, self.world.resource::<TrialNoise>().0);
-        if let Some((written, _)) = &mut self.recipe {
+        if let Start::Drawn(written, _) = &mut self.start {
             *written = scenario;
         }
     }

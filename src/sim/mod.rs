@@ -23,6 +23,7 @@ mod simulation;
 #[cfg(feature = "gui")]
 pub(crate) use bodies::Body;
 pub use bodies::{BodyId, Commands, Frame, Model, Truth};
+pub(crate) use bodies::{Neighbours, Pair};
 pub use checkpoint::Checkpoint;
 pub use noise::Noise;
 pub use registry::Registry;

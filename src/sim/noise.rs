@@ -21,11 +21,13 @@ impl Noise {
     }
 
     /// An independent source for an entity or a purpose.
+    #[inline]
     pub fn named(self, name: &str) -> Self {
         self.at(Self::hash(name))
     }
 
     /// An independent source for one sample.
+    #[inline]
     pub fn at(self, index: u64) -> Self {
         /// The output function of SplitMix64 (Steele, Lea and Flood): each bit in changes half the bits out.
         fn mix(x: u64) -> u64 {
@@ -38,10 +40,12 @@ impl Noise {
     }
 
     /// FNV-1a, which unlike the standard library's hash is the same in every release.
+    #[inline]
     pub(crate) fn hash(name: &str) -> u64 {
         name.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
     }
 
+    #[inline]
     pub(crate) fn generator(self) -> Xoshiro256PlusPlus {
         Xoshiro256PlusPlus::seed_from_u64(self.0)
     }

@@ -18,7 +18,8 @@ pub(super) struct Installer {
     pub name: &'static str,
     /// Gives the scenario's entity with this index its component.
     pub spawn: fn(&mut Builder, usize) -> Result<(), Error>,
-    pub system: fn() -> StagedSystem,
+    /// `None` for a choice that does nothing.
+    pub system: Option<fn() -> StagedSystem>,
     /// The metrics that the method reports by default.
     pub metrics: &'static [&'static str],
     /// For a metric, the kinds of entity that report it without being asked.
@@ -32,7 +33,15 @@ impl Installer {
         system: fn() -> StagedSystem,
         metrics: &'static [&'static str],
     ) -> Self {
-        Self { selector, kinds, name: M::NAME, spawn: roles::spawn::<M>, system, metrics, default_for: &[] }
+        Self {
+            selector,
+            kinds,
+            name: M::NAME,
+            spawn: roles::spawn::<M>,
+            system: Some(system),
+            metrics,
+            default_for: &[],
+        }
     }
 }
 
@@ -82,6 +91,7 @@ impl Registry {
         });
         let schema = Schema { general: Section::of(General::declare()), sections };
         Self { schema: Arc::new(schema), installers: Vec::new(), assets: Assets::default() }
+            .add::<motion::Still>(motion::still())
     }
 
     /// Adds a kind of camera or other sensor, chosen by `sensor = "NAME"`.

@@ -50,11 +50,17 @@ pub struct Simulation {
     pub(super) world: World,
     schedule: Schedule,
     state: StateTypes,
-    start: Checkpoint,
-    /// What to make `start` from again, if it differs from trial to trial.
-    pub(super) recipe: Option<(Arc<Scenario>, Registry)>,
+    pub(super) start: Start,
     scorers: Vec<Scorer>,
     warnings: Vec<String>,
+}
+
+/// How a trial begins.
+pub(super) enum Start {
+    /// From the same state each time.
+    Saved(Checkpoint),
+    /// In a world that is built again, because the trial draws part of it.
+    Drawn(Arc<Scenario>, Registry),
 }
 
 /// The scenario with each of its distributions replaced by this trial's number.
@@ -69,14 +75,17 @@ impl Simulation {
     pub fn new(scenario: &Scenario, registry: &Registry) -> Result<Self, Error> {
         let scenario = Arc::new(scenario.clone());
         let drawn = draw(&scenario, Noise::new(0, 0));
-        let builder = Builder::build(&drawn, registry, Noise::new(0, 0))?;
-        let (schedule, recipe) = (
-            builder.schedule(),
-            (builder.varies || scenario.is_random()).then(|| (scenario.clone(), registry.clone())),
-        );
-        let Builder { mut world, state, scorers, warnings, .. } = builder;
+        let mut world = World::new();
+        let builder = Builder::build(&mut world, &drawn, registry, Noise::new(0, 0))?;
+        let schedule = builder.schedule();
+        let Builder { state, scorers, warnings, varies, .. } = builder;
         world.insert_resource(TrialNoise(Noise::new(0, 0)));
-        Ok(Self { start: state.save(&world), recipe, world, schedule, state, scorers, warnings })
+        let start = if varies || scenario.is_random() {
+            Start::Drawn(scenario, registry.clone())
+        } else {
+            Start::Saved(state.save(&world))
+        };
+        Ok(Self { world, schedule, state, start, scorers, warnings })
     }
 
     /// What is odd about the scenario or its files, without being wrong.
@@ -84,16 +93,18 @@ impl Simulation {
         &self.warnings
     }
 
-    /// Goes back to the start, with the noise of another trial. It fails only if what that trial draws cannot be built.
+    /// Goes back to the start, with the noise of another trial.
+    ///
+    /// It fails only if what that trial draws cannot be built. The world is then that of trial 0 of seed 0.
     pub fn restart(&mut self, seed: u64, trial: u64) -> Result<(), Error> {
-        if let Some((scenario, registry)) = &self.recipe {
-            // Worlds built from one scenario number their entities alike, so a checkpoint of one fits another.
-            let drawn = draw(scenario, Noise::new(seed, trial));
-            let builder = Builder::build(&drawn, registry, Noise::new(seed, trial))?;
-            self.start = builder.state.save(&builder.world);
-            self.world.resource_mut::<Script>().0 = drawn.clone();
+        match &self.start {
+            Start::Saved(checkpoint) => checkpoint.restore(&mut self.world),
+            Start::Drawn(scenario, registry) => {
+                let mut build =
+                    |noise| Builder::build(&mut self.world, &draw(scenario, noise), registry, noise).map(drop);
+                build(Noise::new(seed, trial)).inspect_err(|_| _ = build(Noise::new(0, 0)))?;
+            }
         }
-        self.start.restore(&mut self.world);
         self.world.resource_mut::<TrialNoise>().0 = Noise::new(seed, trial);
         self.world.resource_mut::<Recorder>().forget_after(-1.0);
         Ok(())

@@ -73,8 +73,10 @@ impl Lens {
     }
 
     /// The `(x / z, y / z)` of the points that project to this pixel.
+    #[inline]
     pub fn normalise(&self, pixel: &Pixel) -> Vector2<f64> {
-        self.distortion.undo(&(pixel - self.centre).component_div(&self.focal))
+        let flat = (pixel - self.centre).component_div(&self.focal);
+        if matches!(self.distortion, Distortion::None) { flat } else { self.distortion.undo(&flat) }
     }
 
     /// Whether the pixel is on the sensor.
@@ -86,7 +88,7 @@ impl Lens {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::assert_jacobian;
+    use crate::geometry::checks::assert_jacobian;
 
     fn lenses() -> [Lens; 3] {
         let rational = Distortion::Radial([-0.2, 0.1, 0.01, -0.02, 0.03, 0.1, -0.05, 0.02]);

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix2x6, Matrix6, Point3};
 
 use super::{Lens, Pixel};
+use crate::geometry::dense::Factor;
 use crate::geometry::{Pose, Twist, se3};
 
 /// A point in an object's frame, and where it was seen.
@@ -55,7 +56,7 @@ impl PoseFit {
         let mut damping = 0.0;
         for _ in 0..30 {
             let damped = self.normal + Matrix6::from_diagonal(&(self.normal.diagonal() * damping));
-            let Some(step) = damped.cholesky().map(|factor| factor.solve(&self.gradient)) else { break };
+            let Some(step) = Factor::new(&damped).map(|factor| factor.solve(&self.gradient)) else { break };
             if step.dot(&self.gradient) <= SETTLED * self.cost + 1e-20 {
                 break;
             }
@@ -69,7 +70,7 @@ impl PoseFit {
 
     /// The first-order covariance of a perturbation on the right, `sigma^2 (J' J)^-1`.
     pub fn covariance(&self, noise_px: f64) -> Option<Matrix6<f64>> {
-        Some(self.normal.cholesky()?.inverse() * noise_px.powi(2))
+        Some(Factor::new(&self.normal)?.inverse() * noise_px.powi(2))
     }
 }
 
@@ -79,8 +80,8 @@ mod tests {
     use rand_distr::StandardNormal;
 
     use super::*;
+    use crate::geometry::checks::{assert_jacobian, probe_twists};
     use crate::geometry::covariance::mahalanobis_squared;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
     use crate::vision::{Tag, square_poses};
 
     #[test]

@@ -41,7 +41,7 @@ pub fn search_poses(lens: &Lens, seen: &[Correspondence]) -> Vec<PoseFit> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::probe_twists;
+    use crate::geometry::checks::probe_twists;
     use crate::geometry::se3;
     use crate::vision::Tag;
 

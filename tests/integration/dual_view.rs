@@ -110,3 +110,28 @@ fn the_makers_own_arm_gives_the_same_results() {
         assert_near(makers.of("fusion", "position_error"), bundled.of("fusion", "position_error"), 1e-7);
     }
 }
+
+#[test]
+fn adaptive_filters_and_their_fusion_stay_positive_and_close_for_a_million_steps() {
+    let scenario = "duration = 1e5
+        step = 0.1
+        rate_hz = 10
+        objects.cube = { motion = 'oscillate', amplitude_deg = [20, 30, 160], period = 90 }
+        cameras.a = { sensor = 'gaussian_pose', dropout = 0.8, dropout_burst = 50, metrics = [] }
+        cameras.b = { sensor = 'gaussian_pose', dropout = 0.8, position_noise = 1e-5, metrics = [] }
+        estimators.a = { cameras = ['a'], metrics = [] }
+        estimators.b = { cameras = ['b'], metrics = [] }
+        estimators.fusion = { method = 'correlated_fusion', inputs = ['a', 'b'], metrics = ['position_error'] }";
+    let mut simulation = crate::program::simulation(scenario, &[]);
+    for time in (1..=1000).map(|hundreds| 100.0 * f64::from(hundreds)) {
+        simulation.run_until(time);
+        for name in ["a", "b", "fusion"] {
+            let estimate = simulation.estimate(name).unwrap();
+            let servolab::sim::Uncertainty::PoseAndTwist(covariance) = estimate.uncertainty else { panic!("{name}") };
+            assert!((covariance - covariance.transpose()).amax() < 1e-12 * covariance.amax(), "{name} at {time} s");
+            assert!(covariance.cholesky().is_some(), "{name} at {time} s");
+        }
+    }
+    let error = simulation.scores().pop().unwrap().value.unwrap();
+    assert!(error < 0.002, "{error}");
+}

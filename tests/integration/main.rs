@@ -15,6 +15,7 @@ mod repeatability;
 mod robot_errors;
 mod robot_files;
 mod scenario_files;
+mod secrecy;
 mod servoing;
 mod shapes;
 mod sight;

@@ -61,3 +61,20 @@ fn a_restart_and_a_rewind_leave_no_trace_and_a_new_seed_does() {
     used.run();
     assert_eq!(used.scores(), fresh.scores());
 }
+
+#[test]
+fn a_world_that_is_drawn_again_keeps_nothing_of_the_trial_before() {
+    let drawn = [("duration", "3"), ("robots.*.link_error", "1e-3"), ("robots.*.dynamics", "true")];
+    for (scenario, settings) in [("uncalibrated_moving", &[][..]), ("dual_view_intermittent", &drawn)] {
+        let last = |trials: &[u64]| {
+            let mut simulation = simulation(scenario, settings);
+            for trial in trials {
+                simulation.restart(0, *trial).unwrap();
+                simulation.run();
+            }
+            simulation.scores()
+        };
+        assert_eq!(last(&[1, 2, 3]), last(&[3]));
+        assert_ne!(last(&[2]), last(&[3]));
+    }
+}

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Matrix2x6, Matrix4x2, Matrix6, SMatrix, SVector, Vector4};
 
 use crate::geometry::Twist;
+use crate::geometry::dense::Factor;
 use crate::vision::Pixel;
 
 /// A feature with `K` parameters, made from `N` image points.
@@ -87,7 +88,7 @@ impl Evidence {
             noise += by_point * by_point.transpose() * point.variance;
         }
         let innovation = F::difference(F::parameters(&points.map(|point| point.measured)), F::parameters(&expected));
-        let weight = noise.cholesky()?.inverse();
+        let weight = Factor::new(&noise)?.inverse();
         let weighted = jacobian.transpose() * weight;
         let evidence = Self {
             matrix: weighted * jacobian,
@@ -138,7 +139,7 @@ pub fn select(features: &mut Vec<Evidence>, budget: usize, prior: &Matrix6<f64>)
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::assert_jacobian;
+    use crate::geometry::checks::assert_jacobian;
 
     #[test]
     fn segment_jacobians_match_finite_differences_across_the_cut_in_the_angle_too() {

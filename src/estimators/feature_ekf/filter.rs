@@ -125,7 +125,7 @@ impl Filter {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+    use crate::geometry::checks::{assert_jacobian, assert_stays_positive, probe_twists};
 
     #[test]
     fn both_pose_representation_jacobians_match_finite_differences() {
@@ -140,5 +140,30 @@ mod tests {
                 se3::minus(&Filter { state: filter.state + d, ..filter }.at(0.1).pose, &at.pose)
             });
         }
+    }
+
+    /// Each frame shows one point, which says nothing of four of the six directions.
+    #[test]
+    fn the_covariance_stays_positive_for_a_million_steps() {
+        let truth = se3::from_xyz_rpy([0.1, 0.2, 1.0], [0.4, -0.3, 2.0]);
+        let mut filter =
+            Filter::new(Orientation::Quaternion, &truth, &(Matrix6::identity() * 1e-4), 1e-4, 0.0).unwrap();
+        let step = |filter: &mut Filter, count: u64, noise: crate::sim::Noise| {
+            filter.predict(0.01, &Vector3::repeat(1e-4), 1e-4);
+            if count.is_multiple_of(3) {
+                let (at, slope) = (filter.at(0.0), SMatrix::<f64, 6, 2>::from_iterator(noise.normal_sequence()) * 1e3);
+                let residual = slope.tr_mul(&se3::minus(&truth, &at.pose)) + noise.at(0).normals();
+                let (matrix, vector) = (slope * slope.transpose(), slope * residual);
+                filter.update(&at, &Evidence { matrix, vector, squares: residual.norm_squared() });
+            }
+        };
+        // The quaternion's norm has no variance, so the check is on the pose and the twist.
+        let tangent = |filter: &Filter| {
+            let jacobian = filter.at(0.0).jacobian.fixed_columns::<7>(0).into_owned();
+            let both: SMatrix<f64, 12, 14> = nalgebra::stack![jacobian, 0; 0, jacobian];
+            both * filter.covariance * both.transpose()
+        };
+        assert_stays_positive(&mut filter, step, tangent);
+        assert!(se3::minus(&truth, &filter.at(0.0).pose).norm() < 0.02);
     }
 }

@@ -2,9 +2,10 @@
 
 use nalgebra::Matrix6;
 
-use super::kalman::{ConstantVelocity, Innovation};
+use super::kalman::{ConstantVelocity, Residual};
 use super::settings::{NoiseSource, QRule, RRule, Settings, Start};
 use crate::geometry::covariance::square_root;
+use crate::geometry::dense::Factor;
 use crate::geometry::{Matrix12, Pose, Twist, Vector12};
 use crate::sim::{FilterStep, PoseMeasurement, Signals};
 
@@ -60,23 +61,26 @@ impl Adaptive {
     }
 
     pub fn process_noise(&self, settings: &Settings, dt: f64) -> Matrix12 {
-        self.q.filter(|_| settings.q_forgetting < 1.0).unwrap_or_else(|| settings.process_noise(dt))
+        self.q.as_ref().filter(|_| settings.q_forgetting < 1.0).map_or_else(|| settings.process_noise(dt), |q| *q)
     }
 
+    /// The step is added to `record`, if there is one.
     pub fn step<'a>(
         &mut self,
         settings: &Settings,
         dt: f64,
         sightings: impl Iterator<Item = &'a Sighting>,
         cameras: &mut [CameraNoise],
+        mut record: Option<&mut Vec<FilterStep>>,
         signals: &mut Signals,
-    ) -> FilterStep {
+    ) {
         let q = self.process_noise(settings, dt);
-        let mut step = if std::mem::replace(&mut self.begun, true) {
-            self.state.predict(dt, &q, &square_root(&q))
-        } else {
-            FilterStep::new(Matrix12::zeros(), square_root(&self.state.covariance))
-        };
+        if std::mem::replace(&mut self.begun, true) {
+            self.state.predict(dt, &q, record.as_deref_mut());
+        } else if let Some(record) = &mut record {
+            record.push(FilterStep::new(Matrix12::zeros(), square_root(&self.state.covariance)));
+        }
+        let mut step = record.and_then(|record| record.last_mut());
         self.steps_since_update += 1;
 
         let (mut shift, mut expected, mut outlier) = (None, Vector12::zeros(), None);
@@ -85,9 +89,9 @@ impl Adaptive {
             // The step's own velocity noise had not yet acted when the frame was captured.
             let noise = stated + q.fixed_view::<6, 6>(6, 6) * lag.powi(2);
             let lost = self.steps_since_update as f64 * dt > settings.lost_after + dt;
-            let innovation = self.state.innovation(&measurement.pose, &noise, *lag).filter(|_| self.tracking && !lost);
-            let Some(innovation) = innovation else {
-                self.restart(settings, (&measurement.pose, noise, *lag), &mut step);
+            let innovation = self.state.innovation(&measurement.pose, &noise, *lag);
+            let Some(innovation) = innovation.as_ref().filter(|_| self.tracking && !lost) else {
+                self.restart(settings, (&measurement.pose, noise, *lag), step.as_deref_mut());
                 continue;
             };
             signals.chi_square("nis", 6, innovation.nis);
@@ -95,15 +99,13 @@ impl Adaptive {
                 outlier = Some((&measurement.pose, noise, *lag));
                 continue;
             }
-            let update = self.state.update(&innovation);
+            let update = self.state.update(innovation, step.as_deref_mut());
             signals.matrix("gain", "", 12, update.gain.as_slice());
-            step.correct(update.correction);
             *shift.get_or_insert_with(Vector12::zeros) += update.shift;
             expected += update.expected;
-            if settings.r_forgetting < 1.0
-                && let Some(residual) = self.state.innovation(&measurement.pose, &noise, *lag)
-            {
-                cameras[*camera].adapt(settings, &stated, &innovation, &residual);
+            if settings.r_forgetting < 1.0 {
+                let residual = self.state.residual(&measurement.pose, *lag);
+                cameras[*camera].adapt(settings, &stated, &innovation.residual, &residual);
             }
         }
 
@@ -113,19 +115,23 @@ impl Adaptive {
         } else if let Some(sighting) = outlier {
             self.outlier_run += 1;
             if self.outlier_run >= settings.recover_after {
-                self.restart(settings, sighting, &mut step);
+                self.restart(settings, sighting, step);
             }
         }
-        step
     }
 
     /// Begins from one measurement. The first time, the velocity's prior is the one that all filters share.
-    fn restart(&mut self, settings: &Settings, (pose, noise, lag): (&Pose, Matrix6<f64>, f64), step: &mut FilterStep) {
+    fn restart(
+        &mut self,
+        settings: &Settings,
+        (pose, noise, lag): (&Pose, Matrix6<f64>, f64),
+        step: Option<&mut FilterStep>,
+    ) {
         if self.tracking {
             self.state = Self::new(settings, *pose).state;
-            step.correct(Matrix12::zeros());
         }
-        step.correct(self.state.acquire(pose, &noise, lag));
+        let correction = self.state.acquire(pose, &noise, lag);
+        step.into_iter().for_each(|step| step.correct(if self.tracking { Matrix12::zeros() } else { correction }));
         (self.tracking, self.steps_since_update, self.outlier_run) = (true, 0, 0);
     }
 
@@ -134,7 +140,11 @@ impl Adaptive {
     /// the two repairs agree. Before that, only the normalised one avoids taking the start-up for a manoeuvre.
     fn adapt_q(&mut self, settings: &Settings, dt: f64, q: &Matrix12, shift: &Vector12, expected: &Vector12) {
         let kept = settings.q_forgetting;
-        self.q = (kept < 1.0).then(|| match settings.q_rule {
+        if kept == 1.0 {
+            self.q = None;
+            return;
+        }
+        self.q = Some(match settings.q_rule {
             QRule::Published => q * kept + shift * shift.transpose() * (1.0 - kept),
             rule => {
                 let stated = settings.process_noise(dt);
@@ -165,13 +175,13 @@ impl CameraNoise {
     }
 
     /// The post-fit residual has covariance `R - H P+ H'`, so only the posterior term gives back `R`.
-    fn adapt(&mut self, settings: &Settings, used: &Matrix6<f64>, prior: &Innovation, residual: &Innovation) {
+    fn adapt(&mut self, settings: &Settings, used: &Matrix6<f64>, prior: &Residual, residual: &Residual) {
         let predicted = if settings.r_rule == RRule::Published { prior.predicted } else { residual.predicted };
         let (sample, kept) = (residual.value * residual.value.transpose() + predicted, settings.r_forgetting);
         match settings.r_source {
             NoiseSource::Fixed => self.matrix = Some(used * kept + sample * (1.0 - kept)),
             NoiseSource::Detection => {
-                let ratio = used.cholesky().map_or(1.0, |factor| factor.solve(&sample).trace() / 6.0);
+                let ratio = Factor::new(used).map_or(1.0, |factor| factor.divide(&sample).trace() / 6.0);
                 // A detector's stated covariance is not trusted to be more than ten times too cautious.
                 self.scale = (self.scale * (kept + (1.0 - kept) * ratio)).max(0.1);
             }

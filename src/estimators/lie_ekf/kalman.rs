@@ -2,11 +2,13 @@
 
 use nalgebra::{Matrix6, SMatrix};
 
-use crate::geometry::covariance::{retangent, symmetric};
+use crate::geometry::covariance::{retangent, square_root, symmetrise, turn_rows};
+use crate::geometry::dense::{Factor, product, product_tr};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::FilterStep;
 
 type Matrix6x12 = SMatrix<f64, 6, 12>;
+type Matrix12x6 = SMatrix<f64, 12, 6>;
 
 /// A pose and a body twist, with the covariance of their errors.
 #[derive(Clone, Copy)]
@@ -16,31 +18,40 @@ pub struct ConstantVelocity {
     pub covariance: Matrix12,
 }
 
-/// A measured pose set against the state, before it is accepted.
-pub struct Innovation {
+/// A measured pose set against the state.
+pub struct Residual {
     /// Eq. 20.
     pub value: Twist,
+    /// `H P H'`.
+    pub predicted: Matrix6<f64>,
+    /// `H`. `None` stands for `[I 0]`, which it is at the state's own time.
+    jacobian: Option<Matrix6x12>,
+    /// `P H'`.
+    cross: Matrix12x6,
+}
+
+/// A residual with its noise, before it is accepted.
+pub struct Innovation {
+    pub residual: Residual,
     /// Its squared Mahalanobis length.
     pub nis: f64,
-    /// `H P H'`, with the prior `P`.
-    pub predicted: Matrix6<f64>,
-    jacobian: Matrix6x12,
     noise: Matrix6<f64>,
-    /// `P H'`.
-    cross: SMatrix<f64, 12, 6>,
-    /// `S^-1`.
-    information: Matrix6<f64>,
+    /// Of `S`.
+    factor: Factor<6>,
 }
 
 /// What an update did.
 pub struct Update {
-    pub gain: SMatrix<f64, 12, 6>,
+    pub gain: Matrix12x6,
     /// `K nu`.
     pub shift: Vector12,
     /// The variance that the filter expects of each component of `shift`: the diagonal of `K S K'`.
     pub expected: Vector12,
-    /// The factor on the error: `J_r(K nu) (I - K H)`.
-    pub correction: Matrix12,
+}
+
+/// `matrix * H'`.
+fn observed(matrix: &Matrix12, jacobian: &Option<Matrix6x12>) -> Matrix12x6 {
+    jacobian.as_ref().map_or_else(|| matrix.fixed_columns::<6>(0).into(), |jacobian| product_tr(matrix, jacobian))
 }
 
 impl ConstantVelocity {
@@ -53,70 +64,84 @@ impl ConstantVelocity {
         (self.pose * displacement, nalgebra::stack![se3::adjoint(&displacement.inverse()), right * elapsed], right)
     }
 
-    /// Eqs. 14 and 15.
-    pub fn predict(&mut self, dt: f64, q: &Matrix12, q_root: &Matrix12) -> FilterStep {
+    /// Eqs. 14 and 15. The prediction is added to `record`, if there is one.
+    pub fn predict(&mut self, dt: f64, q: &Matrix12, record: Option<&mut Vec<FilterStep>>) {
         let (pose, top, right) = self.flow(dt);
         self.pose = pose;
         self.pose.rotation.renormalize_fast();
 
         let p = &mut self.covariance;
-        let rows = top * *p;
-        p.fixed_rows_mut::<6>(0).copy_from(&rows);
-        let columns = *p * top.transpose();
+        let columns = product_tr(p, &top);
         p.fixed_columns_mut::<6>(0).copy_from(&columns);
+        p.fixed_view_mut::<6, 6>(0, 0).copy_from(&product(&top, &columns));
+        p.fixed_view_mut::<6, 6>(0, 6).tr_copy_from(&columns.fixed_rows::<6>(6));
 
-        let (mut transition, mut noise) = (Matrix12::identity(), *q_root);
-        transition.fixed_rows_mut::<6>(0).copy_from(&top);
-        if q.fixed_view::<6, 6>(0, 0).trace() == 0.0 {
-            *p += q;
+        let moves_pose = q.fixed_view::<6, 6>(0, 0).trace() != 0.0;
+        if moves_pose {
+            let mut turned = *q;
+            retangent(&mut turned, &right, &right);
+            *p += turned;
         } else {
-            *p += retangent(&right, q, &right);
-            noise.fixed_rows_mut::<6>(0).copy_from(&(right * q_root.fixed_rows::<6>(0)));
+            *p += q;
         }
-        FilterStep::new(transition, noise)
+        if let Some(record) = record {
+            let step = record.push_mut(FilterStep::new(Matrix12::identity(), square_root(q)));
+            step.transition.fixed_rows_mut::<6>(0).copy_from(&top);
+            if moves_pose {
+                turn_rows(&mut step.noise, &right);
+            }
+        }
     }
 
-    /// Sets a pose measured `lag` before the state's time against the state. `None` if the filter has diverged.
-    pub fn innovation(&self, measured: &Pose, noise: &Matrix6<f64>, lag: f64) -> Option<Innovation> {
-        let (expected, jacobian, cross, predicted) = if lag == 0.0 {
-            let cross = self.covariance.fixed_columns::<6>(0).into_owned();
-            (self.pose, Matrix6x12::identity(), cross, cross.fixed_rows::<6>(0).into_owned())
+    /// Sets a pose measured `lag` before the state's time against the state.
+    #[inline]
+    pub fn residual(&self, measured: &Pose, lag: f64) -> Residual {
+        let (expected, jacobian) = if lag == 0.0 {
+            (self.pose, None)
         } else {
             let (expected, jacobian, _) = self.flow(-lag);
-            let cross = self.covariance * jacobian.transpose();
-            (expected, jacobian, cross, jacobian * cross)
+            (expected, Some(jacobian))
         };
-        let value = se3::minus(measured, &expected);
-        let information = (predicted + noise).cholesky()?.inverse();
-        Some(Innovation {
-            value,
-            nis: value.dot(&(information * value)),
-            predicted,
-            jacobian,
-            noise: *noise,
-            cross,
-            information,
-        })
+        let cross = observed(&self.covariance, &jacobian);
+        let predicted = jacobian.as_ref().map_or_else(|| cross.fixed_rows::<6>(0).into(), |h| product(h, &cross));
+        Residual { value: se3::minus(measured, &expected), predicted, jacobian, cross }
+    }
+
+    /// `None` if the filter has diverged.
+    #[inline]
+    pub fn innovation(&self, measured: &Pose, noise: &Matrix6<f64>, lag: f64) -> Option<Innovation> {
+        let residual = self.residual(measured, lag);
+        let factor = Factor::new(&(residual.predicted + noise))?;
+        Some(Innovation { nis: factor.mahalanobis_squared(&residual.value), residual, noise: *noise, factor })
     }
 
     /// Eqs. 18, 19 and 21, in Joseph's form, which stays positive however good the measurement is.
-    pub fn update(&mut self, innovation: &Innovation) -> Update {
-        let Innovation { value, jacobian, noise, cross, information, .. } = innovation;
-        let gain = cross * information;
+    ///
+    /// The factor on the error, `J_r(K nu) (I - K H)`, is added to `step`, if there is one.
+    pub fn update(&mut self, innovation: &Innovation, step: Option<&mut FilterStep>) -> Update {
+        let Innovation { residual: Residual { value, jacobian, cross, .. }, noise, factor, .. } = innovation;
+        let gain = factor.divide(cross);
         let shift = gain * value;
         let pose_shift = shift.fixed_rows::<6>(0).into_owned();
         self.pose = se3::plus(&self.pose, &pose_shift);
         self.twist += shift.fixed_rows::<6>(6);
 
-        let reduced = self.covariance - gain * cross.transpose();
-        let joseph = reduced + (gain * noise - reduced * jacobian.transpose()) * gain.transpose();
-        let right = se3::right_jacobian(&pose_shift);
-        self.covariance = symmetric(&retangent(&right, &joseph, &right));
+        let (p, right) = (&mut self.covariance, se3::right_jacobian(&pose_shift));
+        *p -= &product_tr(&gain, cross);
+        *p += &product_tr(&(product(&gain, noise) - observed(p, jacobian)), &gain);
+        retangent(p, &right, &right);
+        symmetrise(p);
 
-        let mut correction = Matrix12::identity() - gain * jacobian;
-        let top = right * correction.fixed_rows::<6>(0);
-        correction.fixed_rows_mut::<6>(0).copy_from(&top);
-        Update { gain, shift, expected: gain.component_mul(cross).column_sum(), correction }
+        if let Some(step) = step {
+            let mut correction = Matrix12::identity();
+            match jacobian {
+                Some(jacobian) => correction -= &product(&gain, jacobian),
+                None => correction.fixed_columns_mut::<6>(0).zip_apply(&gain, |entry, gain| *entry -= gain),
+            }
+            turn_rows(&mut correction, &right);
+            step.correct(correction);
+        }
+        Update { gain, shift, expected: gain.component_mul(cross).column_sum() }
     }
 
     /// Takes the pose from a measurement, as a filter at rest that knew nothing of the pose would. Returns the factor
@@ -135,7 +160,7 @@ impl ConstantVelocity {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+    use crate::geometry::checks::{assert_jacobian, assert_stays_positive, probe_twists};
 
     fn states() -> impl Iterator<Item = ConstantVelocity> {
         probe_twists().map(|twist| ConstantVelocity { pose: se3::exp(&twist), twist, covariance: Matrix12::identity() })
@@ -154,8 +179,9 @@ mod tests {
     fn transition_and_noise_jacobian_match_finite_differences() {
         let (dt, identity) = (0.25, Matrix12::identity());
         for state in states() {
-            let mut next = state;
-            let step = next.predict(dt, &identity, &identity);
+            let (mut next, mut record) = (state, Vec::new());
+            next.predict(dt, &identity, Some(&mut record));
+            let step = &record[0];
             // Eq. 12, with the noise inside the exponential.
             let moved = |from: ConstantVelocity, w: &Vector12| {
                 perturbed(&from, &(w + nalgebra::stack![from.twist * dt; Twist::zeros()]))
@@ -170,10 +196,10 @@ mod tests {
     #[test]
     fn measurement_jacobian_matches_finite_differences_between_steps_too() {
         for (state, lag) in states().flat_map(|state| [(state, 0.0), (state, 0.1)]) {
-            let innovation = |truth: &ConstantVelocity| {
-                state.innovation(&se3::plus(&truth.pose, &(truth.twist * -lag)), &Matrix6::identity(), lag).unwrap()
-            };
-            assert_jacobian(&innovation(&state).jacobian, |d| innovation(&perturbed(&state, d)).value);
+            let residual =
+                |truth: &ConstantVelocity| state.residual(&se3::plus(&truth.pose, &(truth.twist * -lag)), lag);
+            let jacobian = residual(&state).jacobian.unwrap_or(Matrix6x12::identity());
+            assert_jacobian(&jacobian, |d| residual(&perturbed(&state, d)).value);
         }
     }
 
@@ -182,8 +208,26 @@ mod tests {
         let mut state =
             ConstantVelocity { pose: Pose::identity(), twist: Twist::zeros(), covariance: Matrix12::identity() };
         let innovation = state.innovation(&Pose::translation(0.002, 0.0, 0.0), &Matrix6::identity(), 0.0).unwrap();
-        state.update(&innovation);
+        state.update(&innovation, None);
         assert!((state.pose.translation.x - 0.001).abs() < 1e-15);
         assert!((state.covariance[(3, 3)] - 0.5).abs() < 1e-15);
+    }
+
+    /// The measurements' deviations range from a micrometre to a metre, and one frame in four is late.
+    #[test]
+    fn the_covariance_stays_positive_for_a_million_steps() {
+        let q = Matrix12::from_diagonal(&nalgebra::stack![Twist::zeros(); Twist::repeat(1e-8)]);
+        let step = |state: &mut ConstantVelocity, count: u64, noise: crate::sim::Noise| {
+            state.predict(0.01, &q, None);
+            if count % 5000 > 500 {
+                let deviation = 1e-6_f64.powf(noise.at(0).uniform());
+                let measured = se3::exp(&(noise.normals() * deviation));
+                let (r, lag) = (Matrix6::identity() * deviation.powi(2), 0.005 * f64::from(count.is_multiple_of(4)));
+                state.update(&state.innovation(&measured, &r, lag).unwrap(), None);
+            }
+        };
+        let mut state = states().next().unwrap();
+        assert_stays_positive(&mut state, step, |state| state.covariance);
+        assert!(se3::log(&state.pose).norm() < 1e-3);
     }
 }

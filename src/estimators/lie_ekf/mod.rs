@@ -43,7 +43,8 @@ pub struct Ekf<const SWITCHES: bool> {
     target: BodyId,
     memory: Memory,
     history: History<Memory, Sighting>,
-    steps: Vec<FilterStep>,
+    /// Kept only if another method reads them.
+    steps: Option<Vec<FilterStep>>,
 }
 
 impl<const SWITCHES: bool> Method for Ekf<SWITCHES> {
@@ -57,9 +58,16 @@ impl<const SWITCHES: bool> Method for Ekf<SWITCHES> {
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {
         let target = setup.target()?;
-        let (filter, cameras) =
-            (Adaptive::new(settings, setup.model().pose(target)), vec![CameraNoise::default(); setup.sensors().len()]);
-        Ok(Self { target, memory: Memory { filter, cameras }, history: History::new(setup), steps: Vec::new() })
+        let (filter, cameras) = (
+            Adaptive::new(settings, setup.model().stated_pose(target)),
+            vec![CameraNoise::default(); setup.sensors().len()],
+        );
+        Ok(Self {
+            target,
+            memory: Memory { filter, cameras },
+            history: History::new(setup),
+            steps: setup.is_input().then(Vec::new),
+        })
     }
 }
 
@@ -90,11 +98,11 @@ impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
             self.history
                 .file(inputs, reading.time, |lag| poses.map(move |measurement| Sighting { camera, lag, measurement }));
         }
-        self.steps.clear();
+        self.steps.iter_mut().for_each(Vec::clear);
         self.history.replay(&mut self.memory, |Memory { filter, cameras }, sightings| {
             let preferred = sightings.iter().map(|sighting| sighting.camera).min();
             let used = sightings.iter().filter(|sighting| !SWITCHES || Some(sighting.camera) == preferred);
-            self.steps.push(filter.step(settings, inputs.dt, used, cameras, signals));
+            filter.step(settings, inputs.dt, used, cameras, self.steps.as_mut(), signals);
         });
         if signals.wanted() {
             self.publish(settings, inputs.dt, signals);
@@ -104,6 +112,6 @@ impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
     }
 
     fn steps(&self) -> &[FilterStep] {
-        &self.steps
+        self.steps.as_deref().unwrap_or_default()
     }
 }

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix3, Quaternion, SMatrix, SVector, UnitDualQuaternion, Vector3, Vector4};
 
 use crate::geometry::covariance::{propagate, symmetric};
+use crate::geometry::dense::{Factor, product};
 use crate::geometry::{Pose, Twist, dual_quaternion, se3, so3};
 use crate::parameters;
 
@@ -94,22 +95,24 @@ impl RegistrationFilter {
         let turn = Quaternion::from_imag(so3::log(&(measured.rotation * predicted.rotation.inverse())) / 2.0) * q;
         let residual: SVector<f64, 7> =
             nalgebra::stack![turn.coords; measured.translation.vector - predicted.translation.vector];
-        let Some(factor) = (prior.fixed_view::<7, 7>(0, 0) + SMatrix::from_diagonal(&noise)).cholesky() else { return };
-        let gain = factor.solve(&prior.fixed_rows::<7>(0).into_owned()).transpose();
+        let Some(factor) = Factor::new(&(prior.fixed_view::<7, 7>(0, 0) + SMatrix::from_diagonal(&noise))) else {
+            return;
+        };
+        let gain = factor.divide(&prior.fixed_columns::<7>(0).into_owned());
         let shift = gain * residual;
 
         // Eqs. 24 to 26. Eq. 25 takes no time step, and twice the quaternion term.
         let omega = (Quaternion::from(shift.fixed_rows::<4>(0).into_owned()) * q.conjugate()).imag() * 2.0;
         self.pose = advance(&predicted, &se3::twist(omega, shift.fixed_rows::<3>(4).into()));
         self.rates += shift.fixed_rows::<6>(7);
-        (self.covariance, self.time) = (Some(symmetric(&(prior - gain * prior.fixed_rows::<7>(0)))), time);
+        (self.covariance, self.time) = (Some(symmetric(&(prior - product(&gain, &prior.fixed_rows::<7>(0))))), time);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+    use crate::geometry::checks::{assert_jacobian, assert_stays_positive, probe_twists};
 
     #[test]
     fn the_transition_by_the_velocities_matches_finite_differences() {
@@ -129,5 +132,17 @@ mod tests {
         let step = Twist::new(1.0, -2.0, 0.5, 1.0, 3.0, -1.0) * 1e-4;
         filter.update(&Tuning::default(), 0.0, &se3::plus(&first, &step));
         assert!((se3::minus(&filter.pose(), &first) - step / 2.0).norm() < 1e-7);
+    }
+
+    #[test]
+    fn the_covariance_stays_positive_for_a_million_steps() {
+        let (truth, tuning) = (se3::from_xyz_rpy([0.5, 0.2, 0.7], [0.6, -0.4, 0.8]), Tuning::default());
+        let mut filter = RegistrationFilter::new(&truth, 0.0);
+        let step = |filter: &mut RegistrationFilter, _, noise: crate::sim::Noise| {
+            let time = filter.time + 0.1 * noise.at(0).uniform();
+            filter.update(&tuning, time, &se3::plus(&truth, &(noise.normals() * 0.01)));
+        };
+        assert_stays_positive(&mut filter, step, |filter| filter.covariance.unwrap());
+        assert!(se3::minus(&truth, &filter.pose()).norm() < 0.03);
     }
 }

@@ -2,20 +2,18 @@
 
 use super::{Mean, metric};
 use crate::scenario::Kind;
-use crate::sim::{Frame, Metric, Observation, Signals};
+use crate::sim::{Metric, Neighbours, Observation, Pair, Signals};
 
 /// Shapes this close are touching. Contacts in the physics hold shapes apart to well within it.
 const TOUCHING: f64 = 2e-4;
 /// What is this close at the start belongs together: a base and the floor, neighbouring links, a load and its deck.
 const TOGETHER: f64 = 0.01;
 
-/// A link of the subject, and another link or the floor.
-type Pair = (usize, Option<Frame>);
-
 #[derive(Clone, Default)]
 pub struct Encounters {
     /// The pairs that do not count, once the first moment has shown them.
     together: Option<Vec<Pair>>,
+    neighbours: Neighbours,
     colliding: bool,
     count: u32,
 }
@@ -33,8 +31,14 @@ impl Metric for Collisions {
 
     fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
         let Some(body) = seen.body else { return };
-        let together = self.0.together.get_or_insert_with(|| seen.truth.near(body, TOGETHER, |_| true).collect());
-        let colliding = seen.truth.near(body, TOUCHING, |pair| !together.contains(pair)).next().is_some();
+        let Encounters { together, neighbours, .. } = &mut self.0;
+        let together = together.get_or_insert_with(|| {
+            let mut pairs = Vec::new();
+            neighbours.visit(seen.truth, body, TOGETHER, |_| true, |pair| pairs.push(pair));
+            pairs
+        });
+        let mut colliding = false;
+        neighbours.visit(seen.truth, body, TOUCHING, |pair| !together.contains(pair), |_| colliding = true);
         self.0.count += u32::from(colliding && !self.0.colliding);
         self.0.colliding = colliding;
         signals.scalar("colliding", "", f64::from(colliding));

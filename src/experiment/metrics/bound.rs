@@ -9,6 +9,7 @@ use nalgebra::{Matrix6, SMatrix, Vector3};
 use super::{Mean, metric};
 use crate::estimators::ConstantVelocity;
 use crate::geometry::covariance::inform;
+use crate::geometry::dense::Factor;
 use crate::geometry::{Matrix12, Twist, se3};
 use crate::scenario::Kind;
 use crate::sim::{BodyId, Metric, Observation, Signals};
@@ -60,7 +61,7 @@ impl Metric for PositionBound {
         let q = Matrix12::from_diagonal(&nalgebra::stack![Twist::zeros(); se3::twist(angular, linear)]);
         let state =
             self.0.state.get_or_insert(ConstantVelocity { pose, twist, covariance: Matrix12::identity() * 0.1 });
-        state.predict(seen.dt, &q, &q.map(f64::sqrt));
+        state.predict(seen.dt, &q, None);
         state.twist = twist;
 
         let information = information(seen, target);
@@ -70,7 +71,7 @@ impl Metric for PositionBound {
             self.0.squares.add(variance);
         }
         signals.scalar("position_bound", "m", variance.sqrt());
-        if let Some(factor) = signals.wanted().then(|| information.cholesky()).flatten() {
+        if let Some(factor) = signals.wanted().then(|| Factor::new(&information)).flatten() {
             signals.scalar("single_frame_bound", "m", factor.inverse().fixed_view::<3, 3>(3, 3).trace().sqrt());
         }
     }

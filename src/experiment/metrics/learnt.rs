@@ -1,19 +1,10 @@
 //! What an uncalibrated controller has learnt of a camera.
 
-use nalgebra::{Matrix2x6, Point3};
-
 use super::{Mean, metric};
-use crate::geometry::{Pose, Twist};
+use crate::geometry::Twist;
 use crate::scenario::Kind;
 use crate::sim::{Frame, ImageModel, Method, Metric, Observation, Signals};
-use crate::vision::Lens;
 use crate::{parameters, starts_from_default};
-
-/// How a point's pixel moves with a twist of its object, in the object's axes.
-fn pixel_by_twist(lens: &Lens, camera_from_object: &Pose, point: &Point3<f64>) -> Matrix2x6<f64> {
-    let by_point = lens.jacobian(&(camera_from_object * point)) * camera_from_object.rotation.to_rotation_matrix();
-    nalgebra::stack![-by_point * point.coords.cross_matrix(), by_point]
-}
 
 parameters! {
     /// The keys of `jacobian_error`.
@@ -44,7 +35,7 @@ impl JacobianError {
         let (mut error, mut size) = (0.0, 0.0);
         for (point, columns) in truth.features(model.object).points.iter().zip(model.columns.chunks(model.joints.len()))
         {
-            let by_twist = pixel_by_twist(lens, &camera_from_object, point);
+            let by_twist = lens.pose_jacobian(&camera_from_object, point);
             for (joint, believed) in model.joints.iter().zip(columns) {
                 let real = by_twist * self.twists[*joint];
                 (error, size) = (error + (believed - real).norm_squared(), size + real.norm_squared());
@@ -116,19 +107,3 @@ mean_of_field!(
     "px^2",
     "The mean trace of the R that a controller uses for a camera."
 );
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::geometry::finite_difference::assert_jacobian;
-    use crate::geometry::se3;
-
-    #[test]
-    fn the_true_image_jacobian_matches_finite_differences() {
-        let (lens, point) = (Lens::pinhole(1280, 960, 2000.0), Point3::new(0.01, -0.04, 0.03));
-        let pose = se3::from_xyz_rpy([0.2, -0.3, 2.0], [0.4, -1.1, 2.0]);
-        assert_jacobian(&pixel_by_twist(&lens, &pose, &point), |d| {
-            lens.project(&(se3::plus(&pose, d) * point)).unwrap()
-        });
-    }
-}

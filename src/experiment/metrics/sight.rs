@@ -52,7 +52,7 @@ fn share(seen: &Observation, counts: impl Fn(Unseen) -> bool) -> f64 {
 }
 
 fn publish_blockers(seen: &Observation, signals: &mut Signals) {
-    for body in seen.truth.bodies().filter(|body| matches!(seen.truth.body(*body).kind, Kind::Robot | Kind::Object)) {
+    for body in seen.truth.solid_bodies() {
         let name = format!("occluded_by_{}", seen.model.name(body));
         signals.scalar(&name, "", share(seen, |reason| reason == Unseen::Occluded(body)));
     }

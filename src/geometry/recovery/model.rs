@@ -112,7 +112,7 @@ mod tests {
     use nalgebra::Vector1;
 
     use super::*;
-    use crate::geometry::finite_difference::{assert_jacobian, probe_twists};
+    use crate::geometry::checks::{assert_jacobian, probe_twists};
 
     fn model(semi_axes: [f64; 3], exponents: [f64; 2], cloud_from_shape: Pose) -> Model {
         Model { shape: Superquadric { semi_axes: semi_axes.into(), exponents }, cloud_from_shape }

@@ -8,8 +8,9 @@ use nalgebra::{Matrix6, Vector2};
 
 use super::Joints;
 use super::jacobian::Slope;
+use crate::geometry::dense::Factor;
 
-/// Information is singular if a squared Cholesky pivot is less than this share of its trace.
+/// Information is singular if a pivot is less than this share of its trace.
 const SINGULAR: f64 = 1e-11;
 
 /// One point's measurement of the joint error: eq. 25.
@@ -37,7 +38,7 @@ impl Information {
         for row in rows {
             for axis in 0..2 {
                 let gradient = row.slope.row(axis).transpose();
-                let weighted = gradient / row.variance[axis];
+                let weighted = gradient * row.variance[axis].recip();
                 sum.matrix += weighted * gradient.transpose();
                 sum.vector += weighted * row.error[axis];
             }
@@ -59,8 +60,8 @@ impl Information {
 
     /// The weighted least-squares joint error: eq. 59. `None` if some move would change no pixel.
     pub fn solve(&self) -> Option<Joints> {
-        let factor = self.matrix.cholesky()?;
-        let is_regular = factor.l_dirty().diagonal().min().powi(2) > SINGULAR * self.matrix.trace();
+        let factor = Factor::new(&self.matrix)?;
+        let is_regular = factor.least_pivot() > SINGULAR * self.matrix.trace();
         is_regular.then(|| factor.solve(&self.vector))
     }
 }

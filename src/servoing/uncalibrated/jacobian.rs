@@ -60,6 +60,7 @@ impl Jacobian {
     }
 
     /// `None` until the point has been seen enough, in the jogs or since.
+    #[inline]
     pub fn slope(&self, point: usize) -> Option<Slope> {
         match self {
             Self::Broyden(broyden) => broyden.slope(point),
@@ -68,6 +69,7 @@ impl Jacobian {
     }
 
     /// The best estimate of where a point was in the latest image, which showed it at `seen`.
+    #[inline]
     pub fn pixel(&self, point: usize, seen: Pixel) -> Pixel {
         match self {
             Self::Broyden(_) => seen,

@@ -67,6 +67,7 @@ mod tests {
     use nalgebra::{DMatrix, DVector};
 
     use super::*;
+    use crate::geometry::checks::assert_stays_positive;
     use crate::servoing::uncalibrated::fusion::tests::{fused, rows, stacked};
     use crate::sim::Noise;
 
@@ -110,5 +111,16 @@ mod tests {
             filter.correct(&Information { matrix: Matrix6::identity(), vector: Joints::repeat(*z) });
         }
         assert!((filter.error().x - (z[0] + 2.0 * z[1] + 5.0 * z[2]) / 8.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_covariance_stays_positive_for_a_million_steps() {
+        let settings = Settings { order: 1, input: true, ..Settings::default() };
+        let messages: Vec<_> = (0..101).map(|step| fused(&rows(step)[..1 + step as usize % 12])).collect();
+        let step = |filter: &mut Kalman, count: u64, noise: Noise| {
+            filter.predict(&noise.normals(), &settings);
+            filter.correct(&messages[count as usize % messages.len()]).unwrap();
+        };
+        assert_stays_positive(&mut Kalman::new(Joints::zeros(), &settings), step, |filter| filter.covariance);
     }
 }

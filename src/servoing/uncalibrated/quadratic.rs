@@ -113,7 +113,7 @@ mod tests {
     use nalgebra::Matrix6;
 
     use super::*;
-    use crate::geometry::finite_difference::assert_jacobian;
+    use crate::geometry::checks::assert_jacobian;
     use crate::sim::Noise;
 
     /// A point of an object whose image is exactly quadratic in the joints.

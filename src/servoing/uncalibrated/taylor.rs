@@ -115,7 +115,7 @@ impl Taylor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::finite_difference::assert_jacobian;
+    use crate::geometry::checks::{assert_jacobian, assert_stays_positive};
     use crate::sim::Noise;
 
     fn random() -> Taylor {
@@ -141,5 +141,17 @@ mod tests {
         let (h, mut dense) = (Noise::new(0, 3).normals::<6>(), SMatrix::<f64, TERMS, TERMS>::identity());
         dense.fixed_rows_mut::<MOVING>(0).copy_from(&transition(&h));
         assert!((moved(&h).covariance - dense * random().covariance * dense.transpose()).amax() < 1e-10);
+    }
+
+    #[test]
+    fn the_covariance_stays_positive_for_a_million_steps() {
+        let moves: Vec<_> = (0..50).map(|step| crate::sim::Noise::new(step, 0).normals::<6>()).collect();
+        let there_and_back: Vec<_> =
+            [1.0, -1.0].iter().flat_map(|way| moves.iter().map(move |h| Move::new(&(h * *way)))).collect();
+        let step = |series: &mut Taylor, count: u64, noise: crate::sim::Noise| {
+            series.predict(&there_and_back[count as usize % there_and_back.len()], 0.3);
+            series.correct(noise.normals(), 1.0);
+        };
+        assert_stays_positive(&mut Taylor::new(Pixel::zeros(), 1.0, 10.0, 0.5), step, |series| series.covariance);
     }
 }

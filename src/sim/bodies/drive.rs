@@ -10,7 +10,7 @@ use super::{Body, Commands, Model, Scene};
 use crate::geometry::{Twist, se3};
 use crate::kinematics::{Joint, JointKind};
 use crate::parameters;
-use crate::scenario::{Error, Parameters, Values, suggestion};
+use crate::scenario::{Error, Kind, Parameters, Values, suggestion};
 use crate::sim::Noise;
 use crate::sim::build::Builder;
 use crate::sim::clock::{Clock, seconds};
@@ -131,8 +131,10 @@ impl Drive {
             let oldest = self.delayed.front().cloned().unwrap_or_else(|| Command::still(command.joints.len()));
             self.delayed.push_front(oldest);
         }
-        self.delayed.drain(..self.delayed.len() - length);
-        self.delayed.rotate_left(1);
+        if self.delayed.len() > 1 {
+            self.delayed.drain(..self.delayed.len() - length);
+            self.delayed.rotate_left(1);
+        }
         let newest = &mut self.delayed[length - 1];
         (newest.twist, newest.mode) = (command.twist, command.mode);
         newest.joints.copy_from_slice(&command.joints);
@@ -219,8 +221,13 @@ pub fn actuate(
     let dt = seconds(clock.step);
     for drive in &mut drives {
         let drive = drive.into_inner();
-        drive.delay(&commands.0[drive.body], dt);
-        let body = &mut scene.bodies[drive.body];
+        let (body, command) = (&mut scene.bodies[drive.body], &commands.0[drive.body]);
+        // Only a robot has servos. Anything else takes its command at once, unless forces move it.
+        if body.kind != Kind::Robot {
+            body.twist = if body.free { body.twist } else { command.twist.unwrap_or_default() };
+            continue;
+        }
+        drive.delay(command, dt);
         drive.draw_misses(body, || noise.0.at(body.noise).named("positioning").at(clock.now as u64));
         drive.actuate(body, dt);
     }

@@ -50,9 +50,6 @@ pub fn read_encoders(
     clock: Res<Clock>,
     noise: Res<TrialNoise>,
 ) {
-    if !clock.sampling {
-        return;
-    }
     for drive in drives.iter().filter(|drive| !drive.joints.is_empty()) {
         let (body, nominal) = (&scene.bodies[drive.body], &mut model.bodies[drive.body]);
         for (index, (reading, joint)) in nominal.joints.iter_mut().zip(body.robot.joints()).enumerate() {

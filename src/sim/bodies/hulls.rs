@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Matrix3, Point3};
-use rapier3d_f64::parry::bounding_volume::BoundingVolume;
+use rapier3d_f64::parry::bounding_volume::{Aabb, BoundingVolume};
 use rapier3d_f64::prelude::SharedShape;
 
 use super::solids::{Collider, collider, vector};
@@ -30,6 +30,8 @@ pub struct Hulls {
 
 struct LinkHull {
     colliders: Vec<Collider>,
+    /// A box around each of them, in its own frame and in the link's.
+    boxes: Vec<[Aabb; 2]>,
     /// The centre and radius of a sphere around them, if there are any.
     bounds: Option<(Point3<f64>, f64)>,
 }
@@ -55,9 +57,12 @@ impl Hulls {
     fn link(&self, link: usize) -> &LinkHull {
         let build = |parts: &[Part]| {
             let colliders: Vec<_> = parts.iter().filter_map(|part| self.convert(part)).collect();
-            let bounds = colliders.iter().map(|(pose, shape)| shape.compute_aabb(pose)).reduce(|a, b| a.merged(&b));
+            let boxes: Vec<_> =
+                colliders.iter().map(|(pose, shape)| [shape.compute_local_aabb(), shape.compute_aabb(pose)]).collect();
+            let bounds = boxes.iter().map(|[_, in_link]| *in_link).reduce(|a, b| a.merged(&b));
             LinkHull {
                 colliders,
+                boxes,
                 bounds: bounds.map(|bounds| (bounds.center().to_array().into(), bounds.half_extents().length())),
             }
         };
@@ -95,17 +100,16 @@ impl Hulls {
     }
 }
 
-/// Whether two sets of shapes come within `margin` of each other.
-pub fn within(margin: f64, a: (&[Collider], &Pose), b: (&[Collider], &Pose)) -> bool {
-    let a_from_b = rapier3d_f64::math::Pose::from(a.1.inv_mul(b.1));
-    b.0.iter().any(|(pose_b, shape_b)| {
+/// Whether two links, each with its pose in the world, come within `margin` of each other.
+pub fn within(margin: f64, a: (&Hulls, usize, Pose), b: (&Hulls, usize, Pose)) -> bool {
+    let (a_from_b, a, b) = (rapier3d_f64::math::Pose::from(a.2.inv_mul(&b.2)), a.0.link(a.1), b.0.link(b.1));
+    b.colliders.iter().zip(&b.boxes).any(|((pose_b, shape_b), [own_box, _])| {
         let pose_b = a_from_b * *pose_b;
-        let reach = shape_b.compute_aabb(&pose_b).loosened(margin);
-        a.0.iter().filter(|(pose_a, shape_a)| shape_a.compute_aabb(pose_a).intersects(&reach)).any(
-            |(pose_a, shape_a)| {
-                rapier3d_f64::parry::query::distance(pose_a, &**shape_a, &pose_b, &**shape_b)
-                    .is_ok_and(|gap| gap.distance <= margin)
-            },
-        )
+        let reach = own_box.transform_by(&pose_b).loosened(margin);
+        let mut near = a.colliders.iter().zip(&a.boxes).filter(|(_, [_, in_link])| in_link.intersects(&reach));
+        near.any(|((pose_a, shape_a), _)| {
+            rapier3d_f64::parry::query::distance(pose_a, &**shape_a, &pose_b, &**shape_b)
+                .is_ok_and(|gap| gap.distance <= margin)
+        })
     })
 }

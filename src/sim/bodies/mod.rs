@@ -9,6 +9,7 @@ mod marks;
 mod model;
 mod object;
 mod placement;
+mod proximity;
 mod robot;
 mod scene;
 mod servo;
@@ -20,6 +21,7 @@ pub(super) use drive::{Drive, actuate, advance};
 pub(super) use encoders::{dead_reckon, read_encoders};
 pub use model::Model;
 pub(super) use placement::{Placement, Surveyed};
+pub(crate) use proximity::{Neighbours, Pair};
 pub(crate) use scene::Body;
 pub use scene::{BodyId, Frame, Truth};
 pub(super) use scene::{Contact, Scene, place};
@@ -82,6 +84,7 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
     let scene = placement::mount(builder, bodies, &mut model)?;
     drive::attach(builder, &scene, &mut model)?;
     for (index, body) in scene.bodies.iter().enumerate().filter(|(_, body)| body.wheels.is_some()) {
+        builder.needs.odometry = true;
         builder.attach(index, encoders::Odometer::new(&body.positions), |_, _, _, _| {});
     }
     builder.insert_state(Commands::new(&scene));

@@ -25,11 +25,16 @@ pub(crate) struct Nominal {
     pub joints: Vec<f64>,
     pub encoder_noise: f64,
     pub dynamic: bool,
+    /// For a target whose place is withheld from methods: where the scenario starts it.
+    pub withheld: Option<Pose>,
 }
 
 /// The robots, objects and cameras as methods believe them to be.
 ///
 /// A body that moves by itself stays where the scenario put it here, except a rover, which follows its odometry.
+///
+/// A target is there to be found, so the model has its marks but not its place: it lies at the world's origin. The
+/// exceptions are a target that is held by an arm or by what a controller drives, and one with a body mounted on it.
 #[derive(Resource, Clone)]
 pub struct Model {
     pub(crate) bodies: Vec<Nominal>,
@@ -48,8 +53,22 @@ impl Model {
             joints: body.positions.clone(),
             encoder_noise: 0.0,
             dynamic: false,
+            withheld: None,
         };
         Self { bodies: bodies.iter().map(nominal).collect() }
+    }
+
+    /// Forgets where an object is, unless something is mounted on it.
+    pub(in crate::sim) fn withhold(&mut self, object: BodyId) {
+        if self.bodies().all(|body| self.parent(body).is_none_or(|parent| parent.body != object)) {
+            let (start, nominal) = (self.stated_pose(object), &mut self.bodies[object.0]);
+            (nominal.withheld, nominal.parent, nominal.parent_from_root) = (Some(start), None, Pose::identity());
+        }
+    }
+
+    /// [`Model::pose`], or for a withheld target where the scenario starts it. It is for the priors that scenarios ask for.
+    pub(crate) fn stated_pose(&self, body: BodyId) -> Pose {
+        self.bodies[body.0].withheld.unwrap_or_else(|| self.pose(body))
     }
 
     /// Every robot, object and sensor.
@@ -122,8 +141,12 @@ impl Model {
     }
 
     /// [`Model::pose`], and the covariance that the encoders' noise gives a perturbation on its right.
+    #[inline]
     pub(crate) fn uncertain_pose(&self, frame: Frame) -> (Pose, Matrix6<f64>) {
         let (mut pose, mut covariance) = (Pose::identity(), Matrix6::zeros());
+        if self.parent(frame.body).is_none() && frame.link == 0 {
+            return (self.bodies[frame.body.0].parent_from_root, covariance);
+        }
         for (link, body) in self.chain(frame) {
             let root_from_frame = body.robot.for_each_screw(link, &pose, &body.joints, |_, screw| {
                 covariance.ger(body.encoder_noise.powi(2), &screw, &screw, 1.0);

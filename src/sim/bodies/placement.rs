@@ -80,7 +80,10 @@ impl Mount {
         world.resource_mut::<Scene>().bodies[mount.body].enabled = Common::read(values).enabled;
         if [Placement::declare(), Surveyed::declare()].concat().iter().any(|parameter| parameter.key == key) {
             let (believed, real) = mount.poses(values);
-            world.resource_mut::<Model>().bodies[mount.body].parent_from_root = believed;
+            let nominal = &mut world.resource_mut::<Model>().into_inner().bodies[mount.body];
+            if nominal.withheld.is_none() {
+                nominal.parent_from_root = believed;
+            }
             world.resource_mut::<Scene>().bodies[mount.body].parent_from_root = real;
         }
     }

@@ -6,7 +6,7 @@ use bevy_ecs::prelude::*;
 use nalgebra::{Point3, Vector3};
 
 use super::Form;
-use super::hulls::{Hulls, within};
+use super::hulls::Hulls;
 use super::solids::Solids;
 use crate::geometry::{Pose, Twist, se3};
 use crate::kinematics::{Robot, WheelBase};
@@ -145,9 +145,7 @@ impl Scene {
 }
 
 pub fn place(mut scene: ResMut<Scene>, clock: Res<Clock>) {
-    if clock.sampling {
-        scene.place(clock.now);
-    }
+    scene.place(clock.now);
 }
 
 /// The world as it really is. Only sensors and metrics are given this.
@@ -164,12 +162,19 @@ impl<'a> Truth<'a> {
         self.0.bodies.iter().enumerate().filter(|(_, body)| body.enabled).map(|(index, _)| BodyId(index))
     }
 
+    /// The robots and objects among them. Only those have shapes and marks, and they come first.
+    pub(crate) fn solid_bodies(&self) -> impl Iterator<Item = BodyId> + use<'a> {
+        let solid = self.0.bodies.iter().take_while(|body| matches!(body.kind, Kind::Robot | Kind::Object));
+        solid.enumerate().filter(|(_, body)| body.enabled).map(|(index, _)| BodyId(index))
+    }
+
     /// The body of this kind and name.
     pub fn find(&self, kind: Kind, name: &str) -> Option<BodyId> {
         self.0.bodies.iter().position(|body| body.kind == kind && *body.name == *name).map(BodyId)
     }
 
     /// `world_from_frame`.
+    #[inline]
     pub fn pose(&self, frame: impl Into<Frame>) -> Pose {
         let frame = frame.into();
         self.body(frame.body).world_from_link[frame.link]
@@ -181,6 +186,9 @@ impl<'a> Truth<'a> {
         let (world_from_frame, mut total) = (self.pose(frame), Twist::zeros());
         for here in std::iter::successors(Some(frame), |here| self.body(here.body).parent) {
             let body = self.body(here.body);
+            if body.twist == Twist::zeros() && (here.link == 0 || body.speeds.iter().all(|speed| *speed == 0.0)) {
+                continue;
+            }
             let here_from_frame = self.pose(here).inv_mul(&world_from_frame);
             let root_from_frame =
                 body.robot.for_each_screw(here.link, &here_from_frame, &body.present_positions, |joint, screw| {
@@ -209,49 +217,5 @@ impl<'a> Truth<'a> {
     /// What a force sensor really carries, in its own frame.
     pub fn load(&self, sensor: BodyId) -> Wrench {
         self.body(sensor).load
-    }
-
-    /// Each link of `body` that is within `margin` of another link or of the floor (`None`), among the `wanted` pairs.
-    pub fn near(
-        &self,
-        body: BodyId,
-        margin: f64,
-        wanted: impl Fn(&(usize, Option<Frame>)) -> bool + Copy,
-    ) -> impl Iterator<Item = (usize, Option<Frame>)> {
-        let truth = *self;
-        let solid_links = move |body: BodyId| {
-            let (hulls, poses) = (&truth.body(body).hulls, &truth.body(body).world_from_link);
-            poses.iter().enumerate().filter_map(move |(link, pose)| {
-                let (centre, radius) = hulls.bounds(link)?;
-                Some((Frame { body, link }, pose * centre, radius))
-            })
-        };
-        let shapes = move |frame: Frame| {
-            (truth.body(frame.body).hulls.of_link(frame.link), &truth.body(frame.body).world_from_link[frame.link])
-        };
-        solid_links(body).flat_map(move |(own, centre, radius)| {
-            let floor = (truth.0.floor && centre.z - radius <= margin && wanted(&(own.link, None)))
-                && truth.body(body).hulls.lowest(own.link, shapes(own).1) <= margin;
-            let others = truth.bodies().flat_map(solid_links).filter(move |(other, other_centre, other_radius)| {
-                (other.body != body || other.link > own.link)
-                    && (centre - other_centre).norm_squared() <= (radius + other_radius + margin).powi(2)
-                    && wanted(&(own.link, Some(*other)))
-                    && within(margin, shapes(own), shapes(*other))
-            });
-            floor
-                .then_some(None)
-                .into_iter()
-                .chain(others.map(|(other, ..)| Some(other)))
-                .map(move |other| (own.link, other))
-        })
-    }
-
-    /// A body that hides a point of the world from a camera, if any does.
-    pub fn blocker(&self, camera: BodyId, point: &Point3<f64>) -> Option<BodyId> {
-        let (eye, carrier) = (self.pose(camera).translation.vector.into(), self.body(camera).parent);
-        self.bodies().find(|id| {
-            let body = self.body(*id);
-            body.solids.block(&body.world_from_link, &eye, point, carrier.is_some_and(|frame| frame.body == *id))
-        })
     }
 }

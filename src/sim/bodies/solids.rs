@@ -39,6 +39,21 @@ pub fn vector(point: &Point3<f64>) -> Vector {
     Vector::new(point.x, point.y, point.z)
 }
 
+/// The way from a camera to a point.
+pub struct Sightline {
+    eye: Point3<f64>,
+    direction: Vector3<f64>,
+    length: f64,
+}
+
+impl Sightline {
+    /// `None` if they are too close for anything to come between them.
+    pub fn between(eye: Point3<f64>, point: &Point3<f64>) -> Option<Self> {
+        let (direction, length) = nalgebra::Unit::try_new_and_get(point - eye, SKIN)?;
+        Some(Self { eye, direction: *direction, length })
+    }
+}
+
 struct LinkSolid {
     link: usize,
     /// A sphere around all of the parts.
@@ -64,12 +79,13 @@ impl Solids {
         Self(solids.collect())
     }
 
-    /// Whether any shape lies between `eye` and `point`.
-    pub fn block(&self, world_from_link: &[Pose], eye: &Point3<f64>, point: &Point3<f64>, carries_eye: bool) -> bool {
-        let Some((direction, distance)) = nalgebra::Unit::try_new_and_get(point - eye, SKIN) else { return false };
+    /// Whether any shape lies on the line.
+    pub fn block(&self, world_from_link: &[Pose], line: &Sightline, carries_eye: bool) -> bool {
         let near = if carries_eye { HOUSING } else { 0.0 };
-        let (start, length) = (eye + direction.into_inner() * near, distance - near - SKIN);
-        length > 0.0 && Self::hits(&self.0, world_from_link, &start, &direction, length, carries_eye).next().is_some()
+        let (start, length) = (line.eye + line.direction * near, line.length - near - SKIN);
+        let hits =
+            |solid: &LinkSolid| solid.hit(world_from_link, &start, &line.direction, length, carries_eye).is_some();
+        length > 0.0 && self.0.iter().any(hits)
     }
 
     /// How far along the ray the first surface is.
@@ -80,7 +96,7 @@ impl Solids {
         direction: &Vector3<f64>,
         length: f64,
     ) -> Option<f64> {
-        Self::hits(&self.0, world_from_link, start, direction, length, false).reduce(f64::min)
+        self.0.iter().filter_map(|solid| solid.hit(world_from_link, start, direction, length, false)).reduce(f64::min)
     }
 
     /// The centre and radius of a sphere around one link, in its frame.
@@ -96,39 +112,36 @@ impl Solids {
         start: &Point3<f64>,
         direction: &Vector3<f64>,
     ) -> Option<f64> {
-        let solid = std::slice::from_ref(self.0.iter().find(|solid| solid.link == link)?);
-        Self::hits(solid, world_from_link, start, direction, 1e6, false).reduce(f64::min)
+        self.0.iter().find(|solid| solid.link == link)?.hit(world_from_link, start, direction, 1e6, false)
     }
+}
 
-    /// The distance to each part that the ray meets.
-    fn hits(
-        solids: &[LinkSolid],
+impl LinkSolid {
+    /// How far along the ray its nearest part is.
+    #[inline]
+    fn hit(
+        &self,
         world_from_link: &[Pose],
         start: &Point3<f64>,
         direction: &Vector3<f64>,
         length: f64,
         may_start_inside: bool,
-    ) -> impl Iterator<Item = f64> {
-        let near_the_ray = move |solid: &&LinkSolid| {
-            let to_centre = world_from_link[solid.link] * solid.centre - start;
-            (to_centre - direction * to_centre.dot(direction).clamp(0.0, length)).norm_squared() <= solid.radius.powi(2)
+    ) -> Option<f64> {
+        let to_centre = world_from_link[self.link] * self.centre - start;
+        if (to_centre - direction * to_centre.dot(direction).clamp(0.0, length)).norm_squared() > self.radius.powi(2) {
+            return None;
+        }
+        let ray = Ray::new(vector(start), vector(&(*direction).into()))
+            .inverse_transform_by(&world_from_link[self.link].into());
+        let inverse = ray.dir.recip();
+        let crossed = |(_, bounds): &&(Collider, Aabb)| {
+            let (a, b) = ((bounds.mins - ray.origin) * inverse, (bounds.maxs - ray.origin) * inverse);
+            // A NaN, from a ray that lies in a face of the box, counts as crossing.
+            (a.min(b).max_element().max(0.0) - a.max(b).min_element().min(length)).partial_cmp(&1e-9)
+                != Some(std::cmp::Ordering::Greater)
         };
-        solids.iter().filter(near_the_ray).flat_map(move |solid| {
-            let ray = Ray::new(vector(start), vector(&(*direction).into()))
-                .inverse_transform_by(&world_from_link[solid.link].into());
-            let inverse = ray.dir.recip();
-            let crossed = move |(_, bounds): &&(Collider, Aabb)| {
-                let (a, b) = ((bounds.mins - ray.origin) * inverse, (bounds.maxs - ray.origin) * inverse);
-                // A NaN, from a ray that lies in a face of the box, counts as crossing.
-                (a.min(b).max_element().max(0.0) - a.max(b).min_element().min(length)).partial_cmp(&1e-9)
-                    != Some(std::cmp::Ordering::Greater)
-            };
-            let distances = solid
-                .parts
-                .iter()
-                .filter(crossed)
-                .filter_map(move |((pose, shape), _)| shape.cast_ray(pose, &ray, length, true));
-            distances.filter(move |distance| *distance > 0.0 || !may_start_inside)
-        })
+        let parts = self.parts.iter().filter(crossed);
+        let distances = parts.filter_map(|((pose, shape), _)| shape.cast_ray(pose, &ray, length, true));
+        distances.filter(|distance| *distance > 0.0 || !may_start_inside).reduce(f64::min)
     }
 }

@@ -19,12 +19,6 @@ impl Method for Still {
     starts_from_default!();
 }
 
-impl Motion for Still {
-    fn twist(&mut self, (): &(), _: &mut Moment) -> Option<Twist> {
-        None
-    }
-}
-
 parameters! {
     /// The keys of `path`.
     pub struct PathSettings {

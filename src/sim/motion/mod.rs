@@ -100,11 +100,21 @@ pub(super) fn installer<M: Motion>() -> Installer {
             builder.attach(index, Progress::default(), |_, _, _, _| {});
             super::roles::spawn::<M>(builder, index)
         },
-        ..Installer::new::<M>(
-            "motion",
-            &[Kind::Robot, Kind::Object, Kind::Camera],
-            || (Stage::Move, steer::<M>.into_configs()),
-            &[],
-        )
+        name: M::NAME,
+        system: Some(|| (Stage::Move, steer::<M>.into_configs())),
+        ..still()
+    }
+}
+
+/// A body with no motion needs no component and no system.
+pub(super) fn still() -> Installer {
+    Installer {
+        selector: "motion",
+        kinds: &[Kind::Robot, Kind::Object, Kind::Camera],
+        name: Still::NAME,
+        spawn: |_, _| Ok(()),
+        system: None,
+        metrics: &[],
+        default_for: &[],
     }
 }

@@ -29,10 +29,11 @@ pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
         colliders: Vec::new(),
         enabled: vec![true; scene.bodies.len()],
         holding: scene.bodies.iter().map(|body| vec![0.0; body.positions.len()]).collect(),
+        statics: Default::default(),
     };
     if general.floor {
         let floor = ColliderBuilder::new(SharedShape::halfspace(Vector::Z)).friction(general.floor_friction);
-        physics.engine.world.insert_collider(floor, None);
+        physics.engine.world.insert_collider(floor.active_hooks(ActiveHooks::FILTER_CONTACT_PAIRS), None);
     }
     for (index, piece) in layout.pieces.iter().enumerate() {
         let carries_joints =
@@ -73,7 +74,7 @@ impl Physics {
         } else {
             let total = piece.total();
             let body = RigidBodyBuilder::dynamic().additional_mass_properties(mass_properties(&total));
-            (body.gyroscopic_forces_enabled(true).soft_ccd_prediction(0.05), total.link_from_centre)
+            (body.gyroscopic_forces_enabled(true), total.link_from_centre)
         };
         let world_from_link = Truth(scene).pose(piece.frame);
         let world = &mut self.engine.world;
@@ -90,6 +91,7 @@ impl Physics {
                     .restitution(physical.restitution)
                     .restitution_combine_rule(CoefficientCombineRule::Max)
                     .user_data(self.colliders.len() as u128 + 1);
+                self.engine.reaches.push(shape.compute_local_bounding_sphere());
                 self.colliders.push((world.insert_collider(collider, Some(handle)), *frame));
             }
         }

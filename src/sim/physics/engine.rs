@@ -3,12 +3,18 @@
 use nalgebra::{Point3, Vector3};
 use rapier3d_f64::dynamics::{FrictionModel, SpringCoefficients};
 use rapier3d_f64::math::Vector;
-use rapier3d_f64::pipeline::PhysicsWorld;
-use rapier3d_f64::prelude::{IntegrationParameters, RigidBodyHandle};
+use rapier3d_f64::parry::bounding_volume::BoundingSphere;
+use rapier3d_f64::pipeline::{PairFilterContext, PhysicsHooks, PhysicsWorld};
+use rapier3d_f64::prelude::{ColliderHandle, IntegrationParameters, RigidBodyHandle, SolverFlags};
 
 use crate::geometry::{Pose, Twist, se3};
 use crate::sim::Frame;
 use crate::sim::bodies::Contact;
+
+/// Shapes this close have a contact, in case they meet within the step.
+const CONTACT_GAP: f64 = 5e-3;
+/// How much further along its way a fast body looks for contacts.
+const LOOK_AHEAD: f64 = 0.05;
 
 pub fn to_rapier(vector: &Vector3<f64>) -> Vector {
     Vector::new(vector.x, vector.y, vector.z)
@@ -20,6 +26,22 @@ pub fn from_rapier(vector: Vector) -> Vector3<f64> {
 
 pub struct Engine {
     pub world: PhysicsWorld,
+    /// A sphere around each collider but the floor, in its own frame. Its user data is its index here, plus one.
+    pub reaches: Vec<BoundingSphere>,
+}
+
+/// The floor has no bounds, so rapier would work out its contact with every collider in every step.
+struct NearFloor<'a>(&'a [BoundingSphere]);
+
+impl PhysicsHooks for NearFloor<'_> {
+    fn filter_contact_pair(&self, pair: &PairFilterContext) -> Option<SolverFlags> {
+        let is_high = |handle: &ColliderHandle| {
+            let collider = &pair.colliders[*handle];
+            let reach = (collider.user_data as usize).checked_sub(1).map(|index| &self.0[index]);
+            reach.is_some_and(|reach| (collider.position() * reach.center).z - reach.radius > LOOK_AHEAD + CONTACT_GAP)
+        };
+        (![pair.collider1, pair.collider2].iter().any(is_high)).then(SolverFlags::default)
+    }
 }
 
 /// The pipelines hold only working memory, so a copy makes new ones.
@@ -38,7 +60,7 @@ impl Clone for Engine {
             multibody_joints: world.multibody_joints.clone(),
             ..PhysicsWorld::default()
         };
-        Self { world }
+        Self { world, reaches: self.reaches.clone() }
     }
 }
 
@@ -52,7 +74,7 @@ impl Engine {
             static_contact_softness: stiff,
             normalized_allowed_linear_error: 1e-5,
             normalized_max_corrective_velocity: 0.5,
-            normalized_prediction_distance: 5e-3,
+            normalized_prediction_distance: CONTACT_GAP,
             num_solver_iterations: 1,
             num_internal_pgs_iterations: iterations,
             num_internal_stabilization_iterations: iterations,
@@ -65,6 +87,7 @@ impl Engine {
         };
         Self {
             world: PhysicsWorld { gravity: Vector::Z * -gravity, integration_parameters, ..PhysicsWorld::default() },
+            reaches: Vec::new(),
         }
     }
 
@@ -77,7 +100,16 @@ impl Engine {
     }
 
     pub fn step(&mut self) {
-        self.world.step();
+        self.world.step_with_events(&NearFloor(&self.reaches), &());
+    }
+
+    /// Looking ahead doubles the cost of a body's bounds, and a body that covers little of the gap in a step has no need.
+    pub fn look_ahead_if_fast(&mut self, handle: RigidBodyHandle) {
+        let body = &self.world.bodies[handle];
+        let wanted = if body.linvel().length() * self.dt() > CONTACT_GAP / 5.0 { LOOK_AHEAD } else { 0.0 };
+        if body.soft_ccd_prediction() != wanted {
+            self.world.bodies[handle].set_soft_ccd_prediction(wanted);
+        }
     }
 
     pub fn pose(&self, handle: RigidBodyHandle) -> Pose {

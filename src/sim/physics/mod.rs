@@ -20,6 +20,7 @@ use super::build::Builder;
 use super::clock::{Clock, seconds};
 use super::{BodyId, Frame, Truth};
 use crate::geometry::{Pose, Twist, se3};
+use crate::kinematics::Statics;
 use crate::parameters;
 use crate::scenario::Error;
 
@@ -70,6 +71,7 @@ pub struct Physics {
     enabled: Vec<bool>,
     /// Each body's gravity compensation.
     holding: Vec<Vec<f64>>,
+    statics: Statics,
 }
 
 /// Adds the [`Physics`] resource if any body is dynamic, and says whether it did.
@@ -94,6 +96,9 @@ pub fn step(mut physics: ResMut<Physics>, mut scene: ResMut<Scene>, drives: Quer
         if substep == physics.substeps {
             physics.gauges.iter_mut().for_each(|gauge| gauge.begin(&physics.engine));
         }
+        physics.segments.iter().filter(|segment| segment.role != Role::Guided).for_each(|segment| {
+            physics.engine.look_ahead_if_fast(segment.handle);
+        });
         physics.engine.step();
         physics.read_joints(scene);
     }

@@ -75,7 +75,7 @@ impl Physics {
             holding.fill(0.0);
             if drive.motors.gravity_compensation && body.enabled {
                 let down = body.world_from_link[0].rotation.inverse() * gravity;
-                body.robot.gravity_torques(&body.positions, &down, holding);
+                self.statics.hold(&body.robot, &body.positions, &down, holding);
             }
             for dof in dofs.iter().filter(|dof| dof.leads) {
                 let (index, state) = (dof.axis.joint, &drive.joints[dof.axis.joint]);

@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix3, Matrix6};
 
+use crate::geometry::dense::product;
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 
 /// Where a target is believed to be.
@@ -38,6 +39,7 @@ impl Estimate {
     }
 
     /// A pose and velocity with their joint covariance.
+    #[inline]
     pub fn moving(pose: Pose, twist: Twist, covariance: Matrix12) -> Self {
         Self { pose, twist: Some(twist), uncertainty: Uncertainty::PoseAndTwist(covariance), time: 0.0 }
     }
@@ -85,12 +87,17 @@ pub struct FilterStep {
 
 impl FilterStep {
     /// A prediction with no update yet. A filter's first step has no transition, and the root of its prior as noise.
+    #[inline]
     pub fn new(transition: Matrix12, noise: Matrix12) -> Self {
         Self { transition, noise, correction: None }
     }
 
     /// Adds one update's `I - K H`.
+    #[inline]
     pub fn correct(&mut self, correction: Matrix12) {
-        self.correction = Some(self.correction.map_or(correction, |earlier| correction * earlier));
+        match &mut self.correction {
+            Some(earlier) => *earlier = product(&correction, earlier),
+            none => *none = Some(correction),
+        }
     }
 }

@@ -48,7 +48,7 @@ fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M>)>, mu
         let (Instance { settings, method }, time) = (instance.into_inner(), inputs.time);
         let estimate = method.step(settings, &inputs, &mut signals);
         let output = &mut boards.outputs.0[wiring.index];
-        output.estimate = estimate.map(|estimate| Estimate { time, ..estimate });
+        output.publish(estimate, time);
         if output.is_input {
             method.steps().clone_into(&mut output.steps);
         }
@@ -60,7 +60,7 @@ fn fuse<M: FusionRule>(mut rules: Query<(&Wiring, &mut Instance<M>)>, mut boards
         let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
         let (Instance { settings, method }, time) = (instance.into_inner(), inputs.time);
         let estimate = method.fuse(settings, &inputs, &mut signals);
-        boards.outputs.0[wiring.index].estimate = estimate.map(|estimate| Estimate { time, ..estimate });
+        boards.outputs.0[wiring.index].publish(estimate, time);
     }
 }
 

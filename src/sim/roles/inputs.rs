@@ -26,6 +26,12 @@ pub struct Output {
 }
 
 impl Output {
+    #[inline]
+    pub fn publish(&mut self, estimate: Option<Estimate>, time: f64) {
+        self.estimate = estimate;
+        self.estimate.iter_mut().for_each(|estimate| estimate.time = time);
+    }
+
     pub fn clear(&mut self) {
         self.estimate = None;
         self.steps.clear();

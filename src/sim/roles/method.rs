@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::Wiring;
+use super::{Outputs, Wiring};
 use crate::scenario::{Error, Kind, Parameters, Scenario, Value, Values};
 use crate::sim::build::Builder;
 use crate::sim::clock::seconds;
@@ -29,6 +29,7 @@ pub struct Setup<'a> {
     values: &'a Values,
     wiring: &'a Wiring,
     input_targets: Vec<Option<BodyId>>,
+    is_input: bool,
     scenario: &'a Scenario,
 }
 
@@ -63,7 +64,12 @@ impl<'a> Setup<'a> {
         self.wiring.inputs.len()
     }
 
-    /// The target of each of those estimators.
+    /// Whether another method has this one among its `inputs`. If not, nothing reads its [steps](super::Estimator::steps).
+    pub fn is_input(&self) -> bool {
+        self.is_input
+    }
+
+    /// The target of each of its inputs.
     pub fn input_targets(&self) -> impl Iterator<Item = Option<BodyId>> {
         self.input_targets.iter().copied()
     }
@@ -112,9 +118,11 @@ impl<M: Method> Instance<M> {
     pub fn new(builder: &Builder, index: usize, values: &Values) -> Result<Self, Error> {
         let (model, scenario) = (builder.world.resource(), builder.scenario);
         let input_targets = builder.wiring(index).inputs.iter().map(|input| builder.wiring(*input).target).collect();
-        let settings = M::Settings::read(values);
-        let method =
-            M::new(&settings, &Setup { model, values, wiring: builder.wiring(index), input_targets, scenario })?;
+        let (settings, is_input) = (M::Settings::read(values), builder.world.resource::<Outputs>().0[index].is_input);
+        let method = M::new(
+            &settings,
+            &Setup { model, values, wiring: builder.wiring(index), input_targets, is_input, scenario },
+        )?;
         Ok(Self { settings, method })
     }
 

@@ -109,9 +109,6 @@ fn observe<M: Metric>(
     (outputs, readings): (Res<Outputs>, Res<Readings>),
     mut recorder: ResMut<Recorder>,
 ) {
-    if !clock.sampling {
-        return;
-    }
     for (watches, instance) in &mut metrics {
         let Some(subject) = subjects.get(watches.subject).ok().filter(|subject| subject.due(&clock).is_some()) else {
             continue;
@@ -155,7 +152,8 @@ fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> 
         builder.world.resource_mut::<Outputs>().0.iter_mut().for_each(|output| output.image_models = Some(Vec::new()));
     }
     let watches = Watches { subject: builder.entities[subject], warm_up: nanos(builder.scenario.general.warm_up) };
-    let entity = builder.world.spawn((watches, instance)).id();
+    let entity = builder.spawn();
+    builder.world.entity_mut(entity).insert((watches, instance));
     builder.state.include::<Instance<M>>();
     builder.cadences.push(builder.wiring(subject).cadence);
     if let Some(table) = table {

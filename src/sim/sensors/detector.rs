@@ -59,10 +59,12 @@ impl<const ORACLE: bool> Sensor for Detector<ORACLE> {
         reading: &mut Reading,
         _: &mut Signals,
     ) {
-        for object in capture.truth.bodies() {
+        for object in capture.truth.solid_bodies() {
             if let Some(view) = View::new(sight, capture.truth, capture.body, object) {
                 self.detect(errors, capture, &view, object, reading);
-                self.solve(solver, capture, &view, object, reading);
+                if !self.tags.is_empty() {
+                    self.solve(solver, capture, &view, object, reading);
+                }
             }
         }
     }
@@ -73,13 +75,14 @@ impl<const ORACLE: bool> Detector<ORACLE> {
         let [noise, lasting] =
             [capture.noise, capture.lasting_noise].map(|noise| noise.at(capture.truth.body(object).noise));
         let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
+        let at_rest = errors.stated(0.0);
         let measure = |reading: &mut Reading, point: usize, exact: Pixel| {
-            let speed = relative.map_or(0.0, |relative| view.image_speed(point, &relative));
+            let speed = relative.as_ref().map_or(0.0, |relative| view.image_speed(point, relative));
+            let stated = if speed == 0.0 { at_rest } else { errors.stated(speed) };
             let draw = if errors.shared_noise { 0 } else { point as u64 };
             let pixel = errors.corrupt(exact, speed, capture.time, noise.at(draw), lasting.at(point as u64));
-            reading.add_point(object, point, pixel, errors.stated(speed)).depth =
-                ORACLE.then(|| view.in_camera(point).z);
-            (pixel, errors.stated(speed))
+            reading.add_point(object, point, pixel, stated).depth = ORACLE.then(|| view.in_camera(point).z);
+            (pixel, stated)
         };
         for point in 0..view.features.loose_points() {
             match view.point(point) {
@@ -116,7 +119,7 @@ impl<const ORACLE: bool> Detector<ORACLE> {
         reading: &mut Reading,
     ) {
         let (together, calibration) = match (solver.solve, capture.model.lens(capture.body)) {
-            (Solve::Object, Some(lens)) => (self.tags.len().max(1), lens),
+            (Solve::Object, Some(lens)) => (self.tags.len(), lens),
             (Solve::Tag, Some(lens)) => (1, lens),
             _ => return,
         };

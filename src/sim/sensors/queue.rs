@@ -10,8 +10,8 @@ use crate::sim::clock::Nanos;
 
 #[derive(Clone, Default)]
 struct Queue {
-    /// In order of capture.
-    readings: VecDeque<Reading>,
+    /// In order of capture. They are large, and boxed so that going round the queue does not copy them.
+    readings: VecDeque<Box<Reading>>,
     /// The period of the slowest listener: how long a reading must be kept after it arrives.
     keep: Nanos,
 }
@@ -47,7 +47,7 @@ impl Readings {
 
     /// The entity's newest frame, whether it has arrived or not.
     pub fn latest(&self, entity: usize) -> Option<&Reading> {
-        self.0.get(entity)?.readings.back()
+        self.0.get(entity)?.readings.back().map(Box::as_ref)
     }
 
     /// One sensor's readings that arrived after `after` and up to `until`, with their places in its queue.
@@ -55,6 +55,7 @@ impl Readings {
         self.0[sensor.0]
             .readings
             .iter()
+            .map(Box::as_ref)
             .enumerate()
             .filter(move |(_, reading)| after < reading.arrival && reading.arrival <= until)
     }

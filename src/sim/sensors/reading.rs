@@ -120,6 +120,7 @@ impl Reading {
     }
 
     /// Adds an image point.
+    #[inline]
     pub fn add_point(&mut self, object: BodyId, point: usize, pixel: Pixel, deviation: f64) -> &mut PointDetection {
         self.points.push_mut(PointDetection { object, point, pixel, deviation, depth: None })
     }

@@ -94,7 +94,7 @@ impl Shutter {
             || self.has_failed(capture)
             || self.dropping == Some(true)
             || outages.iter().any(|[start, end]| (start..end).contains(&&capture.time));
-        for object in capture.truth.bodies().filter(|_| lost) {
+        for object in capture.truth.solid_bodies().take_while(|_| lost) {
             (0..capture.truth.features(object).points.len())
                 .for_each(|point| reading.add_miss(object, point, Unseen::Dropped));
         }

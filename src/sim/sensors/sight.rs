@@ -1,6 +1,6 @@
 //! Whether a camera can see a point or a tag, and if not, why.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Point3, Rotation3, Vector3};
 
 use super::Unseen;
 use crate::geometry::{Pose, Twist, se3};
@@ -31,17 +31,22 @@ pub struct View<'a> {
     object: BodyId,
     pub features: &'a Features,
     camera_from_object: Pose,
+    /// Its rotation, in the form that is quickest for many points.
+    rotation: Rotation3<f64>,
 }
 
 impl<'a> View<'a> {
+    #[inline]
     pub fn new(sight: &'a Sight, truth: Truth<'a>, camera: BodyId, object: BodyId) -> Option<Self> {
         let features = Some(truth.features(object)).filter(|features| !features.points.is_empty())?;
         let camera_from_object = truth.pose(camera).inv_mul(&truth.pose(object));
-        Some(Self { sight, truth, lens: truth.lens(camera)?, camera, object, features, camera_from_object })
+        let rotation = camera_from_object.rotation.to_rotation_matrix();
+        Some(Self { sight, truth, lens: truth.lens(camera)?, camera, object, features, camera_from_object, rotation })
     }
 
+    #[inline]
     pub fn in_camera(&self, point: usize) -> Point3<f64> {
-        self.camera_from_object * self.features.points[point]
+        self.rotation * self.features.points[point] + self.camera_from_object.translation.vector
     }
 
     /// The object's velocity relative to the camera, in the camera's frame.
@@ -55,6 +60,7 @@ impl<'a> View<'a> {
         (self.lens.jacobian(&point) * (se3::linear(relative) + se3::angular(relative).cross(&point.coords))).norm()
     }
 
+    #[inline(always)]
     fn projected(&self, point: usize) -> Result<Pixel, Unseen> {
         let pixel = self.lens.project(&self.in_camera(point));
         pixel.filter(|pixel| self.sight.unbounded_image || self.lens.contains(pixel)).ok_or(Unseen::OutsideImage)
@@ -66,6 +72,7 @@ impl<'a> View<'a> {
     }
 
     /// The exact pixel of a point that is not part of a tag.
+    #[inline]
     pub fn point(&self, point: usize) -> Result<Pixel, Unseen> {
         let pixel = self.projected(point)?;
         self.clear(point).map(|()| pixel)

@@ -1,9 +1,10 @@
-//! The one check that every analytic Jacobian passes.
+//! The checks that every analytic Jacobian and every filter passes.
 
 use nalgebra::{SMatrix, SVector, Vector3};
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 use super::{Twist, se3};
+use crate::sim::Noise;
 
 /// Twists at the identity, at 1e-8, either side of the switch to series, at random, and near a half turn.
 pub fn probe_twists() -> impl Iterator<Item = Twist> {
@@ -28,4 +29,24 @@ pub fn assert_jacobian<const M: usize, const N: usize>(
     }
     let gap = (analytic - numeric).norm();
     assert!(gap < 1e-7 * numeric.norm().max(1.0), "off by {gap:e}: analytic {analytic:.6} numeric {numeric:.6}");
+}
+
+/// Takes a million steps of a filter, each with its own noise, and asserts all along that the covariance which
+/// `covariance` shows is symmetric and positive definite.
+#[track_caller]
+pub fn assert_stays_positive<F, const N: usize>(
+    filter: &mut F,
+    step: impl Fn(&mut F, u64, Noise),
+    covariance: impl Fn(&F) -> SMatrix<f64, N, N>,
+) {
+    for count in 1..=1_000_000_u64 {
+        step(filter, count, Noise::new(0, count));
+        if count.is_multiple_of(997) {
+            let matrix = covariance(filter);
+            let scales = SMatrix::from_diagonal(&matrix.diagonal().map(|variance| variance.sqrt().recip()));
+            let correlation = scales * matrix * scales;
+            assert!((correlation - correlation.transpose()).amax() < 1e-9, "asymmetric at step {count}: {matrix:.3e}");
+            assert!(correlation.cholesky().is_some(), "not positive at step {count}: {matrix:.3e}");
+        }
+    }
 }
