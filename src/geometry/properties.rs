@@ -15,7 +15,7 @@ fn cases() -> impl Iterator<Item = Noise> {
 fn twist(noise: Noise) -> Twist {
     let share = noise.at(0).uniform();
     let angle = [PI * share, 1e-12_f64.powf(share), PI - 1e-9_f64.powf(share)][(3.0 * noise.at(1).uniform()) as usize];
-    se3::twist(noise.at(2).normals().normalize() * angle, noise.at(3).normals())
+    se3::twist(noise.at(2).normals::<3>().normalize() * angle, noise.at(3).normals())
 }
 
 fn pose(noise: Noise) -> Pose {
@@ -81,7 +81,7 @@ fn a_million_products_stay_on_the_group() {
 fn a_centre_moves_with_its_poses() {
     for noise in cases().take(300) {
         let (centre, shift) = (pose(noise.named("centre")), pose(noise.named("shift")));
-        let poses: Vec<_> = (0..7).map(|index| se3::plus(&centre, &(noise.at(index).normals() * 0.1))).collect();
+        let poses: Vec<_> = (0..7).map(|index| se3::plus(&centre, &(noise.at(index).normals::<6>() * 0.1))).collect();
         let moved: Vec<_> = poses.iter().map(|pose| shift * pose).collect();
         for of in [average::mean, average::median, |poses: &[Pose]| average::huber(poses, 0.1, 0.1)] {
             assert_same(&of(&moved).unwrap(), &(shift * of(&poses).unwrap()), 1e-9);
@@ -92,7 +92,7 @@ fn a_centre_moves_with_its_poses() {
 #[test]
 fn going_back_by_the_radial_distance_ends_on_a_superquadrics_surface() {
     for noise in cases() {
-        let semi_axes: Vector3<f64> = noise.at(0).normals().map(f64::exp);
+        let semi_axes: Vector3<f64> = noise.at(0).normals::<3>().map(f64::exp);
         let shape = Superquadric { semi_axes, exponents: [1, 2].map(|index| 0.05 + 1.95 * noise.at(index).uniform()) };
         let point = noise.at(3).normals::<3>() * noise.at(4).normal().exp();
         let surface = Point3::from(point - point.normalize() * shape.radial_distance(&point.into()));

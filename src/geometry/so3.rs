@@ -82,7 +82,7 @@ pub fn from_rpy([roll, pitch, yaw]: [f64; 3]) -> UnitQuaternion<f64> {
 }
 
 /// The orientation of an optical frame (x right, y down) that looks along `forward` with the world's z up.
-pub fn looking_along(forward: &Vector3<f64>) -> Option<UnitQuaternion<f64>> {
+pub(crate) fn looking_along(forward: &Vector3<f64>) -> Option<UnitQuaternion<f64>> {
     let z = forward.try_normalize(1e-12)?;
     let x = z.cross(&Vector3::z()).try_normalize(1e-9).unwrap_or(-Vector3::y());
     Some(UnitQuaternion::from_basis_unchecked(&[x, z.cross(&x), z]))

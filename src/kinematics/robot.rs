@@ -92,7 +92,7 @@ impl Axis {
     }
 
     #[inline]
-    pub(super) fn motion(&self, positions: &[f64]) -> Pose {
+    fn motion(&self, positions: &[f64]) -> Pose {
         let position = self.position(positions);
         match self.kind {
             JointKind::Revolute => {
@@ -103,7 +103,7 @@ impl Axis {
     }
 
     /// The twist that unit speed of the driving joint makes.
-    fn screw(&self) -> Twist {
+    pub fn screw(&self) -> Twist {
         let direction = self.direction.into_inner() * self.multiplier;
         match self.kind {
             JointKind::Revolute => se3::twist(direction, Vector3::zeros()),
@@ -116,6 +116,17 @@ impl Link {
     /// What the link looks like: its visuals, or its collision shapes where it has none.
     pub fn appearance(&self) -> &[Part] {
         if self.visuals.is_empty() { &self.collisions } else { &self.visuals }
+    }
+
+    /// Its axes from the last to the first, each with a frame that it passes through, given the link's own pose.
+    pub fn placed_axes(&self, mut pose: Pose, positions: &[f64]) -> impl Iterator<Item = (&Axis, Pose)> {
+        let mut after: Option<&Axis> = None;
+        self.axes.iter().rev().map(move |axis| {
+            if let Some(after) = after.replace(axis) {
+                pose *= after.motion(positions).inverse();
+            }
+            (axis, pose)
+        })
     }
 
     #[inline]

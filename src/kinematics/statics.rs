@@ -22,20 +22,17 @@ impl Statics {
         self.loads.resize(robot.links.len(), Default::default());
         torques.fill(0.0);
         for (index, link) in robot.links.iter().enumerate().rev() {
-            let (mut frame, (mut mass, mut moment)) = (self.root_from_link[index], self.loads[index]);
+            let (frame, (mut mass, mut moment)) = (self.root_from_link[index], self.loads[index]);
             if let Some(inertial) = &link.inertial {
                 mass += inertial.mass;
                 moment += (frame * inertial.link_from_centre).translation.vector * inertial.mass;
             }
-            for (place, axis) in link.axes.iter().enumerate().rev() {
+            for (axis, frame) in link.placed_axes(frame, positions) {
                 let load = match axis.kind {
                     JointKind::Revolute => (moment - frame.translation.vector * mass).cross(gravity),
                     JointKind::Prismatic => gravity * mass,
                 };
                 torques[axis.joint] -= axis.multiplier * (frame * axis.direction).dot(&load);
-                if place > 0 {
-                    frame *= axis.motion(positions).inverse();
-                }
             }
             if let Some((carried, their_moment)) = link.parent.map(|parent| &mut self.loads[parent]) {
                 (*carried, *their_moment) = (*carried + mass, *their_moment + moment);

@@ -9,7 +9,7 @@ use super::checkpoint::StateTypes;
 use super::clock::{Cadence, Clock};
 use super::events::{Listeners, Played, Retune, Script};
 use super::registry::{Installer, Registry};
-use super::roles::{self, Scorer};
+use super::roles::{self, Jury, Scorer};
 use super::schedule::Needs;
 use super::signals::Recorder;
 use super::{Noise, bodies, physics, schedule};
@@ -28,8 +28,8 @@ parameters! {
     }
 }
 
-/// The world's entities, in the order in which they were asked for.
-#[derive(Resource, Default)]
+/// The ECS entity of each of the scenario's, kept for the next build.
+#[derive(Resource)]
 struct Spawned(Vec<Entity>);
 
 /// A world under construction. Boards are indexed like the scenario's entities, of which the bodies come first.
@@ -40,7 +40,6 @@ pub struct Builder<'a> {
     pub state: StateTypes,
     /// The ECS entity of each of the scenario's.
     pub entities: Vec<Entity>,
-    spawned: usize,
     pub listeners: Listeners,
     pub cadences: Vec<Cadence>,
     pub scorers: Vec<Scorer>,
@@ -62,11 +61,15 @@ impl<'a> Builder<'a> {
         noise: Noise,
     ) -> Result<Self, Error> {
         let count = scenario.entities.len();
+        if !world.contains_resource::<Spawned>() {
+            let spawned = Spawned((0..count).map(|_| world.spawn_empty().id()).collect());
+            world.insert_resource(spawned);
+        }
+        let entities = world.resource::<Spawned>().0.clone();
         let mut builder = Self {
             scenario,
             registry,
-            entities: Vec::new(),
-            spawned: 0,
+            entities,
             world,
             state: StateTypes::default(),
             listeners: Listeners(vec![Vec::new(); count]),
@@ -78,7 +81,6 @@ impl<'a> Builder<'a> {
             needs: Needs::default(),
             used: vec![false; registry.installers.len()],
         };
-        builder.entities = (0..count).map(|_| builder.spawn()).collect();
         bodies::spawn(&mut builder)?;
         builder.needs.dynamics = physics::spawn(&mut builder)?;
         roles::wire(&mut builder)?;
@@ -93,16 +95,6 @@ impl<'a> Builder<'a> {
         builder.world.insert_resource(std::mem::take(&mut builder.listeners));
         builder.world.get_resource_or_insert_with(|| Recorder { capacity: 0, signals: vec![Vec::new(); count] });
         Ok(builder)
-    }
-
-    /// The next entity: the one that an earlier build had at this point, or else a new one.
-    pub fn spawn(&mut self) -> Entity {
-        self.spawned += 1;
-        self.world.get_resource_or_init::<Spawned>().0.get(self.spawned - 1).copied().unwrap_or_else(|| {
-            let entity = self.world.spawn_empty().id();
-            self.world.resource_mut::<Spawned>().0.push(entity);
-            entity
-        })
     }
 
     pub fn schedule(&self) -> Schedule {
@@ -175,6 +167,9 @@ impl<'a> Builder<'a> {
             .extend(known.clone().filter(|metric| metric.default_for.contains(&entity.kind)).map(|metric| metric.name));
         let listed = Common::read(&entity.values).metrics;
         let names = listed.as_ref().map_or(usual, |names| names.iter().map(String::as_str).collect());
+        if self.ever_enabled(index) && !names.is_empty() {
+            Jury::attach(self, index);
+        }
         for (position, name) in names.iter().enumerate() {
             if known.clone().all(|metric| metric.name != *name) {
                 let help = suggestion(name, known.map(|metric| metric.name));

@@ -18,7 +18,6 @@ pub(super) struct Installer {
     pub name: &'static str,
     /// Gives the scenario's entity with this index its component.
     pub spawn: fn(&mut Builder, usize) -> Result<(), Error>,
-    /// `None` for a choice that does nothing.
     pub system: Option<fn() -> StagedSystem>,
     /// The metrics that the method reports by default.
     pub metrics: &'static [&'static str],
@@ -33,15 +32,12 @@ impl Installer {
         system: fn() -> StagedSystem,
         metrics: &'static [&'static str],
     ) -> Self {
-        Self {
-            selector,
-            kinds,
-            name: M::NAME,
-            spawn: roles::spawn::<M>,
-            system: Some(system),
-            metrics,
-            default_for: &[],
-        }
+        Self { spawn: roles::spawn::<M>, system: Some(system), metrics, ..Self::idle::<M>(selector, kinds) }
+    }
+
+    /// A choice with no component and no system.
+    pub fn idle<M: Method>(selector: &'static str, kinds: &'static [Kind]) -> Self {
+        Self { selector, kinds, name: M::NAME, spawn: |_, _| Ok(()), system: None, metrics: &[], default_for: &[] }
     }
 }
 
@@ -91,7 +87,7 @@ impl Registry {
         });
         let schema = Schema { general: Section::of(General::declare()), sections };
         Self { schema: Arc::new(schema), installers: Vec::new(), assets: Assets::default() }
-            .add::<motion::Still>(motion::still())
+            .add::<motion::Still>(Installer::idle::<motion::Still>("motion", motion::KINDS))
     }
 
     /// Adds a kind of camera or other sensor, chosen by `sensor = "NAME"`.

@@ -8,7 +8,7 @@ use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs, Singl
 use bevy_ecs::system::ScheduleSystem;
 
 use super::clock::Clock;
-use super::{bodies, events, physics};
+use super::{bodies, events, physics, roles};
 
 /// The parts of a tick, in order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -57,7 +57,7 @@ pub fn build(needs: Needs, methods: impl IntoIterator<Item = StagedSystem>) -> S
         Some((Sense, bodies::place.into_configs())),
         Some((Sense, bodies::read_encoders.into_configs())),
     ];
-    let after = [(Control, bodies::actuate.into_configs())];
+    let after = [(Control, bodies::actuate.into_configs()), (Record, roles::observe.into_configs())];
 
     let mut schedule = Schedule::default();
     schedule

@@ -180,6 +180,12 @@ impl Signals<'_> {
 
     #[inline]
     fn publish(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64], figure: Option<Figure>) {
+        if self.wanted() {
+            self.keep(name, unit, values, deviations, figure);
+        }
+    }
+
+    fn keep(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64], figure: Option<Figure>) {
         let Some(kept) = &mut self.kept else { return };
         let (width, banded, from_metric) = (values.len(), !deviations.is_empty(), self.from_metric);
         let fresh = || Signal {

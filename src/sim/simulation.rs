@@ -205,7 +205,7 @@ impl Simulation {
 
     /// The values of [`Simulation::scores`] alone.
     pub(crate) fn values(&self) -> impl Iterator<Item = Option<f64>> {
-        self.scorers.iter().map(|scorer| (scorer.value)(&self.world, scorer.entity).filter(|value| value.is_finite()))
+        self.scorers.iter().map(|scorer| scorer.value(&self.world).filter(|value| value.is_finite()))
     }
 
     /// The latest estimate of the estimator with this name.

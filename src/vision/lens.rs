@@ -68,6 +68,7 @@ impl Lens {
     }
 
     /// The derivative of [`Lens::project`] by the point.
+    #[inline]
     pub fn jacobian(&self, point: &Point3<f64>) -> Matrix2x3<f64> {
         self.distortion.jacobian(point).map_with_location(|row, _, value| value * self.focal[row])
     }

@@ -3,7 +3,7 @@
 use super::{Mean, metric};
 use crate::geometry::Twist;
 use crate::scenario::Kind;
-use crate::sim::{Frame, ImageModel, Method, Metric, Observation, Signals};
+use crate::sim::{ImageModel, Method, Metric, Observation, Signals};
 use crate::{parameters, starts_from_default};
 
 parameters! {
@@ -26,9 +26,11 @@ impl JacobianError {
     fn relative_error(&mut self, model: &ImageModel, seen: &Observation) -> Option<f64> {
         let (truth, joints) = (&seen.truth, seen.truth.joints(model.robot));
         let (link, _) = seen.model.mount(model.object, model.robot)?;
-        let link_from_object = truth.pose(Frame { body: model.robot, link }).inv_mul(&truth.pose(model.object));
+        self.twists.clear();
         self.twists.resize(joints.len(), Twist::zeros());
-        truth.body(model.robot).robot.jacobian(link, &link_from_object, joints, &mut self.twists);
+        truth
+            .body(model.robot)
+            .for_each_screw(link, &truth.pose(model.object), |joint, screw| self.twists[joint] += screw);
 
         let (lens, camera_from_object) =
             (truth.lens(model.camera)?, truth.pose(model.camera).inv_mul(&truth.pose(model.object)));

@@ -29,10 +29,8 @@ impl Metric for FinalAxisError {
 
     fn observe(&mut self, settings: &AxisSettings, seen: &Observation, _: &mut Signals) {
         self.0 = seen.goal.map(|goal| {
-            let wanted = seen.truth.pose(goal.target) * goal.target_from_goal;
-            (seen.truth.pose(goal.frame).translation.vector - wanted.translation.vector)
-                .dot(&nalgebra::Vector3::from(settings.axis).normalize())
-                .abs()
+            let miss = seen.truth.pose(goal.frame).translation.vector - goal.pose(&seen.truth).translation.vector;
+            miss.dot(&nalgebra::Vector3::from(settings.axis).normalize()).abs()
         });
     }
 

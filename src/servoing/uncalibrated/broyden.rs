@@ -187,8 +187,10 @@ mod tests {
         let settings = Settings::default();
         let step = |memory: &mut Memory, count: u64, noise: Noise| {
             let moving = if count % 20_000 < 1000 { 6 } else { 2 };
-            memory
-                .advance(&noise.normals().map_with_location(|row, _, z| 8.0 * z * f64::from(row < moving)), &settings);
+            memory.advance(
+                &noise.normals::<6>().map_with_location(|row, _, z| 8.0 * z * f64::from(row < moving)),
+                &settings,
+            );
         };
         assert_stays_positive(&mut fresh(1, 1.0).memories[0], step, |memory| memory.d);
     }

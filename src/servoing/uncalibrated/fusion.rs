@@ -36,12 +36,12 @@ impl Information {
     pub fn of<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
         let mut sum = Self::default();
         for row in rows {
-            for axis in 0..2 {
-                let gradient = row.slope.row(axis).transpose();
-                let weighted = gradient * row.variance[axis].recip();
-                sum.matrix += weighted * gradient.transpose();
-                sum.vector += weighted * row.error[axis];
+            let [u, v] = [0, 1].map(|axis| row.slope.row(axis).transpose());
+            let (weighted_u, weighted_v) = (u * row.variance.x.recip(), v * row.variance.y.recip());
+            for (joint, mut column) in sum.matrix.column_iter_mut().enumerate() {
+                column += weighted_u * u[joint] + weighted_v * v[joint];
             }
+            sum.vector += weighted_u * row.error.x + weighted_v * row.error.y;
         }
         sum
     }

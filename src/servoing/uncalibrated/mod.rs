@@ -173,12 +173,8 @@ impl Uncalibrated {
         }
     }
 
-    fn total_weight(&self) -> f64 {
-        self.cameras.iter().map(Camera::weight).sum::<f64>().max(f64::MIN_POSITIVE)
-    }
-
     fn publish(&mut self, step: &Joints, signals: &mut Signals) {
-        let total = self.total_weight();
+        let total = self.cameras.iter().map(Camera::weight).sum::<f64>().max(f64::MIN_POSITIVE);
         let mut for_each_camera = |name, unit, value: &dyn Fn(&Camera) -> f64| {
             self.scratch.iter_mut().zip(&self.cameras).for_each(|(entry, camera)| *entry = value(camera));
             signals.vector(name, unit, &self.scratch);
@@ -231,17 +227,18 @@ impl Controller for Uncalibrated {
     }
 
     fn image_models(&self, models: &mut Vec<ImageModel>) {
-        let total = self.total_weight();
         for (index, camera) in self.cameras.iter().enumerate().filter(|_| self.last.is_some()) {
             if models.len() == index {
                 models.push(ImageModel::new(camera.body, self.object, self.arm.robot, &self.arm.moved, self.points));
             }
             let model = &mut models[index];
-            (model.weight, model.r_trace) = (camera.weight() / total, camera.r_trace());
+            (model.weight, model.r_trace) = (camera.weight(), camera.r_trace());
             for (point, columns) in model.columns.chunks_mut(self.arm.moved.len()).enumerate() {
-                let slope = camera.jacobian.slope(point).unwrap_or_default();
-                columns.iter_mut().zip(slope.column_iter()).for_each(|(to, from)| *to = from.map(f64::to_degrees));
+                let slope = camera.jacobian.slope(point).unwrap_or_default() * 1_f64.to_degrees();
+                columns.iter_mut().zip(slope.data.0).for_each(|(to, from)| *to = from.into());
             }
         }
+        let total = models.iter().map(|model| model.weight).sum::<f64>().max(f64::MIN_POSITIVE);
+        models.iter_mut().for_each(|model| model.weight /= total);
     }
 }

@@ -99,6 +99,16 @@ impl Body {
             robot,
         }
     }
+
+    /// Visits the terms of the Jacobian of a frame that `link` carries: each joint, and the frame's twist at its unit speed.
+    pub fn for_each_screw(&self, link: usize, world_from_frame: &Pose, mut visit: impl FnMut(usize, Twist)) {
+        for link in std::iter::successors(Some(link), |link| self.robot.links[*link].parent) {
+            for (axis, pose) in self.robot.links[link].placed_axes(self.world_from_link[link], &self.present_positions)
+            {
+                visit(axis.joint, se3::transform(&world_from_frame.inv_mul(&pose), &axis.screw()));
+            }
+        }
+    }
 }
 
 /// A force at a point where two links touch.
@@ -186,15 +196,12 @@ impl<'a> Truth<'a> {
         let (world_from_frame, mut total) = (self.pose(frame), Twist::zeros());
         for here in std::iter::successors(Some(frame), |here| self.body(here.body).parent) {
             let body = self.body(here.body);
-            if body.twist == Twist::zeros() && (here.link == 0 || body.speeds.iter().all(|speed| *speed == 0.0)) {
-                continue;
+            if body.speeds.iter().any(|speed| *speed != 0.0) {
+                body.for_each_screw(here.link, &world_from_frame, |joint, screw| total += screw * body.speeds[joint]);
             }
-            let here_from_frame = self.pose(here).inv_mul(&world_from_frame);
-            let root_from_frame =
-                body.robot.for_each_screw(here.link, &here_from_frame, &body.present_positions, |joint, screw| {
-                    total += screw * body.speeds[joint];
-                });
-            total += se3::transform(&root_from_frame.inverse(), &body.twist);
+            if body.twist != Twist::zeros() {
+                total += se3::transform(&world_from_frame.inv_mul(&body.world_from_link[0]), &body.twist);
+            }
         }
         total
     }

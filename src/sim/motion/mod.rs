@@ -23,6 +23,9 @@ use super::{BodyId, Commands, Method, Noise};
 use crate::geometry::{Pose, Twist, se3};
 use crate::scenario::Kind;
 
+/// The kinds of entity that can have a motion.
+pub(super) const KINDS: &[Kind] = &[Kind::Robot, Kind::Object, Kind::Camera];
+
 /// A body at one step of the truth.
 pub struct Moment<'a> {
     /// How long the body has been moving.
@@ -100,21 +103,6 @@ pub(super) fn installer<M: Motion>() -> Installer {
             builder.attach(index, Progress::default(), |_, _, _, _| {});
             super::roles::spawn::<M>(builder, index)
         },
-        name: M::NAME,
-        system: Some(|| (Stage::Move, steer::<M>.into_configs())),
-        ..still()
-    }
-}
-
-/// A body with no motion needs no component and no system.
-pub(super) fn still() -> Installer {
-    Installer {
-        selector: "motion",
-        kinds: &[Kind::Robot, Kind::Object, Kind::Camera],
-        name: Still::NAME,
-        spawn: |_, _| Ok(()),
-        system: None,
-        metrics: &[],
-        default_for: &[],
+        ..Installer::new::<M>("motion", KINDS, || (Stage::Move, steer::<M>.into_configs()), &[])
     }
 }

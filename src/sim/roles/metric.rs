@@ -1,14 +1,15 @@
 //! Metrics, which compare with the truth and give one number per trial.
 
+use std::any::Any;
+
 use bevy_ecs::prelude::*;
 
 use super::{Estimate, Goal, ImageModel, Instance, Method, Outputs, Wiring};
-use crate::scenario::{Error, Kind, Values};
+use crate::scenario::{Error, Kind, Parameters, Values};
 use crate::sim::bodies::Scene;
 use crate::sim::build::Builder;
 use crate::sim::clock::{Clock, Nanos, nanos, seconds};
 use crate::sim::registry::Installer;
-use crate::sim::schedule::Stage;
 use crate::sim::sensors::Readings;
 use crate::sim::signals::Recorder;
 use crate::sim::{BodyId, Model, Reading, Signals, Truth, Unseen};
@@ -85,11 +86,53 @@ impl<'a> Observation<'a> {
     }
 }
 
-/// Ties a metric's entity to its subject's.
-#[derive(Component)]
-struct Watches {
-    subject: Entity,
+/// A metric with its settings, whatever its type.
+trait Judge: Any + Send + Sync {
+    fn observe(&mut self, observation: &Observation, signals: &mut Signals);
+    fn value(&self) -> Option<f64>;
+    fn copy(&self) -> Box<dyn Judge>;
+}
+
+impl<M: Metric> Judge for Instance<M> {
+    fn observe(&mut self, observation: &Observation, signals: &mut Signals) {
+        self.method.observe(&self.settings, observation, signals);
+    }
+
+    fn value(&self) -> Option<f64> {
+        self.method.value()
+    }
+
+    fn copy(&self) -> Box<dyn Judge> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn Judge> {
+    fn clone(&self) -> Self {
+        self.copy()
+    }
+}
+
+/// One entity's metrics. They share a system and an [`Observation`], because most do less work than either costs.
+#[derive(Component, Clone)]
+pub struct Jury {
+    judges: Vec<Box<dyn Judge>>,
     warm_up: Nanos,
+}
+
+impl Jury {
+    /// Gives the entity a jury with no metric yet.
+    pub fn attach(builder: &mut Builder, subject: usize) {
+        let jury = Self { judges: Vec::new(), warm_up: nanos(builder.scenario.general.warm_up) };
+        builder.attach(subject, jury, |_, _, _, _| {});
+        builder.cadences.push(builder.wiring(subject).cadence);
+    }
+
+    fn retune<M: Metric>(world: &mut World, subject: Entity, values: &Values, _: &str) {
+        let Some(mut jury) = world.get_mut::<Self>(subject) else { return };
+        let instances = jury.judges.iter_mut().filter_map(|judge| (&mut **judge as &mut dyn Any).downcast_mut());
+        instances.for_each(|instance: &mut Instance<M>| instance.settings = M::Settings::read(values));
+    }
 }
 
 /// How to read one metric out of a world.
@@ -98,25 +141,27 @@ pub struct Scorer {
     pub name: &'static str,
     pub unit: &'static str,
     pub is_rate: bool,
-    pub entity: Entity,
-    pub value: fn(&World, Entity) -> Option<f64>,
+    entity: Entity,
+    seat: usize,
 }
 
-fn observe<M: Metric>(
-    mut metrics: Query<(&Watches, &mut Instance<M>)>,
-    subjects: Query<&Wiring>,
+impl Scorer {
+    pub fn value(&self, world: &World) -> Option<f64> {
+        world.get::<Jury>(self.entity)?.judges.get(self.seat)?.value()
+    }
+}
+
+pub fn observe(
+    mut subjects: Query<(&Wiring, &mut Jury)>,
     (clock, scene, model): (Res<Clock>, Res<Scene>, Res<Model>),
     (outputs, readings): (Res<Outputs>, Res<Readings>),
     mut recorder: ResMut<Recorder>,
 ) {
-    for (watches, instance) in &mut metrics {
-        let Some(subject) = subjects.get(watches.subject).ok().filter(|subject| subject.due(&clock).is_some()) else {
-            continue;
-        };
+    for (subject, mut jury) in subjects.iter_mut().filter(|(subject, _)| subject.due(&clock).is_some()) {
         let (output, time) = (&outputs.0[subject.index], clock.seconds());
         let observation = Observation {
             time,
-            warm: clock.now >= watches.warm_up,
+            warm: clock.now >= jury.warm_up,
             truth: Truth(&scene),
             model: &model,
             body: subject.body,
@@ -131,15 +176,14 @@ fn observe<M: Metric>(
             outputs: &outputs,
             now: clock.now,
         };
-        let Instance { settings, method } = instance.into_inner();
         let mut signals = recorder.of(subject.index, time);
         signals.from_metric = true;
-        method.observe(settings, &observation, &mut signals);
+        jury.judges.iter_mut().for_each(|judge| judge.observe(&observation, &mut signals));
     }
 }
 
 fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> {
-    let declared = builder.declared(subject);
+    let (declared, entity) = (builder.declared(subject), builder.entities[subject]);
     if !M::SUBJECTS.contains(&declared.kind) {
         let kinds: Vec<_> = M::SUBJECTS.iter().map(|kind| kind.section()).collect();
         let cause = format!("`{}` is not a metric of {}", M::NAME, declared.kind.section());
@@ -151,23 +195,16 @@ fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> 
     if M::READS_IMAGE_MODELS {
         builder.world.resource_mut::<Outputs>().0.iter_mut().for_each(|output| output.image_models = Some(Vec::new()));
     }
-    let watches = Watches { subject: builder.entities[subject], warm_up: nanos(builder.scenario.general.warm_up) };
-    let entity = builder.spawn();
-    builder.world.entity_mut(entity).insert((watches, instance));
-    builder.state.include::<Instance<M>>();
-    builder.cadences.push(builder.wiring(subject).cadence);
     if let Some(table) = table {
-        builder.listeners.0[table].push((entity, Instance::<M>::retune));
+        builder.listeners.0[table].push((entity, Jury::retune::<M>));
     }
-    let value = |world: &World, entity| world.get::<Instance<M>>(entity)?.method.value();
-    builder.scorers.push(Scorer { subject, name: M::NAME, unit: M::UNIT, is_rate: M::IS_RATE, entity, value });
+    let mut jury = builder.world.get_mut::<Jury>(entity).expect("an entity has its jury before its metrics");
+    let seat = jury.judges.len();
+    jury.judges.push(Box::new(instance));
+    builder.scorers.push(Scorer { subject, name: M::NAME, unit: M::UNIT, is_rate: M::IS_RATE, entity, seat });
     Ok(())
 }
 
 pub fn installer<M: Metric>() -> Installer {
-    Installer {
-        spawn: spawn::<M>,
-        default_for: M::DEFAULT_FOR,
-        ..Installer::new::<M>("metric", &[Kind::Metric], || (Stage::Record, observe::<M>.into_configs()), &[])
-    }
+    Installer { spawn: spawn::<M>, default_for: M::DEFAULT_FOR, ..Installer::idle::<M>("metric", &[Kind::Metric]) }
 }

@@ -5,7 +5,7 @@ use super::pixel_errors::PixelErrors;
 use super::pose_outliers::PoseOutliers;
 use super::sight::{Sight, View};
 use crate::sim::{BodyId, Capture, Method, Sensor, Signals};
-use crate::vision::{Correspondence, Lens, Pixel, PoseFit, Tag, square_poses};
+use crate::vision::{Correspondence, Lens, PoseFit, Tag, square_poses};
 use crate::{choices, parameters, starts_from_default};
 
 choices! {
@@ -33,8 +33,8 @@ pub type DepthOracle = Detector<true>;
 pub struct Detector<const ORACLE: bool> {
     /// The corners found on the present object, four to a tag.
     corners: Vec<Correspondence>,
-    /// Each of those tags' index and stated pixel noise.
-    tags: Vec<(usize, f64)>,
+    /// Those tags' indices.
+    tags: Vec<usize>,
 }
 
 impl<const ORACLE: bool> Method for Detector<ORACLE> {
@@ -74,40 +74,43 @@ impl<const ORACLE: bool> Detector<ORACLE> {
     fn detect(&mut self, errors: &PixelErrors, capture: &Capture, view: &View, object: BodyId, reading: &mut Reading) {
         let [noise, lasting] =
             [capture.noise, capture.lasting_noise].map(|noise| noise.at(capture.truth.body(object).noise));
-        let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
-        let at_rest = errors.stated(0.0);
-        let measure = |reading: &mut Reading, point: usize, exact: Pixel| {
-            let speed = relative.as_ref().map_or(0.0, |relative| view.image_speed(point, relative));
-            let stated = if speed == 0.0 { at_rest } else { errors.stated(speed) };
-            let draw = if errors.shared_noise { 0 } else { point as u64 };
-            let pixel = errors.corrupt(exact, speed, capture.time, noise.at(draw), lasting.at(point as u64));
-            reading.add_point(object, point, pixel, stated).depth = ORACLE.then(|| view.in_camera(point).z);
-            (pixel, stated)
-        };
+        let first = reading.points.len();
+        let stated = errors.stated(0.0);
         for point in 0..view.features.loose_points() {
             match view.point(point) {
-                Ok(exact) => _ = measure(reading, point, exact),
+                Ok(exact) => _ = reading.add_point(object, point, exact, stated),
                 Err(reason) => reading.add_miss(object, point, reason),
             }
         }
-        self.corners.clear();
+        let first_corner = reading.points.len();
         self.tags.clear();
         for (index, tag) in view.features.tags.iter().enumerate() {
             match view.tag(tag) {
                 Ok(pixels) => {
-                    let measured: [_; 4] =
-                        std::array::from_fn(|corner| measure(reading, tag.corners[corner], pixels[corner]));
-                    self.corners.extend(
-                        tag.corners
-                            .iter()
-                            .zip(measured)
-                            .map(|(point, (pixel, _))| (view.features.points[*point], pixel)),
-                    );
-                    self.tags.push((index, measured.iter().map(|(_, stated)| stated / 4.0).sum()));
+                    self.tags.push(index);
+                    tag.corners
+                        .iter()
+                        .zip(pixels)
+                        .for_each(|(point, exact)| _ = reading.add_point(object, *point, exact, stated));
                 }
                 Err(reason) => tag.corners.iter().for_each(|point| reading.add_miss(object, *point, reason)),
             }
         }
+
+        let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
+        for seen in &mut reading.points[first..] {
+            let mut speed = 0.0;
+            if let Some(relative) = &relative {
+                speed = view.image_speed(seen.point, relative);
+                seen.deviation = errors.stated(speed);
+            }
+            let draw = if errors.shared_noise { 0 } else { seen.point as u64 };
+            seen.pixel = errors.corrupt(seen.pixel, speed, capture.time, noise.at(draw), lasting.at(seen.point as u64));
+            seen.depth = ORACLE.then(|| view.in_camera(seen.point).z);
+        }
+        self.corners.clear();
+        self.corners
+            .extend(reading.points[first_corner..].iter().map(|seen| (view.features.points[seen.point], seen.pixel)));
     }
 
     fn solve(
@@ -123,10 +126,13 @@ impl<const ORACLE: bool> Detector<ORACLE> {
             (Solve::Tag, Some(lens)) => (1, lens),
             _ => return,
         };
-        for (tags, corners) in self.tags.chunks(together).zip(self.corners.chunks(4 * together)) {
-            let stated = tags.iter().map(|(_, stated)| stated).sum::<f64>() / tags.len() as f64;
-            let noise = capture.noise.at(capture.truth.body(object).noise).at(tags[0].0 as u64);
-            let tags = tags.iter().map(|(tag, _)| &view.features.tags[*tag]);
+        // The corners are the last of the reading's points.
+        let firsts = (reading.points.len() - self.corners.len()..).step_by(4 * together);
+        for ((tags, corners), first) in self.tags.chunks(together).zip(self.corners.chunks(4 * together)).zip(firsts) {
+            let deviations = reading.points[first..][..corners.len()].iter().map(|seen| seen.deviation);
+            let stated = deviations.sum::<f64>() / corners.len() as f64;
+            let noise = capture.noise.at(capture.truth.body(object).noise).at(tags[0] as u64);
+            let tags = tags.iter().map(|tag| &view.features.tags[*tag]);
             if let Some(fit) = fit_tags(calibration, tags, corners, solver.refine)
                 && let Some(covariance) = fit.covariance(stated)
             {

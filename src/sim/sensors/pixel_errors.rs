@@ -73,7 +73,7 @@ impl PixelErrors {
     }
 
     /// `noise` belongs to this point in this frame, and `lasting` to this point in every frame.
-    #[inline]
+    #[inline(always)]
     pub fn corrupt(&self, exact: Pixel, speed: f64, time: f64, noise: Noise, lasting: Noise) -> Pixel {
         let pixel = if self.noise_px > 0.0 { exact + self.unit_noise(noise) * self.noise_px } else { exact };
         let is_plain = self.blur_time + self.drift_px + self.outlier_rate + self.quantisation_px == 0.0;
@@ -102,7 +102,7 @@ impl PixelErrors {
         pixel
     }
 
-    #[inline]
+    #[inline(always)]
     fn unit_noise(&self, noise: Noise) -> Pixel {
         match self.noise_shape {
             NoiseShape::Bounded => {

@@ -36,7 +36,7 @@ pub struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(sight: &'a Sight, truth: Truth<'a>, camera: BodyId, object: BodyId) -> Option<Self> {
         let features = Some(truth.features(object)).filter(|features| !features.points.is_empty())?;
         let camera_from_object = truth.pose(camera).inv_mul(&truth.pose(object));
@@ -66,13 +66,14 @@ impl<'a> View<'a> {
         pixel.filter(|pixel| self.sight.unbounded_image || self.lens.contains(pixel)).ok_or(Unseen::OutsideImage)
     }
 
+    #[inline(always)]
     fn clear(&self, point: usize) -> Result<(), Unseen> {
         let blocker = || self.truth.blocker(self.camera, &(self.truth.pose(self.object) * self.features.points[point]));
         self.sight.occlusion.then(blocker).flatten().map_or(Ok(()), |body| Err(Unseen::Occluded(body)))
     }
 
     /// The exact pixel of a point that is not part of a tag.
-    #[inline]
+    #[inline(always)]
     pub fn point(&self, point: usize) -> Result<Pixel, Unseen> {
         let pixel = self.projected(point)?;
         self.clear(point).map(|()| pixel)
