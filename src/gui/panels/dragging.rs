@@ -3,7 +3,7 @@
 use bevy_egui::egui::{Pos2, Vec2};
 use nalgebra::{Point3, UnitQuaternion, Vector3};
 
-use super::annotations::Canvas;
+use super::canvas::Canvas;
 use super::what_if::{to_value, to_vector};
 use crate::gui::session::Session;
 use crate::scenario::Kind;

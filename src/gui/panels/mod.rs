@@ -2,6 +2,8 @@
 
 mod annotations;
 mod cameras;
+mod canvas;
+mod curves;
 mod dialogs;
 mod dragging;
 mod editors;

@@ -6,7 +6,7 @@ use bevy_egui::egui::{
 };
 use nalgebra::Vector2;
 
-use super::annotations::Canvas;
+use super::canvas::Canvas;
 use super::dragging::{Drag, pick};
 use super::series::SIGMAS;
 use super::theme::{FAINT, Legend, SKY, TEXT, round_up};

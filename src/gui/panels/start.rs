@@ -6,7 +6,7 @@ use bevy_egui::egui::{
 };
 
 use super::Workbench;
-use super::annotations::Canvas;
+use super::canvas::Canvas;
 use super::dialogs::Leaving;
 use super::theme::{Legend, SKY};
 use super::viewpoint::Viewpoint;
