@@ -1,33 +1,37 @@
 //! Lessons: steps that each explain something, change one thing, and say what will happen.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use include_dir::include_dir;
 use serde::Deserialize;
+use toml::Spanned;
 
-use crate::experiment::Row;
+use crate::experiment::{Results, Row};
 use crate::formats::bundle::Bundle;
-use crate::formats::{file, text};
-use crate::scenario::{self, Document, Error, Origin};
+use crate::formats::file;
+use crate::scenario::limits::check_count;
+use crate::scenario::{self, DISTRIBUTIONS, Document, Error, Origin, source};
 use crate::{Registry, Simulation, Study};
 
 static BUNDLED: Bundle = Bundle(include_dir!("$CARGO_MANIFEST_DIR/lessons"));
 
-const FORMAT: u32 = 1;
+const MOST_STEPS: usize = 100;
+/// In simulated seconds. A student watches each step to its end.
+const LONGEST_STEP: f64 = 600.0;
 /// The trials behind each expectation.
 const TRIALS: u64 = 8;
 
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lesson {
-    format: Option<u32>,
     pub title: String,
     scenario: String,
     #[serde(default)]
     set: toml::Table,
-    pub steps: Vec<Step>,
+    #[serde(default)]
+    pub steps: Vec<Spanned<Step>>,
     #[serde(skip)]
-    folder: PathBuf,
+    file: Origin,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -80,7 +84,7 @@ pub fn bundled_names() -> Vec<&'static str> {
 
 /// Each path and value, whether the path was written in quotes or with dots.
 fn settings(table: &toml::Table) -> Vec<(String, String)> {
-    let is_draw = |inner: &toml::Table| inner.keys().any(|key| ["uniform", "log_uniform", "normal"].contains(&&**key));
+    let is_draw = |inner: &toml::Table| inner.keys().any(|key| DISTRIBUTIONS.contains(&&**key));
     let flatten = |(key, value): (&String, &toml::Value)| match value.as_table().filter(|inner| !is_draw(inner)) {
         Some(inner) => settings(inner).into_iter().map(|(path, value)| (format!("{key}.{path}"), value)).collect(),
         None => vec![(key.clone(), value.to_string())],
@@ -99,30 +103,47 @@ impl Step {
 impl Lesson {
     /// Reads a bundled lesson or a file, and checks the scenario of each step.
     pub fn open(name: &str, registry: &Registry) -> Result<Self, Error> {
-        let text = match BUNDLED.text(name) {
-            Some(text) => text.into(),
-            None if Path::new(name).exists() => text::read(Path::new(name))?,
-            None => return Err(file::missing(Path::new(name), bundled_names()).into()),
+        let path = Path::new(name);
+        let file = match BUNDLED.text(name) {
+            Some(text) => Origin::of_text(name.into(), text, None),
+            None if path.exists() => source::read_file(path)?,
+            None => return Err(file::missing(path, bundled_names()).into()),
         };
-        let origin = scenario::source(name.into(), &text, PathBuf::new());
-        let lesson: Self = toml::from_str(&text)
-            .map_err(|error| origin.at(error.span().map_or(0, |span| span.start)).error(error.message()))?;
-        if lesson.format.is_some_and(|format| format != FORMAT) || lesson.steps.is_empty() {
-            return Err(origin.error(format!("a lesson has `format = {FORMAT}` and at least one of `[[steps]]`")));
+        Self::read(&file, registry)
+    }
+
+    fn read(file: &Origin, registry: &Registry) -> Result<Self, Error> {
+        let mut table = source::table(file)?;
+        table.get_mut().remove("format");
+        let lesson = Self::deserialize(toml::de::Deserializer::from(table))
+            .map_err(|error| file.at(error.span().map_or(0, |span| span.start)).error(error.message()))?;
+        let lesson = Self { file: file.clone(), ..lesson };
+        let whole = Origin::named(&file.source.name);
+        if lesson.steps.is_empty() {
+            return Err(whole.error("a lesson needs a step").help("start each one with `[[steps]]`"));
         }
-        let lesson = Self { folder: Path::new(name).parent().unwrap_or(Path::new("")).into(), ..lesson };
+        check_count(lesson.steps.len(), MOST_STEPS, "steps", &whole)?;
         for (step, changed) in (0..lesson.steps.len()).flat_map(|step| [(step, false), (step, true)]) {
             let resolved = lesson.source(step, changed, registry).and_then(|source| source.applied()?.resolve());
-            resolved.map_err(|error| Origin::named(name).error(format!("step {}: {error}", step + 1)))?;
+            let duration = resolved.map_err(|error| lesson.error(step, error))?.general.duration;
+            if duration > LONGEST_STEP {
+                let cause = format!("`duration` = {duration} is over a lesson's limit of {LONGEST_STEP} s");
+                return Err(lesson.error(step, cause).help("shorten it, as in `set = { duration = 30 }`"));
+            }
         }
         Ok(lesson)
     }
 
+    fn error(&self, step: usize, cause: impl std::fmt::Display) -> Error {
+        let place = self.file.at(self.steps[step].span().start).place();
+        Origin::named(place).error(format!("step {}: {cause}", step + 1))
+    }
+
     /// What a step runs, before or after its change.
     pub fn source(&self, step: usize, changed: bool, registry: &Registry) -> Result<Source, Error> {
-        let step = &self.steps[step];
+        let step = self.steps[step].get_ref();
         let name = step.scenario.as_ref().unwrap_or(&self.scenario);
-        let path = if scenario::bundled(name).is_some() { name.into() } else { self.folder.join(name) };
+        let path = if scenario::bundled(name).is_some() { name.into() } else { self.file.folder().join(name) };
         let variant = step.change_variant.as_ref().filter(|_| changed).or(step.variant.as_ref());
         let tables = [&self.set, &step.set].into_iter().chain(changed.then_some(&step.change));
         Ok(Source {
@@ -135,54 +156,73 @@ impl Lesson {
     /// Runs every step, and returns each expectation in words with whether it holds.
     pub fn check(&self, registry: &Registry, seed: u64) -> Result<Vec<(String, bool)>, Error> {
         let mut verdicts = Vec::new();
-        for (index, step) in self.steps.iter().enumerate().filter(|(_, step)| !step.expect.is_empty()) {
-            let run = |changed| {
-                let mut study = Study::new(registry, &self.source(index, changed, registry)?.applied()?, &[], &[])?;
-                (study.seed, study.trials) = (seed, TRIALS);
-                study.run(|| {})
-            };
-            let results = [run(false)?, run(true)?];
-            let mut simulation = Simulation::new(&self.source(index, true, registry)?.applied()?.resolve()?, registry)?;
-            simulation.record(1);
-            simulation.run();
-            let unknown =
-                step.plots.iter().filter(|name| simulation.signals().all(|(.., signal)| signal.name() != *name));
-            verdicts
-                .extend(unknown.map(|name| (format!("step {}: there is a signal `{name}` to plot", index + 1), false)));
-            for Expected { subject, metric, min, max, min_ratio, max_ratio } in &step.expect {
-                let mean = |row: &Row| row.summary.mean.filter(|_| row.summary.failed == 0);
-                let [before, after] = results
-                    .each_ref()
-                    .map(|results| results.row("default", subject, metric).and_then(mean).unwrap_or(f64::NAN));
-                let within = |value: f64, min: &Option<f64>, max: &Option<f64>| {
-                    min.is_none_or(|min| value >= min) && max.is_none_or(|max| value <= max)
-                };
-                let holds =
-                    after.is_finite() && within(after, min, max) && within(after / before, min_ratio, max_ratio);
-                verdicts.push((
-                    format!(
-                        "step {}, {}: {metric} of {subject} goes from {before:.3e} to {after:.3e}",
-                        index + 1,
-                        step.change().join(", ")
-                    ),
-                    holds,
-                ));
-            }
+        for step in (0..self.steps.len()).filter(|step| !self.steps[*step].get_ref().expect.is_empty()) {
+            let own = self.check_step(step, registry, seed).map_err(|error| self.error(step, error))?;
+            verdicts.extend(own.into_iter().map(|(claim, holds)| (format!("step {}{claim}", step + 1), holds)));
         }
         Ok(verdicts)
+    }
+
+    fn check_step(&self, index: usize, registry: &Registry, seed: u64) -> Result<Vec<(String, bool)>, Error> {
+        let step = self.steps[index].get_ref();
+        let document = |changed| self.source(index, changed, registry)?.applied();
+        let study = |changed| {
+            let mut study = Study::new(registry, &document(changed)?, &[], &[])?;
+            (study.seed, study.trials) = (seed, TRIALS);
+            Ok::<_, Error>(study)
+        };
+        let (before, after) = (study(false)?, study(true)?);
+        for Expected { subject, metric, .. } in &step.expect {
+            after.check_reported("default", subject, metric, &Origin::default())?;
+        }
+        let results = [before.run(|| {})?, after.run(|| {})?];
+
+        let mut simulation = Simulation::new(&document(true)?.resolve()?, registry)?;
+        simulation.record(1);
+        simulation.run();
+        let unknown = step.plots.iter().filter(|name| simulation.signals().all(|(.., signal)| signal.name() != *name));
+        let unplottable = unknown.map(|name| (format!(": there is a signal `{name}` to plot"), false));
+        let judged = step.expect.iter().map(|expected| expected.judge(&results));
+        Ok(unplottable
+            .chain(judged.map(|(claim, holds)| (format!(", {}: {claim}", step.change().join(", ")), holds)))
+            .collect())
+    }
+}
+
+impl Expected {
+    /// What happened from before the change to after it, and whether that was promised.
+    fn judge(&self, results: &[Results; 2]) -> (String, bool) {
+        let Self { subject, metric, min, max, min_ratio, max_ratio } = self;
+        let mean = |row: &Row| row.summary.mean.filter(|_| row.summary.failed == 0);
+        let [before, after] = results
+            .each_ref()
+            .map(|results| results.row("default", subject, metric).and_then(mean).unwrap_or(f64::NAN));
+        let within = |value: f64, min: &Option<f64>, max: &Option<f64>| {
+            min.is_none_or(|min| value >= min) && max.is_none_or(|max| value <= max)
+        };
+        let holds = after.is_finite() && within(after, min, max) && within(after / before, min_ratio, max_ratio);
+        (format!("{metric} of {subject} goes from {before:.3e} to {after:.3e}"), holds)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scenario::properties::{assert_some_pass_and_the_rest_name, damaged};
 
     #[test]
     fn every_lesson_shows_what_it_says_it_will() {
         let registry = Registry::builtin();
         for name in bundled_names() {
             let lesson = Lesson::open(name, &registry).unwrap_or_else(|error| panic!("{error}"));
-            assert!(lesson.steps.iter().all(|step| !step.expect.is_empty() && step.change().len() == 1), "{name}");
+            assert!(
+                lesson
+                    .steps
+                    .iter()
+                    .map(Spanned::get_ref)
+                    .all(|step| !step.expect.is_empty() && step.change().len() == 1),
+                "{name}"
+            );
             let verdicts = lesson.check(&registry, 0).unwrap_or_else(|error| panic!("{error}"));
             assert!(verdicts.iter().all(|(_, holds)| *holds), "{name}: {verdicts:#?}");
         }
@@ -201,5 +241,19 @@ mod tests {
         let message = |step| open(step).err().unwrap().to_string();
         assert!(message("txet = ''").contains(":4"), "{}", message("txet = ''"));
         assert!(message("change.cameras.camera.dropuot = 1").contains("`dropout`"));
+        assert!(message("set.duration = 1e5").contains(":3:1: step 1: `duration` = 100000 is over a lesson's limit"));
+        assert!(message(&"[[steps]]\n".repeat(100)).contains("101 steps are over the limit of 100"));
+        let mistyped = open("expect = [{ subject = 'camrea', metric = 'availability', min = 0 }]").unwrap();
+        assert!(mistyped.check(&registry, 0).unwrap_err().to_string().contains("did you mean `camera`?"));
+    }
+
+    #[test]
+    fn a_damaged_lesson_is_read_or_refused_by_its_name() {
+        let (registry, names) = (Registry::builtin(), bundled_names());
+        let read = |seed: u64| {
+            let text = damaged(BUNDLED.text(names[seed as usize % names.len()]).unwrap(), seed);
+            Lesson::read(&Origin::of_text("mine.toml".into(), &text, None), &registry).map(drop)
+        };
+        assert_some_pass_and_the_rest_name("mine.toml", (0..600).map(read));
     }
 }

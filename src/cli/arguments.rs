@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::experiment::export::Export;
 use crate::experiment::plan::Shard;
 use crate::panel::Panel;
+use crate::scenario::limits::MOST_TRIALS;
 
 const MOST_SHARDS: u64 = 10_000;
 
@@ -139,7 +140,7 @@ pub struct Run {
     /// A bundled name or a file
     pub scenario: String,
     /// The number of trials of each variant [default: the scenario's]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=100_000_000))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_TRIALS))]
     pub trials: Option<u64>,
     #[command(flatten)]
     pub batch: Batch,
@@ -219,6 +220,13 @@ pub struct Robot {
 
 /// An alias, because clap gives `Vec<Vec<_>>` another meaning.
 type Positions = Vec<(String, f64)>;
+
+/// The script that teaches a shell these commands.
+pub fn completions(shell: clap_complete::Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "servolab", &mut script);
+    String::from_utf8_lossy(&script).into()
+}
 
 pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (path, value) = text.split_once('=').ok_or("write it as PATH=VALUE, such as cameras.hand.noise_px=0.5")?;

@@ -79,18 +79,9 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::FitShape(arguments)) => fit_shape::fit_shape(&arguments),
         Some(Command::Lessons { check: None, .. }) => lessons::list(&registry),
         Some(Command::Lessons { check: Some(name), seed }) => lessons::check(&registry, &name, seed),
-        Some(Command::Schema) => output::print_json(&crate::scenario::json_schema(&registry.schema)),
-        Some(Command::Completions { shell }) => {
-            let mut script = Vec::new();
-            clap_complete::generate(
-                shell,
-                &mut <Arguments as clap::CommandFactory>::command(),
-                "servolab",
-                &mut script,
-            );
-            output::print(&String::from_utf8_lossy(&script))
-        }
-        Some(Command::Reference) => output::print(&crate::scenario::reference(&registry.schema)),
+        Some(Command::Schema) => output::print_json(&scenario::json_schema(&registry.schema)),
+        Some(Command::Completions { shell }) => output::print(&arguments::completions(shell)),
+        Some(Command::Reference) => output::print(&scenario::reference(&registry.schema)),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,7 +1,6 @@
 //! `servolab replay`: logs become a scenario, which runs like any other.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
@@ -10,11 +9,14 @@ use super::arguments::{Window, assignment, borrowed};
 use super::logs::{self, Layouts, Opened, pose_json};
 use super::replay_scenario::{Replay, Stream};
 use super::table::table;
-use super::{Failure, output, summary, window};
+use super::{Failure, output, scenarios, summary, window};
 use crate::calibration::align::{Alignment, Freedom};
 use crate::experiment::export::Export;
 use crate::formats::FileError;
 use crate::{Registry, Study};
+
+/// A stream's name is cut to this many letters.
+const LONGEST_NAME: usize = 60;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -80,7 +82,8 @@ pub fn replay(registry: Registry, arguments: Arguments) -> Result<(), Failure> {
     }
     let study = Study::new(&registry, &document, &[], &borrowed(&arguments.set))?;
     output::warn(&study.warnings());
-    arguments.save.iter().try_for_each(|file| save(file, &text))?;
+    study.check_export(&arguments.export)?;
+    arguments.save.iter().try_for_each(|file| scenarios::create(file, &text))?;
     if arguments.gui {
         output::note(describe(&replay));
         let Arguments { set, json, .. } = arguments;
@@ -136,6 +139,7 @@ fn name(opened: &Opened, earlier: &[Stream]) -> String {
     let stem = opened.path.file_stem().unwrap_or_default().to_string_lossy();
     let source = opened.layout.topic.as_deref().unwrap_or(&stem);
     let mut name = source.replace(|c: char| !c.is_ascii_alphanumeric(), "_").trim_matches('_').to_owned();
+    name.truncate(LONGEST_NAME);
     if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
         name.insert_str(0, "log_");
     }
@@ -143,13 +147,6 @@ fn name(opened: &Opened, earlier: &[Stream]) -> String {
         name += &format!("_{}", earlier.len() + 1);
     }
     name
-}
-
-fn save(file: &Path, text: &str) -> Result<(), FileError> {
-    let written = std::fs::File::create_new(file).and_then(|mut file| file.write_all(text.as_bytes()));
-    written.map_err(|error| FileError::new(file.display(), None, format!("cannot be created: {error}")))?;
-    output::note(format_args!("Wrote {0}. Try `servolab {0}` or `servolab run {0}`.", file.display()));
-    Ok(())
 }
 
 fn stream_json(Stream { name, opened, alignment, difference }: &Stream) -> serde_json::Value {

@@ -9,10 +9,8 @@ use crate::calibration::roughness::Roughness;
 use crate::formats::FileError;
 use crate::geometry::Pose;
 use crate::scenario::ParameterType;
+use crate::scenario::limits::{FASTEST_HZ, LONGEST_RUN};
 
-/// The limits of a scenario's `rate_hz` and `duration`.
-const FASTEST_HZ: f64 = 1e4;
-const LONGEST: f64 = 1e6;
 /// Between sparse poses, the estimate is still judged and drawn this often.
 const SLOWEST_HZ: f64 = 10.0;
 /// More steps than both of these would be spent almost wholly in gaps.
@@ -67,7 +65,7 @@ impl<'a> Replay<'a> {
         }
         // Twice the poses' rate leaves room for jitter in their stamps.
         let rate_hz = (2.0 * fastest).round().clamp(SLOWEST_HZ.min(20.0 * fastest).max(1e-3), FASTEST_HZ);
-        if duration > LONGEST || duration * rate_hz > MOST_STEPS.max(MOST_STEPS_A_POSE * poses) {
+        if duration > LONGEST_RUN || duration * rate_hz > MOST_STEPS.max(MOST_STEPS_A_POSE * poses) {
             return Err(error(format!(
                 "{poses} poses over {duration:.0} s are too long or too sparse for one replay; \
                  check --time-unit, or pick a part with --skip and --duration"

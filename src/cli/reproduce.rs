@@ -61,7 +61,7 @@ fn markdown(checks: &[Check], seed: u64) -> String {
     };
     for check in checks {
         let source = check.reason.iter().fold(check.source.clone(), |source, reason| format!("{source}. {reason}"));
-        let status = format!("{:?}", check.status).to_lowercase();
+        let status = check.status.word();
         let cells = [&check.scenario, &check.claim, &check.accepted, &status, &measured(check), &source];
         text += &format!("| {} |\n", cells.map(|cell| cell.chars().map(plain).collect::<String>()).join(" | "));
     }
@@ -77,13 +77,7 @@ fn describe(checks: &[Check]) -> String {
         for check in checks {
             let cited = std::iter::once(&check.source).chain(&check.reason).filter(|note| !note.is_empty());
             let marks = cited.map(|note| format!("[{}]", notes.insert_full(note).0 + 1)).collect();
-            rows.push(vec![
-                format!("{:?}", check.status).to_lowercase(),
-                check.claim.clone(),
-                check.accepted.clone(),
-                measured(check),
-                marks,
-            ]);
+            rows.push(vec![check.status.word(), check.claim.clone(), check.accepted.clone(), measured(check), marks]);
         }
         let notes: String = notes.iter().zip(1..).map(|(note, number)| format!("[{number}] {note}\n")).collect();
         text += &format!("{}\n{}{notes}\n", checks[0].scenario, table(&rows));

@@ -37,6 +37,8 @@ fn study<'a>(registry: &'a Registry, arguments: &Run) -> Result<Study<'a>, Failu
     study.trials = arguments.trials.or(own.keys.trials.map(|trials| trials as u64)).unwrap_or(study.trials);
     (study.seed, study.shard) = (own.keys.seed as u64, arguments.shard);
     arguments.batch.configure(&mut study);
+    study.check_size(arguments.slurm.unwrap_or(1))?;
+    study.check_export(&arguments.export)?;
     Ok(study)
 }
 

@@ -1,7 +1,7 @@
 //! `servolab list`, `new` and `check`.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 
 use serde_json::json;
 
@@ -32,22 +32,28 @@ pub fn list(registry: &Registry, as_json: bool) -> Result<(), Failure> {
 
 /// A bundled scenario is copied. A file is extended, so that the paths in it keep their meaning.
 pub fn new(registry: &Registry, file: &Path, from: Option<&str>) -> Result<(), Failure> {
-    let named = Origin::named(file.display().to_string());
     let text = match from.map(|name| (name, bundled(name))) {
         None => STARTER.into(),
         Some((_, Some(text))) => text.into(),
         Some((name, None)) => {
             registry.open(name)?;
-            let whole = std::path::absolute(name).map_err(|error| named.error(error.to_string()))?;
+            let whole = std::path::absolute(name).map_err(|error| Origin::named(name).error(error.to_string()))?;
             let folder = std::path::absolute(file).ok().and_then(|file| file.parent().map(Path::to_owned));
             let path = folder.and_then(|folder| whole.strip_prefix(folder).ok()).unwrap_or(&whole);
-            format!("format = 1\nextends = {}\n", Value::Text(path.display().to_string()))
+            // Every system reads forward slashes.
+            format!("format = 1\nextends = {}\n", Value::Text(path.display().to_string().replace(MAIN_SEPARATOR, "/")))
         }
     };
+    create(file, &text)
+}
+
+/// Writes a scenario to a file that must not exist yet.
+pub fn create(file: &Path, text: &str) -> Result<(), Failure> {
+    let named = Origin::named(file.display().to_string());
     let mut created = std::fs::File::create_new(file).map_err(|error| match error.kind() {
-        std::io::ErrorKind::AlreadyExists => {
-            named.error("it already exists").help("choose another name, or remove it first")
-        }
+        std::io::ErrorKind::AlreadyExists => named
+            .error("it cannot be created, because it already exists")
+            .help("choose another name, or remove it first"),
         _ => named.error(format!("it cannot be created: {error}")).help("check that its folder exists"),
     })?;
     created.write_all(text.as_bytes()).map_err(|error| Failure::Stopped(format!("{}: {error}", file.display())))?;

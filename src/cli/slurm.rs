@@ -8,6 +8,7 @@ use super::{Failure, output};
 use crate::Study;
 use crate::experiment::plan::Shard;
 use crate::experiment::text::command;
+use crate::scenario::Origin;
 
 /// `path` as text that a script can hold.
 fn word(path: std::io::Result<PathBuf>) -> Result<String, Failure> {
@@ -36,8 +37,8 @@ fn script(study: &Study, arguments: &Run, count: u64, out: &str, shards: &str) -
     let jobs = arguments.batch.jobs.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".into(), |jobs| jobs.to_string());
     let [here, out, shards, scenario] =
         [&word(std::env::current_dir())?, out, shards, &arguments.scenario].map(|word| command([word]));
-    if arguments.sbatch.iter().any(|option| option.contains(char::is_control)) {
-        return Err(Failure::Stopped("an option for sbatch holds a line break or another control character".into()));
+    if let Some(option) = arguments.sbatch.iter().find(|option| option.contains(char::is_control)) {
+        return Err(Origin::named("sbatch").error(format!("the option {option:?} holds a control character")).into());
     }
     // A submitted job gets them as arguments instead.
     let is_printed = arguments.print_script && !arguments.sbatch.is_empty();

@@ -3,8 +3,7 @@
 use indexmap::IndexSet;
 
 use super::table::table;
-use crate::experiment::plan::label;
-use crate::experiment::units::{grid, shown};
+use crate::experiment::units::grid;
 use crate::experiment::{Comparison, Results, Row};
 
 /// For each case, one table for each kind of subject, then how the methods compare, and the worst trial.
@@ -29,13 +28,9 @@ pub fn describe(results: &Results) -> String {
         text += &comparisons(results, rows);
     }
     if let Some(worst) = results.worst.iter().find(|worst| worst.value.is_none()).or(results.worst.first()) {
-        let (case, value) = (
-            label(&worst.variant, &worst.parameters),
-            worst.value.map_or("failed".into(), |value| shown(value, &worst.unit)),
-        );
         text += &table(&[
             vec![],
-            vec![format!("Worst {} of {} in {case} ({value}):", worst.metric, worst.subject)],
+            vec![format!("Worst {} of {} in {} ({}):", worst.metric, worst.subject, worst.label(), worst.outcome())],
             vec![format!("  {}", worst.command)],
         ]);
     }
@@ -60,13 +55,8 @@ fn comparisons(results: &Results, rows: &[Row]) -> String {
         } else {
             format!("in {}", c.b.variant)
         };
-        let interval = format!("{} to {}", shown(c.ci95[0], &c.unit), shown(c.ci95[1], &c.unit));
-        Some(vec![
-            format!("{} less {against}", c.a.subject),
-            shown(c.difference, &c.unit),
-            interval,
-            c.verdict().into(),
-        ])
+        let [difference, interval] = c.cells();
+        Some(vec![format!("{} less {against}", c.a.subject), difference, interval, c.verdict().into()])
     };
     let heading = vec![format!("paired {}", first.metric), "difference".into(), "95 % interval".into()];
     let lines = own().filter(|c| (&c.kind, &c.metric) == (&first.kind, &first.metric)).filter_map(line);

@@ -1,9 +1,13 @@
 //! `servolab gui`, and `servolab` with no command.
 
+use std::path::Path;
+
 use super::arguments::{Batch, Run, Window, borrowed};
 use super::{Failure, output, run};
+use crate::experiment::disk::has_extension;
+use crate::lesson::Lesson;
 use crate::panel::Panel;
-use crate::scenario::Document;
+use crate::scenario::{Document, Error, Origin};
 use crate::{Registry, Study};
 
 const DEFAULT_SCENARIO: &str = "dual_view_intermittent";
@@ -13,6 +17,9 @@ pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> R
     let scenario = window.scenario.clone().unwrap_or(DEFAULT_SCENARIO.into());
     let document = registry.open(&scenario)?;
     let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings();
+    // Bad input is refused as such, whether or not there is a display.
+    window.lesson.iter().try_for_each(|name| Lesson::open(name, &registry).map(drop))?;
+    window.screenshot.iter().try_for_each(|path| check_picture_path(path))?;
     if !may_run_headless && window.scenario.is_none() && window.screenshot.is_none() && window.lesson.is_none() {
         window.panel.insert(0, Panel::Start);
     }
@@ -35,6 +42,16 @@ pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> R
     run::run(&registry, &Run { scenario, batch, variant: vec![window.variant], set: window.set, ..Run::default() })
 }
 
+fn check_picture_path(path: &Path) -> Result<(), Error> {
+    let cause = match path.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir()) {
+        _ if !has_extension(path, &["png"]) => "a screenshot's name must end in .png".into(),
+        _ if path.is_dir() => "is a folder, not a file".into(),
+        Some(folder) => format!("there is no folder `{}`", folder.display()),
+        None => return Ok(()),
+    };
+    Err(Origin::named(path.display().to_string()).error(cause))
+}
+
 /// Opens a scenario that has already been checked.
 pub fn watch(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
     display_available().map_err(|reason| Failure::Stopped(format!("no display for the window ({reason})")))?;
@@ -53,7 +70,7 @@ fn show(registry: Registry, document: Document, window: Window) -> Result<(), Fa
         source: crate::lesson::Source { document, variant, settings: set },
         seed,
         trial,
-        lesson: lesson.map(|name| crate::lesson::Lesson::open(&name, &registry)).transpose()?,
+        lesson: lesson.map(|name| Lesson::open(&name, &registry)).transpose()?,
         panels: panel,
         size: size.unwrap_or([1280, 720]),
         screenshot: screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY))),

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::plan::Case;
+use super::plan::{Case, is_method};
 use super::statistics::chi_square_bounds;
 use crate::sim::{Signal, Simulation};
 
@@ -40,8 +40,10 @@ pub fn run_tracing(simulation: &mut Simulation, case: &Case) -> Vec<Curve> {
     for moment in 0..MOMENTS {
         simulation.run_until(time(case, moment));
         for (kind, subject, signal) in simulation.signals() {
-            let is_method = matches!(kind.name(), "estimator" | "controller");
-            if !is_method || signal.figure().is_some() || !(signal.is_from_metric() || signal.degrees().is_some()) {
+            if !is_method(kind.name())
+                || signal.figure().is_some()
+                || !(signal.is_from_metric() || signal.degrees().is_some())
+            {
                 continue;
             }
             let curve = curves.entry((kind.name(), subject.into(), signal.name().into())).or_insert_with(|| Curve {

@@ -5,8 +5,10 @@
 
 pub(crate) mod conformance;
 mod curves;
+pub(crate) mod disk;
 pub(crate) mod export;
 pub(crate) mod folder;
+mod limits;
 pub(crate) mod metrics;
 pub(crate) mod plan;
 mod record;

@@ -73,6 +73,11 @@ impl Column {
     }
 }
 
+/// Whether entities of this kind are what a study compares.
+pub fn is_method(kind: &str) -> bool {
+    matches!(kind, "estimator" | "controller")
+}
+
 pub fn names(subject: &str, kind: &str, name: &str) -> bool {
     subject
         .split_once('.')

@@ -1,10 +1,9 @@
 //! The outcome of every trial of a plan.
 
 use super::curves::Curve;
+use super::limits;
 use super::plan::Plan;
-
-/// The most numbers that a study may keep, which is 2 GB.
-pub const MOST_VALUES: u64 = 250_000_000;
+use crate::scenario::Error;
 
 /// One trial of one case.
 #[derive(Clone, Default)]
@@ -24,13 +23,12 @@ pub struct Record {
 }
 
 impl Record {
-    /// `None` if the plan is too large.
-    pub fn new(plan: &Plan) -> Option<Self> {
-        let columns: u64 = plan.cases.iter().map(|case| case.columns.len() as u64).sum();
-        plan.own_trials().checked_mul(columns.max(1)).filter(|values| *values <= MOST_VALUES)?;
+    /// An empty one, unless the plan is too large.
+    pub fn new(plan: &Plan) -> Result<Self, Error> {
+        limits::check_results(plan)?;
         let column = |_| Vec::with_capacity(plan.own_trials() as usize);
         let values = plan.cases.iter().map(|case| case.columns.iter().map(column).collect()).collect();
-        Some(Self { values, curves: vec![Vec::new(); plan.cases.len()], runs: 0 })
+        Ok(Self { values, curves: vec![Vec::new(); plan.cases.len()], runs: 0 })
     }
 
     pub fn push(&mut self, plan: &Plan, outcome: Outcome) {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::units::{display, significant};
 use super::{Results, Row, Study};
-use crate::scenario::{Document, Error, Expectation, Statistic, suggestion};
+use crate::scenario::{Document, Error, Expectation, Statistic};
 use crate::sim::Registry;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -14,6 +14,12 @@ pub enum Status {
     /// It does not hold, and the scenario says why.
     Differs,
     Fails,
+}
+
+impl Status {
+    pub fn word(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
 /// One expectation, judged.
@@ -52,7 +58,7 @@ pub fn plan<'a>(registry: &'a Registry, document: &Document) -> Result<Vec<(Stud
     let planned = groups.into_iter().map(|(trials, expectations)| {
         let mut study = study_for(registry, document, &expectations)?;
         study.trials = trials.map_or(study.trials, |trials| trials as u64);
-        Ok((study, expectations))
+        study.check_size(1).map(|()| (study, expectations))
     });
     planned.collect()
 }
@@ -63,39 +69,14 @@ fn study_for<'a>(
     document: &Document,
     expectations: &[Expectation],
 ) -> Result<Study<'a>, Error> {
-    let mut variants = Vec::new();
-    for expectation in expectations {
-        for (variant, _) in operands(expectation) {
-            let known = || std::iter::once("default").chain(document.variants());
-            if let Some(part) = variant.split('+').map(str::trim).find(|part| known().all(|name| name != *part)) {
-                return Err(expectation
-                    .origin
-                    .error(format!("unknown variant `{part}`"))
-                    .help(suggestion(part, known())));
-            }
-            variants.push(variant);
-        }
-    }
+    let judged =
+        || expectations.iter().flat_map(|one| operands(one).map(move |(variant, subject)| (one, variant, subject)));
+    judged().try_for_each(|(one, variant, _)| document.changes_of(variant, &one.origin).map(drop))?;
+    let variants: Vec<_> = judged().map(|(_, variant, _)| variant).collect();
     let study = Study::new(registry, document, &variants, &[])?;
-    for expectation in expectations {
-        let metric = &expectation.claim.metric;
-        for (variant, subject) in operands(expectation) {
-            let scores = || study.cases.iter().filter(|case| case.variant == variant).flat_map(|case| &case.columns);
-            let metrics: Vec<_> = scores().filter(|s| s.is_of(subject)).map(|s| s.metric.as_str()).collect();
-            if metrics.is_empty() {
-                let subjects: indexmap::IndexSet<_> = scores().map(|score| score.subject.as_str()).collect();
-                return Err(expectation
-                    .origin
-                    .error(format!("nothing is reported for `{subject}`"))
-                    .help(suggestion(subject, subjects)));
-            } else if !metrics.contains(&metric.as_str()) {
-                return Err(expectation
-                    .origin
-                    .error(format!("`{subject}` has no metric `{metric}`"))
-                    .help(suggestion(metric, metrics)));
-            }
-        }
-    }
+    judged().try_for_each(|(one, variant, subject)| {
+        study.check_reported(variant, subject, &one.claim.metric, &one.origin)
+    })?;
     Ok(study)
 }
 

@@ -3,9 +3,10 @@
 use serde::Serialize;
 
 use super::Summary;
-use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, names};
+use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, is_method, label, names};
 use super::record::Record;
 use super::statistics::{Moments, paired_rates};
+use super::units::shown;
 
 /// How many of a row's worst trials are listed.
 const WORST: usize = 3;
@@ -95,26 +96,37 @@ pub(crate) struct Worst {
 impl Row {
     fn new(case: &Case, column: &Column, values: &[f64]) -> Self {
         let Column { kind, subject, metric, unit, is_rate } = column.clone();
+        let (variant, parameters) = (case.variant.clone(), case.parameters.clone());
         let summary = if is_rate { Summary::of_rate(values) } else { Summary::of(values) };
-        Self {
-            variant: case.variant.clone(),
-            parameters: case.parameters.clone(),
-            kind,
-            subject,
-            metric,
-            unit,
-            summary,
-            is_rate,
-        }
+        Self { variant, parameters, kind, subject, metric, unit, summary, is_rate }
     }
 
     /// Its variant and swept values, for people.
     pub(crate) fn label(&self) -> String {
-        super::plan::label(&self.variant, &self.parameters)
+        label(&self.variant, &self.parameters)
+    }
+}
+
+impl Worst {
+    /// Its variant and swept values, for people.
+    pub fn label(&self) -> String {
+        label(&self.variant, &self.parameters)
+    }
+
+    /// Its value in units for people.
+    pub fn outcome(&self) -> String {
+        self.value.map_or("failed".into(), |value| shown(value, &self.unit))
     }
 }
 
 impl Comparison {
+    /// The difference and its interval, in units for people.
+    pub fn cells(&self) -> [String; 2] {
+        let [difference, low, high] =
+            [self.difference, self.ci95[0], self.ci95[1]].map(|value| shown(value, &self.unit));
+        [difference, format!("{low} to {high}")]
+    }
+
     pub fn verdict(&self) -> &'static str {
         match self.significant {
             true if self.difference > 0.0 => "higher",
@@ -161,8 +173,8 @@ fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<
 }
 
 /// Failures come first. Then the largest values, or for a rate the rarer outcome.
-fn worst(plan: &Plan, (case, column, values): Series) -> Vec<Worst> {
-    let is_usual = column.is_rate && values.iter().filter(|value| **value > 0.5).count() * 2 > values.len();
+fn worst(plan: &Plan, case: &Case, row: &Row, values: &[f64]) -> Vec<Worst> {
+    let is_usual = row.is_rate && values.iter().filter(|value| **value > 0.5).count() * 2 > values.len();
     let badness = |nth: usize| {
         if values[nth].is_finite() { values[nth] * if is_usual { -1.0 } else { 1.0 } } else { f64::INFINITY }
     };
@@ -172,19 +184,10 @@ fn worst(plan: &Plan, (case, column, values): Series) -> Vec<Worst> {
         ranked.truncate(WORST);
     }
     let describe = |nth: usize| {
-        let (Column { kind, subject, metric, unit, .. }, trial) = (column.clone(), plan.trial(nth as u64));
+        let (Row { variant, parameters, kind, subject, metric, unit, .. }, trial) =
+            (row.clone(), plan.trial(nth as u64));
         let (value, command) = (Some(values[nth]).filter(|value| value.is_finite()), plan.watch_command(case, trial));
-        Worst {
-            variant: case.variant.clone(),
-            parameters: case.parameters.clone(),
-            kind,
-            subject,
-            metric,
-            unit,
-            trial,
-            value,
-            command,
-        }
+        Worst { variant, parameters, kind, subject, metric, unit, trial, value, command }
     };
     ranked.into_iter().map(describe).collect()
 }
@@ -195,8 +198,7 @@ impl Results {
             let case = &plan.cases[index];
             case.columns.iter().zip(&record.values[index]).map(move |(column, values)| (case, column, &values[..]))
         };
-        let methods =
-            |index| series(index).filter(|(_, column, _)| ["estimator", "controller"].contains(&column.kind.as_str()));
+        let methods = |index| series(index).filter(|(_, column, _)| is_method(&column.kind));
         let (mut rows, mut comparisons, mut worst_trials) = (Vec::new(), Vec::new(), Vec::new());
         for (index, case) in plan.cases.iter().enumerate() {
             rows.extend(series(index).map(|(case, column, values)| Row::new(case, column, values)));
@@ -212,7 +214,7 @@ impl Results {
                     .take(place)
                     .all(|other| (&other.1.kind, &other.1.subject) != (&own.1.kind, &own.1.subject));
                 if is_first && own.2.len() > 1 {
-                    worst_trials.extend(worst(plan, own));
+                    worst_trials.extend(worst(plan, case, &Row::new(case, own.1, own.2), own.2));
                 }
             }
         }

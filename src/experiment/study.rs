@@ -3,11 +3,11 @@
 use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
-use super::Results;
 use super::plan::{Case, Column, FORMAT, Plan, Shard};
-use super::record::{MOST_VALUES, Record};
+use super::record::Record;
 use super::trials::Work;
-use crate::scenario::{Document, Error, Origin, Scenario, Sweep};
+use super::{Results, limits};
+use crate::scenario::{Document, Error, Origin, Scenario, Sweep, suggestion};
 use crate::sim::{Registry, Simulation};
 
 /// Trials of one or more variants of a scenario.
@@ -31,12 +31,19 @@ pub struct Study<'a> {
     pub jobs: usize,
     pub(crate) shard: Option<Shard>,
     pub(super) registry: &'a Registry,
-    name: String,
+    pub(super) name: String,
     pub(super) cases: Vec<Case>,
     pub(super) scenarios: Vec<Scenario>,
     /// Each case's scenario as one file that stands alone.
     pub(super) resolved: Vec<String>,
     warnings: IndexSet<String>,
+}
+
+/// More threads than this for each core gain nothing, and the system may refuse them.
+const MOST_JOBS_A_CORE: usize = 8;
+
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 pub(super) fn sha256(bytes: impl AsRef<[u8]>) -> String {
@@ -55,7 +62,7 @@ impl<'a> Study<'a> {
     }
 
     /// The same for every combination of the sweeps' values, which are set last.
-    pub fn sweeping(
+    pub(crate) fn sweeping(
         registry: &'a Registry,
         document: &Document,
         variants: &[&str],
@@ -65,7 +72,7 @@ impl<'a> Study<'a> {
         let mut study = Self {
             seed: 0,
             trials: 0,
-            jobs: std::thread::available_parallelism().map_or(1, usize::from),
+            jobs: cores(),
             shard: None,
             registry,
             name: document.name.clone(),
@@ -76,6 +83,7 @@ impl<'a> Study<'a> {
         };
         let variants: IndexSet<_> = if variants.is_empty() { &["default"] } else { variants }.iter().collect();
         let grid = Sweep::grid(sweeps, variants.len())?;
+        let (cases, mut size) = (grid.len() * variants.len(), 0);
         for variant in variants {
             let mut varied = document.variant(variant)?;
             settings.iter().try_for_each(|(path, value)| varied.set(path, value))?;
@@ -91,7 +99,10 @@ impl<'a> Study<'a> {
                 let chosen = (*variant != "default").then(|| format!("--variant={variant}"));
                 let arguments = std::iter::once(document.opened_as.clone()).chain(chosen).chain(set).collect();
                 let parameters = point.iter().map(|(sweep, value)| (sweep.path.clone(), value.to_json())).collect();
-                study.add(&document, (*variant).into(), parameters, arguments)?;
+                let scenario = document.resolve()?;
+                size += scenario.size();
+                limits::check_settings(&study.name, size, study.cases.len() + 1, cases)?;
+                study.add(&document, scenario, (*variant).into(), parameters, arguments)?;
             }
         }
         study.trials = study.scenarios[0].general.trials as u64;
@@ -101,11 +112,11 @@ impl<'a> Study<'a> {
     fn add(
         &mut self,
         document: &Document,
+        scenario: Scenario,
         variant: String,
         parameters: super::plan::Swept,
         arguments: Vec<String>,
     ) -> Result<(), Error> {
-        let scenario = document.resolve()?;
         let simulation = Simulation::new(&scenario, self.registry)?;
         self.warnings.extend(simulation.warnings().iter().cloned());
         let columns = simulation.scores().into_iter().map(|score| Column {
@@ -148,14 +159,42 @@ impl<'a> Study<'a> {
         }
     }
 
+    /// Refuses more trials than could be kept, or than this many processes would ever finish.
+    pub(crate) fn check_size(&self, processes: u64) -> Result<(), Error> {
+        let plan = self.plan();
+        limits::check_results(&plan).and_then(|()| limits::check_steps(&plan, &self.scenarios, processes))
+    }
+
+    /// Checks that a variant reports this metric for this subject.
+    pub(crate) fn check_reported(
+        &self,
+        variant: &str,
+        subject: &str,
+        metric: &str,
+        named_at: &Origin,
+    ) -> Result<(), Error> {
+        let columns = || self.cases.iter().filter(|case| case.variant == variant).flat_map(|case| &case.columns);
+        let metrics: Vec<_> = columns().filter(|column| column.is_of(subject)).map(|column| &*column.metric).collect();
+        if metrics.is_empty() {
+            let subjects: IndexSet<_> = columns().map(|column| &*column.subject).collect();
+            Err(named_at.error(format!("nothing is reported for `{subject}`")).help(suggestion(subject, subjects)))
+        } else if !metrics.contains(&metric) {
+            Err(named_at.error(format!("`{subject}` has no metric `{metric}`")).help(suggestion(metric, metrics)))
+        } else {
+            Ok(())
+        }
+    }
+
     pub(super) fn work<'b>(&'b self, plan: &'b Plan, first: u64) -> Work<'b> {
-        Work { registry: self.registry, scenarios: &self.scenarios, plan, first, jobs: self.jobs }
+        let jobs = self.jobs.clamp(1, MOST_JOBS_A_CORE * cores());
+        Work { registry: self.registry, scenarios: &self.scenarios, plan, first, jobs }
     }
 
     /// Runs every trial, calling `progress` after each.
     pub fn run(&self, mut progress: impl FnMut()) -> Result<Results, Error> {
+        self.check_size(1)?;
         let plan = self.plan();
-        let mut record = empty_record(&plan)?;
+        let mut record = Record::new(&plan)?;
         self.work(&plan, 0).run(|outcomes| {
             for outcome in outcomes {
                 record.push(&plan, outcome);
@@ -187,15 +226,8 @@ impl<'a> Study<'a> {
             .iter()
             .map(|column| find(column).and_then(|score| score.value).unwrap_or(f64::NAN))
             .collect();
-        let mut record = empty_record(&plan)?;
+        let mut record = Record::new(&plan)?;
         record.push(&plan, super::record::Outcome { values, curves: Vec::new() });
         Ok(Results::new(&plan, &record))
     }
-}
-
-pub(super) fn empty_record(plan: &Plan) -> Result<Record, Error> {
-    let cause = || format!("the study would keep more than {MOST_VALUES} numbers");
-    Record::new(plan).ok_or_else(|| {
-        Origin::named(&plan.scenario).error(cause()).help("ask for fewer trials, swept values or `metrics`")
-    })
 }

@@ -46,8 +46,7 @@ fn workbench(registry: Registry, options: &Options) -> Result<panels::Workbench,
 /// Shows the window until it is closed, and returns the scores at that moment.
 pub fn run(registry: Registry, options: Options) -> Result<Vec<Score>, String> {
     let mut workbench = workbench(registry, &options)?;
-    if let Some((path, time)) = &options.screenshot {
-        render::check_picture_path(path)?;
+    if let Some((_, time)) = &options.screenshot {
         workbench.pause_at(*time);
     }
     display::explaining_panics(|| render::show(workbench, options.size, options.screenshot.map(|(path, _)| path)))

@@ -5,15 +5,13 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
+use super::limits::{DEEPEST_EXTENSION, MOST_COMBINED, MOST_ENTITIES, MOST_VARIANTS, check_count};
 use super::path::{Assignment, EVERY, Path};
 use super::read::{self, Changes, Event};
 use super::sweep::OwnStudy;
 use super::value::Entry;
-use super::{Error, Expectation, Kind, Origin, Schema, Value, Values, suggestion};
+use super::{Error, Expectation, Kind, Origin, Schema, Value, Values, source, suggestion};
 use crate::formats::suggest::nearest;
-
-/// How many files may extend one another in a chain.
-const DEEPEST_EXTENSION: usize = 16;
 
 /// A scenario file, with any variants and settings applied. [`Registry::open`](crate::Registry::open) reads one.
 #[derive(Clone, Debug)]
@@ -21,13 +19,15 @@ pub struct Document {
     pub(crate) name: String,
     /// The name or path that it was opened by.
     pub(crate) opened_as: String,
-    pub(crate) study: OwnStudy,
+    /// The files that it was read from: its own, then those that it extends. Bundled scenarios are not among them.
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) study: Arc<OwnStudy>,
     pub(crate) schema: Arc<Schema>,
     pub(crate) general: Values,
     pub(crate) entities: IndexMap<(Kind, String), Values>,
     pub(super) events: Vec<Event>,
-    variants: IndexMap<String, Changes>,
-    pub(crate) expectations: Vec<Expectation>,
+    variants: Arc<IndexMap<String, Changes>>,
+    pub(crate) expectations: Arc<[Expectation]>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -35,12 +35,12 @@ impl Document {
     pub(crate) fn open(name_or_path: &str, schema: Arc<Schema>) -> Result<Self, Error> {
         Ok(Self {
             opened_as: name_or_path.into(),
-            ..Self::read(read::open(name_or_path, &Origin::default())?, schema)?
+            ..Self::read(source::open(name_or_path, &Origin::default())?, schema)?
         })
     }
 
     pub(crate) fn parse(name: &str, text: &str, schema: Arc<Schema>) -> Result<Self, Error> {
-        Self::read(read::source(name.into(), text, PathBuf::new()), schema)
+        Self::read(Origin::of_text(name.into(), text, None), schema)
     }
 
     fn read(file: Origin, schema: Arc<Schema>) -> Result<Self, Error> {
@@ -48,23 +48,25 @@ impl Document {
         let mut document = Self {
             name: stem.to_string_lossy().into(),
             opened_as: file.source.name.clone(),
-            study: OwnStudy::default(),
+            files: Vec::new(),
+            study: Arc::default(),
             schema,
             general: Values::new(file.clone()),
             entities: IndexMap::new(),
             events: Vec::new(),
-            variants: IndexMap::new(),
-            expectations: Vec::new(),
+            variants: Arc::default(),
+            expectations: Arc::default(),
             warnings: Vec::new(),
         };
         // Expectations and a study are about one file, so they are not inherited.
         let (expectations, study) = document.include(&file, 0)?;
         document.expectations = expectations.iter().map(Expectation::check).collect::<Result<_, _>>()?;
-        Ok(Self { study, ..document })
+        Ok(Self { study: study.into(), ..document })
     }
 
     fn include(&mut self, file: &Origin, depth: usize) -> Result<(Vec<Values>, OwnStudy), Error> {
         let parsed = read::parse(file)?;
+        self.files.extend(file.source.path.clone());
         if let Some(Entry { value, origin }) = &parsed.extends {
             let name = value.text().ok_or_else(|| {
                 origin
@@ -75,10 +77,11 @@ impl Document {
                 let cause = format!("files extend one another more than {DEEPEST_EXTENSION} deep");
                 return Err(origin.error(cause).help("look for a file that extends itself"));
             }
-            self.include(&read::open(name, origin)?, depth + 1)?;
+            self.include(&source::open(name, origin)?, depth + 1)?;
         }
         self.change(&parsed.changes)?;
-        self.variants.extend(parsed.variants);
+        Arc::make_mut(&mut self.variants).extend(parsed.variants);
+        check_count(self.variants.len(), MOST_VARIANTS, "variants", &Origin::named(&file.source.name))?;
         Ok((parsed.expectations, parsed.study))
     }
 
@@ -90,14 +93,21 @@ impl Document {
     /// A copy with a variant applied. `a+b` applies `a`, then `b`; `default` changes nothing.
     pub fn variant(&self, names: &str) -> Result<Self, Error> {
         let mut document = self.clone();
-        for name in names.split('+').map(str::trim).filter(|name| *name != "default") {
-            let changes = self.variants.get(name).ok_or_else(|| {
-                let help = suggestion(name, std::iter::once("default").chain(self.variants()));
-                Origin::named(&self.general.origin.source.name).error(format!("unknown variant `{name}`")).help(help)
-            })?;
-            document.change(changes)?;
-        }
+        let changes = self.changes_of(names, &Origin::named(&self.general.origin.source.name))?;
+        changes.into_iter().try_for_each(|changes| document.change(changes))?;
         Ok(document)
+    }
+
+    /// What each of the variants in `a+b` changes.
+    pub(crate) fn changes_of(&self, names: &str, named_at: &Origin) -> Result<Vec<&Changes>, Error> {
+        check_count(names.split('+').count(), MOST_COMBINED, "variants joined by `+`", named_at)?;
+        let find = |name| {
+            self.variants.get(name).ok_or_else(|| {
+                let help = suggestion(name, std::iter::once("default").chain(self.variants()));
+                named_at.error(format!("unknown variant `{name}`")).help(help)
+            })
+        };
+        names.split('+').map(str::trim).filter(|name| *name != "default").map(find).collect()
     }
 
     /// Sets a path to a value written as on the command line: `set("cameras.hand.noise_px", "0.5")`.
@@ -179,7 +189,7 @@ impl Document {
                 }
             }
         }
-        Ok(())
+        check_count(self.entities.len(), MOST_ENTITIES, "entities", &entry.origin)
     }
 
     /// The names of the entities that an assignment is for.
@@ -188,14 +198,16 @@ impl Document {
         if name != EVERY {
             return Ok(vec![name.clone()]);
         }
-        let (mut names, mut refusal) = (Vec::new(), None);
-        for ((_, name), values) in self.entities.iter().filter(|(entity, _)| entity.0 == *kind && !path.key.is_empty())
-        {
-            match self.schema.section(*kind).parameter(name, values, &path.key, entry) {
-                Ok(_) => names.push(name.clone()),
-                Err(error) => refusal = refusal.or(Some(error)),
-            }
+        let section = self.schema.section(*kind);
+        let tables = self.entities.iter().filter(|(entity, _)| entity.0 == *kind && !path.key.is_empty());
+        let has_key = |((_, name), values): &(&(Kind, String), &Values)| {
+            section.declared(name, values).is_ok_and(|declared| declared.iter().any(|own| own.key == path.key))
+        };
+        let names: Vec<_> = tables.clone().filter(has_key).map(|((_, name), _)| name.clone()).collect();
+        if let Some(((_, name), values)) = tables.clone().next().filter(|_| names.is_empty()) {
+            // None has the key, and the first says what would do instead.
+            section.parameter(name, values, &path.key, entry)?;
         }
-        refusal.filter(|_| names.is_empty()).map_or(Ok(names), Err)
+        Ok(names)
     }
 }

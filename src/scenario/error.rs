@@ -12,8 +12,8 @@ pub(crate) struct Source {
     pub name: String,
     /// Empty unless the source is a file.
     pub text: String,
-    /// What relative paths in it are relative to.
-    pub folder: PathBuf,
+    /// Where it is on the disk, if it is. Paths in it are relative to that, or else to the working folder.
+    pub path: Option<PathBuf>,
 }
 
 /// Where a value was written.
@@ -29,16 +29,32 @@ impl Origin {
         Self { source: Arc::new(Source { name: name.into(), ..Source::default() }), offset: 0 }
     }
 
+    /// The start of a file's text.
+    pub fn of_text(name: String, text: &str, path: Option<PathBuf>) -> Self {
+        Self { source: Arc::new(Source { name, text: text.into(), path }), offset: 0 }
+    }
+
     pub fn at(&self, offset: usize) -> Self {
         Self { source: self.source.clone(), offset }
     }
 
     pub fn folder(&self) -> &Path {
-        &self.source.folder
+        self.source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""))
     }
 
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Error { origin: self.clone(), cause: cause.into(), help: None }
+    }
+
+    /// `FILE:LINE:COLUMN`, or as much of that as it has.
+    pub fn place(&self) -> String {
+        let name = &self.source.name;
+        self.position().map_or_else(|| name.clone(), |(line, column, _)| format!("{name}:{line}:{column}"))
+    }
+
+    /// The text of its line.
+    pub fn line(&self) -> &str {
+        self.position().map_or("", |(.., line)| line)
     }
 
     /// The line and column, counted from 1, and the line's text.
@@ -73,22 +89,24 @@ impl From<FileError> for Error {
     }
 }
 
+/// Text that may quote the input: without what would command a terminal, and without the middle of a flood.
+fn printable(text: &str) -> String {
+    const KEPT_AT_EACH_END: usize = 1000;
+    let (head, tail) = (text.ceil_char_boundary(KEPT_AT_EACH_END), text.len().saturating_sub(KEPT_AT_EACH_END));
+    let tail = text.floor_char_boundary(tail);
+    let text = if head < tail { format!("{} … {}", &text[..head], &text[tail..]) } else { text.into() };
+    text.replace(|letter: char| letter.is_control() && letter != '\n', " ")
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const WIDEST_EXCERPT: usize = 200;
-        let (name, cause) = (&self.origin.source.name, &self.cause);
-        match self.origin.position() {
-            Some((line, column, text)) => {
-                write!(f, "{name}:{line}:{column}: {cause}")?;
-                if text.len() <= WIDEST_EXCERPT {
-                    let text = text.replace(char::is_control, " ");
-                    write!(f, "\n{line:>5} | {text}\n      | {:>column$}", "^")?;
-                }
-            }
-            None if name.is_empty() => write!(f, "{cause}")?,
-            None => write!(f, "{name}: {cause}")?,
+        let place = printable(&self.origin.place());
+        write!(f, "{place}{}{}", if place.is_empty() { "" } else { ": " }, printable(&self.cause))?;
+        if let Some((line, column, text)) = self.origin.position().filter(|(.., text)| text.len() <= WIDEST_EXCERPT) {
+            write!(f, "\n{line:>5} | {}\n      | {:>column$}", text.replace(char::is_control, " "), "^")?;
         }
-        self.help.iter().try_for_each(|help| write!(f, "\n help: {help}"))
+        self.help.iter().try_for_each(|help| write!(f, "\n help: {}", printable(help)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a scenario claims about its own results.
 
+use super::limits::MOST_TRIALS;
 use super::{Error, Origin, Parameters, Section, Values};
 use crate::{choices, parameters};
 
@@ -22,7 +23,7 @@ parameters! {
         /// Which statistic over the trials is judged.
         statistic: Statistic = Statistic::Mean;
         /// How many trials to run for it. By default, the variant's.
-        trials: Option<usize> = None => range(1.0, 1e8);
+        trials: Option<usize> = None => range(1.0, MOST_TRIALS as f64);
         /// The expected mean, in SI units.
         value: Option<f64> = None;
         /// How far from `value` the mean may be.

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 
 use super::expectation::Claim;
-use super::read::FORMAT;
+use super::source::FORMAT;
 use super::sweep::StudyKeys;
 use super::{Form, Kind, Parameter, Parameters, Schema};
 

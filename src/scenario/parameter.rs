@@ -1,8 +1,8 @@
 //! The declaration of one parameter, and the check of a value against it.
 
-use super::draw::DISTRIBUTIONS;
+use super::source::check_path;
 use super::value::Entry;
-use super::{Draw, Error, Kind, ParameterType, Value, suggestion};
+use super::{DISTRIBUTIONS, Draw, Error, Kind, ParameterType, Value, suggestion};
 
 /// The largest magnitude of a number whose declaration gives no range. Squares and products of it stay finite.
 const LARGEST: f64 = 1e9;
@@ -61,7 +61,7 @@ impl Parameter {
     /// A parameter with no unit and no range, fixed for the length of a run.
     pub fn new<T: ParameterType>(key: &'static str, help: &'static str, default: &T) -> Self {
         let form = T::form();
-        let range = (if form == Form::Integer { 0.0 } else { -LARGEST }, LARGEST);
+        let range = Self::widest(&form);
         Self {
             key,
             help: help.trim(),
@@ -100,6 +100,17 @@ impl Parameter {
         Self { refers_to, ..self }
     }
 
+    /// Whether its declaration gives a range.
+    pub(crate) fn has_range(&self) -> bool {
+        self.range != Self::widest(&self.form)
+    }
+
+    fn widest(form: &Form) -> (f64, f64) {
+        (if *form == Form::Integer { 0.0 } else { -LARGEST }, LARGEST)
+    }
+
+    /// Whether its range is narrow enough for a slider.
+    #[cfg(feature = "gui")]
     pub(crate) fn is_bounded(&self) -> bool {
         self.range.1 < LARGEST
     }
@@ -115,6 +126,7 @@ impl Parameter {
             items.iter().map(|item| self.conform(form, item, entry)).collect::<Result<_, _>>().map(Value::List)
         };
         match (form, value) {
+            (Form::Text, Value::Text(path)) if self.is_path => check_path(path, &entry.origin).map(|()| value.clone()),
             (Form::Flag, Value::Flag(_)) | (Form::Text, Value::Text(_)) => Ok(value.clone()),
             (Form::Number, Value::Number(number)) => self.within_range(*number, entry),
             (Form::Integer, Value::Number(number)) if number.fract() == 0.0 => self.within_range(*number, entry),
@@ -128,7 +140,13 @@ impl Parameter {
             (Form::List(item), Value::List(items)) => each(item, items),
             // A shell strips the quotes from `[a, b]`, and people leave out the brackets.
             (Form::Vector(_) | Form::List(_), Value::Text(text)) => {
-                let items = text.trim_matches(['[', ']']).split(',').filter(|item| !item.trim().is_empty());
+                let items = text.trim_matches(['[', ']']).trim_end().split_terminator(',');
+                if items.clone().any(|item| item.trim().is_empty()) {
+                    return Err(entry
+                        .origin
+                        .error(format!("`{key}` has an empty item"))
+                        .help("fill it in, or remove a comma"));
+                }
                 self.conform(form, &Value::List(items.map(Value::parse).collect()), entry)
             }
             (Form::List(item), _) => each(item, value.items()),

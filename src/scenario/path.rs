@@ -1,5 +1,6 @@
 //! Paths such as `cameras.hand.noise_px`.
 
+use super::limits::check_name;
 use super::value::Entry;
 use super::{Error, Kind, Origin, Parameter, Value, Values, suggestion};
 
@@ -7,7 +8,7 @@ use super::{Error, Kind, Origin, Parameter, Value, Values, suggestion};
 pub const EVERY: &str = "*";
 
 /// The address of one value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Path {
     /// `None` for a key at the top of the file.
     pub entity: Option<(Kind, String)>,
@@ -29,7 +30,7 @@ impl Path {
         let parts: Vec<_> = text.split('.').map(str::trim).collect();
         let kind = Kind::of_section(parts[0]);
         let (kind, name, rest) = match (kind, &parts[1..]) {
-            (None, []) if !text.is_empty() => return Ok(Self { entity: None, key: parts[0].into(), item: None }),
+            (None, []) if !parts[0].is_empty() => return Ok(Self { entity: None, key: parts[0].into(), item: None }),
             (None, _) => {
                 let help = suggestion(parts[0], Kind::ALL.map(Kind::section));
                 return Err(origin.error(format!("unknown section `{}`", parts[0])).help(help));
@@ -40,6 +41,7 @@ impl Path {
                 return Err(origin.error(format!("`{text}` is not a parameter's path")).help(help));
             }
         };
+        check_name(name, origin)?;
         let item = rest.get(1).map(|item| {
             ["x", "y", "z"].iter().position(|axis| axis == item).or_else(|| item.parse().ok()).ok_or_else(|| {
                 origin.error(format!("`{item}` is not an item of `{}`", rest[0])).help("use x, y, z or an index from 0")

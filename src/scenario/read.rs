@@ -1,38 +1,20 @@
 //! From the text of a scenario file to assignments, events, variants and expectations.
 
-use std::path::{Path as FilePath, PathBuf};
-use std::sync::Arc;
+use std::collections::HashSet;
 
-use include_dir::include_dir;
 use indexmap::IndexMap;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::error::Source;
+use super::limits::{MOST_EXPECTATIONS, check_count, check_name};
 use super::path::{Assignment, Path};
+use super::source::table;
 use super::sweep::{OwnStudy, StudyKeys};
 use super::value::Entry;
 use super::{Error, Kind, Origin, Parameters, Section, Sweep, Value, Values, suggestion};
-use crate::formats::bundle::Bundle;
-use crate::formats::text;
-
-static BUNDLED: Bundle = Bundle(include_dir!("$CARGO_MANIFEST_DIR/scenarios"));
-
-/// The newest version of the file format.
-pub const FORMAT: f64 = 1.0;
 
 /// The keys at the top of a file that are not parameters.
-pub const STRUCTURE: [&str; 6] = ["format", "study", "extends", "events", "variants", "expectations"];
-
-/// The names of the scenarios built into the program, in order.
-pub fn bundled_names() -> Vec<&'static str> {
-    BUNDLED.names()
-}
-
-/// The text of a bundled scenario.
-pub fn bundled(name: &str) -> Option<&'static str> {
-    BUNDLED.text(name)
-}
+const STRUCTURE: [&str; 6] = ["format", "study", "extends", "events", "variants", "expectations"];
 
 /// Assignments that happen during a run.
 #[derive(Clone, Debug)]
@@ -59,89 +41,54 @@ pub struct File {
     pub study: OwnStudy,
 }
 
-/// Finds a bundled scenario, or else a file relative to where it was named.
-pub fn open(name: &str, named_at: &Origin) -> Result<Origin, Error> {
-    if let Some(text) = bundled(name) {
-        return Ok(source(format!("{name}.toml"), text, PathBuf::new()));
-    }
-    let path = named_at.folder().join(name);
-    if !path.exists() {
-        let folder = path.parent().filter(|folder| *folder != FilePath::new("")).unwrap_or(FilePath::new("."));
-        let files = folder.read_dir().into_iter().flatten().flatten().filter_map(|f| f.file_name().into_string().ok());
-        let mut files: Vec<_> = files.filter(|file| file.ends_with(".toml")).collect();
-        files.sort();
-        let wanted = path.file_name().and_then(|file| file.to_str()).unwrap_or(name);
-        let help = suggestion(wanted, bundled_names().into_iter().chain(files.iter().map(String::as_str)));
-        return Err(named_at.error(format!("there is no scenario or file `{}`", path.display())).help(help));
-    }
-    let text = text::read(&path).map_err(|error| named_at.error(error.to_string()))?;
-    Ok(source(path.display().to_string(), &text, path.parent().map(PathBuf::from).unwrap_or_default()))
-}
-
-pub fn source(name: String, text: &str, folder: PathBuf) -> Origin {
-    Origin { source: Arc::new(Source { name, text: text.into(), folder }), offset: 0 }
-}
-
 pub fn parse(file: &Origin) -> Result<File, Error> {
-    let table = DeTable::parse(&file.source.text).map_err(|error| {
-        let origin = file.at(error.span().map_or(0, |span| span.start));
-        origin.error(error.message().to_owned()).help("a scenario is TOML: `key = value`, with text in straight quotes")
-    })?;
+    let table = table(file)?;
     let mut parsed = File::default();
-    let mut rows: Vec<_> = rows(table.get_ref(), file).collect();
-    // A newer format may have changed any other key, so its number is read first.
-    rows.sort_by_key(|(key, ..)| *key != "format");
-    for (key, value, origin) in rows {
+    for (key, value, origin) in rows(table.get_ref(), file).filter(|(key, ..)| *key != "format") {
         match key {
-            "format" if plain(value) == Value::Number(FORMAT) => {}
-            "format" => {
-                let help = format!("this version reads `format = {FORMAT}`; a later format needs a newer servolab");
-                return Err(origin.error(format!("unknown format {}", plain(value))).help(help));
-            }
             "extends" => parsed.extends = Some(Entry { value: plain(value), origin }),
-            "variants" => {
-                for (name, variant, origin) in table_rows(key, value, &origin)? {
-                    if name.is_empty() || name == "default" || name.contains('+') {
-                        let help = "`default` is the file as written, and `+` combines variants: choose another name";
-                        return Err(origin.error(format!("a variant cannot be called `{name}`")).help(help));
-                    }
-                    let mut changes = Changes::default();
-                    for (key, value, origin) in table_rows(name, variant, &origin)? {
-                        changes.add(key, value, origin)?;
-                    }
-                    parsed.variants.insert(name.into(), changes);
-                }
-            }
-            "study" => {
-                let mut keys = Values::new(origin.clone());
-                for (key, value, origin) in table_rows(key, value, &origin)? {
-                    if key == "sweep" {
-                        let mut paths = Vec::new();
-                        table_rows(key, value, &origin)?
-                            .try_for_each(|(key, value, origin)| flatten(key, value, origin, &mut paths))?;
-                        let sweeps = paths
-                            .iter()
-                            .filter(|one| !one.path.key.is_empty())
-                            .map(|one| Sweep::of(&one.path.to_string(), &one.entry));
-                        parsed.study.sweeps = sweeps.collect::<Result<_, _>>()?;
-                    } else {
-                        keys.entries.insert(key.into(), Entry { value: plain(value), origin });
-                    }
-                }
-                parsed.study.keys = StudyKeys::read(&Section::of(StudyKeys::declare()).check("study", &keys)?);
-            }
+            "variants" => parsed.variants = table_rows(key, value, &origin)?.map(variant).collect::<Result<_, _>>()?,
+            "study" => parsed.study = study(value, &origin)?,
             "expectations" => {
-                for (item, origin) in items(key, value, &origin)? {
-                    let entries = table_rows(key, item, &origin)?;
-                    let entries =
-                        entries.map(|(key, value, origin)| (key.into(), Entry { value: plain(value), origin }));
-                    parsed.expectations.push(Values { entries: entries.collect(), origin: origin.clone() });
-                }
+                parsed.expectations = items(key, value, &origin)?.map(expectation).collect::<Result<_, _>>()?;
+                check_count(parsed.expectations.len(), MOST_EXPECTATIONS, key, &origin)?;
             }
             _ => parsed.changes.add(key, value, origin)?,
         }
     }
+    check_distinct(&parsed.changes.set)?;
     Ok(parsed)
+}
+
+fn variant((name, table, origin): Row) -> Result<(String, Changes), Error> {
+    check_name(name, &origin)?;
+    if name.is_empty() || name == "default" || name.contains('+') {
+        let help = "`default` is the file as written, and `+` combines variants: choose another name";
+        return Err(origin.error(format!("a variant cannot be called `{name}`")).help(help));
+    }
+    let mut changes = Changes::default();
+    table_rows(name, table, &origin)?.try_for_each(|(key, value, origin)| changes.add(key, value, origin))?;
+    check_distinct(&changes.set)?;
+    Ok((name.into(), changes))
+}
+
+fn study(table: &DeValue, start: &Origin) -> Result<OwnStudy, Error> {
+    let (mut keys, mut sweeps) = (Values::new(start.clone()), Vec::new());
+    for (key, value, origin) in table_rows("study", table, start)? {
+        if key == "sweep" {
+            for Assignment { path, entry } in assignments(key, value, &origin)? {
+                sweeps.extend((!path.key.is_empty()).then(|| Sweep::of(&path.to_string(), &entry)).transpose()?);
+            }
+        } else {
+            keys.entries.insert(key.into(), Entry { value: plain(value), origin });
+        }
+    }
+    Ok(OwnStudy { keys: StudyKeys::read(&Section::of(StudyKeys::declare()).check("study", &keys)?), sweeps })
+}
+
+fn expectation((item, start): (&DeValue, Origin)) -> Result<Values, Error> {
+    let entry = |(key, value, origin): Row| (key.into(), Entry { value: plain(value), origin });
+    Ok(Values { entries: table_rows("expectations", item, &start)?.map(entry).collect(), origin: start.clone() })
 }
 
 impl Changes {
@@ -159,7 +106,7 @@ fn event((item, start): (&DeValue, Origin)) -> Result<Event, Error> {
     for (key, value, origin) in table_rows("events", item, &start)? {
         match key {
             "at" => at = Some(Entry { value: plain(value), origin }),
-            "set" => table_rows(key, value, &origin)?.try_for_each(|(k, v, origin)| flatten(k, v, origin, &mut set))?,
+            "set" => set = assignments(key, value, &origin)?,
             _ => {
                 return Err(origin
                     .error(format!("unknown key `{key}` in an event"))
@@ -169,6 +116,24 @@ fn event((item, start): (&DeValue, Origin)) -> Result<Event, Error> {
     }
     let at = at.ok_or_else(|| start.error("this event has no time").help("add `at = SECONDS`"))?;
     Ok(Event { at, set })
+}
+
+/// What a table of paths sets.
+fn assignments(key: &str, table: &DeValue, start: &Origin) -> Result<Vec<Assignment>, Error> {
+    let mut set = Vec::new();
+    table_rows(key, table, start)?.try_for_each(|(path, value, origin)| flatten(path, value, origin, &mut set))?;
+    check_distinct(&set).map(|()| set)
+}
+
+/// TOML refuses a repeated key, but does not know that `"a.b"` and `a.b` are the same path.
+fn check_distinct(set: &[Assignment]) -> Result<(), Error> {
+    let mut seen = HashSet::new();
+    match set.iter().find(|one| !one.path.key.is_empty() && !seen.insert(&one.path)) {
+        Some(Assignment { path, entry }) => {
+            Err(entry.origin.error(format!("`{path}` is set twice")).help("remove one"))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Nested tables and dotted keys, quoted or not, all become paths.

@@ -44,7 +44,7 @@ fn table(parameters: &[Parameter]) -> String {
     let row = |parameter: &Parameter| {
         let Parameter { key, help, form, unit, range: (lowest, highest), .. } = parameter;
         let mut value = form.describe();
-        if parameter.is_bounded() && !matches!(form, Form::Flag | Form::Text | Form::Choice(_)) {
+        if parameter.has_range() && !matches!(form, Form::Flag | Form::Text | Form::Choice(_)) {
             value += &format!(", {} to {}", short(*lowest), short(*highest));
         }
         let default = parameter.default.as_ref().map_or(String::new(), |default| format!("`{default}`"));

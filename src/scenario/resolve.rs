@@ -1,12 +1,12 @@
 //! Checks a document against the declarations, repeats entities, and puts its events in order.
 
+use indexmap::IndexSet;
+
+use super::limits::{FASTEST_HZ, LONGEST_RUN, MOST_ENTITIES, MOST_TRIALS, Size, check_count};
 use super::path::{Assignment, EVERY};
 use super::value::Entry;
 use super::{Document, Error, Form, Kind, Parameter, Parameters, Section, Value, Values, suggestion};
 use crate::parameters;
-
-const LONGEST_RUN: f64 = 1e6;
-const MOST_ENTITIES: usize = 2000;
 
 parameters! {
     /// The keys at the top of a file.
@@ -32,11 +32,11 @@ parameters! {
         /// The floor's coefficient of friction.
         floor_friction: f64 = 1.0 => range(0.0, 10.0);
         /// The rate of every camera, estimator and controller that does not give its own.
-        rate_hz: f64 = 30.0 => unit("Hz").range(1e-3, 1e4);
+        rate_hz: f64 = 30.0 => unit("Hz").range(1e-3, FASTEST_HZ);
         /// How far back an estimator can rewind for a late measurement.
         history: f64 = 0.5 => unit("s").range(0.0, 10.0);
         /// How many trials `run` and `reproduce` make unless told otherwise.
-        trials: usize = 20 => range(1.0, 1e8);
+        trials: usize = 20 => range(1.0, MOST_TRIALS as f64);
     }
 }
 
@@ -66,11 +66,14 @@ pub struct Change {
 #[derive(Clone, Debug)]
 pub struct Scenario {
     pub(crate) general: General,
+    /// Where the keys of `general` were written.
+    pub(crate) top: Values,
     /// By kind, then as written.
     pub(crate) entities: Vec<Entity>,
     /// In order of time.
     pub(crate) changes: Vec<Change>,
     pub(crate) warnings: Vec<String>,
+    pub(super) size: Size,
 }
 
 impl Document {
@@ -82,19 +85,24 @@ impl Document {
             general.warm_up = general.duration / 2.0;
             warnings.push(format!("the warm-up would take the whole trial, so it is cut to {} s", general.warm_up));
         }
-        let mut entities = self.repeat_entities()?;
+        let mut size = Size::default();
+        size.grow(self.general.size(), &self.general.origin)?;
+        let mut entities = self.repeat_entities(&mut size)?;
         let names = entities.clone();
         for entity in &mut entities {
             for parameter in self.schema.section(entity.kind).declared(&entity.table, &entity.values)? {
                 if let Some(entry) = entity.values.entries.get_mut(parameter.key) {
+                    let written = entry.value.size();
                     resolve_names(parameter, entry, &names)?;
+                    size.grow(entry.value.size().saturating_sub(written), &entry.origin)?;
                 }
             }
         }
-        Ok(Scenario { changes: self.changes(&entities)?, general, entities, warnings })
+        let changes = self.changes(&entities, &mut size)?;
+        Ok(Scenario { general, top: self.general.clone(), entities, changes, warnings, size })
     }
 
-    fn repeat_entities(&self) -> Result<Vec<Entity>, Error> {
+    fn repeat_entities(&self, size: &mut Size) -> Result<Vec<Entity>, Error> {
         let mut entities: Vec<Entity> = Vec::new();
         for ((kind, table), values) in &self.entities {
             let values = self.schema.section(*kind).check(table, values)?;
@@ -107,10 +115,9 @@ impl Document {
                     let cause = format!("two {} are called `{name}`", kind.section());
                     return Err(values.origin.error(cause).help("`count` adds _1, _2 and so on: rename one of them"));
                 }
-                if entities.len() == MOST_ENTITIES {
-                    let cause = format!("a scenario holds at most {MOST_ENTITIES} entities");
-                    return Err(values.origin.error(cause).help("lower a `count`"));
-                }
+                check_count(entities.len() + 1, MOST_ENTITIES, "entities", values.origin_of("count"))
+                    .map_err(|error| error.help("lower a `count`"))?;
+                size.grow(values.size(), values.origin_of("count"))?;
                 entities.push(Entity { kind: *kind, name, table: table.clone(), values: values.clone() });
             }
         }
@@ -118,7 +125,7 @@ impl Document {
         Ok(entities)
     }
 
-    fn changes(&self, entities: &[Entity]) -> Result<Vec<Change>, Error> {
+    fn changes(&self, entities: &[Entity], size: &mut Size) -> Result<Vec<Change>, Error> {
         let time = Parameter::new("at", "When the event happens.", &1.0).unit("s").range(0.0, LONGEST_RUN);
         let mut timed = Vec::new();
         for (number, event) in self.events.iter().enumerate() {
@@ -138,7 +145,8 @@ impl Document {
                 live_parameter(&self.schema.general, "", &self.general, assignment)?;
                 continue;
             };
-            let names = self.addressed(assignment)?;
+            size.grow(if name == EVERY { entities.len() } else { 1 }, &entry.origin)?;
+            let names: IndexSet<_> = self.addressed(assignment)?.into_iter().collect();
             let addressed =
                 |entity: &Entity| entity.kind == *kind && (names.contains(&entity.table) || entity.name == *name);
             if name != EVERY && !entities.iter().any(addressed) {
@@ -154,6 +162,7 @@ impl Document {
                 let mut entry = assignment.whole(&entity.values, parameter)?;
                 entry.value = parameter.check(&entry)?;
                 resolve_names(parameter, &mut entry, entities)?;
+                size.grow(entry.value.size(), &entry.origin)?;
                 entity.values.entries.insert(path.key.clone(), entry.clone());
                 changes.push(Change { at, when: when.clone(), event, entity: index, key: parameter.key, entry });
             }
@@ -183,15 +192,13 @@ fn resolve_names(parameter: &Parameter, entry: &mut Entry, entities: &[Entity]) 
     }
     let is_list = matches!(parameter.form, Form::List(_));
     let candidates = entities.iter().filter(|entity| parameter.refers_to.contains(&entity.kind));
-    let mut names = Vec::new();
+    let mut names = IndexSet::new();
     for name in entry.value.items().iter().filter_map(Value::text) {
         let before = names.len();
         for entity in candidates.clone().filter(|entity| entity.name == name || (is_list && entity.table == name)) {
-            let found = Value::Text(entity.name.clone());
-            if names[..before].contains(&found) {
+            if names.insert_full(&entity.name).0 < before {
                 return Err(entry.origin.error(format!("`{}` names `{name}` twice", parameter.key)).help("remove one"));
             }
-            names.push(found);
         }
         if names.len() == before {
             let kinds: Vec<_> = parameter.refers_to.iter().map(|kind| kind.name()).collect();
@@ -200,7 +207,7 @@ fn resolve_names(parameter: &Parameter, entry: &mut Entry, entities: &[Entity]) 
         }
     }
     if is_list {
-        entry.value = Value::List(names);
+        entry.value = Value::List(names.into_iter().cloned().map(Value::Text).collect());
     }
     Ok(())
 }

@@ -28,7 +28,7 @@ impl Kind {
         [Self::Robot, Self::Object, Self::Camera, Self::Sensor, Self::Estimator, Self::Controller, Self::Metric];
 
     /// The name of its section: `robots`.
-    pub fn section(self) -> &'static str {
+    pub(crate) fn section(self) -> &'static str {
         match self {
             Self::Robot => "robots",
             Self::Object => "objects",

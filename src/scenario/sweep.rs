@@ -1,11 +1,9 @@
 //! The values that one path takes in a study.
 
+use super::limits::{MOST_CASES, MOST_TRIALS, check_count};
 use super::value::Entry;
 use super::{Document, Error, Origin, Value};
 use crate::parameters;
-
-/// The most combinations of variants and swept values in one study.
-const MOST_CASES: usize = 10_000;
 
 parameters! {
     /// The keys of `[study]`.
@@ -13,7 +11,7 @@ parameters! {
         /// The variants to run.
         variants: Vec<String> = Vec::new();
         /// The number of trials of each.
-        trials: Option<usize> = None => range(1.0, 1e8);
+        trials: Option<usize> = None => range(1.0, MOST_TRIALS as f64);
         /// The seed.
         seed: usize = 0 => range(0.0, 9e15);
         /// A table of paths, each with a list of values or a range such as `"0:1:5"` or `"log:0.01:1:3"`.
@@ -31,7 +29,7 @@ pub struct OwnStudy {
 /// One path, and the values to try for it.
 #[derive(Clone, Debug)]
 pub struct Sweep {
-    pub(crate) path: String,
+    pub path: String,
     values: Vec<Value>,
     origin: Origin,
 }
@@ -55,9 +53,11 @@ fn range(text: &str, origin: &Origin) -> Option<Result<Vec<Value>, Error>> {
         .map(|part| part.trim().parse().ok())
         .collect::<Option<_>>()
         .filter(|n: &Vec<_>| is_log || n.len() > 1)?;
+    let has_ends =
+        |from: f64, to: f64| (to - from).is_finite() && (!is_log || (to / from).is_normal() && to / from > 0.0);
     let (from, to, count) = match numbers[..] {
         [from, to, count]
-            if (2.0..=MOST_CASES as f64).contains(&count) && count.fract() == 0.0 && (!is_log || from * to > 0.0) =>
+            if (2.0..=MOST_CASES as f64).contains(&count) && count.fract() == 0.0 && has_ends(from, to) =>
         {
             (from, to, count)
         }
@@ -91,9 +91,12 @@ impl Sweep {
             Value::Text(text) => range(text, origin).unwrap_or_else(|| Ok(items(text)))?,
             other => other.items().to_vec(),
         };
-        let repeated =
-            values.iter().enumerate().take(MOST_CASES).find(|(index, value)| values[..*index].contains(value));
+        check_count(values.len(), MOST_CASES, "swept values", origin)?;
+        let repeated = values.iter().enumerate().find(|(index, value)| values[..*index].contains(value));
         match repeated {
+            _ if path == "trials" => {
+                Err(origin.error("`trials` cannot be swept").help("every case has the same number; give one"))
+            }
             _ if values.is_empty() => {
                 Err(origin.error(format!("`{path}` has no values to sweep")).help("list them, as in 0,0.3,0.6"))
             }
@@ -102,12 +105,13 @@ impl Sweep {
         }
     }
 
-    pub(crate) fn apply(&self, document: &mut Document, value: &Value) -> Result<(), Error> {
+    pub fn apply(&self, document: &mut Document, value: &Value) -> Result<(), Error> {
         document.set_value(&self.path, value.clone(), self.origin.clone())
     }
 
     /// Every combination of the sweeps' values, with the last sweep changing fastest.
-    pub(crate) fn grid(sweeps: &[Self], variants: usize) -> Result<Vec<Vec<(&Self, &Value)>>, Error> {
+    pub fn grid(sweeps: &[Self], variants: usize) -> Result<Vec<Vec<(&Self, &Value)>>, Error> {
+        check_count(variants, MOST_CASES, "variants", &Origin::default())?;
         let mut grid = vec![Vec::new()];
         for (index, sweep) in sweeps.iter().enumerate() {
             if sweeps[..index].iter().any(|earlier| earlier.path == sweep.path) {
@@ -115,12 +119,9 @@ impl Sweep {
                     .origin
                     .error(format!("`{}` is swept twice", sweep.path))
                     .help("put its values in one list"));
-            } else if grid.len() * sweep.values.len() * variants > MOST_CASES {
-                return Err(sweep
-                    .origin
-                    .error(format!("a study has at most {MOST_CASES} cases"))
-                    .help("sweep fewer values"));
             }
+            check_count(grid.len() * sweep.values.len() * variants, MOST_CASES, "cases in one study", &sweep.origin)
+                .map_err(|error| error.help("sweep fewer values"))?;
             grid = grid
                 .iter()
                 .flat_map(|point: &Vec<_>| {
@@ -144,6 +145,10 @@ mod tests {
         assert_eq!(values("0:0.4:5").unwrap(), "[0, 0.1, 0.2, 0.3, 0.4]");
         assert_eq!(values("log:0.01:100:5").unwrap(), "[0.01, 0.1, 1, 10, 100]");
         assert_eq!(values("[0,1], mean,\"a,b\",true").unwrap(), r#"[[0, 1], "mean", "a,b", true]"#);
-        assert!(["0:1", "0:1:0.1", "log:0:1:3", "", "1,1"].into_iter().all(|text| values(text).is_err()));
+        assert!(
+            ["0:1", "0:1:0.1", "log:0:1:3", "", "1,1", "0:inf:3", "log:1e-300:1e300:3"]
+                .into_iter()
+                .all(|text| values(text).is_err())
+        );
     }
 }

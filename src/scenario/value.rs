@@ -18,9 +18,11 @@ pub enum Value {
     Text(String),
     /// A list or a vector.
     List(Vec<Value>),
-    /// An inline table.
+    /// An inline table. No checked value is one.
+    #[doc(hidden)]
     Table(Vec<(String, Value)>),
-    /// A number that each trial draws for itself.
+    /// A number that each trial draws for itself, before any method sees it.
+    #[doc(hidden)]
     Draw(Draw),
 }
 

@@ -2,14 +2,15 @@
 
 use std::fmt::Write;
 
-use super::read::FORMAT;
+use super::source::FORMAT;
 use super::value::Entry;
 use super::{Document, Error, Parameter, Section, Value, Values};
 
 fn key(name: &str) -> String {
     let is_bare =
         !name.is_empty() && name.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));
-    if is_bare { name.into() } else { Value::Text(name.into()).to_string() }
+    // Text with both kinds of quote would be written in triple quotes, which a key cannot have.
+    if is_bare { name.into() } else { format!("\"{}\"", name.replace('\\', r"\\").replace('"', "\\\"")) }
 }
 
 /// The value, with each path in it made absolute if that is wanted and there is such a file.

@@ -11,7 +11,7 @@ use super::events::{Listeners, Played, Retune, Script};
 use super::registry::{Installer, Registry};
 use super::roles::{self, Scorer};
 use super::signals::Recorder;
-use super::{Noise, bodies, physics, schedule};
+use super::{Noise, bodies, limits, physics, schedule};
 use crate::parameters;
 use crate::scenario::{self, Error, Kind, Parameters, Scenario, Value, suggestion};
 
@@ -66,9 +66,11 @@ impl<'a> Builder<'a> {
             dynamics: false,
             used: vec![false; registry.installers.len()],
         };
+        limits::check_bodies(scenario)?;
         bodies::spawn(&mut builder)?;
         builder.dynamics = physics::spawn(&mut builder)?;
         roles::wire(&mut builder)?;
+        limits::check_work(&builder, builder.dynamics)?;
         for index in (0..count).filter(|index| scenario.entities[*index].kind != Kind::Metric) {
             let metrics = builder.install_methods(index)?;
             builder.install_metrics(index, metrics)?;

@@ -9,6 +9,7 @@ mod clock;
 mod events;
 #[cfg(feature = "gui")]
 mod inspect;
+mod limits;
 pub(crate) mod motion;
 mod noise;
 mod physics;

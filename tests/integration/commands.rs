@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::program::{json, servolab_in, stdout};
+use crate::program::{json, program, servolab_in, stdout};
 
 #[test]
 fn every_listed_scenario_passes_check() {
@@ -50,6 +50,25 @@ fn a_new_file_runs_and_so_does_one_made_from_it() {
 }
 
 #[test]
+fn a_closed_pipe_changes_no_exit_status() {
+    for (line, status) in [
+        ("--help", 0),
+        ("list --json", 0),
+        ("reference", 0),
+        ("completions bash", 0),
+        ("robot uf850", 0),
+        ("run ibvs --trials 2 --set duration=0.1", 0),
+        ("check missing", 2),
+        ("--missing", 2),
+    ] {
+        let closed = || std::io::pipe().unwrap().1;
+        let ended = program().args(line.split(' ')).stdout(closed()).stderr(closed()).status().unwrap();
+        assert_eq!(ended.code(), Some(status), "{line}");
+    }
+}
+
+#[test]
+#[cfg(any(not(feature = "gui"), all(unix, not(target_os = "macos"))))]
 fn with_no_display_the_bare_program_says_so_and_runs_headless() {
     let output = servolab_in(&std::env::temp_dir(), &["--set", "duration=2"]);
     assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("No display"));

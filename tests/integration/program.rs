@@ -8,10 +8,14 @@ use servolab::geometry::Pose;
 use servolab::scenario::{Document, Kind};
 use servolab::{Registry, Simulation, Study};
 
+/// The program that was built with these tests.
+pub fn program() -> Command {
+    Command::new(env!("CARGO_BIN_EXE_servolab"))
+}
+
 /// Runs the program in `folder`, with no display.
 pub fn servolab_in(folder: &Path, arguments: &[&str]) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_servolab"));
-    command.args(arguments).current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap()
+    program().args(arguments).current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap()
 }
 
 /// The standard output of a run that must succeed.

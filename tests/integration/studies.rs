@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::program::{fixture, json, servolab_in};
+use crate::program::{fixture, json, program, servolab_in};
 
 const STUDY: &str =
     "run dual_view_intermittent --set duration=1.5 --set warm_up=0.5 --sweep cameras.hand.dropout=0,0.5";
@@ -65,9 +65,10 @@ impl Lab {
 }
 
 fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let entry = |entry: fs::DirEntry| match fs::read(entry.path()) {
-        Ok(bytes) => vec![(entry.file_name().into(), bytes)],
-        Err(_) => files(&entry.path())
+    let entry = |entry: fs::DirEntry| match entry.path().is_file() {
+        // On Windows a locked file cannot be read, and the lock is empty.
+        true => vec![(entry.file_name().into(), fs::read(entry.path()).unwrap_or_default())],
+        false => files(&entry.path())
             .into_iter()
             .map(|(name, bytes)| (Path::new(&entry.file_name()).join(name), bytes))
             .collect(),
@@ -94,7 +95,7 @@ fn each_swept_value_gives_what_setting_it_gives() {
 fn a_killed_run_carries_on_to_the_same_bytes() {
     let (lab, line) = (Lab::new(), format!("{STUDY} --trials 150 --jobs 1 --out"));
     lab.run(&format!("{line} unbroken"));
-    let mut run = Command::new(env!("CARGO_BIN_EXE_servolab"));
+    let mut run = program();
     run.args(line.split(' ')).arg(lab.path("killed")).stdout(Stdio::null()).stderr(Stdio::null());
     let mut child = run.spawn().unwrap();
     while fs::metadata(lab.path("killed/trials.csv")).map_or(0, |file| file.len()) < 10_000 {
@@ -133,6 +134,16 @@ fn more_trials_extend_a_study() {
         lab.run(&format!("{STUDY} --export tum --trials {end}"));
     }
     lab.assert_same("direct", "grown");
+}
+
+#[test]
+fn exported_names_differ_by_more_than_capitals_and_a_file_browsers_litter_is_ignored() {
+    let lab = Lab::new();
+    lab.restore("out", &[(".DS_Store".into(), Vec::new())].into());
+    lab.run("run ibvs --trials 1 --set duration=0.1 --set objects.BOX.count=1 --set objects.box.count=1 --export tum --out out");
+    let names = lab.text("out/exports/case_0/trial_0/trajectories.txt").to_lowercase();
+    let boxes: std::collections::BTreeSet<_> = names.lines().filter(|name| name.contains("box_1")).collect();
+    assert_eq!(boxes.len(), 2, "{names}");
 }
 
 #[test]

@@ -6,13 +6,15 @@ use std::process::{Command, Output};
 use bevy::asset::RenderAssetUsages;
 use bevy::image::{CompressedImageFormats, Image, ImageSampler, ImageType};
 
+use crate::program::program;
+
 const SCENARIO: [&str; 4] = ["dual_view_steady", "--set", "duration=12", "--json"];
 
 /// The first three methods' colours: Okabe and Ito's orange, sky blue and bluish green.
 const METHODS: [[u8; 3]; 3] = [[230, 159, 0], [86, 180, 233], [0, 158, 115]];
 
 fn servolab(command: &str) -> Command {
-    let mut servolab = Command::new(env!("CARGO_BIN_EXE_servolab"));
+    let mut servolab = program();
     servolab.arg(command).args(SCENARIO);
     servolab
 }
@@ -22,6 +24,7 @@ fn printed(output: Output) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+#[cfg(target_os = "linux")]
 fn refusal(output: Output) -> String {
     let message = String::from_utf8(output.stderr).unwrap();
     assert!(matches!(output.status.code(), Some(1 | 2)) && !message.contains("panicked"), "{message}");
@@ -63,18 +66,6 @@ fn the_window_draws_the_run_and_reaches_the_headless_scores() {
 }
 
 #[test]
-#[ignore = "needs a display"]
-fn a_screenshot_that_cannot_be_written_is_an_error() {
-    let folder = tempfile::tempdir().unwrap();
-    let taken = folder.path().join("folder.png");
-    std::fs::create_dir(&taken).unwrap();
-    for path in [folder.path().join("missing/window.png"), taken] {
-        let message = refusal(servolab("gui").args(["--at", "0", "--screenshot"]).arg(&path).output().unwrap());
-        assert!(message.contains(path.to_str().unwrap()), "{message}");
-    }
-}
-
-#[test]
 #[cfg(target_os = "linux")]
 #[ignore = "needs a display"]
 fn a_missing_graphics_driver_is_explained() {
@@ -86,7 +77,7 @@ fn a_missing_graphics_driver_is_explained() {
         refusal(window.args(["--at", "0", "--screenshot"]).arg(folder.path().join("a.png")).output().unwrap());
     assert!(message.contains("no graphics adapter"), "{message}");
 
-    let mut bare = Command::new(env!("CARGO_BIN_EXE_servolab"));
+    let mut bare = program();
     bare.args(["ibvs", "--set", "trials=1"]).env("VK_DRIVER_FILES", &none).env("VK_ICD_FILENAMES", &none);
     assert!(printed(bare.output().unwrap()).contains("final_position_error"));
 }

@@ -2,14 +2,14 @@
 
 mod mcap;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use super::Study;
 use super::folder::{Folder, FolderError};
 use super::text::{file_name, number, row};
+use super::{Study, limits};
 use crate::geometry::Pose;
-use crate::scenario::Kind;
+use crate::scenario::{Error, Kind};
 use crate::sim::{Signal, Simulation};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -82,7 +82,24 @@ fn tum(poses: &[(f64, Pose)]) -> String {
     std::iter::once("# timestamp tx ty tz qx qy qz qw\n".into()).chain(poses.iter().map(line)).collect()
 }
 
+/// The files' names. Windows and macOS would take two that differ only in capitals for one.
+fn tum_names(trajectories: &Trajectories) -> Vec<String> {
+    let mut taken = BTreeSet::new();
+    let name =
+        |(place, (group, name)): (usize, &(String, String))| match taken.insert((group.clone(), name.to_lowercase())) {
+            true => format!("{group}_{name}.tum"),
+            false => format!("{group}_{name}.{place}.tum"),
+        };
+    trajectories.keys().enumerate().map(name).collect()
+}
+
 impl Study<'_> {
+    /// Refuses trials that are too long to export, before any is run.
+    pub(crate) fn check_export(&self, exports: &[Export]) -> Result<(), Error> {
+        let mut scenarios = self.scenarios.iter().filter(|_| !exports.is_empty());
+        scenarios.try_for_each(|scenario| limits::check_export(&self.name, scenario))
+    }
+
     /// Runs each case's first trials again and writes them under `exports/`, unless they are there already.
     pub(crate) fn export(&self, folder: &Folder, exports: &[Export], trials: u64) -> Result<(), FolderError> {
         let plan = self.plan();
@@ -114,8 +131,7 @@ impl Study<'_> {
                     Export::Series => series_csv(&simulation, |_| true).into_bytes(),
                     Export::Mcap => mcap::encode(&trajectories, series(&simulation)),
                     Export::Tum => {
-                        let names: Vec<_> =
-                            trajectories.keys().map(|(group, name)| format!("{group}_{name}.tum")).collect();
+                        let names = tum_names(&trajectories);
                         names
                             .iter()
                             .zip(trajectories.values())

@@ -3,20 +3,21 @@
 //! Both are in the plan's order, so whatever stopped a run leaves a beginning of each, and at most one torn trial.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Write};
+use std::io::{BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{FolderError, failed, refusal};
+use super::{FolderError, failed, open_file, refusal};
 use crate::experiment::curves::Curve;
 use crate::experiment::plan::Plan;
 use crate::experiment::record::{Outcome, Record};
-use crate::experiment::study::empty_record;
 use crate::experiment::text::{number, row};
 use crate::formats::FileError;
 
 const NAMES: [&str; 2] = ["trials.csv", "curves.jsonl"];
+/// Enough for the curves of the most estimators that a scenario may have.
+const LONGEST_LINE_MIB: u64 = 128;
 
 #[derive(Serialize, Deserialize)]
 struct Traced {
@@ -59,39 +60,45 @@ struct Lines {
 
 impl Lines {
     fn open(path: PathBuf) -> Result<Self, FileError> {
-        let file = path
-            .exists()
-            .then(|| File::open(&path))
-            .transpose()
-            .map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?;
+        let file = path.exists().then(|| open_file(&path)).transpose()?;
         Ok(Self { reader: file.map(BufReader::new), path, bytes: Vec::new(), number: 0, offset: 0 })
     }
 
     /// Reads the next line with `parse`. `None` at the end, at a torn line, or at the zeros that a power cut leaves.
     fn next<T>(&mut self, expected: &str, parse: impl FnOnce(&str) -> Option<T>) -> Result<Option<T>, FileError> {
         let Some(reader) = &mut self.reader else { return Ok(None) };
-        self.bytes.clear();
-        self.number += 1;
-        let error = |cause: String| FileError::new(self.path.display(), Some(self.number), cause);
-        self.offset += reader.read_until(b'\n', &mut self.bytes).map_err(|cause| error(cause.to_string()))? as u64;
-        if self.bytes.last() != Some(&b'\n') || (self.bytes.contains(&0) && self.number > 1) {
-            return Ok(None);
+        loop {
+            self.bytes.clear();
+            self.number += 1;
+            let error = |cause: String| FileError::new(self.path.display(), Some(self.number), cause);
+            let length = reader.take(LONGEST_LINE_MIB << 20).read_until(b'\n', &mut self.bytes);
+            let length = length.map_err(|cause| error(cause.to_string()))? as u64;
+            self.offset += length;
+            if length == LONGEST_LINE_MIB << 20 && !self.bytes.contains(&0) {
+                return Err(error(format!("the line is longer than the limit of {LONGEST_LINE_MIB} MiB")));
+            } else if self.bytes.last() != Some(&b'\n') || (self.bytes.contains(&0) && self.number > 1) {
+                return Ok(None);
+            }
+            let line = String::from_utf8_lossy(&self.bytes);
+            let line = line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
+            if line.chars().all(|letter| letter == ',' || letter.is_whitespace()) {
+                continue;
+            }
+            return parse(line).map(Some).ok_or_else(|| {
+                let found: String = line.chars().take(80).collect();
+                error(format!(
+                    "{found:?} is not {expected} as servolab wrote it. Saving from a spreadsheet or in another encoding \
+                     changes it, and may round its numbers: restore the file, or remove it to run its trials again"
+                ))
+            });
         }
-        let line = std::str::from_utf8(&self.bytes)
-            .ok()
-            .map(|line| line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']));
-        line.and_then(parse).map(Some).ok_or_else(|| {
-            error(format!(
-                "this is not {expected}; the file was changed, so restore it, or remove it to run its trials again"
-            ))
-        })
     }
 }
 
 /// The trials that both files hold whole, and where in each file they end.
 pub fn read(folder: &Path, plan: &Plan) -> Result<(Record, [u64; 2]), FolderError> {
     let (mut trials, mut traces) = (Lines::open(folder.join(NAMES[0]))?, Lines::open(folder.join(NAMES[1]))?);
-    let (mut record, layout) = (empty_record(plan)?, Layout::of(plan));
+    let (mut record, layout) = (Record::new(plan)?, Layout::of(plan));
     if trials.next("the study's heading", |line| (line == header(plan).trim_end()).then_some(()))?.is_none() {
         return Ok((record, [0; 2]));
     }
@@ -102,7 +109,8 @@ pub fn read(folder: &Path, plan: &Plan) -> Result<(Record, [u64; 2]), FolderErro
         for column in &layout.0[case].1 {
             let value = |line: &str| match line.strip_prefix(&start)?.strip_prefix(column)? {
                 "" => Some(f64::NAN),
-                number => number.parse().ok(),
+                // Any other spelling of a number is a sign that a spreadsheet has rounded the file.
+                text => text.parse().ok().filter(|value: &f64| number(*value) == text),
             };
             let Some(value) = trials.next("the study's next row", value)? else { return Ok((record, ends)) };
             outcome.values.push(value);
@@ -137,14 +145,9 @@ impl Journal {
     pub fn open(folder: &Path, plan: &Plan, ends: [u64; 2]) -> Result<Self, FolderError> {
         let [trials, traces] = [0, 1].map(|which| {
             let path = folder.join(NAMES[which]);
-            File::options()
-                .create(true)
-                .truncate(false)
-                .write(true)
-                .open(&path)
-                .and_then(|file| file.set_len(ends[which]))
-                .map_err(failed(&path))?;
-            let file = File::options().append(true).open(&path).map_err(failed(&path))?;
+            let mut file =
+                File::options().create(true).truncate(false).write(true).open(&path).map_err(failed(&path))?;
+            file.set_len(ends[which]).and_then(|()| file.seek(SeekFrom::End(0))).map_err(failed(&path))?;
             Ok::<_, FolderError>((path, BufWriter::with_capacity(1 << 16, file)))
         });
         let mut journal = Self { files: [trials?, traces?], layout: Layout::of(plan) };

@@ -56,7 +56,7 @@ fn copy(shard: &Path, part: &Path, into: &Folder) -> Result<(), FolderError> {
         let name = part.join(entry.file_name());
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             copy(shard, &name, into)?;
-        } else if !into.holds(&name) {
+        } else if entry.path().is_file() && !into.holds(&name) {
             into.write(&name, fs::read(entry.path()).map_err(failed(&entry.path()))?)?;
         }
     }

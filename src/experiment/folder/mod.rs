@@ -3,27 +3,34 @@
 //! `study.json` is written first, and the summaries last. Every file but the two journals is written whole or not at all.
 
 mod journal;
+mod manifest;
 mod merge;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use journal::Journal;
+use manifest::MANIFEST;
+pub use manifest::read_plan;
 pub use merge::merge;
 
-use super::plan::{FORMAT, Input, Plan};
+use super::disk::{has_extension, write_whole};
+use super::plan::{Input, Plan};
 use super::record::{Outcome, Record};
-use super::study::{empty_record, sha256};
-use super::{Results, Study};
-use crate::formats::{FileError, files_read, text};
+use super::study::sha256;
+use super::{Results, Study, limits};
+use crate::formats::{FileError, files_read};
 use crate::scenario::{self, Origin};
 
-const MANIFEST: &str = "study.json";
 const LOCK: &str = "lock";
 /// A file on its way to its real name.
 const PARTIAL: &str = "partial.tmp";
+/// What macOS and Windows put into a folder that has only been looked at.
+const LITTER: [&str; 3] = [".DS_Store", "desktop.ini", "Thumbs.db"];
 /// Written last, so that it marks a finished study.
 const SUMMARY: &str = "summary.json";
 
@@ -50,39 +57,14 @@ fn failed(path: &Path) -> impl Fn(std::io::Error) -> FolderError {
     move |cause| FolderError::Write { path: path.into(), cause }
 }
 
-/// The plan of the study in a folder.
-pub fn read_plan(folder: &Path) -> Result<Plan, FolderError> {
-    let path = folder.join(MANIFEST);
-    if !path.exists() {
-        return Err(refusal(folder, "there is no study here", "`servolab run SCENARIO --out DIR` makes one"));
+/// One of a study's own files. They are not read as inputs, so that a study does not depend on itself.
+fn open_file(path: &Path) -> Result<File, FileError> {
+    let error = |cause: String| FileError::new(path.display(), None, cause);
+    // Opening a pipe would wait for a writer.
+    if !path.is_file() {
+        return Err(error("is not a regular file".into()));
     }
-    // Read directly, so that it does not count among the study's inputs.
-    let text = text::decode(&fs::read(&path).map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?);
-    let damaged = |error: serde_json::Error| {
-        FileError::new(path.display(), Some(error.line()), format!("it is damaged: {error}"))
-    };
-    let format = serde_json::from_str::<serde_json::Value>(&text).map_err(damaged)?["format"].take();
-    if format != FORMAT {
-        return Err(refusal(
-            &path,
-            format!("its format is {format}, and this version reads {FORMAT}"),
-            "use a newer servolab",
-        ));
-    }
-    let plan: Plan = serde_json::from_str(&text).map_err(damaged)?;
-    let swept = |case: &super::plan::Case| case.parameters.keys().cloned().collect::<Vec<_>>();
-    let is_sound = !plan.cases.is_empty() && plan.cases.iter().all(|case| swept(case) == swept(&plan.cases[0]));
-    if !is_sound
-        || plan.shard.is_some_and(|shard| shard.index >= shard.count)
-        || plan.trials.checked_mul(plan.cases.len() as u64).is_none()
-    {
-        return Err(refusal(
-            &path,
-            "it is damaged: its cases, trials or shard are impossible",
-            "run the study again into a new folder",
-        ));
-    }
-    Ok(plan)
+    File::open(path).map_err(|cause| error(format!("cannot be read: {cause}")))
 }
 
 /// A finished study.
@@ -91,7 +73,14 @@ pub fn read(folder: &Path) -> Result<(Plan, Record), FolderError> {
     let record = journal::read(folder, &plan)?.0;
     if record.runs < plan.runs() {
         let cause = format!("only {} of its {} trials are done", record.runs, plan.runs());
-        return Err(refusal(folder, cause, "run the same command again to finish it"));
+        let help = match folder.join(SUMMARY).exists() {
+            true => {
+                "it was finished, so trials.csv or curves.jsonl has since been cut short, or has lost a line end; \
+                 restore it, or run the same command again"
+            }
+            false => "run the same command again to finish it",
+        };
+        return Err(refusal(folder, cause, help));
     }
     Ok((plan, record))
 }
@@ -114,7 +103,8 @@ impl Folder {
             return difference
                 .map_or(Ok(()), |how| Err(refusal(path, format!("it holds a different study: {how}"), ELSEWHERE)));
         }
-        let is_foreign = |entry: fs::DirEntry| ![LOCK, PARTIAL].iter().any(|own| entry.file_name() == *own);
+        let is_foreign =
+            |entry: fs::DirEntry| ![LOCK, PARTIAL].iter().chain(&LITTER).any(|own| entry.file_name() == *own);
         match fs::read_dir(path).map(|entries| entries.flatten().any(is_foreign)) {
             Ok(true) => Err(refusal(path, "it holds files that are not a study's", ELSEWHERE)),
             Err(_) if path.exists() => Err(refusal(path, "it is not a folder that can be read", ELSEWHERE)),
@@ -124,8 +114,9 @@ impl Folder {
 
     /// Takes the lock of a folder that exists.
     pub fn lock(path: &Path) -> Result<Self, FolderError> {
-        let lock =
-            File::options().create(true).truncate(false).write(true).open(path.join(LOCK)).map_err(failed(path))?;
+        let name = path.join(LOCK);
+        name.exists().then(|| open_file(&name)).transpose()?;
+        let lock = File::options().create(true).truncate(false).write(true).open(&name).map_err(failed(&name))?;
         match lock.try_lock() {
             Err(fs::TryLockError::WouldBlock) => {
                 Err(refusal(path, "another run is writing it", "wait for that run, or stop it"))
@@ -137,9 +128,14 @@ impl Folder {
 
     /// Takes a folder for a plan, and returns what it holds of it already.
     fn open(path: &Path, plan: &Plan) -> Result<(Self, Record, Journal), FolderError> {
-        empty_record(plan)?;
+        limits::check_results(plan)?;
         Self::check(path, plan)?;
-        fs::create_dir_all(path).map_err(failed(path))?;
+        fs::create_dir_all(path).map_err(|cause| match cause.kind() {
+            ErrorKind::InvalidFilename | ErrorKind::NotADirectory => {
+                refusal(path, format!("it cannot be a folder: {cause}"), "give `--out` another name")
+            }
+            _ => failed(path)(cause),
+        })?;
         let folder = Self::lock(path)?;
         // Another run may have come and gone since the first look.
         Self::check(path, plan)?;
@@ -157,15 +153,10 @@ impl Folder {
 
     /// Writes a file whole, or leaves the old one.
     pub fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), FolderError> {
-        let (partial, path) = (self.path.join(PARTIAL), self.path.join(name));
-        let write = || {
-            fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
-            let mut file = File::create(&partial)?;
-            file.write_all(bytes.as_ref())?;
-            file.sync_data()?;
-            fs::rename(&partial, &path)
-        };
-        write().map_err(failed(&path))
+        let path = self.path.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(&self.path))
+            .and_then(|()| write_whole(&path, &self.path.join(PARTIAL), bytes.as_ref()))
+            .map_err(failed(&path))
     }
 
     pub fn holds(&self, name: impl AsRef<Path>) -> bool {
@@ -203,9 +194,7 @@ impl Study<'_> {
             let bytes = fs::read(&path).map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?;
             Ok::<_, FileError>(Input { path: path.display().to_string(), sha256: sha256(bytes), is_scenario })
         };
-        let files = files_read()
-            .into_iter()
-            .map(|path| (path.clone(), path.extension().is_some_and(|extension| extension == "toml")));
+        let files = files_read().into_iter().map(|path| (path.clone(), has_extension(&path, &["toml"])));
         // About 2000 trials' curves in all, however large the sweep.
         let curve_trials = (2000 / self.cases.len() as u64).min(50);
         Ok(Plan { curve_trials, files: files.map(input).collect::<Result<_, _>>()?, ..self.plan() })
@@ -225,6 +214,7 @@ impl Study<'_> {
         mut progress: impl FnMut(u64),
         extras: impl FnOnce(&Folder) -> Result<(), FolderError>,
     ) -> Result<Results, FolderError> {
+        self.check_size(1)?;
         let plan = self.stored_plan()?;
         let (folder, mut record, mut journal) = Folder::open(path, &plan)?;
         self.resolved

@@ -10,10 +10,10 @@ use indexmap::IndexSet;
 
 use super::curves::bundles;
 use super::folder::{self, Folder, FolderError};
-use super::plan::{Plan, label};
+use super::plan::{Plan, is_method, label};
 use super::record::Record;
 use super::text::{file_name, markup};
-use super::units::{shown, significant};
+use super::units::significant;
 use super::{Comparison, Results};
 
 const STYLE: &str = include_str!("../../../assets/report.css");
@@ -41,7 +41,6 @@ fn folded(title: &str, is_open: bool, body: &str) -> String {
 fn summary(results: &Results) -> String {
     let mut kinds: Vec<_> =
         results.rows.iter().map(|row| row.kind.as_str()).collect::<IndexSet<_>>().into_iter().collect();
-    let is_method = |kind: &str| ["estimator", "controller"].contains(&kind);
     kinds.sort_by_key(|kind| !is_method(kind));
     let of_kind = |kind: &str| {
         let grid =
@@ -55,9 +54,9 @@ fn comparisons(results: &Results) -> String {
     let row = |c: &Comparison| {
         let against =
             if c.a.variant == c.b.variant { c.b.subject.clone() } else { format!("itself in {}", c.b.variant) };
-        let interval = format!("{} to {}", shown(c.ci95[0], &c.unit), shown(c.ci95[1], &c.unit));
+        let [difference, interval] = c.cells();
         let pairs = if c.failed > 0 { format!("{} ({} failed)", c.pairs, c.failed) } else { c.pairs.to_string() };
-        vec![c.a.subject.clone(), against, shown(c.difference, &c.unit), interval, pairs, c.verdict().into()]
+        vec![c.a.subject.clone(), against, difference, interval, pairs, c.verdict().into()]
     };
     let mut groups: indexmap::IndexMap<String, Vec<Vec<String>>> = indexmap::IndexMap::new();
     for c in results.comparisons.iter().take(10 * MOST_ROWS) {
@@ -94,11 +93,10 @@ fn verdicts(plan: &Plan, record: &Record) -> String {
 
 fn worst(results: &Results) -> String {
     let rows = results.worst.iter().map(|w| {
-        let value = w.value.map_or("failed".into(), |value| shown(value, &w.unit));
         vec![
-            label(&w.variant, &w.parameters),
+            w.label(),
             w.subject.clone(),
-            format!("{}: {value}", w.metric.replace('_', " ")),
+            format!("{}: {}", w.metric.replace('_', " "), w.outcome()),
             w.command.clone(),
         ]
     });
@@ -125,13 +123,23 @@ pub fn write(path: &Path) -> Result<PathBuf, FolderError> {
     folder::read_plan(path)?;
     let folder = Folder::lock(path)?;
     let (plan, record) = folder::read(path)?;
-    let results = Results::new(&plan, &record);
-    let figures = Figures::new(&plan, &record, &results);
+    let page = page(&plan, &record, |file, svg| folder.write(file, svg))?;
+    folder.write("report.html", page).map(|()| path.join("report.html"))
+}
+
+/// The page. `keep` is handed each figure and the name of its file.
+pub(super) fn page(
+    plan: &Plan,
+    record: &Record,
+    keep: impl Fn(&str, &str) -> Result<(), FolderError>,
+) -> Result<String, FolderError> {
+    let results = Results::new(plan, record);
+    let figures = Figures::new(plan, record, &results);
     let gallery = |prefix: &str, figures: Vec<Figure>| -> Result<String, FolderError> {
         let mut html = String::new();
         for Figure { name, svg } in figures {
             let file = format!("figures/{prefix}_{}.svg", file_name(&name));
-            folder.write(&file, &svg)?;
+            keep(&file, &svg)?;
             html += &format!("<figure>{svg}<figcaption>{file}</figcaption></figure>\n");
         }
         Ok(if html.is_empty() { html } else { format!("<div class=\"gallery\">\n{html}</div>\n") })
@@ -146,7 +154,7 @@ pub fn write(path: &Path) -> Result<PathBuf, FolderError> {
         (
             "Consistency",
             format!("The mean over the first {traced} trials, against its chi-square bounds. A filter that is above them for over a quarter of the time after the warm-up, or on average, is over-confident; one that is below them for that long is cautious."),
-            gallery("consistency", figures.consistency())? + &verdicts(&plan, &record),
+            gallery("consistency", figures.consistency())? + &verdicts(plan, record),
         ),
         (
             "Paired comparisons",
@@ -154,7 +162,7 @@ pub fn write(path: &Path) -> Result<PathBuf, FolderError> {
             comparisons(&results),
         ),
         ("Worst trials", "Failures first, then the worst values of each method's first metric.".into(), worst(&results)),
-        ("Provenance", format!("Run by servolab {}.", markup(&plan.version)), provenance(&plan)),
+        ("Provenance", format!("Run by servolab {}.", markup(&plan.version)), provenance(plan)),
     ];
     let sections = sections.iter().filter(|(.., body)| !body.is_empty());
     let links: String = sections
@@ -174,13 +182,12 @@ pub fn write(path: &Path) -> Result<PathBuf, FolderError> {
     } else {
         ""
     };
-    let page = format!(
+    Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n<p>{}: {} trials of each of {} cases{shard}, seed {}.{thinned}</p>\n<nav>{links}</nav>\n{body}</html>\n",
         markup(&plan.scenario),
         plan.trials,
         plan.cases.len(),
         plan.seed,
-    );
-    folder.write("report.html", page).map(|()| path.join("report.html"))
+    ))
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use bevy_egui::egui::{Id, Key, Modal, ScrollArea, TextEdit, Ui};
 
 use super::Workbench;
+use crate::experiment::disk::has_extension;
 use crate::experiment::export::series_csv;
 use crate::gui::session::write;
 use crate::lesson::Lesson;
@@ -64,13 +65,12 @@ pub struct Browser {
 
 impl Browser {
     fn enter(&mut self, folder: &Path) {
-        self.folder = folder.canonicalize().unwrap_or(folder.into());
+        // On Windows `absolute` resolves `..`, and `canonicalize` gives paths that people and other programs cannot read.
+        let resolved = if cfg!(windows) { std::path::absolute(folder) } else { folder.canonicalize() };
+        self.folder = resolved.unwrap_or(folder.into());
         let names = std::fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let extensions = self.purpose.verb_and_extensions().1;
-        let is_wanted = |path: &PathBuf| {
-            path.is_dir()
-                || path.extension().is_some_and(|found| extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
-        };
+        let is_wanted = |path: &PathBuf| path.is_dir() || has_extension(path, extensions);
         let entries =
             names.filter(is_wanted).filter_map(|path| Some((!path.is_dir(), path.file_name()?.to_str()?.to_owned())));
         self.entries = entries.filter(|(_, name)| !name.starts_with('.')).chain([(false, "..".into())]).collect();
@@ -97,7 +97,7 @@ impl Browser {
             ui.add(TextEdit::singleline(&mut self.name).hint_text("a name, or any path").desired_width(f32::INFINITY));
         let (verb, extensions) = self.purpose.verb_and_extensions();
         let mut path = self.folder.join(self.name.trim().trim_matches('"'));
-        if self.purpose.writes() && !path.is_dir() && path.extension().is_none_or(|found| found != extensions[0]) {
+        if self.purpose.writes() && !path.is_dir() && !has_extension(&path, extensions) {
             path.add_extension(extensions[0]);
         }
         // Only the button replaces a file, so that Enter cannot do it unseen.

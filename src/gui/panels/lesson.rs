@@ -30,7 +30,7 @@ impl Workbench {
             session.pin(true);
             session.switch_to(course.lesson.source(step, true, session.registry()));
         }
-        self.plots.choose(&course.lesson.steps[step].plots);
+        self.plots.choose(&course.lesson.steps[step].get_ref().plots);
     }
 
     pub(super) fn show_lesson(&mut self, ui: &mut Ui) {
@@ -38,7 +38,7 @@ impl Workbench {
             ui.weak("Each lesson explains one idea, and has you change one thing at a time.");
             return self.list_lessons(ui);
         };
-        let (step, count, mut next) = (&lesson.steps[*index], lesson.steps.len(), None);
+        let (step, count, mut next) = (lesson.steps[*index].get_ref(), lesson.steps.len(), None);
         ui.heading(&lesson.title);
         let close = ui.horizontal_wrapped(|ui| {
             if ui.add_enabled(*index > 0, Button::new("Back")).clicked() {

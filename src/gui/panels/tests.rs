@@ -96,6 +96,23 @@ fn a_lesson_pins_the_run_from_before_its_change() {
 }
 
 #[test]
+fn a_plots_data_is_saved_beside_the_scenario() {
+    let folder = tempfile::tempdir().unwrap();
+    let scenario = folder.path().join("mine.toml");
+    std::fs::write(&scenario, "extends = 'dual_view_steady'").unwrap();
+    let mut window = window(scenario.to_str().unwrap(), &[]);
+    window.state_mut().plots.choose(&["nees".into()]);
+    window.run_steps(2);
+    click(&mut window, &["💾", "Save"]);
+    let saved = std::fs::read_to_string(folder.path().join("nees.csv")).unwrap();
+    let signals = window.state().session.simulation().signals().filter(|(.., signal)| signal.name() == "nees");
+    let plotted: Vec<_> = signals.flat_map(|(.., signal)| signal.samples(0)).collect();
+    let number = |row: &str, column| row.split(',').nth(column).unwrap().parse::<f64>().unwrap();
+    assert!(plotted.len() > 10);
+    assert_eq!(saved.lines().skip(1).map(|row| (number(row, 0), number(row, 6))).collect::<Vec<_>>(), plotted);
+}
+
+#[test]
 fn the_gallery_opens_a_scenario() {
     let mut window = window("ibvs", &[Panel::Start]);
     click(&mut window, &["Open camera_registration"]);

@@ -20,8 +20,6 @@ use bevy::render::settings::{WgpuSettings, WgpuSettingsPriority};
 use bevy::window::{WindowCloseRequested, WindowResizeConstraints};
 use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, EguiTextureHandle, egui};
 
-pub use screenshot::check_picture_path;
-
 use super::panels::{Leaving, Pictures, Workbench};
 use crate::geometry::Pose;
 use crate::sim::Score;

@@ -34,17 +34,6 @@ fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
     format!("cannot write the screenshot `{}`: {cause}", path.display())
 }
 
-/// Finds the usual mistakes before a window opens.
-pub fn check_picture_path(path: &Path) -> Result<(), String> {
-    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-        return Err(cannot_write(path, "its name must end in .png"));
-    }
-    match path.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir()) {
-        Some(folder) => Err(cannot_write(path, format!("there is no folder `{}`", folder.display()))),
-        None => Ok(()),
-    }
-}
-
 pub fn install(app: &mut App, path: PathBuf) {
     let request = Request { path, quiet_frames: Arc::default() };
     if let Some(render) = app.get_sub_app_mut(RenderApp) {

@@ -1,37 +1,29 @@
 //! Opening, saving and reloading a session's scenario.
 
-use std::io::Write;
 use std::path::Path;
 use std::time::SystemTime;
 
 use super::Session;
+use crate::experiment::disk::{has_extension, write_whole};
 use crate::lesson::Source;
 use crate::scenario::{Document, Error, Origin, Value};
 
-/// When the file that a document came from was last written.
-pub fn written_at(document: &Document) -> Option<SystemTime> {
-    std::fs::metadata(&document.opened_as).and_then(|file| file.modified()).ok()
+/// When each file that a document came from was last written.
+pub fn written_at(document: &Document) -> Vec<Option<SystemTime>> {
+    document.files.iter().map(|file| file.metadata().and_then(|file| file.modified()).ok()).collect()
 }
 
 /// Writes a file whole, or leaves the old one.
 pub fn write(path: &Path, text: &str) -> Result<(), Error> {
-    let write = || {
-        let partial = path.with_added_extension("partial");
-        std::fs::File::create_new(&partial)?
-            .write_all(text.as_bytes())
-            .and_then(|()| std::fs::rename(&partial, path))
-            .inspect_err(|_| _ = std::fs::remove_file(&partial))
-    };
-    write().map_err(|cause| Origin::named(path.display().to_string()).error(format!("cannot be written: {cause}")))
+    write_whole(path, &path.with_added_extension("servolab-partial"), text.as_bytes())
+        .map_err(|cause| Origin::named(path.display().to_string()).error(format!("cannot be written: {cause}")))
 }
 
 impl Session {
     /// Opens another scenario, or a robot on its own, without the settings and edits of this one.
     pub fn open(&mut self, name: &str) {
         let path = Path::new(name);
-        let is_robot =
-            path.extension().is_some_and(|found| ["urdf", "xacro"].iter().any(|own| found.eq_ignore_ascii_case(own)));
-        let document = if is_robot {
+        let document = if has_extension(path, &["urdf", "xacro"]) {
             let [title, urdf] =
                 [&path.file_name().unwrap_or_default().to_string_lossy(), name].map(|text| Value::Text(text.into()));
             self.registry.parse("robot", &format!("title = {title}\nrobots.robot.urdf = {urdf}"))
@@ -44,13 +36,14 @@ impl Session {
         }
     }
 
-    /// If the scenario's file has changed, reads it again, and replays to the present with the same edits.
+    /// If the scenario's file or one that it extends has changed, reads it again, and replays to the present with the same edits.
     pub fn reload_if_changed(&mut self) {
         let now = written_at(&self.source.document);
         // An editor may remove the file for a moment while it saves.
-        if now.is_none() || std::mem::replace(&mut self.written_at, now) == now {
+        if now.contains(&None) || now == self.written_at {
             return;
         }
+        self.written_at = now;
         self.attempt(|session| {
             let source = Source {
                 document: session.registry.open(&session.source.document.opened_as)?,
@@ -58,7 +51,7 @@ impl Session {
             };
             let last_good = std::mem::replace(&mut session.unedited, source.applied()?);
             session.rebuild(session.edits.clone()).inspect_err(|_| session.unedited = last_good)?;
-            session.source = source;
+            (session.written_at, session.source) = (written_at(&source.document), source);
             Ok(())
         });
     }

@@ -37,7 +37,7 @@ pub struct Session {
     registry: Registry,
     /// The scenario before any edit in the window.
     source: Source,
-    written_at: Option<SystemTime>,
+    written_at: Vec<Option<SystemTime>>,
     /// The source with its variant and settings applied.
     unedited: Document,
     edits: Vec<Edit>,

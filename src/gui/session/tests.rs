@@ -167,7 +167,7 @@ fn a_changed_file_is_reloaded_and_a_broken_one_leaves_the_last_good_run() {
     let path = folder.path().join("mine.toml");
     let rewrite = |session: &mut Session, more: &str| {
         std::fs::write(&path, format!("{SCENARIO}{more}")).unwrap();
-        session.written_at = None;
+        session.written_at.clear();
         session.reload_if_changed();
     };
     rewrite(&mut session, "");
@@ -175,6 +175,20 @@ fn a_changed_file_is_reloaded_and_a_broken_one_leaves_the_last_good_run() {
     rewrite(&mut session, "cameras.hand.noise_px = 3");
     rewrite(&mut session, "cameras.hand.noise_px = -3");
     assert!(session.error.take().unwrap().contains("mine.toml:4"));
+    assert_eq!(finish(session), headless("cameras.hand.noise_px = 3"));
+}
+
+#[test]
+fn a_change_to_a_file_that_is_extended_is_reloaded_too() {
+    let (mut session, folder) = (session(""), tempfile::tempdir().unwrap());
+    let [base, own] = ["base.toml", "own.toml"].map(|name| folder.path().join(name));
+    std::fs::write(&base, SCENARIO).unwrap();
+    std::fs::write(&own, "extends = 'base.toml'").unwrap();
+    session.open(own.to_str().unwrap());
+    std::fs::write(&base, format!("{SCENARIO}cameras.hand.noise_px = 3")).unwrap();
+    // Two writes may fall within one tick of the file system's clock.
+    std::fs::File::options().write(true).open(&base).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+    session.reload_if_changed();
     assert_eq!(finish(session), headless("cameras.hand.noise_px = 3"));
 }
 

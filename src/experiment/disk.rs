@@ -1,0 +1,19 @@
+//! What writing a file takes, on any system.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// Writes a file whole by way of `partial`, or leaves the old one.
+pub fn write_whole(path: &Path, partial: &Path, bytes: &[u8]) -> io::Result<()> {
+    // Whatever a stopped run left there is removed, and not written through.
+    _ = fs::remove_file(partial);
+    // The file is closed before it is moved, which Windows may insist on.
+    let written = File::create_new(partial).and_then(|mut file| file.write_all(bytes).and_then(|()| file.sync_data()));
+    written.and_then(|()| fs::rename(partial, path)).inspect_err(|_| _ = fs::remove_file(partial))
+}
+
+/// Whether the name ends in one of these extensions, in capitals or not.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
+}

@@ -1,0 +1,104 @@
+//! Refuses keys that are each in range, but together ask one trial for absurd time or memory.
+
+use super::build::Builder;
+use super::clock::seconds;
+use crate::scenario::limits::check_count;
+use crate::scenario::{Error, Kind, Origin, Scenario};
+
+/// The steps of the truth, of the dynamics, or of any one entity.
+const MOST_STEPS: f64 = 1e9;
+/// The frames of one sensor that are on their way, or waiting for a slow method.
+const MOST_WAITING: f64 = 1e4;
+/// What all estimators together keep for late measurements. Each state is about a kilobyte.
+const MOST_STATES: f64 = 2e6;
+/// The robots, and the bodies with dynamics. Every pair of either may touch.
+const MOST_BODIES: usize = 200;
+
+fn within(amount: f64, most: f64, origin: &Origin, keys: impl Fn() -> String, things: &str) -> Result<(), Error> {
+    match amount.round() <= most {
+        true => Ok(()),
+        false => {
+            Err(origin.error(format!("{} make {:e} {things}, over the limit of {most:e}", keys(), amount.round())))
+        }
+    }
+}
+
+/// The highest value that a key has at any time in the trial.
+fn highest(builder: &Builder, index: usize, key: &str) -> f64 {
+    let changes = builder.scenario.changes.iter().filter(|change| change.entity == index && change.key == key);
+    let first = builder.declared(index).values.get(key).unwrap_or(0.0);
+    changes.filter_map(|change| change.entry.value.number()).fold(first, f64::max)
+}
+
+/// Comes before anything is built.
+pub fn check_bodies(scenario: &Scenario) -> Result<(), Error> {
+    let (mut robots, mut dynamic) = (0, 0);
+    for entity in &scenario.entities {
+        robots += usize::from(entity.kind == Kind::Robot);
+        dynamic += usize::from(entity.values.get("dynamics") == Some(true));
+        check_count(robots, MOST_BODIES, "robots", entity.values.origin_of("count"))?;
+        check_count(dynamic, MOST_BODIES, "bodies with `dynamics`", entity.values.origin_of("count"))?;
+    }
+    Ok(())
+}
+
+/// Comes once the entities are wired, and before their methods are made.
+pub fn check_work(builder: &Builder, has_dynamics: bool) -> Result<(), Error> {
+    let (general, top) = (&builder.scenario.general, &builder.scenario.top);
+    let (duration, history) = (general.duration, general.history);
+    for (key, step) in [("step", general.step), ("physics_step", general.physics_step)] {
+        if key == "step" || has_dynamics {
+            let keys = || format!("`duration` = {duration} and `{key}` = {step}");
+            within(duration / step, MOST_STEPS, top.origin_of("duration"), keys, "steps")?;
+        }
+    }
+    let rate_hz = |index: usize| 1.0 / seconds(builder.wiring(index).cadence.period);
+    let rate_origin = |index: usize| {
+        let own = &builder.declared(index).values;
+        if own.value("rate_hz").is_some() { own } else { top }.origin_of("rate_hz")
+    };
+    let rate = |index: usize| format!("`rate_hz` = {} of `{}`", rate_hz(index) as f32, builder.declared(index).name);
+    let running = |kinds: [Kind; 2]| {
+        kinds.into_iter().flat_map(|kind| builder.of_kind(kind)).filter(|index| builder.ever_enabled(*index))
+    };
+
+    let mut delays = vec![0.0; builder.entities.len()];
+    for sensor in running([Kind::Camera, Kind::Sensor]) {
+        let keys = || format!("`duration` = {duration} and {}", rate(sensor));
+        within(duration * rate_hz(sensor), MOST_STEPS, rate_origin(sensor), keys, "frames")?;
+        delays[sensor] =
+            (highest(builder, sensor, "latency") + highest(builder, sensor, "latency_jitter")).min(duration);
+        let keys = || format!("a `latency` of {} s and {}", delays[sensor], rate(sensor));
+        within(delays[sensor] * rate_hz(sensor), MOST_WAITING, rate_origin(sensor), keys, "frames wait")?;
+    }
+
+    let mut states = 0.0;
+    for method in running([Kind::Estimator, Kind::Controller]) {
+        let (wiring, own_hz) = (builder.wiring(method), rate_hz(method));
+        let keys = || format!("`duration` = {duration} and {}", rate(method));
+        within(duration * own_hz, MOST_STEPS, rate_origin(method), keys, "steps")?;
+        for sensor in wiring.sensors.iter().map(|sensor| sensor.0) {
+            let keys = || format!("{} and {}", rate(sensor), rate(method));
+            within(
+                rate_hz(sensor) * duration.min(1.0 / own_hz),
+                MOST_WAITING,
+                rate_origin(method),
+                keys,
+                "frames wait",
+            )?;
+            // A late frame makes a filter run again the steps since its capture.
+            let repeated = duration * rate_hz(sensor).min(own_hz) * delays[sensor].min(history) * own_hz;
+            let keys = || format!("`duration` = {duration}, a `latency` of {} s and {}", delays[sensor], rate(method));
+            within(repeated, MOST_STEPS, rate_origin(method), keys, "repeated steps")?;
+        }
+        if builder.declared(method).kind == Kind::Estimator {
+            // For each step: its own state, a frame of each sensor, and the correlation of each pair of inputs.
+            let (sensors, inputs) = (wiring.sensors.len(), wiring.inputs.len());
+            states += (1 + sensors + inputs * inputs / 2) as f64 * (history.min(duration) * own_hz + 2.0);
+            let keys =
+                || format!("`history` = {history}, {} and its {sensors} sensors and {inputs} `inputs`", rate(method));
+            within(states, MOST_STATES, &builder.declared(method).values.origin, keys, "stored states in all")?;
+        }
+    }
+    Ok(())
+}
