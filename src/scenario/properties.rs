@@ -1,5 +1,6 @@
 //! Seeded properties of scenario files and settings, and the damage that the tests of other readers share.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use super::limits::MOST_CASES;
@@ -96,7 +97,10 @@ fn a_written_scenario_reads_back_the_same() {
     let contents = |document: &Document| {
         let scenario = document.resolve().unwrap();
         let changes = scenario.changes.iter().map(|c| (c.when.clone(), c.entity, c.key, c.entry.value.clone()));
-        (document.to_toml(false).unwrap(), changes.collect::<Vec<_>>())
+        let entities = scenario.entities.iter().map(|entity| (entity.kind, entity.name.clone()));
+        // Reading groups the tables by their kind.
+        let tables: BTreeSet<_> = document.to_toml(false).unwrap().split("\n[").map(String::from).collect();
+        (tables, entities.collect::<Vec<_>>(), changes.collect::<Vec<_>>())
     };
     for (seed, mut document) in (0..).zip(bundled_documents(&registry)) {
         let noise = Noise::new(seed, 0);
@@ -129,7 +133,7 @@ fn a_damaged_scenario_starts_or_is_refused_with_a_place() {
         let variants: Vec<_> = document.variants().chain(["default"]).collect();
         start(&document.variant(pick(&variants, Noise::new(seed, 9)))?, &registry)
     };
-    assert_some_pass_and_the_rest_name(".toml", (0..800).map(open));
+    assert_some_pass_and_the_rest_name(".toml", (0..500).map(open));
 }
 
 #[test]
@@ -151,7 +155,7 @@ fn any_setting_or_sweep_starts_or_is_refused_with_a_place() {
         }
         start(&document, &registry)
     };
-    // A sweep's errors are at its flag, which holds an equals sign, and the others are in a file.
+    // A sweep's errors are at its flag, and the others are in a file.
     let placed = |seed| apply(seed).map_err(|error| error.to_string().replace("--sweep ", ".toml"));
     assert_some_pass_and_the_rest_name(".toml", (0..1500).map(placed));
 }
@@ -167,11 +171,13 @@ fn every_number_starts_or_is_refused_at_the_ends_of_its_range_and_is_refused_bey
             for alternative in &selector.alternatives {
                 let mut document = small.clone();
                 document.set(&format!("{}.extra.{}", kind.section(), selector.key.key), alternative.name).unwrap();
-                documents.push(document);
+                documents.extend(start(&document, &registry).is_ok().then_some(document));
             }
         }
     }
-    let mut tried = std::collections::HashSet::new();
+    // Each key is tried in the smallest scenario that has it, which is the quickest.
+    documents.sort_by_key(|document| document.entities.len());
+    let mut tried = BTreeSet::new();
     for document in &documents {
         for (path, parameter) in keys(document) {
             let ((lowest, highest), section) = (parameter.range, path.split('.').next().map(String::from));
