@@ -90,8 +90,9 @@ fn syntax_help(line: &str, message: &str) -> String {
     let help = match () {
         () if message.contains("recurs") => "lists, tables and dotted keys nest at most 80 deep",
         () if line.starts_with("```") => "remove the lines of backticks, which are Markdown",
-        () if line.contains(['“', '”', '„', '‘', '’']) => "TOML's quotes are straight, and these are curly",
+        // In Shift JIS, half of a letter may be a backslash.
         () if line.contains('\\') && !line.is_ascii() => "save the file as UTF-8, and write a path with / for \\",
+        () if line.contains(['“', '”', '„', '‘', '’']) => "TOML's quotes are straight, and these are curly",
         () if line.contains('\\') => BACKSLASHES,
         () if has_decimal_comma && !line.contains(['[', '{']) => "a number in TOML has a decimal point, not a comma",
         () => "the file is TOML: `key = value`, with text in straight quotes",
