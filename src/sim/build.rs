@@ -12,7 +12,7 @@ use super::registry::{Installer, Registry};
 use super::roles::{self, Jury, Scorer};
 use super::schedule::Needs;
 use super::signals::Recorder;
-use super::{Noise, bodies, physics, schedule};
+use super::{Noise, bodies, limits, physics, schedule};
 use crate::parameters;
 use crate::scenario::{self, Error, Kind, Parameters, Scenario, Value, suggestion};
 
@@ -81,9 +81,11 @@ impl<'a> Builder<'a> {
             needs: Needs::default(),
             used: vec![false; registry.installers.len()],
         };
+        limits::check_bodies(scenario)?;
         bodies::spawn(&mut builder)?;
         builder.needs.dynamics = physics::spawn(&mut builder)?;
         roles::wire(&mut builder)?;
+        limits::check_work(&builder, builder.dynamics)?;
         for index in (0..count).filter(|index| scenario.entities[*index].kind != Kind::Metric) {
             let metrics = builder.install_methods(index)?;
             builder.install_metrics(index, metrics)?;
