@@ -1,6 +1,6 @@
 //! Lessons: steps that each explain something, change one thing, and say what will happen.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use include_dir::include_dir;
 use serde::Deserialize;
@@ -68,12 +68,20 @@ pub struct Source {
     pub document: Document,
     pub variant: String,
     pub settings: Vec<(String, String)>,
+    /// The file that the settings stand in, if any.
+    pub set_in: Option<PathBuf>,
 }
 
 impl Source {
+    /// The scenario as it is written.
+    #[cfg(feature = "gui")]
+    pub fn plain(document: Document) -> Self {
+        Self { document, variant: "default".into(), settings: Vec::new(), set_in: None }
+    }
+
     pub fn applied(&self) -> Result<Document, Error> {
         let mut document = self.document.variant(&self.variant)?;
-        self.settings.iter().try_for_each(|(path, value)| document.set(path, value))?;
+        self.settings.iter().try_for_each(|(path, value)| document.set_from(self.set_in.clone(), path, value))?;
         Ok(document)
     }
 }
@@ -150,6 +158,7 @@ impl Lesson {
             document: registry.open(&path.to_string_lossy())?,
             variant: variant.map_or("default".into(), String::clone),
             settings: tables.flat_map(settings).collect(),
+            set_in: self.file.source.path.clone(),
         })
     }
 

@@ -67,7 +67,7 @@ fn show(registry: Registry, document: Document, window: Window) -> Result<(), Fa
     let mut study = Study::new(&registry, &document, &[&variant], &borrowed(&set))?;
     study.seed = seed;
     let options = crate::gui::Options {
-        source: crate::lesson::Source { document, variant, settings: set },
+        source: crate::lesson::Source { document, variant, settings: set, set_in: None },
         seed,
         trial,
         lesson: lesson.map(|name| Lesson::open(&name, &registry)).transpose()?,

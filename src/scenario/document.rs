@@ -112,8 +112,13 @@ impl Document {
 
     /// Sets a path to a value written as on the command line: `set("cameras.hand.noise_px", "0.5")`.
     pub fn set(&mut self, path: &str, value: &str) -> Result<(), Error> {
-        let origin = Origin::named(format!("{} with {path}={value}", self.general.origin.source.name));
-        self.set_value(path, Value::parse(value), origin)
+        self.set_from(None, path, value)
+    }
+
+    /// The same for a setting that stands in another file, which any file name in it is relative to.
+    pub(crate) fn set_from(&mut self, file: Option<std::path::PathBuf>, path: &str, value: &str) -> Result<(), Error> {
+        let name = format!("{} with {path}={value}", self.general.origin.source.name);
+        self.set_value(path, Value::parse(value), Origin::of_text(name, "", file))
     }
 
     pub(crate) fn set_value(&mut self, path: &str, value: Value, origin: Origin) -> Result<(), Error> {

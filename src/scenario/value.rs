@@ -104,8 +104,9 @@ impl Values {
         T::from_value(self.value(key)?)
     }
 
+    /// A table has so few keys that comparing them is quicker than hashing one.
     pub(crate) fn value(&self, key: &str) -> Option<&Value> {
-        self.entries.get(key).map(|entry| &entry.value)
+        self.entries.iter().find(|(name, _)| *name == key).map(|(_, entry)| &entry.value)
     }
 
     /// Where `key` was written, or its table if it was left out.

@@ -43,11 +43,11 @@ pub fn check_bodies(scenario: &Scenario) -> Result<(), Error> {
 }
 
 /// Comes once the entities are wired, and before their methods are made.
-pub fn check_work(builder: &Builder, has_dynamics: bool) -> Result<(), Error> {
+pub fn check_work(builder: &Builder) -> Result<(), Error> {
     let (general, top) = (&builder.scenario.general, &builder.scenario.top);
     let (duration, history) = (general.duration, general.history);
     for (key, step) in [("step", general.step), ("physics_step", general.physics_step)] {
-        if key == "step" || has_dynamics {
+        if key == "step" || builder.needs.dynamics {
             let keys = || format!("`duration` = {duration} and `{key}` = {step}");
             within(duration / step, MOST_STEPS, top.origin_of("duration"), keys, "steps")?;
         }

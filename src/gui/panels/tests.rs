@@ -13,7 +13,7 @@ type Window = Harness<'static, Workbench>;
 
 fn window(scenario: &str, panels: &[Panel]) -> Window {
     let registry = Registry::builtin();
-    let source = Source { document: registry.open(scenario).unwrap(), variant: "default".into(), settings: Vec::new() };
+    let source = Source::plain(registry.open(scenario).unwrap());
     let mut workbench = Workbench::new(Session::new(registry, source, 0, 0).unwrap());
     workbench.pause_at(1.0);
     panels.iter().for_each(|panel| workbench.bring_up(*panel));

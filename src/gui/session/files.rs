@@ -30,7 +30,7 @@ impl Session {
         } else {
             self.registry.open(name)
         };
-        self.switch_to(document.map(|document| Source { document, variant: "default".into(), settings: Vec::new() }));
+        self.switch_to(document.map(Source::plain));
         if self.error.is_none() {
             self.pinned = None;
         }

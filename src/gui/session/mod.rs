@@ -242,7 +242,7 @@ impl Session {
     /// Keeps the present set-up running beside whatever it is changed to, or stops doing so.
     pub fn pin(&mut self, pinned: bool) {
         self.pinned = None;
-        let source = Source { document: self.document.clone(), variant: "default".into(), settings: Vec::new() };
+        let source = Source::plain(self.document.clone());
         self.attempt(|session| {
             let copy = pinned.then(|| Self::new(session.registry.clone(), source, session.seed, session.trial));
             session.pinned = copy.transpose()?.map(Box::new);

@@ -36,7 +36,8 @@ impl Sensor for GaussianPose {
         // A covariance must be invertible even for a perfect sensor.
         let covariance = Matrix6::from_diagonal(&deviations.map(|deviation| deviation.max(1e-7).powi(2)));
         let is_rigid_part = |body| truth.body(body).kind == Kind::Robot && truth.joints(body).is_empty();
-        for object in truth.solid_bodies().filter(|body| truth.body(*body).kind == Kind::Object || is_rigid_part(*body)) {
+        for object in truth.solid_bodies().filter(|body| truth.body(*body).kind == Kind::Object || is_rigid_part(*body))
+        {
             let error = capture.noise.at(truth.body(object).noise).normals::<6>().component_mul(&deviations);
             reading.add_pose(
                 object,
