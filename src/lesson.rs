@@ -257,6 +257,19 @@ mod tests {
     }
 
     #[test]
+    fn a_file_that_a_lesson_sets_is_found_beside_the_lesson() {
+        let (registry, folder) = (Registry::builtin(), tempfile::tempdir().unwrap());
+        let text = "title = 'Mine'\nscenario = 'ibvs'\n[[steps]]\nset.robots.extra.urdf = 'mine.urdf'";
+        std::fs::write(folder.path().join("lesson.toml"), text).unwrap();
+        std::fs::write(folder.path().join("mine.urdf"), "<robot name='mine'><link name='only'/></robot>").unwrap();
+        let lesson = Lesson::open(folder.path().join("lesson.toml").to_str().unwrap(), &registry).unwrap();
+        let scenario = lesson.source(0, false, &registry).unwrap().applied().unwrap().resolve().unwrap();
+        let mut simulation = Simulation::new(&scenario, &registry).unwrap();
+        let truth = simulation.truth();
+        assert_eq!(truth.body(truth.find(scenario::Kind::Robot, "extra").unwrap()).robot.link("only"), Some(0));
+    }
+
+    #[test]
     fn a_damaged_lesson_is_read_or_refused_by_its_name() {
         let (registry, names) = (Registry::builtin(), bundled_names());
         let read = |seed: u64| {
