@@ -1,14 +1,24 @@
-//! Reads a whole file, refusing what could hang or exhaust the program.
+//! Opens and reads files, refusing what could hang or exhaust the program.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use super::{FileError, suggest};
 
 const MEBIBYTE: u64 = 1 << 20;
+/// How the files begin that people bring in place of the one that they meant.
+const FOREIGN: [(&[u8], &str); 7] = [
+    (b"PK\x03\x04", "is a ZIP archive, a workbook or a document; unpack it, or save it as CSV or plain text"),
+    (b"\xd0\xcf\x11\xe0", "is an old Office workbook or document; save it as CSV or plain text"),
+    (b"{\\rtf", "is rich text; save it as plain text"),
+    (b"\x1f\x8b\x08", "is compressed with gzip; unpack it first"),
+    (b"\x28\xb5\x2f\xfd", "is compressed with zstd; unpack it first"),
+    (b"version https://git-lfs", "is a Git LFS pointer; run `git lfs pull` to fetch the file"),
+    (b"LASF", "is a LAS point cloud; convert it to PLY, PCD or XYZ"),
+];
 
 static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
@@ -17,37 +27,48 @@ pub fn files_read() -> BTreeSet<PathBuf> {
     READ.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
-/// Adds a file to [`files_read`].
-pub fn note_read(path: &Path) {
+/// Opens a regular file, unless it is of a kind that nothing here reads. Its first kibibyte comes with it.
+pub fn open(path: &Path) -> Result<(File, Vec<u8>), FileError> {
+    let error = |cause: &str| FileError::new(path.display(), None, cause);
+    // Looked at before it is opened, because opening a pipe waits for a writer.
+    let metadata = fs::metadata(path).map_err(|cause| unreadable(path, cause))?;
+    if metadata.is_dir() {
+        return Err(error("is a folder, not a file"));
+    }
+    if !metadata.is_file() {
+        return Err(error("is not a regular file: a device or a pipe may never end"));
+    }
+    let mut head = Vec::new();
+    let opened = File::open(path).and_then(|mut file| {
+        file.by_ref().take(1024).read_to_end(&mut head)?;
+        file.rewind().map(|()| file)
+    });
+    let file = opened.map_err(|cause| unreadable(path, cause))?;
+    if let Some((_, cause)) = FOREIGN.iter().find(|(signature, _)| head.starts_with(signature)) {
+        return Err(error(cause));
+    }
     READ.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+    Ok((file, head))
 }
 
 /// The bytes of a regular file of at most `limit_mib` mebibytes.
 pub fn read(path: &Path, limit_mib: u64) -> Result<Vec<u8>, FileError> {
-    let error = |cause: String| FileError::new(path.display(), None, cause);
-    let unreadable = |cause: io::Error| match cause.kind() {
-        io::ErrorKind::NotFound => missing(path, []),
-        _ => error(format!("cannot be read: {cause}")),
-    };
-    let too_large = || error(format!("is larger than the limit of {limit_mib} MiB"));
-    let limit = limit_mib * MEBIBYTE;
-
-    // Looked at before it is opened, because opening a pipe waits for a writer.
-    let metadata = fs::metadata(path).map_err(unreadable)?;
-    if metadata.is_dir() {
-        return Err(error("is a folder, not a file".into()));
-    }
-    if !metadata.is_file() {
-        return Err(error("is not a regular file: a device or a pipe may never end".into()));
-    }
-    if metadata.len() > limit {
+    let too_large = || FileError::new(path.display(), None, format!("is larger than the limit of {limit_mib} MiB"));
+    let (limit, (file, _)) = (limit_mib * MEBIBYTE, open(path)?);
+    if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
         return Err(too_large());
     }
-    note_read(path);
     // The stated length does not bound a file that is still growing.
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes)).map_err(unreadable)?;
+    file.take(limit + 1).read_to_end(&mut bytes).map_err(|cause| unreadable(path, cause))?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn unreadable(path: &Path, cause: io::Error) -> FileError {
+    match cause.kind() {
+        io::ErrorKind::NotFound => missing(path, []),
+        _ => FileError::new(path.display(), None, format!("cannot be read: {cause}")),
+    }
 }
 
 /// The error for a file that is not there. It suggests the nearest of `other_names` and the files beside it.
@@ -84,6 +105,8 @@ mod tests {
         assert_eq!(cause("large.toml"), "is larger than the limit of 1 MiB");
         assert_eq!(cause("lagre.toml"), "no such file; did you mean `large.toml`?");
         assert_eq!(cause("x"), "no such file");
+        fs::write(folder.path().join("log.csv"), b"PK\x03\x04\x14\0").unwrap();
+        assert!(cause("log.csv").contains("a workbook"));
     }
 
     #[cfg(unix)]

@@ -1,7 +1,11 @@
-//! Readers of the files that people bring: text in any common encoding, YAML, robots and their meshes.
+//! Readers of the files that people bring: robots and their meshes, calibrations, pose logs and point clouds.
+//!
+//! All open their files through [`file`](mod@file) and decode them through [`text`]. Each declares its limits as constants, and
+//! answers any file with a value or a [`FileError`].
 
 pub mod bundle;
 pub mod calibration;
+mod cells;
 pub mod cloud;
 mod error;
 pub mod file;
@@ -9,6 +13,8 @@ pub mod mesh;
 mod package;
 pub mod poses;
 pub mod robot;
+#[cfg(test)]
+mod round_trip;
 pub mod suggest;
 pub mod text;
 mod urdf;
@@ -18,3 +24,6 @@ mod yaml;
 
 pub use error::FileError;
 pub use file::files_read;
+
+/// No length, mass or factor is this large. Loggers write the largest float for "no value", and its square overflows.
+const LARGEST_NUMBER: f64 = 1e12;

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::{env, fs};
 
 use super::{file, text, xml};
@@ -19,6 +19,8 @@ const VARIABLES: [&str; 7] = [
 ];
 /// How many folders are visited under each root, so that a root such as a home folder cannot stall loading.
 const CRAWL_LIMIT: usize = 2000;
+/// In bytes: Linux's limit on a path, and far above Windows's usual one.
+const LONGEST_REFERENCE: usize = 4096;
 
 /// Resolves the references in one file.
 pub struct Resolver {
@@ -43,9 +45,8 @@ impl Resolver {
 
     /// The file behind a `package://`, `model://`, `$(find)` or `file://` reference or a path, or why there is none.
     pub fn resolve(&self, reference: &str) -> Result<PathBuf, String> {
-        let reference = reference.trim().replace('\\', "/");
-        let reference = reference.strip_prefix("file://").unwrap_or(&reference);
-        let found = self.locate(reference).or_else(|| self.locate(&reference.replace("%20", " ")));
+        let reference = &plain_reference(reference)?;
+        let found = self.locate(reference).or_else(|| self.locate(&percent_decoded(reference)?));
         found.ok_or_else(|| match split_package(reference) {
             None => file::missing(&self.folder.join(reference), []).cause,
             Some((name, inside)) => match self.package_folders(name).next() {
@@ -114,19 +115,51 @@ pub fn split_package(reference: &str) -> Option<(&str, &str)> {
     Some((name.trim(), inside.trim_start_matches('/')))
 }
 
-/// Descriptions written on Windows may spell a file's name in another case.
+/// The reference with forward slashes, which every system takes, and without `file://`.
+pub fn plain_reference(reference: &str) -> Result<String, String> {
+    if reference.len() > LONGEST_REFERENCE {
+        return Err(format!("a path is longer than {LONGEST_REFERENCE} bytes"));
+    }
+    let reference = reference.trim().replace('\\', "/");
+    let Some(url) = reference.strip_prefix("file://") else { return Ok(reference) };
+    let path = url.strip_prefix("localhost").filter(|path| path.starts_with('/')).unwrap_or(url);
+    let has_drive = matches!(path.as_bytes(), [b'/', drive, b':', b'/', ..] if drive.is_ascii_alphabetic());
+    Ok(path[usize::from(has_drive)..].into())
+}
+
+/// A URL's `%20` and its like as the letters that they stand for. None if there are none, or one is malformed.
+fn percent_decoded(url: &str) -> Option<String> {
+    let (start, escapes) = url.split_once('%')?;
+    let mut bytes = Vec::from(start);
+    for escape in escapes.split('%') {
+        let (digits, rest) = escape.split_at_checked(2)?;
+        bytes.push(u8::from_str_radix(digits, 16).ok()?);
+        bytes.extend(rest.bytes());
+    }
+    String::from_utf8(bytes).ok()
+}
+
+/// The path as the disk spells it. Descriptions written on Windows may have its names in another case.
 pub fn existing(path: PathBuf) -> Option<PathBuf> {
     if path.exists() {
         return Some(path);
     }
-    let name = path.file_name()?.to_str()?;
-    file::neighbours(&path).into_iter().find(|other| other.eq_ignore_ascii_case(name)).map(|n| path.with_file_name(n))
+    path.components()
+        .try_fold(PathBuf::new(), |folder, component| {
+            let exact = folder.join(component);
+            if !matches!(component, Component::Normal(_)) || exact.exists() {
+                return Some(exact);
+            }
+            let names = fs::read_dir(Path::new(".").join(&folder)).ok()?.flatten().map(|entry| entry.file_name());
+            Some(folder.join(names.filter(|name| name.eq_ignore_ascii_case(component)).min()?))
+        })
+        .filter(|path| path.exists())
 }
 
 /// The name in the folder's manifest, which need not be the folder's own.
 fn package_name(folder: &Path) -> Option<String> {
     let manifest = Some(folder.join("package.xml")).filter(|manifest| manifest.is_file())?;
-    let source = xml::Source::new("package.xml", &text::read(&manifest).ok()?);
+    let source = xml::Source::new("package.xml", &text::read(&manifest).ok()?).ok()?;
     let document = source.parse().ok()?;
     Some(xml::child(document.root_element(), "name")?.text()?.trim().into())
 }
@@ -176,7 +209,8 @@ mod tests {
         for (reference, expected) in [
             ("package://arm/meshes/a b.STL", &own),
             ("package://old_name/meshes/a%20b.STL", &own),
-            ("..\\meshes\\a b.stl", &own),
+            ("..\\Meshes\\a b.stl", &own),
+            ("package://arm/meshes/%61%20b.STL", &own),
             (&format!("file://{}", own.display()), &own),
             ("file://$(find hand)/h.stl", &sibling),
             ("package://tools/t.stl", &nested),
@@ -186,5 +220,16 @@ mod tests {
         }
         assert!(resolver.resolve("package://leg/l.stl").unwrap_err().contains("package `leg` was not found"));
         assert!(resolver.resolve("package://hand/hh.stl").unwrap_err().contains("did you mean `h.stl`"));
+    }
+
+    #[test]
+    fn a_file_url_keeps_its_drive_or_its_root() {
+        for (url, path) in [
+            ("file:///C:/arm/a.stl", "C:/arm/a.stl"),
+            ("file://C:\\arm\\a.stl", "C:/arm/a.stl"),
+            ("file://localhost/arm/a.stl", "/arm/a.stl"),
+        ] {
+            assert_eq!(plain_reference(url).unwrap(), path);
+        }
     }
 }

@@ -4,9 +4,11 @@
 /// letters, or the same but for a suffix such as `_hz` or `.urdf`. The first of equals wins.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // Comparing takes time in the square of the length, and nobody types a word this long.
-    const LONGEST: usize = 256;
+    const LONGEST: usize = 100;
+    const MOST_CANDIDATES: usize = 10_000;
     let word = Some(word).filter(|word| word.len() <= LONGEST)?.to_lowercase();
-    let plausible = candidates.into_iter().filter_map(|candidate| {
+    let candidates = candidates.into_iter().take(MOST_CANDIDATES).filter(|candidate| candidate.len() <= LONGEST);
+    let plausible = candidates.filter_map(|candidate| {
         let other = candidate.to_lowercase();
         let edits = strsim::osa_distance(&word, &other);
         let is_slip = 3 * edits <= word.chars().count().max(other.chars().count());

@@ -1,42 +1,73 @@
 //! The one place where bytes become text.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{FileError, file};
 
-const LIMIT_MIB: u64 = 64;
+pub const LIMIT_MIB: u64 = 64;
 /// How many bytes are searched for signs of the encoding.
 const HEAD: usize = 1024;
 
-/// Reads and [`decode`]s a regular file of at most 64 MiB.
+/// Reads and [`decode`]s a regular file of at most [`LIMIT_MIB`].
 pub fn read(path: &Path) -> Result<String, FileError> {
     Ok(decode(&file::read(path, LIMIT_MIB)?))
 }
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark; failing those, the encoding that an XML declaration
-/// names; failing that, Windows-1252 for what is not UTF-8. Every line ending becomes `\n`.
+/// Decodes Unicode, or the encoding that an XML declaration names, or else Windows-1252. Every line ending becomes
+/// `\n`, and the padding that some programs leave after the text is dropped.
 pub fn decode(bytes: &[u8]) -> String {
+    let text = utf32(bytes).map_or_else(|| decode_as(encoding(bytes).unwrap_or(WINDOWS_1252), bytes), Cow::Owned);
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+}
+
+/// The encoding that the bytes state or show. None where Windows-1252 is only a guess.
+pub fn encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(HEAD)];
-    // Valid UTF-8 outranks a declaration: editors convert a file and leave its first line as it was.
-    let encoding = unmarked_utf16(head)
-        .or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8))
-        .or_else(|| declared(head))
+    let declared = declared(head);
+    (Encoding::for_bom(head).map(|(marked, _)| marked))
+        .or_else(|| unmarked_utf16(head))
+        .or_else(|| is_utf8_despite(declared, bytes).then_some(UTF_8))
+        .or(declared)
         .or_else(|| is_mostly_utf8(bytes).then_some(UTF_8))
-        .unwrap_or(WINDOWS_1252);
-    // A byte-order mark overrides `encoding` here.
-    let (mut text, used, has_strays) = encoding.decode(bytes);
-    if used == UTF_8 && has_strays {
-        let chunks = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).utf8_chunks();
-        let strays = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-        text = chunks.flat_map(|chunk| [chunk.valid().into(), strays(chunk.invalid())]).collect::<String>().into();
+}
+
+/// Whether a file that begins so is not text in any encoding.
+pub fn is_binary(head: &[u8]) -> bool {
+    decode(head).contains('\0')
+}
+
+/// Stray bytes in UTF-8 are read as Windows-1252.
+fn decode_as<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Cow<'a, str> {
+    let (text, has_strays) = encoding.decode_without_bom_handling(bytes);
+    if encoding != UTF_8 || !has_strays {
+        return text;
     }
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+    let strays = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), strays(chunk.invalid())]).collect::<String>().into()
+}
+
+fn utf32(bytes: &[u8]) -> Option<String> {
+    let orders: [fn([u8; 4]) -> u32; 2] = [u32::from_le_bytes, u32::from_be_bytes];
+    let units = bytes.as_chunks().0;
+    let order = orders.into_iter().find(|order| units.first().is_some_and(|mark| order(*mark) == 0xfeff))?;
+    Some(units.iter().map(|unit| char::from_u32(order(*unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
+}
+
+/// Editors convert a file to UTF-8 and leave its declaration as it was. But a few letters of GBK or its like may spell
+/// two-byte UTF-8 by chance, whereas those scripts take three bytes a letter once they are converted.
+fn is_utf8_despite(declared: Option<&'static Encoding>, bytes: &[u8]) -> bool {
+    let may_be_chance = || declared.is_some_and(|it| !it.is_single_byte()) && bytes.iter().all(|&byte| byte < 0xe0);
+    str::from_utf8(bytes).is_ok() && !may_be_chance()
 }
 
 /// The formats that we read are mostly ASCII, which in UTF-16 makes every other byte zero.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let padding = head.iter().rev().take_while(|&&byte| byte == 0).count();
+    let head = &head[..head.len() - padding.saturating_sub(1)];
     let zeros = |start| head.iter().skip(start).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     (even.abs_diff(odd) > head.len() / 8).then_some(if odd > even { UTF_16LE } else { UTF_16BE })
@@ -52,7 +83,7 @@ fn declared(head: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(head);
     let (declaration, _) = head.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    // The bytes are already known to be neither UTF-8 nor UTF-16, whatever they claim.
+    // UTF-8 and UTF-16 are told from the bytes, whatever they claim.
     Encoding::for_label(label.as_bytes()).filter(|&encoding| encoding.is_ascii_compatible() && encoding != UTF_8)
 }
 
@@ -69,6 +100,17 @@ mod tests {
                 assert_eq!(decode(&marked.encode_utf16().flat_map(order).collect::<Vec<_>>()), text);
             }
         }
+        for order in [u32::to_le_bytes, u32::to_be_bytes] {
+            let units = format!("\u{feff}{text}").chars().flat_map(|letter| order(letter.into())).collect::<Vec<_>>();
+            assert_eq!(decode(&units), text);
+        }
+    }
+
+    #[test]
+    fn a_declared_gbk_counts_unless_the_file_was_converted() {
+        // In UTF-8 these two bytes are a Cyrillic letter.
+        assert!(decode(b"<?xml version='1.0' encoding='GBK'?>\xd2\xbb").ends_with('一'));
+        assert!(decode("<?xml version='1.0' encoding='GBK'?>底座".as_bytes()).ends_with("底座"));
     }
 
     #[test]

@@ -4,6 +4,11 @@ use roxmltree::{Document, Node};
 
 use super::FileError;
 
+/// Elements and attributes together. Each takes some 80 bytes, however short it is in the file.
+const MOST_ITEMS: usize = 5_000_000;
+/// The parser compares each attribute of an element with the others.
+const MOST_ATTRIBUTES: usize = 256;
+
 /// A file's text, repaired line for line into well-formed XML without namespaces: `a:b` becomes `a.b`.
 pub struct Source<'a> {
     file: &'a str,
@@ -12,10 +17,12 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(file: &'a str, text: &str) -> Self {
-        let text = repair(text);
-        let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
-        Self { file, text, line_ends }
+    pub fn new(file: &'a str, text: &str) -> Result<Self, FileError> {
+        let mut repaired = String::with_capacity(text.len());
+        let outcome = repair(text, &mut repaired);
+        let line_ends: Vec<_> = repaired.match_indices('\n').map(|(at, _)| at).collect();
+        outcome.map_err(|cause| FileError::new(file, Some(line_ends.len() + 1), cause))?;
+        Ok(Self { file, text: repaired, line_ends })
     }
 
     pub fn parse(&self) -> Result<Document<'_>, FileError> {
@@ -60,16 +67,18 @@ pub fn escape(text: &str) -> String {
 }
 
 /// Drops comments (which may hold `--`), declarations (which may be misplaced) and whatever follows the root element.
-fn repair(mut rest: &str) -> String {
-    let mut out = String::with_capacity(rest.len());
-    let mut depth = 0_usize;
+/// Stops at the tag that passes a limit.
+fn repair(mut rest: &str, out: &mut String) -> Result<(), String> {
+    let (mut depth, mut items) = (0_usize, 0);
     while let Some(start) = rest.find('<') {
-        push_text(&mut out, &rest[..start]);
+        push_text(out, &rest[..start]);
         rest = &rest[start..];
         let through = |end: &str| rest.find(end).map_or(rest.len(), |at| at + end.len());
         let length = if rest.starts_with("<![CDATA[") {
-            out.push_str(&rest[..through("]]>")]);
-            through("]]>")
+            let length = through("]]>");
+            let data = &rest["<![CDATA[".len()..length];
+            push_text(out, &escape(data.strip_suffix("]]>").unwrap_or(data)));
+            length
         } else if rest.starts_with("<!") || rest.starts_with("<?") {
             let mut length = through(if rest.starts_with("<!--") { "-->" } else { ">" });
             if rest.starts_with("<!DOCTYPE") && rest[..length].contains('[') {
@@ -78,29 +87,41 @@ fn repair(mut rest: &str) -> String {
             out.extend(rest[..length].matches('\n'));
             length
         } else {
-            let length = push_tag(&mut out, rest);
+            let (length, attributes) = push_tag(out, rest);
+            items += attributes + usize::from(!rest.starts_with("</"));
+            if attributes > MOST_ATTRIBUTES {
+                return Err(format!("an element has more than {MOST_ATTRIBUTES} attributes"));
+            }
+            if items > MOST_ITEMS {
+                return Err(format!("it has more than {MOST_ITEMS} elements and attributes"));
+            }
             if rest.starts_with("</") {
                 depth = depth.saturating_sub(1);
             } else if !rest[..length].ends_with("/>") {
                 depth += 1;
             }
             if depth == 0 {
-                return out;
+                return Ok(());
             }
             length
         };
         rest = &rest[length..];
     }
-    push_text(&mut out, rest);
-    out
+    push_text(out, rest);
+    Ok(())
 }
 
-/// Copies the tag at the start of `text`, and returns its length.
-fn push_tag(out: &mut String, text: &str) -> usize {
-    let mut at = 0;
+/// Copies the tag at the start of `text`, and returns its length and how many attributes it has.
+fn push_tag(out: &mut String, text: &str) -> (usize, usize) {
+    let (mut at, mut attributes) = (0, 0);
     while let Some(letter) = text[at..].chars().next() {
         at += letter.len_utf8();
-        out.push(if letter == ':' { '.' } else { letter });
+        out.push(match letter {
+            ':' => '.',
+            // Pasted from a web page.
+            '\u{a0}' => ' ',
+            _ => letter,
+        });
         if letter == '>' {
             break;
         }
@@ -111,9 +132,10 @@ fn push_tag(out: &mut String, text: &str) -> usize {
             // TinyXML needs no space between attributes.
             out.extend([letter, ' ']);
             at += value.len() + 1;
+            attributes += 1;
         }
     }
-    at
+    (at, attributes)
 }
 
 /// Copies text or an attribute's value, escaping `<` and stray `&`, and blanking control characters.
@@ -141,7 +163,7 @@ mod tests {
     fn what_tinyxml_forgives_parses_on_its_own_line() {
         let text = "\n<?xml version='1.0'?><!DOCTYPE a [<!ENTITY e 'f'>]>\n<!-- -- \n --->\n\
                     <a><v:w v:x='1'/>R&D\n<b c='1<2 &amp; é'd='>'/></a>\0 junk";
-        let source = Source::new("f", text);
+        let source = Source::new("f", text).unwrap();
         let document = source.parse().unwrap();
         let b = child(document.root_element(), "b").unwrap();
         assert_eq!((b.attribute("c"), b.attribute("d"), source.line(b)), (Some("1<2 & é"), Some(">"), 6));
@@ -150,7 +172,18 @@ mod tests {
     #[test]
     fn broken_xml_names_its_line() {
         for text in ["<a>\n<b>\n</a>\n\n", "<a>\n<b/>\n<c/>"] {
-            assert_eq!(Source::new("f", text).parse().unwrap_err().line, Some(3));
+            assert_eq!(Source::new("f", text).unwrap().parse().unwrap_err().line, Some(3));
+        }
+    }
+
+    #[test]
+    fn a_flood_of_attributes_or_elements_is_refused() {
+        let attributes: String = (0..=MOST_ATTRIBUTES).map(|index| format!(" a{index}=''")).collect();
+        for (inside, cause) in [
+            (format!("<b{attributes}/>"), "f:2: an element has more than 256 attributes"),
+            ("<b/>".repeat(MOST_ITEMS), "f:2: it has more than 5000000 elements and attributes"),
+        ] {
+            assert_eq!(Source::new("f", &format!("<a>\n{inside}</a>")).err().unwrap().to_string(), cause);
         }
     }
 }

@@ -7,6 +7,8 @@ use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
 use super::FileError;
 
 const DEPTH_LIMIT: usize = 100;
+/// In bytes. The parser may hold every token of a bracketed value at once, at a hundred times its size.
+const TEXT_LIMIT: usize = 8 << 20;
 /// In bytes. Aliases can make a small file describe an enormous tree.
 const SIZE_LIMIT: usize = 64 << 20;
 
@@ -56,7 +58,8 @@ impl Node {
 
 /// Reads the first document of `text`, which is called `file` in errors. An empty one is an empty plain scalar.
 pub fn parse(file: &str, text: &str) -> Result<Node, FileError> {
-    let text = repair(text);
+    let too_large = || FileError::new(file, None, format!("is larger than YAML's limit of {} MiB", TEXT_LIMIT >> 20));
+    let text = repair(text).ok_or_else(too_large)?;
     // Each unfinished list or map: its node, its anchor and its children so far.
     let mut open: Vec<(Node, usize, Vec<Node>)> = Vec::new();
     let mut anchors: HashMap<usize, Node> = HashMap::new();
@@ -134,16 +137,20 @@ fn map(children: Vec<Node>) -> Value {
 }
 
 /// Makes standard, line for line, what OpenCV writes and what PyYAML and yaml-cpp forgive: `%YAML:1.0` with no `---`
-/// after it, and a bracketed value whose later lines are not indented.
-fn repair(text: &str) -> String {
+/// after it, and a bracketed value whose later lines are not indented. Directives are dropped, and no-break spaces
+/// become spaces. None if the result is too long.
+fn repair(text: &str) -> Option<String> {
     let mut out = String::with_capacity(text.len());
     let (mut brackets, mut indent) = (0_usize, 0);
-    for line in text.lines() {
+    for line in text.replace('\u{a0}', " ").lines() {
+        if out.len() + line.len() > TEXT_LIMIT {
+            return None;
+        }
         let code = line.split(" #").next().unwrap_or_default().trim();
         if brackets > 0 {
             out.extend(std::iter::repeat_n(' ', indent));
             out.push_str(line.trim_start());
-        } else if !code.starts_with("%YAML") {
+        } else if !code.starts_with("%YAML") && !line.starts_with('%') {
             out.push_str(line);
         }
         out.push('\n');
@@ -162,7 +169,7 @@ fn repair(text: &str) -> String {
             }
         }
     }
-    out
+    Some(out)
 }
 
 #[cfg(test)]
@@ -186,6 +193,12 @@ mod tests {
     }
 
     #[test]
+    fn no_break_spaces_separate_and_indent() {
+        let root = parse("f", "a:\n\u{a0}\u{a0}b:\u{a0}1").unwrap();
+        assert_eq!(get(get(&root, "a"), "b").text(), Some("1"));
+    }
+
+    #[test]
     fn a_maps_own_keys_outrank_merged_ones() {
         let root = parse("f", "a: &a {x: 1, y: 2}\nb:\n  y: 3\n  <<: *a").unwrap();
         assert_eq!(["x", "y"].map(|key| get(get(&root, "b"), key).text()), [Some("1"), Some("3")]);
@@ -197,6 +210,7 @@ mod tests {
         for (text, cause) in [
             ("a: 1\n b: 2".into(), "f:2: not valid YAML"),
             ("a: &a [*a]".into(), "f:1: an alias is inside itself"),
+            (format!("a: [{}]", "1,".repeat(TEXT_LIMIT / 2)), "f: is larger than YAML's limit of 8 MiB"),
             ("- ".repeat(10_000), "nested more than"),
             (format!("k: &a0 x\n{doubling}"), "too large"),
         ] {

@@ -12,9 +12,12 @@ use std::path::Path;
 
 use nalgebra::Point3;
 
-use super::{FileError, file, text};
+use super::{FileError, cells, file, text};
 
 const LIMIT_MIB: u64 = 512;
+const MOST_POINTS: usize = 50_000_000;
+/// In bytes.
+const LONGEST_HEADER: usize = 1 << 20;
 
 #[derive(Debug, Default)]
 pub struct Cloud {
@@ -52,7 +55,7 @@ fn parse(bytes: &[u8]) -> Result<Cloud, Fault> {
         "version" | "fields" => pcd::parse(&Parts::split(bytes, "DATA")?)?,
         _ if head.starts_with("# .PCD") => pcd::parse(&Parts::split(bytes, "DATA")?)?,
         _ if head.contains('\0') => return Err(Fault::whole("is not a PLY, PCD or XYZ point cloud")),
-        _ => xyz::parse(&text::decode(bytes))?,
+        _ => xyz::parse(&checked_text(bytes)?)?,
     };
     let total = cloud.points.len();
     cloud.points.retain(|point| point.iter().all(|x| x.is_finite()));
@@ -61,6 +64,17 @@ fn parse(bytes: &[u8]) -> Result<Cloud, Fault> {
         cloud.warnings.push(format!("skipped {skipped} of {total} points that are NaN or infinite"));
     }
     Ok(cloud)
+}
+
+fn checked_text(bytes: &[u8]) -> Result<String, Fault> {
+    let text = text::decode(bytes);
+    cells::overlong_line(&text).map_or(Ok(text), |(line, cause)| Err(Fault::at(line, cause)))
+}
+
+/// Refuses a cloud that has this many points.
+fn check_count(points: usize) -> Result<(), Fault> {
+    let too_many = || Fault::whole(format!("has more than {MOST_POINTS} points; crop it to one object"));
+    (points <= MOST_POINTS).then_some(()).ok_or_else(too_many)
 }
 
 /// The numbered lines that are neither blank nor comments.
@@ -108,17 +122,21 @@ impl<'a> Parts<'a> {
             };
             bytes.split_inclusive(|&byte| byte == b'\n').any(is_last).then_some(length)
         };
-        if let Some(length) = header_length(bytes) {
+        let head = &bytes[..bytes.len().min(LONGEST_HEADER)];
+        if let Some(length) = header_length(head) {
             return Ok(Self { bytes, header: text::decode(&bytes[..length]), binary: &bytes[length..] });
         }
-        let mut header = text::decode(bytes);
-        let length = header_length(header.as_bytes());
-        header.truncate(length.ok_or_else(|| Fault::whole(format!("is truncated: its header has no `{last}` line")))?);
+        let mut header = text::decode(head);
+        let endless = || match head.len() {
+            LONGEST_HEADER => Fault::whole(format!("has no `{last}` line in its first {} MiB", LONGEST_HEADER >> 20)),
+            _ => Fault::whole(format!("is truncated: its header has no `{last}` line")),
+        };
+        header.truncate(header_length(header.as_bytes()).ok_or_else(endless)?);
         Ok(Self { bytes, header, binary: &[] })
     }
 
     /// The whole file as text, and how many of its lines are the header.
-    fn text(&self) -> (String, usize) {
-        (text::decode(self.bytes), self.header.lines().count())
+    fn text(&self) -> Result<(String, usize), Fault> {
+        Ok((checked_text(self.bytes)?, self.header.lines().count()))
     }
 }

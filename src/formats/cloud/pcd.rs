@@ -3,7 +3,7 @@
 use nalgebra::Point3;
 
 use super::scalar::{Kind, Scalar};
-use super::{Cloud, Fault, LIMIT_MIB, Parts, coordinates, count, lzf, number, rows, surplus};
+use super::{Cloud, Fault, LIMIT_MIB, Parts, check_count, coordinates, count, lzf, number, rows, surplus};
 
 struct Header<'a>(&'a str);
 
@@ -68,7 +68,7 @@ fn total(counts: &[usize]) -> usize {
 }
 
 fn parse_text(parts: &Parts, promised: usize, columns: [usize; 3], width: usize) -> Result<Cloud, Fault> {
-    let (text, header_lines) = parts.text();
+    let (text, header_lines) = parts.text()?;
     let mut rows = rows(&text).skip_while(|(line, _)| *line <= header_lines);
     let mut points = Vec::new();
     while points.len() < promised {
@@ -83,6 +83,7 @@ fn parse_text(parts: &Parts, promised: usize, columns: [usize; 3], width: usize)
         }
         let [x, y, z] = columns.map(|column| number(words[column], line));
         points.push(Point3::new(x?, y?, z?));
+        check_count(points.len())?;
     }
     Ok(Cloud { points, warnings: Vec::from_iter(rows.next().map(|_| surplus(promised))) })
 }
@@ -117,6 +118,7 @@ impl Layout {
         if bytes.len() / stride < promised {
             return Err(Fault::truncated(promised, bytes.len() / stride, "points"));
         }
+        check_count(promised)?;
         let points = self.gather(bytes, promised, |field| (total(&self.widths[..field]), stride));
         // PCL pads its files with zeros.
         let has_more = bytes[promised * stride..].trim_ascii().iter().any(|&byte| byte != 0);
@@ -135,6 +137,7 @@ impl Layout {
             let found = size / stride;
             return Err(Fault::whole(format!("its header promises {promised} points, but its data holds {found}")));
         }
+        check_count(promised)?;
         if size as u64 > LIMIT_MIB << 20 {
             return Err(Fault::whole(format!("expands to more than the limit of {LIMIT_MIB} MiB")));
         }

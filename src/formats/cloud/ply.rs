@@ -3,7 +3,7 @@
 use nalgebra::Point3;
 
 use super::scalar::{Kind, Scalar};
-use super::{Cloud, Fault, Parts, coordinates, count, number, rows, surplus};
+use super::{Cloud, Fault, Parts, check_count, coordinates, count, number, rows, surplus};
 
 struct Element<'a> {
     name: &'a str,
@@ -36,7 +36,7 @@ pub fn parse(parts: &Parts) -> Result<Cloud, Fault> {
 }
 
 fn parse_text(parts: &Parts, elements: &[Element]) -> Result<Cloud, Fault> {
-    let (text, header_lines) = parts.text();
+    let (text, header_lines) = parts.text()?;
     let mut rows = rows(&text).skip_while(|(line, _)| *line <= header_lines).peekable();
     let points = vertices(elements, |element, values| {
         let Some((line, row)) = rows.next() else { return Ok(false) };
@@ -70,6 +70,7 @@ fn vertices(
             }
             if std::ptr::eq(element, vertex) {
                 points.push(columns.map(|column| values[column]).into());
+                check_count(points.len())?;
             }
         }
     }

@@ -1,4 +1,5 @@
-use super::{Fault, parse};
+use super::{Fault, parse, read};
+use crate::formats::round_trip::{self, Content, Facts, Random, joined};
 
 const POINTS: [[f64; 3]; 2] = [[1.5, -2.0, 3.0], [4.0, -5.0, 6.25]];
 
@@ -77,9 +78,12 @@ fn tables_are_read_as_people_save_them() {
         "//X,Y,Z\n\"1,5\",\"-2\",\"3\"\n\"4\",\"-5\",\"6,25\"\n",
         ",x,y,z\n0,1.5,-2,3\n1,4,-5,6.25\n",
         "2\n1,5 -2 3 0\n4 \u{2212}5 625e-2 0\n",
+        "```\n[[ 1.5 -2.  3. ]\n [ 4.  -5.  6.25]]\n```",
+        "Scan of x y z\nz [m] y [m] x [m]\n3 -2 1.5\nx y z\n4 -5 6.25",
     ] {
         assert_eq!(points(text), POINTS, "{text}");
     }
+    assert_eq!(points("x,y,z\n\"1,219.5\",37.25,302\n"), [[1219.5, 37.25, 302.0]]);
     assert!(cause("1 2 3\n4 5").contains("truncated"));
     assert!(cause("1 2 3\n4 five 6").contains("`five` is not a number"));
     assert!(cause("Dear reader").contains("no rows"));
@@ -103,15 +107,62 @@ fn a_header_that_lies_about_its_size_is_noticed() {
 }
 
 #[test]
-fn a_file_cut_or_damaged_anywhere_never_panics() {
+fn a_file_cut_short_anywhere_is_an_error() {
     for file in files("2") {
         for place in 6..file.len() - 1 {
             assert!(parse(&file[..place]).is_err(), "{}", String::from_utf8_lossy(&file[..place]));
-            for byte in [0, b'0', b'9', b' ', b'\n', 255] {
-                let mut damaged = file.clone();
-                damaged[place] = byte;
-                drop(parse(&damaged));
-            }
         }
     }
+}
+
+#[test]
+fn what_is_beyond_the_limits_is_refused_before_it_is_unpacked() {
+    let header = b"FIELDS x y z\nSIZE 1 1 1\nTYPE U U U\nPOINTS 100000000\nDATA binary_compressed\n";
+    assert!(
+        cause([&header[..], &[0; 4], &300_000_000_u32.to_le_bytes()].concat()).contains("more than 50000000 points")
+    );
+    assert!(cause(format!("ply\n{}", "comment\n".repeat(1 << 18))).contains("in its first 1 MiB"));
+    assert!(cause("1 ".repeat(1 << 20)).contains("longer than the limit of 1 MiB"));
+}
+
+#[test]
+fn random_clouds_round_trip_and_survive_damage() {
+    for form in ["xyz", "ply ascii", "ply binary_big_endian", "pcd ascii", "pcd binary", "pcd binary_compressed"] {
+        let write = |random: &mut Random| {
+            let points: Vec<[f64; 3]> = (0..=random.below(6)).map(|_| random.numbers()).collect();
+            (random_cloud(random, form, &points), points.into_iter().flatten().collect())
+        };
+        round_trip::check("cloud", write, |path| {
+            Ok(read(path)?.points.into_iter().flat_map(<[f64; 3]>::from).collect::<Facts>())
+        });
+    }
+}
+
+fn random_cloud(random: &mut Random, form: &str, points: &[[f64; 3]]) -> Content {
+    let (count, rows) = (points.len(), points.iter().map(|point| joined(point, " ") + "\n").collect::<String>());
+    let Some((format, data)) = form.split_once(' ') else {
+        let (separator, point) = random.pick(&[(" ", "."), (",", "."), (" ", ","), ("\t", ","), (";", ",")]);
+        let table = random.pick(&["", "# relevé\n", "x y z\n"]).to_owned() + &rows;
+        return Content::Text(table.replace('.', point).replace(' ', separator));
+    };
+    let header = match format {
+        "ply" => format!(
+            "ply\nformat {data} 1.0\ncomment relevé\nelement vertex {count}\n\
+             property float x\nproperty float y\nproperty float z\nend_header\n"
+        ),
+        _ => format!("VERSION .7\nFIELDS x y z\nSIZE 4 4 4\nTYPE F F F\nPOINTS {count}\nDATA {data}\n"),
+    };
+    let floats = points.as_flattened().iter().map(|x| *x as f32);
+    let body: Vec<_> = match data {
+        "ascii" => return Content::Text(header + &rows),
+        "binary" => floats.flat_map(f32::to_le_bytes).collect(),
+        "binary_big_endian" => floats.flat_map(f32::to_be_bytes).collect(),
+        _ => {
+            // One axis after another, with each float as a run of four literal bytes.
+            let by_axis = (0..3).flat_map(|axis| floats.clone().skip(axis).step_by(3));
+            let runs = by_axis.flat_map(|float| [3].into_iter().chain(float.to_le_bytes()));
+            [15 * count as u32, 12 * count as u32].into_iter().flat_map(u32::to_le_bytes).chain(runs).collect()
+        }
+    };
+    Content::Binary([header.into_bytes(), body].concat())
 }

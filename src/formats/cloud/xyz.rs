@@ -2,97 +2,75 @@
 
 use nalgebra::Point3;
 
-use super::{Cloud, Fault, count, number};
+use super::{Cloud, Fault, check_count};
+use crate::formats::cells::{self, Dialect, SAMPLE, SEPARATORS};
 
 /// How many lines of titles may come before the points.
 const MOST_TITLES: usize = 50;
 
 pub fn parse(text: &str) -> Result<Cloud, Fault> {
+    let rows = || cells::rows(text).map(|(line, row)| (line, unbracketed(row)));
+    let dialect = Dialect::of(&rows().take(SAMPLE).map(|(_, row)| row).collect::<Vec<_>>());
+    let titles: Vec<_> = rows().take_while(|(_, row)| dialect.count_numbers(row) < 3).take(MOST_TITLES + 1).collect();
+    // PTS files start with the number of points.
+    let promised = titles.iter().find_map(|(_, row)| row.trim().parse::<usize>().ok());
+    let Some((first_line, first)) = rows().nth(titles.len()).filter(|_| titles.len() <= MOST_TITLES) else {
+        let is_empty = promised == Some(0) || titles.iter().all(|(_, row)| headed(row, dialect, usize::MAX).is_some());
+        let cause = "is not a PLY or PCD header, and no rows of `x y z` numbers follow";
+        return if is_empty { Ok(Cloud::default()) } else { Err(Fault::at(titles[0].0, cause)) };
+    };
+
+    let width = dialect.split(first).count();
+    let above = text.lines().take(first_line - 1).skip(first_line.saturating_sub(SAMPLE));
+    let mut columns = above.filter_map(|line| headed(line, dialect, width)).last().unwrap_or([0, 1, 2]);
     let mut cloud = Cloud::default();
-    let (mut columns, mut promised, mut width) = ([0, 1, 2], None, None);
-    let mut titles = Vec::new();
-    for (line, row) in (1..).zip(text.lines().map(str::trim)) {
-        let bare = row.trim_start_matches(['#', '/', '%']);
-        let is_comment = bare.len() < row.len();
-        let cells = cells(bare.split('#').next().unwrap_or_default());
-        if cells.iter().all(|cell| cell.is_empty()) {
-            continue;
-        }
-        if let Some(named) = named_columns(&cells).filter(|_| !is_comment || width.is_none()) {
-            // A comment may be a sentence that mentions the axes, which says nothing of their columns.
-            if !is_comment || named.contains(&0) || cells.len() == next_width(text, line) {
-                columns = named;
-            }
-            continue;
-        }
-        if is_comment {
-            continue;
-        }
-        if width.is_none() && cells.iter().filter(|cell| value(cell, line).is_ok()).count() < 3 {
-            // PTS files start with the number of points.
-            promised = promised.or(count(row, line).ok());
-            if cells.iter().filter(|cell| value(cell, line).is_ok()).count() == 2 {
-                cloud.warnings.push(format!("skipped line {line} as a title: it has only two numbers"));
-            }
-            titles.push(line);
-            if titles.len() > MOST_TITLES {
-                break;
-            }
-            continue;
-        }
-        let width = *width.get_or_insert(cells.len());
-        let [x, y, z] = columns.map(|column| match cells.get(column) {
-            Some(&"") => Ok(f64::NAN),
-            Some(cell) => value(cell, line),
-            None => Err(Fault::at(line, format!("is truncated: it has {} of {width} values", cells.len()))),
-        });
-        cloud.points.push(Point3::new(x?, y?, z?));
+    for (line, _) in titles.iter().filter(|(_, row)| dialect.count_numbers(row) == 2) {
+        cloud.warnings.push(format!("skipped line {line} as a title: it has only two numbers"));
     }
-    match (titles.first(), promised, cloud.points.len()) {
-        (Some(&line), None | Some(1..), 0) => {
-            Err(Fault::at(line, "is not a PLY or PCD header, and no rows of `x y z` numbers follow"))
+    for (line, row) in rows().skip(titles.len()) {
+        match point(row, columns, dialect) {
+            Ok(point) => cloud.points.push(point),
+            // Files that were joined repeat their headings.
+            Err(cause) => columns = headed(row, dialect, width).ok_or_else(|| Fault::at(line, cause))?,
         }
-        (_, Some(promised), found) if found < promised => Err(Fault::truncated(promised, found, "points")),
+        check_count(cloud.points.len())?;
+    }
+    match promised {
+        Some(promised) if cloud.points.len() < promised => {
+            Err(Fault::truncated(promised, cloud.points.len(), "points"))
+        }
         _ => Ok(cloud),
     }
 }
 
-/// The number of cells in the first row after `line` that starts with a number.
-fn next_width(text: &str, line: usize) -> usize {
-    let mut rows = text.lines().skip(line).take(MOST_TITLES).map(cells);
-    rows.find(|cells| cells.first().is_some_and(|cell| value(cell, line).is_ok())).map_or(0, |cells| cells.len())
+/// Python prints an array's rows in brackets.
+fn unbracketed(row: &str) -> &str {
+    match row.trim_start().starts_with('[') {
+        true => row.trim_start_matches(['[', ' ', '\t']).trim_end_matches([']', ',', ' ']),
+        false => row,
+    }
 }
 
-/// Commas separate cells only if nothing else does; otherwise they are decimal commas.
-fn cells(row: &str) -> Vec<&str> {
-    let is_padding = |letter: char| letter.is_whitespace() || "\"'[]".contains(letter);
-    let row = row.trim();
-    let words = || row.split_whitespace();
-    let is_spaced = words().count() >= 3 && words().all(|word| value(word, 0).is_ok());
-    let mut cells: Vec<_> = match [";", "|", "\",\"", ",", "\t"].into_iter().find(|mark| row.contains(mark)) {
-        _ if is_spaced && !row.contains("\t\t") => words().collect(),
-        Some(",") if row.contains('\t') && !row.contains(",\t") => row.split('\t').collect(),
-        Some(mark) => row.split(mark).collect(),
-        None => words().collect(),
-    };
-    cells.iter_mut().for_each(|cell| *cell = cell.trim_matches(is_padding));
-    cells
+/// An empty cell is NaN.
+fn point(row: &str, columns: [usize; 3], dialect: Dialect) -> Result<Point3<f64>, String> {
+    let cells: Vec<_> = dialect.split(row).collect();
+    let [x, y, z] = columns.map(|column| match cells.get(column) {
+        Some(&"") => Ok(f64::NAN),
+        Some(cell) => dialect.number(cell).ok_or_else(|| format!("`{cell:.40}` is not a number")),
+        None => Err(format!("is truncated: it has only {} values", cells.len())),
+    });
+    Ok(Point3::new(x?, y?, z?))
 }
 
-fn value(cell: &str, line: usize) -> Result<f64, Fault> {
-    number(cell, line).or_else(|fault| {
-        let is_separator = cell.starts_with(',') || cell.ends_with(',');
-        cell.replace(',', ".").replace('\u{2212}', "-").parse().ok().filter(|_| !is_separator).ok_or(fault)
+/// The columns that the line heads x, y and z, perhaps with a unit after the letter, in a table of this width.
+fn headed(line: &str, dialect: Dialect, width: usize) -> Option<[usize; 3]> {
+    [dialect.separator].into_iter().chain(SEPARATORS).find_map(|separator| {
+        let names = cells::headings(line, separator);
+        let stems = || names.iter().map(|name| name.split([' ', '(', '[', '_', '/']).next().unwrap_or_default());
+        let [x, y, z] = ["x", "y", "z"].map(|axis| stems().position(|stem| stem.eq_ignore_ascii_case(axis)));
+        let columns = [x?, y?, z?];
+        // A sentence that mentions the axes says nothing of their columns.
+        let is_row = separator == dialect.separator && separator != ' ' && !cells::is_comment(line);
+        (is_row || columns.contains(&0) || names.len() == width).then_some(columns)
     })
-}
-
-/// The columns headed x, y and z, perhaps with a unit after the letter.
-fn named_columns(cells: &[&str]) -> Option<[usize; 3]> {
-    let names = || cells.iter().filter(|cell| !cell.starts_with('('));
-    let find = |axis| {
-        let is_named =
-            |cell: &&str| cell.split([' ', '(', '[', '_', '/']).next().unwrap_or_default().eq_ignore_ascii_case(axis);
-        names().position(is_named)
-    };
-    Some([find("x")?, find("y")?, find("z")?])
 }

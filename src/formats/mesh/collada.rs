@@ -1,55 +1,74 @@
 //! Reads the triangles and diffuse colours of a COLLADA 1.4 or 1.5 scene.
 //!
-//! mesh-loader is not used here: it places each geometry only once, composes nested transforms in the wrong order,
-//! gives a geometry one colour, and panics on a bad index. As in ROS, `unit` is applied and `up_axis` is not.
+//! As in ROS, `unit` is applied and `up_axis` is not.
 
+use std::cell::Cell;
 use std::collections::hash_map::{Entry, HashMap};
 use std::str::FromStr;
 
 use nalgebra::{Matrix4, Point3, Unit, Vector3};
 use roxmltree::Node;
 
-use super::pieces::Builder;
+use super::number;
+use super::pieces::{Builder, check_count};
 use crate::formats::FileError;
 use crate::formats::xml::{Source, child, children};
 
 /// Nodes can instance each other, so a small file can describe an endless scene.
-const NODE_LIMIT: usize = 100_000;
-const TRIANGLE_LIMIT: usize = 20_000_000;
+const MOST_NODES: usize = 100_000;
+/// References make a reader go through parts of the file again. This many bytes and elements may be, beyond twice the
+/// file's length.
+const MOST_REVISITED: usize = 50_000_000;
 
-type Triangle = [Point3<f64>; 3];
+/// Indices of positions.
+type Triangle = [u32; 3];
+
+/// What one `<mesh>` holds.
+struct Geometry<'a> {
+    positions: Vec<Point3<f64>>,
+    /// Each primitive that has triangles.
+    surfaces: Vec<(Node<'a, 'a>, Vec<Triangle>)>,
+}
 
 struct Reader<'a> {
     source: &'a Source<'a>,
     /// By element name and id, because exporters give one id to elements of different kinds.
     elements: HashMap<(&'a str, &'a str), Node<'a, 'a>>,
+    /// How many more bytes and elements may be gone through.
+    allowance: Cell<usize>,
 }
 
 pub fn read(file: &str, text: &str, builder: &mut Builder) -> Result<(), FileError> {
-    let source = Source::new(file, text);
+    let source = Source::new(file, text)?;
     let document = source.parse()?;
     let root = document.root_element();
     let elements = root.descendants().filter_map(|node| Some(((node.tag_name().name(), node.attribute("id")?), node)));
-    let reader = Reader { source: &source, elements: elements.collect() };
+    let allowance = Cell::new(MOST_REVISITED + 2 * text.len());
+    let reader = Reader { source: &source, elements: elements.collect(), allowance };
 
-    let mut parsed = HashMap::new();
-    let mut count = 0;
+    // All triangles are counted before any is placed, so that too many are refused at once.
+    let (mut geometries, mut placed, mut count) = (HashMap::new(), Vec::new(), 0);
     for (instance, transform) in reader.instances(root)? {
+        reader.check_allowance(instance)?;
         let Some(mesh) = reader.mesh_of(instance) else { continue };
+        let geometry = match geometries.entry(mesh.id()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(reader.geometry(mesh)?),
+        };
+        count += geometry.surfaces.iter().map(|(_, triangles)| triangles.len()).sum::<usize>();
+        check_count(count).map_err(|cause| source.error(instance, cause))?;
+        placed.push((instance, transform, mesh.id()));
+    }
+    for (instance, transform, mesh) in placed {
+        let Geometry { positions, surfaces } = &geometries[&mesh];
         let is_mirrored = transform.determinant() < 0.0;
-        for primitive in mesh.children().filter(Node::is_element) {
-            let triangles = match parsed.entry(primitive.id()) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(reader.triangles(mesh, primitive)?),
-            };
-            count += triangles.len();
-            if count > TRIANGLE_LIMIT {
-                return Err(source.error(instance, format!("the scene has more than {TRIANGLE_LIMIT} triangles")));
-            }
-            let piece = builder.piece(reader.colour(instance, primitive));
+        for (primitive, triangles) in surfaces {
+            reader.check_allowance(instance)?;
+            builder.paint(reader.colour(instance, *primitive));
             for triangle in triangles {
-                let [a, b, c] = triangle.map(|corner| transform.transform_point(&corner));
-                piece.add(if is_mirrored { [a, c, b] } else { [a, b, c] });
+                let [a, b, c] = triangle.map(|corner| transform.transform_point(&positions[corner as usize]));
+                let added = builder.add(if is_mirrored { [a, c, b] } else { [a, b, c] });
+                added.map_err(|cause| source.error(*primitive, cause))?;
             }
         }
     }
@@ -57,24 +76,36 @@ pub fn read(file: &str, text: &str, builder: &mut Builder) -> Result<(), FileErr
 }
 
 impl<'a> Reader<'a> {
+    fn spend(&self, amount: usize) {
+        self.allowance.update(|allowance| allowance.saturating_sub(amount));
+    }
+
+    fn check_allowance(&self, at: Node) -> Result<(), FileError> {
+        let cause = "its elements refer to each other far more than any model's do";
+        if self.allowance.get() > 0 { Ok(()) } else { Err(self.source.error(at, cause)) }
+    }
+
     /// The element of this kind that an attribute of `node` refers to.
     fn follow(&self, node: Node<'a, 'a>, attribute: &str, kind: &'a str) -> Option<Node<'a, 'a>> {
-        self.elements.get(&(kind, node.attribute(attribute)?.trim_start_matches('#'))).copied()
+        let reference = node.attribute(attribute)?;
+        self.spend(reference.len());
+        let found = *self.elements.get(&(kind, reference.trim_start_matches('#')))?;
+        self.spend(found.descendants().len());
+        Some(found)
     }
 
     fn numbers<T: FromStr>(&self, node: Node) -> Result<Vec<T>, FileError> {
-        // Exporters in some locales write decimal commas.
-        let parse = |word: &str| word.parse().or_else(|_| word.replace(',', ".").parse());
-        let words = node.text().unwrap_or_default().split_ascii_whitespace();
-        words
-            .map(|word| parse(word).map_err(|_| self.source.error(node, format!("`{word}` is not a number"))))
-            .collect()
+        let text = node.text().unwrap_or_default();
+        self.spend(text.len());
+        self.check_allowance(node)?;
+        text.split_whitespace().map(|word| number(word).map_err(|cause| self.source.error(node, cause))).collect()
     }
 
     /// Every placed geometry, with the transform from its coordinates to the scene's in metres.
     fn instances(&self, root: Node<'a, 'a>) -> Result<Vec<(Node<'a, 'a>, Matrix4<f64>)>, FileError> {
         let unit = descend(root, &["asset", "unit"]).and_then(|unit| unit.attribute("meter"));
-        let metres = unit.and_then(|metres| metres.trim().replace(',', ".").parse().ok()).unwrap_or(1.0);
+        let metres = unit.map(str::trim).filter(|metres| !metres.is_empty()).map_or(Ok(1.0), number);
+        let metres = metres.map_err(|cause| self.source.error(root, format!("in <unit>, {cause}")))?;
         let scene = descend(root, &["scene", "instance_visual_scene"])
             .and_then(|instance| self.follow(instance, "url", "visual_scene"))
             .or_else(|| descend(root, &["library_visual_scenes", "visual_scene"]));
@@ -99,8 +130,9 @@ impl<'a> Reader<'a> {
                 }
                 count += 1;
             }
-            if count > NODE_LIMIT {
-                let cause = format!("the scene has more than {NODE_LIMIT} nodes; does a node instance itself?");
+            self.check_allowance(node)?;
+            if count > MOST_NODES {
+                let cause = format!("the scene has more than {MOST_NODES} nodes; does a node instance itself?");
                 return Err(self.source.error(node, cause));
             }
         }
@@ -138,9 +170,10 @@ impl<'a> Reader<'a> {
 
     fn positions(&self, mesh: Node<'a, 'a>) -> Result<Vec<Point3<f64>>, FileError> {
         let find = || {
-            let id = input(child(mesh, "vertices")?, "POSITION")?.attribute("source")?.trim_start_matches('#');
+            let input = input(child(mesh, "vertices")?, "POSITION")?;
+            let id = input.attribute("source")?.trim_start_matches('#');
             let own = children(mesh, "source").find(|source| source.attribute("id") == Some(id));
-            let source = own.or_else(|| self.elements.get(&("source", id)).copied())?;
+            let source = own.or_else(|| self.follow(input, "source", "source"))?;
             Some((child(source, "float_array")?, descend(source, &["technique_common", "accessor"])))
         };
         let (array, accessor) = find().ok_or_else(|| self.source.error(mesh, "the mesh has no vertex positions"))?;
@@ -150,25 +183,36 @@ impl<'a> Reader<'a> {
         Ok(used.chunks_exact(setting("stride").unwrap_or(3).max(3)).map(|xyz| Point3::from_slice(&xyz[..3])).collect())
     }
 
-    /// None for lines, and for whatever else in a mesh is not a surface.
-    fn triangles(&self, mesh: Node<'a, 'a>, primitive: Node) -> Result<Vec<Triangle>, FileError> {
-        let kind = primitive.tag_name().name();
-        if !matches!(kind, "triangles" | "polylist" | "polygons" | "trifans" | "tristrips") {
-            return Ok(Vec::new());
+    /// Lines, and whatever else in the mesh is not a surface, are left out.
+    fn geometry(&self, mesh: Node<'a, 'a>) -> Result<Geometry<'a>, FileError> {
+        const SURFACES: [&str; 5] = ["triangles", "polylist", "polygons", "trifans", "tristrips"];
+        let mut primitives = mesh.children().filter(|node| SURFACES.contains(&node.tag_name().name())).peekable();
+        let positions = if primitives.peek().is_some() { self.positions(mesh)? } else { Vec::new() };
+        let mut surfaces = Vec::new();
+        for primitive in primitives {
+            let triangles = self.triangles(primitive, positions.len())?;
+            surfaces.extend((!triangles.is_empty()).then_some((primitive, triangles)));
         }
-        let positions = self.positions(mesh)?;
+        Ok(Geometry { positions, surfaces })
+    }
+
+    fn triangles(&self, primitive: Node, positions: usize) -> Result<Vec<Triangle>, FileError> {
         // Each corner has one index for each distinct input offset.
         let last_offset = children(primitive, "input").filter_map(|input| count(input, "offset")).max().unwrap_or(0);
         let offset = input(primitive, "VERTEX").and_then(|input| count(input, "offset")).unwrap_or(0);
+        let sizes = child(primitive, "vcount");
 
         let mut triangles = Vec::new();
+        self.spend(primitive.descendants().len());
         for list in primitive.descendants().filter(|node| node.has_tag_name("p")) {
             // Signed, because exporters write -1 for a missing normal or texture coordinate.
-            let indices = self.numbers::<i64>(list)?.into_iter().skip(offset).step_by(last_offset + 1);
-            let corners: Option<Vec<_>> = indices.map(|i| positions.get(usize::try_from(i).ok()?).copied()).collect();
+            let indices = self.numbers::<i64>(list)?.into_iter().skip(offset).step_by(last_offset.saturating_add(1));
+            let corners: Option<Vec<_>> =
+                indices.map(|index| u32::try_from(index).ok().filter(|&index| (index as usize) < positions)).collect();
             let corners =
                 corners.ok_or_else(|| self.source.error(list, "a face names a vertex that does not exist"))?;
-            match (kind, child(primitive, "vcount")) {
+            check_count(triangles.len() + corners.len() / 3).map_err(|cause| self.source.error(list, cause))?;
+            match (primitive.tag_name().name(), sizes) {
                 ("polylist", Some(sizes)) => {
                     let mut rest = corners.as_slice();
                     for size in self.numbers(sizes)? {
@@ -190,6 +234,7 @@ impl<'a> Reader<'a> {
     /// Always opaque, because exporters disagree on which way `<transparency>` runs.
     fn colour(&self, instance: Node<'a, 'a>, primitive: Node<'a, 'a>) -> Option<[f32; 4]> {
         let symbol = primitive.attribute("material")?;
+        self.spend(instance.descendants().len() * (1 + symbol.len() / 64));
         let material = match instance.descendants().find(|binding| binding.attribute("symbol") == Some(symbol)) {
             Some(binding) => self.follow(binding, "target", "material")?,
             None => self.follow(primitive, "material", "material")?,
@@ -213,6 +258,6 @@ fn count(node: Node, attribute: &str) -> Option<usize> {
     node.attribute(attribute)?.trim().parse::<u32>().ok().map(|count| count as usize)
 }
 
-fn fan(polygon: &[Point3<f64>]) -> impl Iterator<Item = Triangle> {
+fn fan(polygon: &[u32]) -> impl Iterator<Item = Triangle> {
     polygon.array_windows().skip(1).map(|&[b, c]| [polygon[0], b, c])
 }

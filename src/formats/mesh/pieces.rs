@@ -3,9 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use nalgebra::Point3;
 
+use crate::formats::LARGEST_NUMBER;
 use crate::geometry::Mesh;
+
+const MOST_TRIANGLES: usize = 10_000_000;
+const MOST_COLOURS: usize = 100_000;
 
 /// The triangles of one colour. Corners at the same position share a vertex, even across a sharp edge.
 #[derive(Clone, Debug)]
@@ -16,55 +21,59 @@ pub struct Piece {
 
 #[derive(Default)]
 pub struct Builder {
-    pieces: Vec<OpenPiece>,
+    /// By the bits of the colour.
+    pieces: IndexMap<Option<[u32; 4]>, OpenPiece>,
+    colour: Option<[u32; 4]>,
+    triangles: usize,
 }
 
 #[derive(Default)]
-pub struct OpenPiece {
-    colour: Option<[f32; 4]>,
+struct OpenPiece {
     mesh: Mesh,
     index_of_bits: HashMap<[u64; 3], u32>,
 }
 
-impl Builder {
-    /// The piece that takes triangles of this colour.
-    pub fn piece(&mut self, colour: Option<[f32; 4]>) -> &mut OpenPiece {
-        let colour =
-            colour.filter(|rgba| rgba.iter().all(|c| c.is_finite())).map(|rgba| rgba.map(|c| c.clamp(0.0, 1.0)));
-        let index = self.pieces.iter().position(|piece| piece.colour == colour).unwrap_or_else(|| {
-            self.pieces.push(OpenPiece { colour, ..OpenPiece::default() });
-            self.pieces.len() - 1
-        });
-        &mut self.pieces[index]
-    }
-
-    /// At least one piece, each with a triangle and only finite vertices.
-    pub fn finish(mut self) -> Result<Vec<Piece>, &'static str> {
-        self.pieces.retain(|piece| !piece.mesh.triangles.is_empty());
-        if self.pieces.is_empty() {
-            return Err("has no triangles");
-        }
-        if !self.pieces.iter().flat_map(|piece| &piece.mesh.vertices).flat_map(Point3::iter).all(|x| x.is_finite()) {
-            return Err("has a vertex that is not a finite number");
-        }
-        Ok(self.pieces.into_iter().map(|piece| Piece { mesh: Arc::new(piece.mesh), colour: piece.colour }).collect())
-    }
+/// Refuses a mesh that would have this many triangles.
+pub fn check_count(triangles: usize) -> Result<(), String> {
+    if triangles > MOST_TRIANGLES { Err(format!("has more than {MOST_TRIANGLES} triangles")) } else { Ok(()) }
 }
 
-impl OpenPiece {
+impl Builder {
+    /// Sets the colour of the triangles that follow.
+    pub fn paint(&mut self, colour: Option<[f32; 4]>) {
+        let colour = colour.filter(|rgba| rgba.iter().all(|channel| channel.is_finite()));
+        self.colour = colour.map(|rgba| rgba.map(|channel| channel.clamp(0.0, 1.0).to_bits()));
+    }
+
     /// Adds a triangle, unless two of its corners coincide.
-    pub fn add(&mut self, [a, b, c]: [Point3<f64>; 3]) {
+    pub fn add(&mut self, [a, b, c]: [Point3<f64>; 3]) -> Result<(), String> {
+        self.triangles += 1;
+        check_count(self.triangles)?;
         if a == b || b == c || c == a {
-            return;
+            return Ok(());
         }
+        if ![a, b, c].iter().flat_map(Point3::iter).all(|x| x.abs() <= LARGEST_NUMBER) {
+            return Err(format!("has a vertex that is not a finite number, or is beyond {LARGEST_NUMBER:e}"));
+        }
+        let OpenPiece { mesh, index_of_bits } = self.pieces.entry(self.colour).or_default();
         let triangle = [a, b, c].map(|corner| {
             // Adding zero makes minus zero the same vertex as zero.
             let bits = [corner.x, corner.y, corner.z].map(|x| (x + 0.0).to_bits());
-            *self.index_of_bits.entry(bits).or_insert_with(|| {
-                self.mesh.vertices.push(corner);
-                self.mesh.vertices.len() as u32 - 1
+            *index_of_bits.entry(bits).or_insert_with(|| {
+                mesh.vertices.push(corner);
+                mesh.vertices.len() as u32 - 1
             })
         });
-        self.mesh.triangles.push(triangle);
+        mesh.triangles.push(triangle);
+        if self.pieces.len() > MOST_COLOURS { Err(format!("has more than {MOST_COLOURS} colours")) } else { Ok(()) }
+    }
+
+    /// None if there is no triangle.
+    pub fn finish(self) -> Option<Vec<Piece>> {
+        let close = |(colour, piece): (Option<[u32; 4]>, OpenPiece)| Piece {
+            mesh: Arc::new(piece.mesh),
+            colour: colour.map(|bits| bits.map(f32::from_bits)),
+        };
+        (!self.pieces.is_empty()).then(|| self.pieces.into_iter().map(close).collect())
     }
 }

@@ -1,6 +1,7 @@
 use std::fs;
 
 use super::*;
+use crate::formats::round_trip::{self, Content, Facts, Random, joined};
 
 const ASCII_STL: &str = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\n\
                          endloop\nendfacet\nendsolid a\n";
@@ -117,10 +118,93 @@ fn a_broken_mesh_is_an_error_that_says_why() {
         ("a.stl", "version https://git-lfs.github.com/spec/v1".into(), "git lfs pull"),
         ("a.step", "ISO-10303-21;".into(), "STL, OBJ or DAE"),
         ("a.stl", String::new(), "is empty"),
+        ("a.stl", ASCII_STL.replace("endsolid a", ""), "is truncated"),
+        ("a.stl", ASCII_STL.replace("vertex 0 1 0\n", ""), "three vertices"),
+        ("a.stl", format!("{:80}\u{2}\0\0\0{:50}", "solid", ""), "promises 2 triangles, but it holds 1"),
+        ("a.obj", "v 0 0 0\nv 1e300 0 0\nv 0 1 0\nf 1 2 3".into(), "beyond 1e12"),
+        ("a.obj", "v 0 0 0\nf 1 0 -2".into(), "vertex that does not exist"),
     ] {
         let error = load(&[(name, text.as_bytes())], [1.0; 3]).unwrap_err();
         assert!(error.cause.contains(cause), "{error}");
     }
+}
+
+#[test]
+fn an_obj_from_windows_keeps_its_colour_across_groups() {
+    let obj = b"mtllib .\\A.mtl\nv 0 0 0\nv 0,5 0 0\nv 0 4 0\nusemtl dark red\ng lid\nf 1 2 \\\n3 # top\n";
+    let pieces = load(&[("a.obj", obj), ("a.mtl", b"newmtl dark red\nNs ?\nKd 0.5 0 0\nd 0.25")], [1.0; 3]).unwrap();
+    assert_eq!((pieces[0].colour, vector_area(&pieces[0])), (Some([0.5, 0.0, 0.0, 0.25]), Vector3::z()));
+}
+
+#[test]
+fn a_small_file_that_describes_an_enormous_scene_is_refused() {
+    let many_triangles = format!("<trifans><p>0 {}</p></trifans>", "1 2 ".repeat(1000));
+    let many_lines = "<lines/>".repeat(10_000);
+    for (primitives, cause) in [(many_triangles, "more than 10000000 triangles"), (many_lines, "refer to each other")] {
+        let error = load(&[("a.dae", collada(&primitives, &PLACED.repeat(10_000)).as_bytes())], [1.0; 3]).unwrap_err();
+        assert!(error.cause.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn one_file_cannot_be_used_without_end() {
+    let file = tempfile::Builder::new().suffix(".obj").tempfile().unwrap();
+    fs::write(&file, format!("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 {}", "2 3 ".repeat(50_000))).unwrap();
+    let mut cache = Cache::default();
+    let error = (0..400).find_map(|_| cache.load(file.path(), &Vector3::repeat(1.0)).err()).unwrap();
+    assert!(error.cause.contains("already have more than 30000000 triangles"), "{error}");
+}
+
+/// Checks the reader of one format, which `write` gives the nine coordinates of each triangle.
+fn check_random_meshes(name: &str, write: impl Fn(&[[f64; 9]]) -> Content) {
+    let write = |random: &mut Random| {
+        let triangles: Vec<_> = (0..=random.below(4)).map(|_| random.numbers()).collect();
+        (write(&triangles), triangles.into_iter().flatten().collect())
+    };
+    round_trip::check(name, write, |path| {
+        let mesh = read(path)?.remove(0).mesh;
+        let corners = mesh.triangles.iter().flatten().map(|index| mesh.vertices[*index as usize]);
+        Ok(corners.flat_map(<[f64; 3]>::from).collect::<Facts>())
+    });
+}
+
+/// One line for each corner, starting with `keyword`.
+fn corners(keyword: &str, triangle: &[f64; 9]) -> String {
+    triangle.chunks(3).map(|corner| format!("{keyword} {}\n", joined(corner, " "))).collect()
+}
+
+#[test]
+fn random_stl_round_trips_and_survives_damage() {
+    check_random_meshes("a.stl", |triangles| {
+        let facet = |it| format!("facet normal 0 0 0\nouter loop\n{}endloop\nendfacet\n", corners("vertex", it));
+        Content::Text(format!("solid pièce\n{}endsolid\n", triangles.iter().map(facet).collect::<String>()))
+    });
+    check_random_meshes("a.stl", |triangles| {
+        let mut bytes = [&[b' '; 80][..], &(triangles.len() as u32).to_le_bytes()].concat();
+        for triangle in triangles {
+            bytes.extend([&[0; 12][..], &triangle.map(|x| (x as f32).to_le_bytes()).concat(), &[0; 2]].concat());
+        }
+        Content::Binary(bytes)
+    });
+}
+
+#[test]
+fn random_obj_round_trips_and_survives_damage() {
+    check_random_meshes("a.obj", |triangles| {
+        let face = |(index, it)| format!("g pièce\n{}f {}/1 -2//1 -1\n", corners("v", it), 3 * index + 1);
+        Content::Text(triangles.iter().enumerate().map(face).collect())
+    });
+}
+
+#[test]
+fn random_collada_round_trips_and_survives_damage() {
+    check_random_meshes("a.dae", |triangles| {
+        let indices: Vec<_> = (0..3 * triangles.len()).map(|index| index as f64).collect();
+        let (sizes, indices) = ("3 ".repeat(triangles.len()), joined(&indices, " "));
+        let text = collada(&format!("<polylist><vcount>{sizes}</vcount><p>{indices}</p></polylist>"), PLACED);
+        let centimetres: Vec<_> = triangles.as_flattened().iter().map(|metres| 100.0 * metres).collect();
+        Content::Text(text.replace("0 0 0 100 0 0 100 100 0 0 100 0", &joined(&centimetres, "\n")))
+    });
 }
 
 #[test]

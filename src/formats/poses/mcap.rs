@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{BufReader, Read};
-use std::path::Path;
+use std::io::{self, BufReader, Read};
+
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 pub const MAGIC: &[u8] = b"\x89MCAP0\r\n";
 
@@ -12,8 +13,14 @@ const CHANNEL: u8 = 0x04;
 const MESSAGE: u8 = 0x05;
 const CHUNK: u8 = 0x06;
 const DATA_END: u8 = 0x0f;
-/// Writers make chunks of about a mebibyte.
-const LARGEST_CHUNK: u64 = 1 << 31;
+/// An opcode and a length.
+const RECORD_HEAD: u64 = 9;
+/// In bytes, packed or not. Writers make chunks of about a mebibyte, or of one large message.
+const LARGEST_RECORD: u64 = 512 << 20;
+/// Beyond one largest record, a file may unpack to this many times its size.
+const MOST_EXPANSION: u64 = 1000;
+/// In bytes, of a topic, a type or a frame.
+pub const LONGEST_NAME: usize = 1024;
 
 pub struct Channel {
     pub topic: String,
@@ -41,20 +48,26 @@ impl<'a> Fields<'a> {
     }
 
     fn text(&mut self) -> Option<String> {
-        Some(String::from_utf8_lossy(self.counted(4)?).into())
+        Some(String::from_utf8_lossy(self.counted(4).filter(|name| name.len() <= LONGEST_NAME)?).into())
     }
 }
 
 struct Reader<F> {
     schemas: HashMap<u64, String>,
     channels: HashMap<u64, Channel>,
+    /// How many more bytes may be unpacked.
+    allowance: u64,
     visit: F,
+    /// Why the file is refused, once it is.
+    refusal: Option<String>,
 }
 
-impl<F: FnMut(&Channel, f64, &[u8])> Reader<F> {
+/// Each method gives None for what is damaged or refused.
+impl<F: FnMut(&Channel, f64, &[u8]) -> Result<(), String>> Reader<F> {
     fn record(&mut self, opcode: u8, body: &[u8]) -> Option<()> {
         let mut fields = Fields(body);
         match opcode {
+            0 => return None,
             SCHEMA => drop(self.schemas.insert(fields.integer(2)?, fields.text()?)),
             CHANNEL => {
                 let id = fields.integer(2)?;
@@ -64,48 +77,63 @@ impl<F: FnMut(&Channel, f64, &[u8])> Reader<F> {
             MESSAGE => {
                 let channel = self.channels.get(&fields.integer(2)?)?;
                 let (_sequence, logged, _published) = (fields.take(4)?, fields.integer(8)?, fields.take(8)?);
-                (self.visit)(channel, logged as f64 / 1e9, fields.0);
+                self.refusal = (self.visit)(channel, logged as f64 / 1e9, fields.0).err();
             }
             _ => {}
         }
-        Some(())
+        self.refusal.is_none().then_some(())
     }
 
     fn chunk(&mut self, body: &[u8]) -> Option<()> {
         let mut fields = Fields(body);
-        let (_times, size, _checksum) = (fields.take(16)?, fields.integer(8)?.min(LARGEST_CHUNK), fields.take(4)?);
+        let (_times, size, _checksum) = (fields.take(16)?, fields.integer(8)?, fields.take(4)?);
         let (compression, packed) = (fields.text()?, fields.counted(8)?);
-        let mut records = Vec::new();
-        match compression.as_str() {
-            "" => records.extend(packed),
-            "zstd" => {
-                ruzstd::decoding::StreamingDecoder::new(packed).ok()?.take(size).read_to_end(&mut records).ok()?;
-            }
-            "lz4" => unpack_lz4(packed, size, &mut records)?,
+        let unpacked = match compression.as_str() {
+            "" => None,
+            "zstd" => Some(unpack_zstd(packed, self.allow(size)?)?),
+            "lz4" => Some(unpack_lz4(packed, self.allow(size)?)?),
             _ => return None,
-        }
-        let mut records = Fields(&records);
+        };
+        let mut records = Fields(unpacked.as_deref().unwrap_or(packed));
         while let Some(opcode) = records.take(1) {
             self.record(opcode[0], records.counted(8)?)?;
         }
         Some(())
     }
+
+    /// The size of a chunk, if that much may be unpacked.
+    fn allow(&mut self, size: u64) -> Option<usize> {
+        let Some(left) = self.allowance.checked_sub(Some(size).filter(|size| *size <= LARGEST_RECORD)?) else {
+            self.refusal = Some(format!("unpacks to more than {MOST_EXPANSION} times its size"));
+            return None;
+        };
+        self.allowance = left;
+        size.try_into().ok()
+    }
+}
+
+/// One zstd frame. The library's streaming reader would first fill a window of any size that the frame declares.
+fn unpack_zstd(mut packed: &[u8], size: usize) -> Option<Vec<u8>> {
+    let mut decoder = FrameDecoder::new();
+    decoder.init(&mut packed).ok()?;
+    let is_whole = decoder.decode_blocks(packed, BlockDecodingStrategy::UptoBytes(size + 1)).ok()?;
+    decoder.collect().filter(|records| is_whole && records.len() == size)
 }
 
 /// One LZ4 frame. The library's own frame reader would change the features of a hash crate that Bevy shares.
-fn unpack_lz4(packed: &[u8], size: u64, out: &mut Vec<u8>) -> Option<()> {
+fn unpack_lz4(packed: &[u8], size: usize) -> Option<Vec<u8>> {
     const WINDOW: usize = 1 << 16;
     const STORED: u64 = 1 << 31;
     let mut fields = Fields(packed.strip_prefix(b"\x04\x22\x4d\x18")?);
     let (flags, descriptor) = (fields.integer(1)?, fields.integer(1)?);
     let (has_size, has_block_checksums) = (flags >> 3 & 1, flags >> 4 & 1);
     fields.take(8 * has_size + 1)?;
-    let mut block = vec![0; 1 << (8 + 2 * (descriptor >> 4 & 7))];
-    while out.len() as u64 <= size {
+    let (mut out, mut block) = (Vec::new(), vec![0; size.min(1 << (8 + 2 * (descriptor >> 4 & 7)))]);
+    while out.len() <= size {
         let length = fields.integer(4)?;
         let data = fields.take(length % STORED)?;
         if length == 0 {
-            return Some(());
+            return (out.len() == size).then_some(out);
         } else if length >= STORED {
             out.extend(data);
         } else {
@@ -118,34 +146,53 @@ fn unpack_lz4(packed: &[u8], size: u64, out: &mut Vec<u8>) -> Option<()> {
     None
 }
 
-/// Hands `visit` each message's channel, time of logging and bytes. Returns what was wrong with the file.
-pub fn read(path: &Path, visit: impl FnMut(&Channel, f64, &[u8])) -> std::io::Result<Vec<String>> {
-    let mut file = BufReader::new(File::open(path)?);
-    crate::formats::file::note_read(path);
-    let mut reader = Reader { schemas: HashMap::new(), channels: HashMap::new(), visit };
-    let mut next = |count: u64, bytes: &mut Vec<u8>| {
-        bytes.clear();
-        file.by_ref().take(count).read_to_end(bytes).map(|read| read as u64 == count)
-    };
-    let (mut head, mut body, mut damaged, mut faults) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let mut place = MAGIC.len();
-    next(place as u64, &mut head)?;
+/// Hands `visit` each message's channel, time of logging and bytes, until it refuses one. Returns what was wrong with
+/// the file, where the rest of it could still be read.
+pub fn read(file: File, visit: impl FnMut(&Channel, f64, &[u8]) -> Result<(), String>) -> Result<Vec<String>, String> {
+    let unreadable = |cause: io::Error| format!("cannot be read: {cause}");
+    let length = file.metadata().map_err(unreadable)?.len();
+    let allowance = length.saturating_mul(MOST_EXPANSION).saturating_add(LARGEST_RECORD);
+    let mut reader = Reader { schemas: HashMap::new(), channels: HashMap::new(), allowance, visit, refusal: None };
+    let (mut file, mut body, mut place) = (BufReader::new(file), Vec::new(), MAGIC.len() as u64);
+    let (mut faults, mut damaged, mut first_damaged) = (Vec::new(), 0_u64, None);
+    file.seek_relative(MAGIC.len() as i64).map_err(unreadable)?;
     loop {
-        if !(next(9, &mut head)? && next(Fields(&head[1..]).integer(8).unwrap_or_default(), &mut body)?) {
+        let Some((opcode, size)) = record_head(&mut file, length.saturating_sub(place)).map_err(unreadable)? else {
             faults.push(format!("it is cut short in the record at byte {place}"));
             break;
-        }
-        let outcome = match head[0] {
-            DATA_END => break,
-            CHUNK => reader.chunk(&body),
-            opcode => reader.record(opcode, &body),
         };
-        damaged.extend(outcome.is_none().then_some(place));
-        place += head.len() + body.len();
+        let outcome = match opcode {
+            DATA_END => break,
+            SCHEMA | CHANNEL | MESSAGE | CHUNK if size <= LARGEST_RECORD => {
+                body.resize(size as usize, 0);
+                file.read_exact(&mut body).map_err(unreadable)?;
+                if opcode == CHUNK { reader.chunk(&body) } else { reader.record(opcode, &body) }
+            }
+            _ => {
+                file.seek_relative(size.cast_signed()).map_err(unreadable)?;
+                (!matches!(opcode, SCHEMA | CHANNEL | MESSAGE | CHUNK)).then_some(())
+            }
+        };
+        if let Some(cause) = reader.refusal {
+            return Err(format!("{cause} (at byte {place})"));
+        }
+        if outcome.is_none() {
+            (damaged, first_damaged) = (damaged + 1, first_damaged.or(Some(place)));
+        }
+        place += RECORD_HEAD + size;
     }
-    if let Some(first) = damaged.first() {
-        let count = damaged.len();
-        faults.push(format!("skipped {count} records that are damaged or not in zstd or lz4, first at byte {first}"));
-    }
+    faults.extend(first_damaged.map(|first| {
+        let kinds = format!("damaged, over {} MiB, or not in zstd or lz4", LARGEST_RECORD >> 20);
+        format!("skipped {damaged} records that are {kinds}, first at byte {first}")
+    }));
     Ok(faults)
+}
+
+/// The next record's opcode and size. None if the `left` bytes do not hold it, or are the zeros that a crash leaves.
+fn record_head(file: &mut impl Read, left: u64) -> io::Result<Option<(u8, u64)>> {
+    let Some(room) = left.checked_sub(RECORD_HEAD) else { return Ok(None) };
+    let mut head = [0; RECORD_HEAD as usize];
+    file.read_exact(&mut head)?;
+    let [opcode, size @ ..] = head;
+    Ok(Some((opcode, u64::from_le_bytes(size))).filter(|&(opcode, size)| opcode != 0 && size <= room))
 }

@@ -2,6 +2,8 @@
 
 use nalgebra::{Quaternion, Vector3};
 
+use super::mcap::LONGEST_NAME;
+
 /// What comes before the seven numbers of a pose.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
@@ -62,7 +64,7 @@ impl<'a> Cdr<'a> {
     }
 
     fn frame(&mut self) -> Option<&'a str> {
-        let length = self.count()? as usize;
+        let length = Some(self.count()? as usize).filter(|length| *length <= LONGEST_NAME)?;
         let bytes = self.bytes.get(self.place..)?.get(..length)?;
         self.place += length;
         Some(str::from_utf8(bytes).ok()?.trim_end_matches('\0').trim_start_matches('/'))

@@ -1,9 +1,9 @@
 //! Logs of stamped poses: TUM, EuRoC, KITTI, other tables, and ROS 2 MCAP.
 
-mod cells;
 mod columns;
 mod mcap;
 mod messages;
+mod shape;
 mod stamps;
 mod table;
 #[cfg(test)]
@@ -11,8 +11,6 @@ mod tests;
 mod topics;
 mod track;
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::SystemTime;
@@ -20,16 +18,15 @@ use std::time::SystemTime;
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 pub use track::Track;
 
-use super::{FileError, file, text};
+use super::{FileError, LARGEST_NUMBER, cells, file, text};
 use crate::geometry::Pose;
 use crate::{choices, parameters};
 
-/// About thirty million rows.
-const LIMIT_MIB: u64 = 4096;
+/// Of a table. An MCAP file is read piece by piece, and may be of any size.
+const LIMIT_MIB: u64 = 2048;
+const MOST_POSES: usize = 30_000_000;
 /// How far from unit length a stored rotation may be. Two decimals are within this, and other quantities rarely are.
 const ROUNDING: f64 = 0.02;
-/// In metres. Loggers write the largest float for "no value".
-const FARTHEST: f64 = 1e12;
 
 choices! {
     /// What stamps count.
@@ -87,6 +84,11 @@ impl Report {
         }
     }
 
+    /// The cause of an error, followed by the warnings, which may explain it.
+    fn explained(&self, cause: &str) -> String {
+        self.warnings().fold(cause.into(), |all, warning| format!("{all}; {warning}"))
+    }
+
     /// A sentence for each thing that was skipped or assumed.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let skipped = self.skipped.iter().map(|Skipped { reason, rows, first_line }| {
@@ -114,13 +116,18 @@ struct Row {
 
 /// The pose, or the reason to skip it.
 fn checked_pose(position: Vector3<f64>, rotation: Quaternion<f64>) -> Result<Pose, &'static str> {
-    if !position.iter().chain(&rotation.coords).all(|value| value.abs() < FARTHEST) {
+    if !position.iter().chain(&rotation.coords).all(|value| value.abs() < LARGEST_NUMBER) {
         return Err(NOT_A_NUMBER);
     }
     if (rotation.norm() - 1.0).abs() > ROUNDING {
         return Err(NOT_A_ROTATION);
     }
     Ok(Pose::from_parts(position.into(), UnitQuaternion::new_normalize(rotation)))
+}
+
+/// Refuses a log that has this many poses.
+fn check_count(poses: usize) -> Result<(), String> {
+    if poses > MOST_POSES { Err(format!("holds more than {MOST_POSES} poses; split it")) } else { Ok(()) }
 }
 
 const NOT_A_NUMBER: &str = "a value that is missing or not a finite number";
@@ -147,16 +154,14 @@ pub fn load(path: &Path, layout: &Layout) -> Result<Arc<Log>, FileError> {
 
 fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
     let error = |cause: String| FileError::new(path.display(), None, cause);
-    let mut head = Vec::new();
-    if path.is_file() {
-        let opened = File::open(path).and_then(|file| file.take(16).read_to_end(&mut head));
-        opened.map_err(|cause| error(format!("cannot be read: {cause}")))?;
-    }
+    let (file, head) = file::open(path)?;
     let mut report = Report::default();
     let rows = if head.starts_with(mcap::MAGIC) {
-        topics::read(path, layout.topic.as_deref(), &mut report).map_err(error)?
+        topics::read(file, layout.topic.as_deref(), &mut report).map_err(error)?
     } else if head.starts_with(b"SQLite format 3") || head.starts_with(b"#ROSBAG") {
         return Err(error("is a ROS bag, but not in MCAP form; convert it with `mcap convert`".into()));
+    } else if text::is_binary(&head) {
+        return Err(error("holds no poses: it is neither text nor MCAP".into()));
     } else {
         table::read(path, &read_text(path)?, layout, &mut report)?
     };
@@ -165,5 +170,6 @@ fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
 }
 
 fn read_text(path: &Path) -> Result<String, FileError> {
-    Ok(text::decode(&file::read(path, LIMIT_MIB)?))
+    let text = text::decode(&file::read(path, LIMIT_MIB)?);
+    cells::overlong_line(&text).map_or(Ok(text), |(line, cause)| Err(FileError::new(path.display(), Some(line), cause)))
 }

@@ -13,7 +13,17 @@ const UNITS: [(TimeUnit, f64); 4] = [
 const EPOCH: std::ops::Range<f64> = 1e8..1e10;
 /// The steps that a pose log can have, in seconds.
 const STEPS: std::ops::Range<f64> = 1e-6..600.0;
+/// In seconds. Stamps that are closer repeat each other.
+const SHORTEST_STEP: f64 = 1e-10;
+/// The years 2009 to 2064 as a spreadsheet counts its days, and a step that is too short to be seconds.
+const SPREADSHEET_DAYS: std::ops::Range<f64> = 40_000.0..60_000.0;
+const SPREADSHEET_STEPS: std::ops::Range<f64> = 1e-9..5e-5;
 const FLAG: &str = "--time-unit s, ms, us or ns";
+
+/// Whether the value can be a stamp in any of the units.
+pub(super) fn is_stamp(value: f64) -> bool {
+    value.abs() < 1e20
+}
 
 /// Converts the stamps from the unit that was `asked` for, or `headed`, or that their size implies. Returns that unit.
 pub(super) fn to_seconds(
@@ -40,6 +50,12 @@ pub(super) fn to_seconds(
                 report.notes.push(format!("stamps {step} apart are taken as nanoseconds; {FLAG} settles it"));
                 UNITS[3]
             }
+            None if SPREADSHEET_DAYS.contains(&middle) && SPREADSHEET_STEPS.contains(&step) => {
+                let advice = "save them as seconds or as dates like 2024-05-17 09:30:00.25";
+                return Err(format!(
+                    "stamps near {middle:.0} look like a spreadsheet's days; {advice}, or give {FLAG}"
+                ));
+            }
             None if step >= 100.0 => return Err(format!("stamps {step} apart could be in several units; give {FLAG}")),
             None => {
                 if step >= 1.0 && times.iter().all(|time| time.fract() == 0.0) {
@@ -58,7 +74,7 @@ pub(super) fn to_seconds(
 /// Sorts the rows, and leaves out those with a repeated or a stray stamp.
 pub(super) fn in_order(mut rows: Vec<Row>, report: &mut Report) -> Result<Track, String> {
     if rows.is_empty() {
-        return Err(report.warnings().fold("holds no poses".into(), |all, warning| format!("{all}; {warning}")));
+        return Err(report.explained("holds no poses"));
     }
     let backwards = rows.windows(2).filter(|pair| pair[1].time < pair[0].time).count();
     if backwards > 0 {
@@ -72,7 +88,7 @@ pub(super) fn in_order(mut rows: Vec<Row>, report: &mut Report) -> Result<Track,
     for Row { time, pose, line } in &rows {
         if !(early - reach..=late + reach).contains(time) {
             report.skip("a stamp far from all the others", *line);
-        } else if times.last() == Some(time) {
+        } else if times.last().is_some_and(|last| time - last < SHORTEST_STEP) {
             report.skip("a repeated stamp", *line);
         } else {
             times.push(*time);

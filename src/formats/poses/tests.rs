@@ -1,4 +1,7 @@
+use ruzstd::encoding::{CompressionLevel, compress_to_vec};
+
 use super::*;
+use crate::formats::round_trip::{self, Content, Facts, Random, joined};
 
 const ROWS: &str = "1700000000.5 1.5 2 3 0 0 0.6 0.8\n1700000001.5 2.5 2 3 0 0 0.6 0.8\n";
 
@@ -96,20 +99,42 @@ fn transform(channel: u8, second: u32, frames: [&str; 2], pose: [f64; 7]) -> Vec
     )
 }
 
-fn bag() -> Vec<u8> {
-    let records = [
+/// Channel 1 is `/tf`, and channel 2 `/tf_static`.
+fn channels() -> Vec<u8> {
+    [
         record(3, &[&[1, 0], &counted("tf2_msgs/msg/TFMessage")]),
         record(4, &[&[1, 0, 1, 0], &counted("/tf"), &counted("cdr")]),
         record(4, &[&[2, 0, 1, 0], &counted("/tf_static"), &counted("cdr")]),
+    ]
+    .concat()
+}
+
+fn chunk(compression: &str, size: usize, packed: &[u8]) -> Vec<u8> {
+    let [size, length] = [size, packed.len()].map(|length| (length as u64).to_le_bytes());
+    record(6, &[&[0; 16], &size, &[0; 4], &counted(compression), &length, packed])
+}
+
+/// A whole file, with the records in one chunk.
+fn packed_bag(compression: &str, records: &[u8]) -> Vec<u8> {
+    let packed = match compression {
+        "zstd" => compress_to_vec(records, CompressionLevel::Fastest),
+        "lz4" => {
+            let block = lz4_flex::block::compress(records);
+            [&b"\x04\x22\x4d\x18\x60\x40\x82"[..], &(block.len() as u32).to_le_bytes(), &block, &[0; 4]].concat()
+        }
+        _ => records.into(),
+    };
+    [mcap::MAGIC, &chunk(compression, records.len(), &packed), &record(15, &[])].concat()
+}
+
+fn bag() -> Vec<u8> {
+    let records = [
+        channels(),
         transform(2, 0, ["map", "cam"], [-1.0, -2.0, 0.0, 0.0, 0.0, 0.0, 1.0]),
         transform(1, 1700000000, ["map", "arm"], [0.5, 0.0, 3.0, 0.0, 0.0, 0.6, 0.8]),
         transform(1, 1700000001, ["map", "arm"], [1.5, 0.0, 3.0, 0.0, 0.0, 0.6, 0.8]),
-    ]
-    .concat();
-    let block = lz4_flex::block::compress(&records);
-    let frame = [&b"\x04\x22\x4d\x18\x60\x40\x82"[..], &(block.len() as u32).to_le_bytes(), &block, &[0; 4]].concat();
-    let [size, packed] = [records.len(), frame.len()].map(|length| (length as u64).to_le_bytes());
-    [mcap::MAGIC, &record(6, &[&[0; 16], &size, &[0; 4], &counted("lz4"), &packed, &frame]), &record(15, &[])].concat()
+    ];
+    packed_bag("lz4", &records.concat())
 }
 
 #[test]
@@ -121,13 +146,89 @@ fn a_tf_chain_goes_up_and_down_the_tree() {
 }
 
 #[test]
-fn a_cut_or_damaged_bag_never_panics() {
+fn a_bag_that_is_cut_short_anywhere_says_so() {
     let bag = bag();
-    for place in 0..bag.len() {
-        let cut = read_bytes(&bag[..place], &Layout::default());
-        assert!(cut.is_err() || cut.is_ok_and(|log| log.report.notes[0].contains("cut short")));
-        let mut damaged = bag.clone();
-        damaged[place] ^= 0xff;
-        drop(read_bytes(damaged, &Layout::default()));
+    for place in mcap::MAGIC.len()..bag.len() {
+        let said = read_bytes(&bag[..place], &Layout::default())
+            .map_or_else(|error| error.cause, |log| log.report.notes.concat());
+        assert!(said.contains("cut short"), "{said}");
     }
+    let zeroed = [&bag[..bag.len() - 9], &[0; 100]].concat();
+    assert!(read_bytes(zeroed, &Layout::default()).unwrap().report.notes[0].contains("cut short"));
+}
+
+#[test]
+fn a_bag_cannot_unpack_without_end() {
+    let cause = |records: &[u8]| read_bytes([mcap::MAGIC, records].concat(), &Layout::default()).unwrap_err().cause;
+    // A frame that declares a window of 2 TiB, then 100,000 blocks that each repeat a byte 128 Ki times.
+    let frame = [&b"\x28\xb5\x2f\xfd\x00\xf8"[..], &b"\x02\x00\x10\x01".repeat(100_000)].concat();
+    assert!(cause(&chunk("zstd", 100, &frame)).contains("skipped 1 records that are damaged"));
+    assert!(cause(&chunk("lz4", 400 << 20, &[]).repeat(2)).contains("more than 1000 times its size"));
+
+    let pose = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
+    let name =
+        |index: u32| String::from_iter([index / 676, index / 26 % 26, index % 26].map(|at| (b'a' + at as u8) as char));
+    let frames = (0..10_001).flat_map(|index| transform(1, 1, ["MAP", &name(index)], pose));
+    assert!(cause(&channels().into_iter().chain(frames).collect::<Vec<_>>()).contains("more than 10000 pose topics"));
+}
+
+#[test]
+fn what_is_not_a_table_of_poses_says_why() {
+    let stamped = |stamps: [&str; 2]| stamps.map(|stamp| format!("{stamp},0,0,0,0,0,0,1\n")).concat();
+    for (text, cause) in [
+        (stamped(["04/03/2024 10:00:00", "04/03/2024 10:00:01"]), "`04/03/2024 10:00:00` is neither a number"),
+        (stamped(["45355.4166667", "45355.4166782"]), "a spreadsheet's days"),
+        (stamped(["-1e308", "1e308"]), "not a finite number"),
+        ("1 ".repeat(1 << 20), "longer than the limit of 1 MiB"),
+        ("\0\0\0\u{18}ftypmp42\0\0\0\0isom".into(), "neither text nor MCAP"),
+    ] {
+        let error = read_bytes(text, &Layout::default()).unwrap_err();
+        assert!(error.cause.contains(cause), "{error}");
+    }
+    let log = read_bytes(stamped(["0", "1e-320"]), &Layout::default()).unwrap();
+    assert_eq!(log.report.skipped[0].reason, "a repeated stamp");
+}
+
+/// Checks the reader on files that `write` makes of whole seconds, each with the position and quaternion half a second
+/// later.
+fn check_random_logs(write: impl Fn(&mut Random, &[(u32, [f64; 7])]) -> Content) {
+    let write = |random: &mut Random| {
+        let row = |second| {
+            let ([x, y, z], [i, j, k]) = (random.numbers(), random.numbers());
+            let rotation = Quaternion::new(50.0, i, j, k).normalize();
+            (second, [x, y, z, rotation.i, rotation.j, rotation.k, rotation.w])
+        };
+        let rows: Vec<_> = (1_700_000_000..1_700_000_004).map(row).collect();
+        let facts = rows.iter().flat_map(|(second, pose)| [f64::from(*second) + 0.5].into_iter().chain(*pose));
+        (write(random, &rows), facts.collect())
+    };
+    round_trip::check("log", write, |path| {
+        let Track { times, poses, period } = read(path, &Layout::default())?.track;
+        assert!(times.is_sorted() && period.recip().is_finite());
+        let row = |(time, pose): (f64, Pose)| {
+            [&[time], pose.translation.vector.as_slice(), pose.rotation.coords.as_slice()].concat()
+        };
+        Ok(times.into_iter().zip(poses).flat_map(row).collect::<Facts>())
+    });
+}
+
+#[test]
+fn random_tables_round_trip_and_survive_damage() {
+    check_random_logs(|random, rows| {
+        let (separator, point) = random.pick(&[(" ", "."), (",", "."), (", ", "."), ("\t", ","), (";", ",")]);
+        let (title, headings) = (random.pick(&["", "# durée\n", "Essai n° 3\n\n"]), "t x y z qx qy qz qw\n");
+        let stamp = random.pick(&[".5", "500", "500000000"]);
+        let row = |(second, pose): &(u32, [f64; 7])| format!("{second}{stamp} {}\n", joined(pose, " "));
+        let table = random.pick(&["", headings]).to_owned() + &rows.iter().map(row).collect::<String>();
+        Content::Text(title.to_owned() + &table.replace('.', point).replace(' ', separator))
+    });
+}
+
+#[test]
+fn random_bags_round_trip_and_survive_damage() {
+    check_random_logs(|random, rows| {
+        let messages = rows.iter().flat_map(|(second, pose)| transform(1, *second, ["map", "arm"], *pose));
+        let records: Vec<_> = channels().into_iter().chain(messages).collect();
+        Content::Binary(packed_bag(random.pick(&["", "zstd", "lz4"]), &records))
+    });
 }

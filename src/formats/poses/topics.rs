@@ -1,11 +1,18 @@
 //! One stream out of a ROS 2 recording: a topic, or a chain of tf frames.
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
 
 use super::messages::{self, Form};
-use super::{Report, Row, Track, checked_pose, mcap, stamps};
+use super::{Report, Row, Track, check_count, checked_pose, mcap, stamps};
 use crate::geometry::Pose;
+
+/// Topics and tf frames together.
+const MOST_STREAMS: usize = 10_000;
+/// How far up the tf tree a frame's ancestors are followed. Each costs one interpolation for every pose.
+const MOST_ANCESTORS: usize = 200;
+/// How many streams or frames a message lists.
+const MOST_LISTED: usize = 50;
 
 /// The messages of one topic, or of one link of the tf tree.
 #[derive(Default)]
@@ -23,11 +30,12 @@ struct Bag {
     /// By child frame.
     links: BTreeMap<String, Stream>,
     malformed_tf: usize,
+    poses: usize,
 }
 
 impl Bag {
-    fn add(&mut self, channel: &mcap::Channel, logged: f64, message: &[u8]) {
-        let Some(form) = Form::of(&channel.schema).filter(|_| channel.encoding == "cdr") else { return };
+    fn add(&mut self, channel: &mcap::Channel, logged: f64, message: &[u8]) -> Result<(), String> {
+        let Some(form) = Form::of(&channel.schema).filter(|_| channel.encoding == "cdr") else { return Ok(()) };
         let poses = messages::decode(form, message);
         match (&poses, form) {
             (None, Form::Tf) => self.malformed_tf += 1,
@@ -35,6 +43,8 @@ impl Bag {
             _ => {}
         }
         for stamped in poses.into_iter().flatten() {
+            self.poses += 1;
+            self.check_size()?;
             let stream = if form == Form::Tf {
                 let link = self.links.entry(stamped.child.into()).or_insert_with(|| Stream {
                     parent: stamped.parent.into(),
@@ -59,6 +69,14 @@ impl Bag {
                 Err(reason) => stream.report.skip(reason, None),
             }
         }
+        self.check_size()
+    }
+
+    fn check_size(&self) -> Result<(), String> {
+        if self.topics.len() + self.links.len() > MOST_STREAMS {
+            return Err(format!("holds more than {MOST_STREAMS} pose topics and tf frames"));
+        }
+        check_count(self.poses)
     }
 
     /// What `--topic` can name, with the number of poses: topics, then moving links, each the busiest first.
@@ -75,18 +93,18 @@ impl Bag {
     fn lineage<'a>(&'a self, frame: &'a str) -> Result<Vec<&'a str>, String> {
         if !self.links.contains_key(frame) && self.links.values().all(|link| link.parent != frame) {
             let frames = self.links.iter().flat_map(|(child, link)| [child.as_str(), &link.parent]);
-            let frames = Vec::from_iter(frames.collect::<std::collections::BTreeSet<_>>()).join(", ");
+            let frames = list(BTreeSet::from_iter(frames).into_iter().map(String::from));
             return Err(format!("has no tf frame `{frame}`; its frames are [{frames}]"));
         }
         let parent = |frame: &&'a str| self.links.get(*frame).map(|link| link.parent.as_str());
-        Ok(std::iter::successors(Some(frame), parent).take(self.links.len() + 1).collect())
+        Ok(std::iter::successors(Some(frame), parent).take(MOST_ANCESTORS + 1).collect())
     }
 
     /// `parent_from_child` at the stamps of the busiest link between them, with the other links interpolated.
     fn chain(&self, parent: &str, child: &str, report: &mut Report) -> Result<Vec<Row>, String> {
         let (mut up, mut down) = (self.lineage(parent)?, self.lineage(child)?);
-        let common =
-            *up.iter().find(|frame| down.contains(frame)).ok_or(format!("tf does not join `{parent}` to `{child}`"))?;
+        let apart = || format!("tf does not join `{parent}` to `{child}` within {MOST_ANCESTORS} links of each");
+        let common = *up.iter().find(|frame| down.contains(frame)).ok_or_else(apart)?;
         for frames in [&mut up, &mut down] {
             frames.truncate(frames.iter().position(|frame| *frame == common).unwrap_or_default());
         }
@@ -117,20 +135,26 @@ impl Bag {
     }
 }
 
-pub(super) fn read(path: &Path, asked: Option<&str>, report: &mut Report) -> Result<Vec<Row>, String> {
+fn list(mut names: impl Iterator<Item = String>) -> String {
+    let first = names.by_ref().take(MOST_LISTED).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
+pub(super) fn read(file: File, asked: Option<&str>, report: &mut Report) -> Result<Vec<Row>, String> {
     let mut bag = Bag::default();
-    let faults = mcap::read(path, |channel, logged, message| bag.add(channel, logged, message));
-    report.notes = faults.map_err(|cause| format!("cannot be read: {cause}"))?;
+    report.notes = mcap::read(file, |channel, logged, message| bag.add(channel, logged, message))?;
     if bag.malformed_tf > 0 {
         report.notes.push(format!("skipped {} malformed tf messages", bag.malformed_tf));
     }
     let choices = bag.choices();
     let Some((busiest, _)) = choices.first() else {
-        let cause = "has no ROS 2 pose, odometry or moving tf messages".to_owned();
-        return Err(report.notes.iter().fold(cause, |all, note| format!("{all}; {note}")));
+        return Err(report.explained("has no ROS 2 pose, odometry or moving tf messages"));
     };
-    let listed: Vec<_> = choices.iter().map(|(name, count)| format!("{name} ({count})")).collect();
-    let help = format!("--topic picks one of {}, or any two tf frames as PARENT:CHILD", listed.join(", "));
+    let listed = list(choices.iter().map(|(name, count)| format!("{name} ({count})")));
+    let help = format!("--topic picks one of {listed}, or any two tf frames as PARENT:CHILD");
     report.choice = (asked.is_none() && choices.len() > 1)
         .then(|| format!("it holds several streams, of which {busiest} is the default; {help}"));
     let name = asked.unwrap_or(busiest);

@@ -57,13 +57,29 @@ pub fn load(name_or_path: &str, folder: &Path, options: &RobotOptions) -> Result
         }
         return Err(error);
     }
-    let resolver = Resolver::new(path.parent().unwrap_or(folder), &options.package_paths);
-    let (file, text) = (path.display().to_string(), text::read(&path)?);
-    let has_extension = |wanted| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
-    if !has_extension("xacro") && !xacro::is_xacro(&text) {
-        return plain(&file, &text, &resolver, options);
+    let bytes = file::read(&path, text::LIMIT_MIB)?;
+    let mut loaded = plain_or_expanded(&path, &text::decode(&bytes), options)?;
+    if let Some(name) = foreign_name(&loaded.robot).filter(|_| text::encoding(&bytes).is_none()) {
+        let cause = format!("it is not UTF-8, so Windows-1252 is assumed; if `{name}` is garbled, save it as UTF-8");
+        loaded.warnings.push(FileError::new(path.display(), None, cause).to_string());
     }
-    let (mut loaded, earlier_warnings) = match xacro::expand(&path, &text, options) {
+    Ok(loaded)
+}
+
+/// A name with two accented letters in a row, as other scripts have when they are read as Windows-1252.
+fn foreign_name(robot: &Robot) -> Option<&String> {
+    let mut names = robot.links.iter().flat_map(|link| [&link.name, &link.joint_name]);
+    names.find(|name| name.chars().zip(name.chars().skip(1)).any(|(a, b)| !a.is_ascii() && !b.is_ascii()))
+}
+
+fn plain_or_expanded(path: &Path, text: &str, options: &RobotOptions) -> Result<LoadedRobot, FileError> {
+    let resolver = Resolver::new(path.parent().unwrap_or(path), &options.package_paths);
+    let file = path.display().to_string();
+    let has_extension = |wanted| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+    if !has_extension("xacro") && !xacro::is_xacro(text) {
+        return plain(&file, text, &resolver, options);
+    }
+    let (mut loaded, earlier_warnings) = match xacro::expand(path, text, options) {
         Ok(xacro::Expansion { urdf, sources, warnings }) => {
             let file = if sources.is_empty() { format!("{file} (expanded)") } else { file };
             (urdf::parse(&file, &urdf, &sources, &resolver)?, warnings)
@@ -71,7 +87,7 @@ pub fn load(name_or_path: &str, folder: &Path, options: &RobotOptions) -> Result
         // ROS reads such a file without expanding it, and so never sees the leftovers of xacro in it.
         Err(error) if has_extension("urdf") => {
             let warning = format!("{error}; the file is read as plain URDF, without its xacro");
-            (urdf::parse(&file, &text, &[], &resolver).map_err(|_| error)?, vec![warning])
+            (urdf::parse(&file, text, &[], &resolver).map_err(|_| error)?, vec![warning])
         }
         Err(error) => return Err(error),
     };

@@ -113,6 +113,20 @@ fn a_missing_robot_suggests_a_bundled_name_or_a_neighbour() {
 }
 
 #[test]
+fn names_that_a_guessed_encoding_may_have_garbled_are_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let warnings = |declaration: &str, name: &[u8]| {
+        let bytes = [declaration.as_bytes(), b"<robot><link name='", name, b"'/></robot>"].concat();
+        fs::write(folder.path().join("r.urdf"), bytes).unwrap();
+        load("r.urdf", folder.path(), &RobotOptions::default()).unwrap().warnings
+    };
+    let gbk = b"\xb5\xd7\xd7\xf9";
+    assert!(warnings("", gbk)[0].contains("if `µ××ù` is garbled, save it as UTF-8"));
+    assert!(warnings("<?xml version='1.0' encoding='GBK'?>", gbk).is_empty());
+    assert!(warnings("", b"\xe9paule").is_empty());
+}
+
+#[test]
 fn meshes_are_found_from_the_robots_own_folder() {
     let folder = tempfile::tempdir().unwrap();
     let urdf = "<robot><link name='a'>

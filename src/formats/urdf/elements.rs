@@ -6,8 +6,14 @@
 use roxmltree::Node;
 
 use super::{Located, Report, hint};
-use crate::formats::FileError;
 use crate::formats::xml::{self, Source, escape};
+use crate::formats::{FileError, LARGEST_NUMBER};
+
+/// Several steps take time in the square of the number of links.
+const MOST_LINKS: usize = 10_000;
+const MOST_ELEMENTS: usize = 500_000;
+/// In bytes. Every message about a link repeats its name.
+const LONGEST_VALUE: usize = 4096;
 
 /// The elements of a file, in the file's order.
 #[derive(Default)]
@@ -117,20 +123,26 @@ struct Fault {
 }
 
 pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
-    let source = Source::new(report.file, text);
+    let source = Source::new(report.file, text)?;
     let document = source.parse()?;
     let root = document.root_element();
     if !root.has_tag_name("robot") {
         let cause = format!("not a URDF file: it starts with <{}>, not <robot>", root.tag_name().name());
         return Err(report.error(source.line(root), cause));
     }
+    if let Some(link) = xml::children(root, "link").nth(MOST_LINKS) {
+        return Err(report.error(source.line(link), format!("the robot has more than {MOST_LINKS} links")));
+    }
+    if let Some(element) = root.descendants().filter(Node::is_element).nth(MOST_ELEMENTS) {
+        return Err(report.error(source.line(element), format!("the robot has more than {MOST_ELEMENTS} elements")));
+    }
 
-    let version = escape(root.attribute("version").unwrap_or("1.0"));
+    let version = escape(&format!("{:.20}", root.attribute("version").unwrap_or("1.0")));
     let mut description = Description { name: root.attribute("name").unwrap_or_default().into(), ..Default::default() };
     for node in root.children().filter(|node| matches!(node.tag_name().name(), "link" | "joint" | "material")) {
         let line = source.line(node);
         let kind = node.tag_name().name();
-        let owner = node.attribute("name").map_or_else(|| kind.into(), |name| format!("{kind} `{name}`"));
+        let owner = node.attribute("name").map_or_else(|| kind.into(), |name| format!("{kind} `{name:.200}`"));
         let copy = Copier { source: &source, owner: &owner, report }
             .element(node)
             .map_err(|fault| report.error(fault.line, format!("{owner}: {}", fault.cause)))?;
@@ -196,8 +208,7 @@ impl Copier<'_, '_> {
     }
 
     fn children(&mut self, parent: Node, name: &str, count: Count) -> Result<String, Fault> {
-        let is_fixed = parent.attribute("type").is_some_and(|kind| kind.trim() == "fixed");
-        if is_fixed && name == "axis" {
+        if name == "axis" && parent.attribute("type").is_some_and(|kind| kind.trim() == "fixed") {
             // urdfdom does not look at it, so exporters leave anything there.
             return Ok(String::new());
         }
@@ -218,6 +229,10 @@ impl Copier<'_, '_> {
     }
 
     fn value(&self, node: Node, key: &str, text: &str, value: Value) -> Result<String, Fault> {
+        if text.len() > LONGEST_VALUE {
+            let cause = format!("the `{key}` of <{}> is longer than {LONGEST_VALUE} bytes", node.tag_name().name());
+            return Err(self.fault(node, cause));
+        }
         let fault =
             |problem: &str| self.fault(node, format!("<{} {key}=\"{text}\"> {problem}", node.tag_name().name()));
         let count = match value {
@@ -236,8 +251,14 @@ impl Copier<'_, '_> {
         if numbers.iter().any(|number| number.is_nan() || (number.is_infinite() && !matches!(value, Bound))) {
             return Err(Fault { is_fatal: true, ..fault("is not a finite number") });
         }
+        if !matches!(value, Bound) && numbers.iter().any(|number| number.abs() > LARGEST_NUMBER) {
+            return Err(fault(&format!("is beyond {LARGEST_NUMBER:e}")));
+        }
+        let has_decimal_commas =
+            text.contains(',') && text.split_whitespace().filter(|w| !w.ends_with(',')).count() == count;
         match (numbers.len(), count) {
-            (found, count) if found == count => Ok(text.into()),
+            (found, count) if found == count => Ok(text.split_whitespace().collect::<Vec<_>>().join(" ")),
+            _ if has_decimal_commas => Err(fault("has a decimal comma; write a point")),
             (_, 1) => Err(fault("must be a number")),
             _ => Err(fault(&format!("must be {count} numbers with spaces between them"))),
         }

@@ -7,7 +7,7 @@ use urdf_rs::JointType;
 
 use super::tree::Branch;
 use super::{Located, Report, hint, pose};
-use crate::formats::FileError;
+use crate::formats::{FileError, LARGEST_NUMBER};
 use crate::geometry::Pose;
 use crate::kinematics::JointKind::{Prismatic, Revolute};
 use crate::kinematics::{Axis, Joint, JointKind};
@@ -55,13 +55,17 @@ pub fn motions(branches: &[Branch], report: &mut Report) -> Result<(Vec<Joint>, 
             let cause = format!("joint `{}` mimics itself, through a cycle of <mimic>", source.item.name);
             return Err(report.error(source.line, cause));
         }
-        for (branch, (_, mimic, leader)) in chain.into_iter().rev() {
+        for (branch, (source, mimic, leader)) in chain.into_iter().rev() {
             let leader = motions[leader].axes[0].clone();
             let multiplier = mimic.multiplier.unwrap_or(1.0);
             let axis = &mut motions[branch].axes[0];
             axis.joint = leader.joint;
             axis.multiplier = multiplier * leader.multiplier;
             axis.offset = multiplier * leader.offset + mimic.offset.unwrap_or(0.0);
+            if axis.multiplier.abs().max(axis.offset.abs()) > LARGEST_NUMBER {
+                let cause = format!("joint `{}`: its <mimic>s multiply to over {LARGEST_NUMBER:e}", source.item.name);
+                return Err(report.error(source.line, cause));
+            }
         }
     }
     Ok((joints, motions))
@@ -76,12 +80,15 @@ fn followers<'a>(branches: &[Branch<'a>], report: &mut Report) -> Vec<Option<Fol
     let sources = || branches.iter().map(|branch| branch.joint.filter(|source| has_one_axis(source)));
     let leaders: HashMap<_, _> =
         sources().enumerate().filter_map(|(branch, source)| Some((source?.item.name.as_str(), branch))).collect();
+    // Each search for a hint goes through all the joints.
+    let mut hints = 0..10;
     let follow = |source: Option<&'a Source>| {
         let (source, mimic) = (source?, source?.item.mimic.as_ref()?);
         let leader = leaders.get(mimic.joint.as_str());
         if leader.is_none() {
             let (name, leader) = (&source.item.name, &mimic.joint);
-            let hint = hint(leader, sources().flatten().map(|other| other.item.name.as_str()).filter(|n| n != name));
+            let others = sources().flatten().map(|other| other.item.name.as_str()).filter(|other| other != name);
+            let hint = hints.next().map(|_| hint(leader, others)).unwrap_or_default();
             let cause = format!("joint `{name}` moves on its own: it mimics `{leader}`, which is not a moving joint");
             report.warn(source.line, cause + &hint);
         }

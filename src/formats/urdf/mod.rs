@@ -15,6 +15,8 @@ use super::suggest::hint;
 use crate::geometry::{Pose, se3};
 use crate::kinematics::{Link, Robot};
 
+const MOST_WARNINGS: usize = 200;
+
 /// An element and the line on which it starts.
 struct Located<T> {
     line: usize,
@@ -40,7 +42,11 @@ impl Report<'_> {
     }
 
     fn warn(&mut self, line: usize, cause: impl Into<String>) {
-        let warning = self.error(line, cause).to_string();
+        let warning = match self.warnings.len() {
+            ..MOST_WARNINGS => self.error(line, cause).to_string(),
+            MOST_WARNINGS => self.error(line, "further warnings are left out").to_string(),
+            _ => return,
+        };
         // A link's visual and collision often name the same missing mesh.
         if self.warnings.last() != Some(&warning) {
             self.warnings.push(warning);
@@ -61,7 +67,7 @@ pub fn parse(
     let branches = tree::depth_first(&description, &report)?;
     let (joints, motions) = joints::motions(&branches, &mut report)?;
 
-    let mut parts = parts::Maker::new(&description, resolver);
+    let mut parts = parts::Maker::new(&description, resolver, &report)?;
     let links = branches.iter().zip(motions).map(|(branch, motion)| Link {
         name: branch.link.item.name.clone(),
         parent: branch.parent,

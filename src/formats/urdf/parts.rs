@@ -1,27 +1,32 @@
 //! Gives a link its shapes, colours and mass.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 
 use nalgebra::{Matrix3, Vector3};
 use urdf_rs::Geometry;
 
 use super::elements::Description;
 use super::{Located, Report, pose};
-use crate::formats::mesh;
 use crate::formats::package::Resolver;
+use crate::formats::{FileError, mesh};
 use crate::geometry::Shape;
 use crate::kinematics::{Inertial, Part, Robot};
 
 type Source = Located<urdf_rs::Link>;
 
+/// The search for one that is missing lists several folders.
+const MOST_MESH_FILES: usize = 2000;
+
 pub struct Maker<'a> {
-    resolver: &'a Resolver,
+    /// By the reference: its file, or why there is none.
+    paths: HashMap<&'a str, Result<PathBuf, String>>,
     meshes: mesh::Cache,
     named_colours: HashMap<&'a str, [f32; 4]>,
 }
 
 impl<'a> Maker<'a> {
-    pub fn new(description: &'a Description, resolver: &'a Resolver) -> Self {
+    pub fn new(description: &'a Description, resolver: &Resolver, report: &Report) -> Result<Self, FileError> {
         // A material defined inside one visual can be named by any other.
         let inline = description.links.iter().flat_map(|link| &link.item.visual).flat_map(|visual| &visual.material);
         let mut named_colours = HashMap::new();
@@ -30,7 +35,8 @@ impl<'a> Maker<'a> {
                 named_colours.entry(material.name.as_str()).or_insert(colour);
             }
         }
-        Self { resolver, meshes: mesh::Cache::default(), named_colours }
+        let paths = mesh_references(description, report)?.into_iter().map(|name| (name, resolver.resolve(name)));
+        Ok(Self { paths: paths.collect(), meshes: mesh::Cache::default(), named_colours })
     }
 
     /// As in RViz, a mesh's own colours come before the URDF's.
@@ -59,7 +65,7 @@ impl<'a> Maker<'a> {
             Geometry::Sphere { radius } => (Shape::Sphere { radius }, [radius; 3]),
             Geometry::Mesh { ref filename, scale } => {
                 let scale = Vector3::from(scale.map_or([1.0; 3], |scale| *scale));
-                let path = self.resolver.resolve(filename);
+                let path = self.paths[filename.as_str()].clone();
                 return match path.and_then(|path| self.meshes.load(&path, &scale).map_err(|error| error.to_string())) {
                     Ok(pieces) => pieces.into_iter().map(|piece| part(Shape::Mesh(piece.mesh), piece.colour)).collect(),
                     Err(cause) => {
@@ -77,6 +83,22 @@ impl<'a> Maker<'a> {
         // A shape of no size is the usual way to write a frame with nothing to show.
         if sizes[..2] == [0.0; 2] { Vec::new() } else { vec![part(shape, None)] }
     }
+}
+
+fn mesh_references<'a>(description: &'a Description, report: &Report) -> Result<HashSet<&'a str>, FileError> {
+    let mut references = HashSet::new();
+    for Located { line, item } in &description.links {
+        let visuals = item.visual.iter().map(|visual| &visual.geometry);
+        for geometry in visuals.chain(item.collision.iter().map(|solid| &solid.geometry)) {
+            if let Geometry::Mesh { filename, .. } = geometry {
+                references.insert(filename.as_str());
+            }
+        }
+        if references.len() > MOST_MESH_FILES {
+            return Err(report.error(*line, format!("the robot has more than {MOST_MESH_FILES} mesh files")));
+        }
+    }
+    Ok(references)
 }
 
 fn colour(material: &urdf_rs::Material) -> Option<[f32; 4]> {

@@ -3,6 +3,8 @@ use std::f64::consts::FRAC_PI_2;
 use nalgebra::Vector3;
 
 use super::*;
+use crate::formats::round_trip::{self, Content, Facts, Random, joined};
+use crate::formats::text;
 use crate::geometry::Shape;
 
 fn read_file(text: &str) -> Result<LoadedRobot, FileError> {
@@ -129,6 +131,7 @@ fn an_unusable_part_is_a_warning_that_names_the_link() {
         "<collision><geometry><box size='1 1'/></geometry></collision>",
         "<collision><geometry><sphere radius='-1'/></geometry></collision>",
         "<inertial/>",
+        "<inertial><mass value='1e300'/><inertia/></inertial>",
         "<inertial><mass value='1'/></inertial>",
     ] {
         let warnings = read("", &[&format!("<link name='a'>{inside}</link>")]).unwrap().warnings;
@@ -140,6 +143,8 @@ fn an_unusable_part_is_a_warning_that_names_the_link() {
 fn a_broken_robot_gives_the_file_the_line_and_the_cause() {
     let fixed = |parent, child| joint(parent, child, "fixed", "");
     let mimic = |child, leader| joint("a", child, "continuous", &format!("<mimic joint='{leader}'/>"));
+    let geared = |child, leader| mimic(child, leader).replace("<mimic", "<mimic multiplier='1e9'");
+    let mesh = |index| format!("<visual><geometry><mesh filename='{index}.stl'/></geometry></visual>");
     for (links, elements, line, cause) in [
         ("a", vec![fixed("a", "a")], 2, "closes a cycle"),
         ("abc", vec![fixed("b", "c"), fixed("c", "b")], 2, "closes a cycle"),
@@ -154,7 +159,14 @@ fn a_broken_robot_gives_the_file_the_line_and_the_cause() {
         ("ab", vec![joint("a", "b", "revolut", "")], 2, "did you mean `revolute`?"),
         ("ab", vec!["<joint name='j' type='fixed'/>".into()], 2, "has no <parent>"),
         ("abc", vec![mimic("b", "ac"), mimic("c", "ab")], 2, "mimics itself"),
+        ("ab", vec![joint("a", "b", "fixed", "<origin xyz='0,1 0 0'/>")], 2, "has a decimal comma"),
+        ("ab", vec![joint("a", "b", "fixed", "<origin xyz='1e300 0 0'/>")], 2, "is beyond 1e12"),
+        ("abcd", vec![geared("b", "ac"), geared("c", "ad"), joint("a", "d", "continuous", "")], 2, "multiply to over"),
         ("", vec![], 1, "no <link>"),
+        ("a", vec!["<link name='b'/>".repeat(10_000)], 2, "more than 10000 links"),
+        ("a", vec!["<gazebo/>".repeat(500_000)], 2, "more than 500000 elements"),
+        ("", vec![format!("<link name='{}'/>", "a".repeat(5000))], 2, "longer than 4096 bytes"),
+        ("", vec![format!("<link name='a'>{}</link>", (0..2001).map(mesh).collect::<String>())], 2, "2000 mesh files"),
     ] {
         let error = read(links, &elements.iter().map(String::as_str).collect::<Vec<_>>()).unwrap_err().to_string();
         assert!(error.starts_with(&format!("r.urdf:{line}: ")) && error.contains(cause), "{error}");
@@ -174,4 +186,42 @@ fn a_file_cut_short_anywhere_is_an_error() {
     let text = "<?xml version='1.0'?><!-- é --><robot name='ü'><![CDATA[x]]><link name=\"a&amp;\"/></robot>";
     assert!(read_file(text).is_ok());
     assert!(text.char_indices().all(|(end, _)| read_file(&text[..end]).is_err()));
+}
+
+#[test]
+fn warnings_stop_before_they_flood() {
+    let link = format!("<link name='a'>{}</link>", "<visual/>\n".repeat(1000));
+    let warnings = read("", &[&link]).unwrap().warnings;
+    assert_eq!(warnings[MOST_WARNINGS..], ["r.urdf:202: further warnings are left out"]);
+}
+
+#[test]
+fn random_robots_round_trip_and_survive_damage() {
+    let write = |random: &mut Random| {
+        let (mut text, mut facts) =
+            ("<?xml version='1.0'?>\n<robot>\n<link name='é0'/>\n".to_owned(), Facts::default());
+        for index in 1..2 + random.below(3) {
+            let (parent, child) = (format!("é{}", random.below(index)), format!("é{index}"));
+            let (xyz, [mass]) = (random.numbers::<3>(), random.numbers().map(|mass| mass.abs() + 1.0));
+            let kind = random.pick(&["fixed", "revolute", "continuous", "prismatic", "planar", "floating"]);
+            let inside = format!("\n<origin xyz='{}'/><limit lower='-1' upper='1'/>", joined(&xyz, " "));
+            text += &format!("<link name='{child}'><inertial><mass value='{mass}'/><inertia/></inertial></link>\n");
+            text += &joint(&parent, &child, kind, &inside);
+            facts.names.extend([child, parent]);
+            facts.numbers.extend(xyz.into_iter().chain([mass]));
+        }
+        (Content::Text(text + "</robot>\n"), facts)
+    };
+    round_trip::check("r.urdf", write, |path| {
+        let mut facts = Facts::default();
+        let robot = parse("r.urdf", &text::read(path)?, &[], &Resolver::new(path, &[]))?.robot;
+        let mut links: Vec<_> = robot.links[1..].iter().collect();
+        links.sort_by_key(|link| &link.name);
+        for link in links {
+            facts.names.extend([link.name.clone(), robot.links[link.parent.unwrap()].name.clone()]);
+            facts.numbers.extend(link.parent_from_joint.translation.vector.iter());
+            facts.numbers.extend(link.inertial.as_ref().map(|inertial| inertial.mass));
+        }
+        Ok(facts)
+    });
 }

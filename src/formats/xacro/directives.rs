@@ -49,6 +49,7 @@ impl Expander {
     }
 
     fn element(&mut self, source: &Rc<Element>, scope: ScopeId, out: &mut Element) -> Result<()> {
+        self.budget().spend(source.name.len() + source.attributes.iter().map(|(name, _)| name.len()).sum::<usize>())?;
         let directive = match source.name.strip_prefix(PREFIX) {
             Some(directive) => directive,
             None if self.is_unprefixed_directive(source, &out.name, scope)? => &source.name,
@@ -145,13 +146,13 @@ impl Expander {
             return Err(format!("`{name}` cannot name a property; use letters, digits and `_`").into());
         }
         if self.condition(source.attribute("remove").unwrap_or("false"), scope)? {
-            while let Some((owner, ())) = self.search(scope, |scope| scope.properties.get(&name).map(drop))? {
-                self.scopes[owner].properties.remove(&name);
+            while let Some((owner, _)) = self.search(scope, &name, |scope| &scope.properties)? {
+                self.scopes[owner].properties.swap_remove(&name);
             }
             return Ok(());
         }
         let default = source.attribute("default");
-        if default.is_some() && self.search(scope, |scope| scope.properties.get(&name).map(drop))?.is_some() {
+        if default.is_some() && self.search(scope, &name, |scope| &scope.properties)?.is_some() {
             return Ok(());
         }
         let target = match source.attribute("scope") {
@@ -186,11 +187,11 @@ impl Expander {
 
     fn insert_block(&mut self, source: &Element, scope: ScopeId, out: &mut Element) -> Result<()> {
         let name = self.text(source.required("name")?, scope)?;
-        let find = |key: String| self.search(scope, |scope| scope.blocks.get(&key).cloned());
+        let find = |key: String| self.search(scope, &key, |scope| &scope.blocks);
         match (find(format!("**{name}"))?, find(format!("*{name}"))?) {
             (Some((_, block)), _) => self.splice(&block, scope, out),
             (_, Some((_, block))) => self.copy(&block, block.name.clone(), scope, out),
-            _ => Err(format!("unknown block `{name}`{}", self.hint(&name, scope, |scope| scope.blocks.keys())).into()),
+            _ => Err(format!("unknown block `{name}`{}", self.hint(&name, scope, |scope| &scope.blocks)).into()),
         }
     }
 }

@@ -59,12 +59,12 @@ pub fn is_xacro(text: &str) -> bool {
         node.tag_name().name().starts_with(PREFIX) || node.attributes().any(|attribute| substitutes(attribute.value()))
     };
     (text.contains("<xacro:") || substitutes(text))
-        && Source::new("", text).parse().is_ok_and(|document| document.descendants().any(uses_xacro))
+        && Source::new("", text).is_ok_and(|source| source.parse().is_ok_and(|tree| tree.descendants().any(uses_xacro)))
 }
 
 pub fn parse(path: &Path, text: &str) -> Result<Element, FileError> {
     let name = path.display().to_string();
-    let source = Source::new(&name, text);
+    let source = Source::new(&name, text)?;
     copy(source.parse()?.root_element(), &source, &path.into(), 0)
 }
 

@@ -8,7 +8,7 @@ use super::document::{self, Element};
 use super::python::Value;
 use super::scope::ScopeId;
 use super::{Expander, Result};
-use crate::formats::package::{existing, split_package};
+use crate::formats::package::{existing, not_found, plain_reference, split_package};
 use crate::formats::{file, text, yaml};
 
 const INCLUDE_DEPTH_LIMIT: usize = 100;
@@ -34,8 +34,7 @@ impl Expander {
     /// Where a reference may lead, the most trusted first.
     fn candidates(&self, reference: &str) -> Result<Vec<PathBuf>> {
         self.budget().spend(DISK_COST)?;
-        let reference = reference.trim().replace('\\', "/");
-        let reference = reference.strip_prefix("file://").unwrap_or(&reference);
+        let reference = &plain_reference(reference)?;
         Ok(match split_package(reference) {
             Some((name, inside)) => self.resolver.package_paths(name, inside),
             None => vec![self.folder().join(reference), self.here.file.with_file_name("").join(reference)],
@@ -58,13 +57,13 @@ impl Expander {
                 self.warn(format!("package `{package}` was not found, so {} is used", path.display()));
                 Ok(path)
             }
-            _ => Err(format!("`{reference}`: {}", crate::formats::package::not_found(package)).into()),
+            _ => Err(format!("`{reference}`: {}", not_found(package)).into()),
         }
     }
 
     pub(super) fn include(&mut self, source: &Element, outer: ScopeId, out: &mut Element) -> Result<()> {
         let reference = self.text(source.required("filename")?, outer)?;
-        let name = reference.rsplit('/').next().unwrap_or_default();
+        let name = reference.rsplit(['/', '\\']).next().unwrap_or_default();
         let paths = if name.contains(['*', '?', '[']) {
             let mut found = self.candidates(&reference)?.into_iter().map(|pattern| matching_files(&pattern));
             found.find(|paths| !paths.is_empty()).unwrap_or_else(|| {
@@ -82,7 +81,7 @@ impl Expander {
             let namespace = self.text(namespace, outer)?;
             scope = self.new_scope(outer)?;
             self.scopes[scope].is_namespace = true;
-            self.set(outer, &namespace, Value::Namespace(scope));
+            self.set(outer, &namespace, Value::Namespace(scope))?;
         }
         for path in paths {
             if self.includes.len() == INCLUDE_DEPTH_LIMIT {

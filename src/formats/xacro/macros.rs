@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::document::{Element, PREFIX};
 use super::python::Value;
 use super::scope::ScopeId;
-use super::{Expander, Result};
+use super::{Budget, Expander, Result};
 use crate::formats::suggest;
 
 /// Never taken for a call without its prefix: macros are often named after the element that they make.
@@ -36,9 +36,8 @@ impl Expander {
         let name = source.required("name")?.trim_start_matches("xacro:");
         let list = source.attribute("params").unwrap_or_default();
         self.budget().steps(name.len() + list.len())?;
-        self.scopes[scope]
-            .macros
-            .insert(name.into(), Macro { parameters: parameters(list), body: source.clone() }.into());
+        let parameters = parameters(list, self.budget())?;
+        self.scopes[scope].macros.insert(name.into(), Macro { parameters, body: source.clone() }.into());
         Ok(())
     }
 
@@ -49,7 +48,7 @@ impl Expander {
             let Some(Value::Namespace(inner)) = self.property(scope, namespace)? else { return Ok(None) };
             (scope, name) = (inner, rest);
         }
-        Ok(self.search(scope, |scope| scope.macros.get(name).cloned())?.map(|(_, found)| (found, scope)))
+        Ok(self.search(scope, name, |scope| &scope.macros)?.map(|(_, found)| (found, scope)))
     }
 
     pub(super) fn is_unprefixed_call(&mut self, source: &Element, scope: ScopeId) -> Result<bool> {
@@ -58,6 +57,7 @@ impl Expander {
             return Ok(false);
         }
         let Some((called, _)) = self.find_macro(name, scope)? else { return Ok(false) };
+        self.budget().steps(called.parameters.len())?;
         let is_given = |parameter: &Parameter| match parameter.name.starts_with('*') {
             true => source.elements().next().is_some(),
             false => parameter.inherits || parameter.default.is_some() || source.attribute(&parameter.name).is_some(),
@@ -77,7 +77,7 @@ impl Expander {
         out: &mut Element,
     ) -> Result<()> {
         let Some((called, outer)) = self.find_macro(name, caller)? else {
-            return Err(format!("unknown macro `{name}`{}", self.hint(name, caller, |s| s.macros.keys())).into());
+            return Err(format!("unknown macro `{name}`{}", self.hint(name, caller, |scope| &scope.macros)).into());
         };
         let scope = self.new_scope(outer)?;
         self.budget().steps(4 * called.parameters.len())?;
@@ -87,7 +87,7 @@ impl Expander {
                 return Err(format!("macro `{name}` has no parameter `{key}`{hint}").into());
             }
             let value = self.substitute(text, caller)?.literal();
-            self.set(scope, key, value);
+            self.set(scope, key, value)?;
         }
 
         let content = self.content(call, caller)?;
@@ -96,6 +96,7 @@ impl Expander {
         for Parameter { name: key, inherits, default } in &called.parameters {
             if key.starts_with('*') {
                 let block = blocks.next().ok_or_else(|| format!("macro `{name}` needs an element for `{key}`"))?;
+                self.budget().spend(key.len())?;
                 self.scopes[scope].blocks.insert(key.clone(), block.clone());
             } else if !self.scopes[scope].properties.contains_key(key) {
                 let inherited = if *inherits { self.property(caller, key)? } else { None };
@@ -104,7 +105,8 @@ impl Expander {
                     (None, Some(default)) => self.substitute(default, caller)?,
                     (None, None) => return Err(format!("macro `{name}` needs a value for `{key}`").into()),
                 };
-                self.set(scope, key, value.literal());
+                self.budget().spend(value.text_length())?;
+                self.set(scope, key, value.literal())?;
             }
         }
         if let Some(block) = blocks.next() {
@@ -119,7 +121,7 @@ impl Expander {
 }
 
 /// Reads a list such as `a b:=1 c:='x y' d:=^ e:=^|${2 * a} *block`.
-fn parameters(list: &str) -> Vec<Parameter> {
+fn parameters(list: &str, budget: &Budget) -> Result<Vec<Parameter>> {
     let mut parameters = Vec::new();
     let mut rest = list.trim_start();
     while !rest.is_empty() {
@@ -129,25 +131,25 @@ fn parameters(list: &str) -> Vec<Parameter> {
         if let Some(value) = rest.strip_prefix(":=").or_else(|| rest.strip_prefix('=')).map(str::trim_start) {
             let inherited = value.strip_prefix("^|").or_else(|| value.strip_prefix('^'));
             let value = inherited.unwrap_or(value);
-            let (default, after) = value.split_at(default_length(value));
+            let (default, after) = value.split_at(default_length(value, budget)?);
             parameter.inherits = inherited.is_some();
             parameter.default = (!default.is_empty()).then(|| default.into());
             rest = after.trim_start();
         }
         parameters.push(parameter);
     }
-    parameters
+    Ok(parameters)
 }
 
 /// A default ends at the first space that is outside quotes and substitutions.
-fn default_length(text: &str) -> usize {
+fn default_length(text: &str, budget: &Budget) -> Result<usize> {
     let mut at = 0;
     while let Some(letter) = text[at..].chars().next().filter(|letter| !letter.is_whitespace()) {
         let group = match letter {
             '\'' | '"' => text[at + 1..].find(letter).map(|length| length + 2),
-            _ => super::substitute::length(&text[at..]),
+            _ => super::substitute::length(&text[at..], budget)?,
         };
         at += group.unwrap_or(letter.len_utf8());
     }
-    at
+    Ok(at)
 }

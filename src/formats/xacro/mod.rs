@@ -47,18 +47,32 @@ pub struct Expansion {
 
 /// Expands `text`, the content of the file at `path`.
 pub fn expand(path: &Path, text: &str, options: &RobotOptions) -> Result<Expansion, FileError> {
+    expand_alone(path, text, options).or_else(|Stop { error, is_unsupported }| {
+        if is_unsupported { installed::expand(path, options, error) } else { Err(error) }
+    })
+}
+
+/// Why our own expansion ended early.
+struct Stop {
+    error: FileError,
+    is_unsupported: bool,
+}
+
+/// Without the help of an installed `xacro`.
+fn expand_alone(path: &Path, text: &str, options: &RobotOptions) -> Result<Expansion, Stop> {
     let run = || {
         let mut expander = Expander::new(path, options);
-        expander.run(path, text, options).or_else(|fault| {
-            let is_unsupported = fault.is_unsupported;
-            let error = fault.into_error(&expander.here);
-            if is_unsupported { installed::expand(path, options, error) } else { Err(error) }
-        })
+        let expansion = expander.run(path, text, options);
+        expansion
+            .map_err(|fault| Stop { is_unsupported: fault.is_unsupported, error: fault.into_error(&expander.here) })
     };
     // A thread of its own, because the caller's stack may be of any size.
     std::thread::scope(|threads| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(threads, run) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(error) => Err(FileError::new(path.display(), None, format!("cannot be expanded: {error}"))),
+        Err(cause) => {
+            let error = FileError::new(path.display(), None, format!("cannot be expanded: {cause}"));
+            Err(Stop { error, is_unsupported: false })
+        }
     })
 }
 

@@ -1,6 +1,5 @@
 //! What names mean. A macro sees the names of its caller, not those of the place that defines it.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -9,6 +8,7 @@ use super::document::{Element, Place};
 use super::macros::Macro;
 use super::python::Value;
 use super::{Expander, Result};
+use crate::formats::suggest;
 
 /// An index into the expander's scopes.
 pub type ScopeId = usize;
@@ -19,9 +19,9 @@ pub struct Scope {
     pub parent: Option<ScopeId>,
     /// Whether `<xacro:include ns>` made it.
     pub is_namespace: bool,
-    pub properties: HashMap<String, Property>,
+    pub properties: IndexMap<String, Property>,
     /// By name with its stars: `*name` inserts the element, and `**name` its content.
-    pub blocks: HashMap<String, Rc<Element>>,
+    pub blocks: IndexMap<String, Rc<Element>>,
     pub macros: IndexMap<String, Rc<Macro>>,
 }
 
@@ -45,23 +45,30 @@ impl Expander {
         std::iter::successors(Some(scope), |&scope| self.scopes[scope].parent)
     }
 
-    /// The first thing that `find` finds, going outwards.
-    pub(super) fn search<T>(&self, scope: ScopeId, find: impl Fn(&Scope) -> Option<T>) -> Result<Option<(ScopeId, T)>> {
+    /// What `name` first stands for in one of the scopes' tables, going outwards, and the scope that has it.
+    pub(super) fn search<T: Clone>(
+        &self,
+        scope: ScopeId,
+        name: &str,
+        table: impl Fn(&Scope) -> &IndexMap<String, T>,
+    ) -> Result<Option<(ScopeId, T)>> {
         for scope in self.outwards(scope) {
-            self.budget().spend(4)?;
-            if let Some(found) = find(&self.scopes[scope]) {
-                return Ok(Some((scope, found)));
+            self.budget().spend(4 + name.len() / 8)?;
+            if let Some(found) = table(&self.scopes[scope]).get(name) {
+                return Ok(Some((scope, found.clone())));
             }
         }
         Ok(None)
     }
 
-    pub(super) fn set(&mut self, scope: ScopeId, name: &str, value: Value) {
+    pub(super) fn set(&mut self, scope: ScopeId, name: &str, value: Value) -> Result<()> {
+        self.budget().spend(name.len())?;
         self.scopes[scope].properties.insert(name.into(), Property::Known(value));
+        Ok(())
     }
 
     pub(super) fn property(&mut self, scope: ScopeId, name: &str) -> Result<Option<Value>> {
-        match self.search(scope, |scope| scope.properties.get(name).cloned())? {
+        match self.search(scope, name, |scope| &scope.properties)? {
             None => Ok(None),
             Some((_, Property::Known(value))) => Ok(Some(value)),
             Some((_, Property::Evaluating)) => {
@@ -73,20 +80,15 @@ impl Expander {
                 let reader = std::mem::replace(&mut self.here, place);
                 let value = self.substitute(&text, owner)?.literal();
                 self.here = reader;
-                self.set(owner, name, value.clone());
+                self.set(owner, name, value.clone())?;
                 Ok(Some(value))
             }
         }
     }
 
     /// The end of a message about an unknown name.
-    pub(super) fn hint<'a, N>(&'a self, name: &str, scope: ScopeId, names: impl Fn(&'a Scope) -> N) -> String
-    where
-        N: Iterator<Item = &'a String>,
-    {
-        let visible = self.outwards(scope).flat_map(|scope| names(&self.scopes[scope]));
-        let mut visible: Vec<_> = visible.map(|name| name.trim_start_matches('*')).collect();
-        visible.sort_unstable();
-        crate::formats::suggest::hint(name, visible)
+    pub(super) fn hint<T>(&self, name: &str, scope: ScopeId, table: impl Fn(&Scope) -> &IndexMap<String, T>) -> String {
+        let visible = self.outwards(scope).flat_map(|scope| table(&self.scopes[scope]).keys());
+        suggest::hint(name, visible.map(|name| name.trim_start_matches('*')))
     }
 }

@@ -1,10 +1,11 @@
 //! Replaces `${expression}` and `$(command)` in text.
 
 use std::env;
+use std::path::{self, Path};
 
 use super::python::Value;
 use super::scope::ScopeId;
-use super::{Expander, Fault, Result};
+use super::{Budget, Expander, Fault, Result};
 use crate::formats::suggest;
 
 impl Expander {
@@ -24,11 +25,13 @@ impl Expander {
             }
             out.push_str(&rest[..start]);
             rest = &rest[start..];
-            let length = length(rest).ok_or_else(|| Fault::from("it is never closed").in_expression(rest))?;
+            let length =
+                length(rest, self.budget())?.ok_or_else(|| Fault::from("it is never closed").in_expression(rest))?;
             let whole = &rest[..length];
             let value = self.deeper(|this| this.replace(whole, scope)).map_err(|fault| fault.in_expression(whole))?;
             if length == text.len() {
-                return Ok(value);
+                // The caller may read the text through, for a number.
+                return self.budget().spend(value.text_length()).map(|()| value);
             }
             out += &self.heap.str(&value)?;
             rest = &rest[length..];
@@ -52,7 +55,7 @@ impl Expander {
             for name in expression.split(|letter: char| !letter.is_alphanumeric() && letter != '_') {
                 if self.arguments.contains_key(name) {
                     let value = Value::from(self.argument(name)?).literal();
-                    self.set(scope, name, value);
+                    self.set(scope, name, value)?;
                 }
             }
             let value = self.evaluate(expression, scope)?;
@@ -64,15 +67,14 @@ impl Expander {
 
     /// The value of `$(words)`.
     pub(super) fn command(&mut self, words: &[&str]) -> Result<String> {
-        let absolute = |path: &std::path::Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
         let text = match *words {
             ["arg", name] => self.argument(name)?,
             // Left for the resolver, so that a package which only Gazebo needs may be absent.
             ["find" | "find-pkg-share", package] => format!("$(find {package})"),
             ["env", name] => env::var(name).map_err(|_| format!("the environment variable {name} is not set"))?,
             ["optenv", name, ref default @ ..] => env::var(name).unwrap_or_else(|_| default.join(" ")),
-            ["dirname"] => absolute(&self.folder()).display().to_string(),
-            ["cwd"] => absolute(".".as_ref()).display().to_string(),
+            ["dirname"] => absolute(&self.folder()),
+            ["cwd"] => absolute(Path::new(".")),
             _ => {
                 let known = "arg NAME, find PACKAGE, env NAME, optenv NAME DEFAULT, eval EXPRESSION, dirname or cwd";
                 return Err(format!("`$()` must hold {known}").into());
@@ -96,13 +98,18 @@ impl Expander {
     }
 }
 
+/// With forward slashes, because a backslash inside an expression's string would start an escape.
+fn absolute(path: &Path) -> String {
+    path::absolute(path).as_deref().unwrap_or(path).display().to_string().replace(path::MAIN_SEPARATOR, "/")
+}
+
 /// The length of the substitution at the start of `text`. ROS ends it at the first closing bracket, which rules out
 /// `'{}'.format()` and `$(eval f(x))`; here that is only the last resort.
-pub fn length(text: &str) -> Option<usize> {
+pub fn length(text: &str, budget: &Budget) -> Result<Option<usize>> {
     let (open, close) = match text.as_bytes() {
         [b'$', b'{', ..] => ('{', '}'),
         [b'$', b'(', ..] => ('(', ')'),
-        _ => return None,
+        _ => return Ok(None),
     };
     let has_strings = open == '{' || text.starts_with("$(eval ");
     let (mut depth, mut quote) = (0, None);
@@ -112,10 +119,10 @@ pub fn length(text: &str) -> Option<usize> {
             Some(_) => {}
             None if has_strings && matches!(letter, '\'' | '"') => quote = Some(letter),
             None if letter == open => depth += 1,
-            None if letter == close && depth == 1 => return Some(at + 1),
+            None if letter == close && depth == 1 => return Ok(Some(at + 1)),
             None if letter == close => depth -= 1,
             None => {}
         }
     }
-    text.find(close).map(|at| at + 1)
+    budget.spend(text.len()).map(|()| text.find(close).map(|at| at + 1))
 }

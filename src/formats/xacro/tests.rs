@@ -2,6 +2,8 @@ use std::fs;
 
 use super::*;
 use crate::formats::robot::{LoadedRobot, load};
+use crate::formats::round_trip::{self, Content, Facts, Random};
+use crate::formats::text;
 
 /// Writes the files, with those that are xacro wrapped in `<robot>` on their first line, and runs `read` on the first.
 fn with_files<T>(files: &[(&str, &str)], read: impl FnOnce(&Path) -> T) -> T {
@@ -20,9 +22,8 @@ fn expanded(files: &[(&str, &str)], arguments: &[(&str, &str)]) -> Result<String
     let arguments = arguments.iter().map(|&(name, value)| (name.into(), value.into())).collect();
     let options = RobotOptions { arguments, ..RobotOptions::default() };
     let run = |path: &Path| {
-        let mut expander = Expander::new(path, &options);
-        let expansion = expander.run(path, &fs::read_to_string(path).unwrap(), &options);
-        let urdf = expansion.map_err(|fault| fault.into_error(&expander.here).to_string())?.urdf;
+        let expansion = expand_alone(path, &fs::read_to_string(path).unwrap(), &options);
+        let urdf = expansion.map_err(|stop| stop.error.to_string())?.urdf;
         Ok(urdf.lines().skip(1).map(|line| line.split("</").next().unwrap().replace('"', "'")).collect())
     };
     with_files(files, run)
@@ -212,8 +213,50 @@ fn what_never_ends_is_an_error() {
         (value("range(10 ** 18)"), "far larger"),
         (value("[0 for a in range(9999) for b in range(9999)]"), "far larger"),
         (value("'%999999999d' % 1"), "wider than"),
+        (value(&format!("[0 for {} in range(9999)]", "a".repeat(100_000))), "far larger"),
+        (value("[''.count(s) for s in ['a' * 99999] * 9999]"), "far larger"),
+        (format!("<link name='{}'/>", "$(optenv SERVOLAB_UNSET ()".repeat(5000)), "far larger"),
+        (recursive(&format!("n {}:=1", "a".repeat(100_000)), twice, "<xacro:m n='12'/>"), "far larger"),
     ] {
         let error = loaded(&[("r.xacro", &text)]).unwrap_err();
         assert!(error.contains("r.xacro:1: ") && error.contains(cause), "{error}");
     }
+}
+
+/// An expression of small whole numbers and the property `p`, with its value.
+fn random_expression(random: &mut Random, p: i64, depth: usize) -> (String, i64) {
+    let Some(depth) = depth.checked_sub(1) else {
+        let number = random.below(9) as i64;
+        return if number == 0 { ("p".into(), p) } else { (number.to_string(), number) };
+    };
+    let [(a, x), (b, y)] = [(); 2].map(|()| random_expression(random, p, depth));
+    match random.below(8) {
+        0 => (format!("({a} - {b})"), x - y),
+        1 => (format!("{a} * {b}"), x * y),
+        2 => (format!("max([{a}, {b}])"), x.max(y)),
+        3 => (format!("({a} if {b} % 2 else -{b})"), if y % 2 != 0 { x } else { -y }),
+        4 => (format!("sum(k for k in ({a}, {b}))"), x + y),
+        5 => (format!("int('%d é%d'.split()[0] % ({a},))"), x),
+        6 => (format!("dict(k={a}).get('k', {b})"), x),
+        _ => (format!("(lambda u, v: u // (abs(v) + 1))({a}, {b})"), x.div_euclid(y.abs() + 1)),
+    }
+}
+
+#[test]
+fn random_expressions_in_macros_round_trip_and_survive_damage() {
+    let write = |random: &mut Random| {
+        let p = random.below(9) as i64;
+        let (expression, value) = random_expression(random, p, 3);
+        let text = format!(
+            "<robot>\n<xacro:property name='p' value='{p}'/>\n<xacro:macro name='m' params='v w:=é'>\n\
+             <xacro:if value='1'><link name='${{w}}${{v}}'/></xacro:if></xacro:macro>\n\
+             <xacro:m v=\"${{{expression}}}\"/>\n</robot>\n"
+        );
+        let urdf = format!("<robot>\n<link name=\"é{value}\"></link></robot>");
+        (Content::Text(text), Facts { names: vec![urdf], numbers: Vec::new() })
+    };
+    round_trip::check("r.xacro", write, |path| {
+        let urdf = expand_alone(path, &text::read(path)?, &RobotOptions::default()).map_err(|stop| stop.error)?.urdf;
+        Ok(Facts { names: vec![urdf], numbers: Vec::new() })
+    });
 }

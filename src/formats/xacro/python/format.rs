@@ -241,6 +241,7 @@ impl Heap {
                 return Err(Fault::unsupported(format!("the field `{{{field}}}` is not a plain name or number")));
             }
             let index = if name.is_empty() { count } else { name.parse().unwrap_or(usize::MAX) };
+            self.budget.spend(arguments.named.len())?;
             let value = arguments.get(index, name).ok_or_else(|| format!("there is no value for `{{{field}}}`"))?;
             out += &self.format_value(value, specification)?;
             (rest, count) = (after, count + usize::from(name.is_empty()));

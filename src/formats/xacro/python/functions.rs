@@ -9,6 +9,7 @@ const NAMES: &str = "math python xacro \
     len list map max min ord range repr reversed round set slice sorted str sum tuple type vars zip \
     load_yaml abs_filename dotify message warning error fatal print_location tokenize \
     arg env optenv find dirname";
+const WITH_NAMED_ARGUMENTS: &str = "dict min max sorted enumerate round tokenize message warning error";
 
 /// What a name means if no property has it.
 pub fn builtin(name: &str) -> Option<Value> {
@@ -25,23 +26,9 @@ pub fn builtin(name: &str) -> Option<Value> {
 impl Expander {
     pub(super) fn call_builtin(&mut self, name: &'static str, arguments: &Arguments) -> Result<Value> {
         let values = arguments.positional.as_slice();
-        values.iter().try_for_each(|value| self.budget().spend(value.text().map_or(0, str::len)))?;
+        self.budget().spend(arguments.text_length())?;
         let unknown = || Fault::unsupported(format!("`{name}` cannot be evaluated with these arguments"));
-        if !arguments.named.is_empty()
-            && !matches!(
-                name,
-                "dict"
-                    | "min"
-                    | "max"
-                    | "sorted"
-                    | "enumerate"
-                    | "round"
-                    | "tokenize"
-                    | "message"
-                    | "warning"
-                    | "error"
-            )
-        {
+        if !arguments.named.is_empty() && !WITH_NAMED_ARGUMENTS.split(' ').any(|other| other == name) {
             return Err(unknown());
         }
         let heap = &mut self.heap;

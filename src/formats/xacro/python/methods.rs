@@ -16,7 +16,7 @@ impl Heap {
     pub fn method(&mut self, owner: &Value, name: &str, arguments: &Arguments) -> Result<Value> {
         match (owner, name, arguments.positional.as_slice()) {
             (Value::Text(text), ..) => {
-                self.budget.spend(text.len())?;
+                self.budget.spend(text.len() + arguments.text_length())?;
                 self.text_method(text, name, arguments)?.ok_or_else(|| unknown(owner, name))
             }
             (&Value::Dict(id), ..) => self.dict_method(id, name, arguments),
@@ -138,6 +138,7 @@ impl Heap {
             ("removesuffix", [suffix]) => text.strip_suffix(suffix.text()?).unwrap_or(text).into(),
             ("startswith" | "endswith", [ends]) => {
                 let ends = if matches!(ends, Value::Tuple(_)) { self.items(ends)? } else { vec![ends.clone()] };
+                ends.iter().try_for_each(|end| self.budget.spend(end.text_length()))?;
                 let ends = ends.iter().map(Value::text).collect::<Result<Vec<_>>>()?;
                 Value::Bool(
                     ends.iter().any(|end| if name == "endswith" { text.ends_with(end) } else { text.starts_with(end) }),

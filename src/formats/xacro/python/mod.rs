@@ -28,6 +28,11 @@ impl Arguments {
         self.named.iter().find(|(other, _)| other == name).map(|(_, value)| value)
     }
 
+    /// The bytes of all the text among them, which a call may have to read.
+    fn text_length(&self) -> usize {
+        self.positional.iter().chain(self.named.iter().map(|(_, value)| value)).map(Value::text_length).sum()
+    }
+
     fn get(&self, position: usize, name: &str) -> Option<&Value> {
         self.positional.get(position).or_else(|| self.named(name))
     }
@@ -115,7 +120,7 @@ impl Expander {
 
     fn name(&mut self, name: &str, scope: ScopeId) -> Result<Value> {
         self.property(scope, name)?.or_else(|| functions::builtin(name)).ok_or_else(|| {
-            format!("`{name}` is not defined{}", self.hint(name, scope, |scope| scope.properties.keys())).into()
+            format!("`{name}` is not defined{}", self.hint(name, scope, |scope| &scope.properties)).into()
         })
     }
 
@@ -197,7 +202,7 @@ impl Expander {
 
     fn bind(&mut self, target: &Expression, value: Value, scope: ScopeId) -> Result<()> {
         match target {
-            Expression::Name(name) => self.set(scope, name, value),
+            Expression::Name(name) => self.set(scope, name, value)?,
             Expression::Collection(_, targets) => {
                 let values = self.heap.items(&value)?;
                 if values.len() != targets.len() {
@@ -223,6 +228,7 @@ impl Expander {
         };
         let mut arguments = self.spread(positional, false, scope)?;
         for (name, value) in named {
+            self.budget().spend(name.len())?;
             arguments.named.push((name.clone(), self.value(value, scope)?));
         }
         match (&owner, method) {
@@ -244,10 +250,10 @@ impl Expander {
             Value::Builtin(name) => self.deeper(|this| this.call_builtin(name, arguments)),
             Value::Lambda(lambda, outer) => {
                 let scope = self.new_scope(*outer)?;
-                self.budget().steps(4 * lambda.parameters.len())?;
+                self.budget().spend(lambda.parameters.len().saturating_mul(128 + arguments.named.len()))?;
                 for (position, name) in lambda.parameters.iter().enumerate() {
                     let value = arguments.get(position, name).ok_or_else(|| format!("`{name}` is given no value"))?;
-                    self.set(scope, name, value.clone());
+                    self.set(scope, name, value.clone())?;
                 }
                 self.value(&lambda.body, scope)
             }

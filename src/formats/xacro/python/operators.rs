@@ -150,6 +150,7 @@ impl Heap {
                 self.sequences[*a].iter().zip(self.sequences[*b].iter().map(Some)).collect()
             }
             (Dict(a), Dict(b)) | (Set(a), Set(b)) => {
+                self.budget.spend(self.dicts[*a].keys().map(String::len).sum())?;
                 let other = |key| self.dicts[*b].get(key).map(|(_, value)| value);
                 self.dicts[*a].iter().map(|(key, (_, value))| (value, other(key))).collect()
             }

@@ -99,6 +99,11 @@ impl Value {
         if let Self::Text(text) = self { Ok(text) } else { Err(self.is_not("text")) }
     }
 
+    /// In bytes. Zero for what is not text.
+    pub fn text_length(&self) -> usize {
+        if let Self::Text(text) = self { text.len() } else { 0 }
+    }
+
     /// Python's `float()`.
     pub fn parse_float(&self) -> Result<f64> {
         self.text().ok().and_then(|text| text.trim().parse().ok()).map_or_else(|| self.float(), Ok)

@@ -1,5 +1,8 @@
 //! Camera calibrations: ROS `camera_info`, OpenCV `FileStorage` and Kalibr, all in YAML.
 
+#[cfg(test)]
+mod tests;
+
 use std::path::Path;
 
 use super::suggest::nearest;
@@ -29,6 +32,9 @@ pub fn load(name: &str, folder: &Path, camera: Option<&str>) -> Result<Lens, Fil
 }
 
 fn parse(file: &str, text: &str, camera: Option<&str>) -> Result<Lens, FileError> {
+    if text.trim().is_empty() {
+        return Err(FileError::new(file, None, "is empty"));
+    }
     if text.trim_start().starts_with('<') {
         return Err(FileError::new(file, None, "XML calibrations are not read; have OpenCV write it to a .yml file"));
     }
@@ -53,6 +59,8 @@ fn parse(file: &str, text: &str, camera: Option<&str>) -> Result<Lens, FileError
     }
 }
 
+/// In pixels. Anything less is zero, but for rounding.
+const SHORTEST_FOCAL: f64 = 1e-6;
 const MATRIX_KEYS: &[&str] = &["cameramatrix", "k", "intrinsicmatrix", "mtx", "intrinsics"];
 
 /// The value under any of these keys, which are written in lower case without underscores.
@@ -176,7 +184,9 @@ impl Calibration<'_> {
         }
         let matrix = field(self.node, MATRIX_KEYS).unwrap_or(self.node);
         let (fx, fy, cx, cy) = match self.numbers(matrix)?[..] {
-            [fx, fy, cx, cy] | [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] if fx > 0.0 && fy > 0.0 => (fx, fy, cx, cy),
+            [fx, fy, cx, cy] | [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] if fx.min(fy) >= SHORTEST_FOCAL => {
+                (fx, fy, cx, cy)
+            }
             [_, skew, _, 0.0, _, _, 0.0, 0.0, 1.0] if skew != 0.0 => {
                 return Err(self.error(matrix, "a lens model with skew is not supported"));
             }
@@ -191,42 +201,5 @@ impl Calibration<'_> {
         let mut lens = Lens::pinhole(width, height, fx).distorted(distortion);
         (lens.focal.y, lens.centre) = (fy, [cx, cy].into());
         Ok(lens)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const ROS: &str = "image_width: 640\nimage_height: 480\ncamera_matrix:\n  data: [500, 0, 320, 0, 510, 240, 0, 0, 1]\n\
-        distortion_model: plumb_bob\ndistortion_coefficients:\n  data: [0.1, -0.2, 0.001, 0.002, 0]\n";
-    const OPENCV: &str = "%YAML:1.0\nimage_width: 640\nimage_height: 480\ncameraMatrix: !!opencv-matrix\n   rows: 3\n   \
-        data: [ 5.0e+02, 0., 320., 0.,\n       510., 240., 0., 0., 1. ]\ndistCoeffs: !!opencv-matrix\n   data: [ 0.1, -0.2, 1e-3, 2e-3 ]\n";
-    const KALIBR: &str = "cam0:\n  camera_model: ds\n  intrinsics: [0.1, 0.5, 1, 1, 1, 1]\ncam1:\n  camera_model: pinhole\n  \
-        intrinsics: [500, 510, 320, 240]\n  distortion_model: radtan\n  distortion_coeffs: [0.1, -0.2, 0.001, 0.002]\n  resolution: [640, 480]\n";
-
-    #[test]
-    fn one_camera_reads_the_same_in_all_three_formats() {
-        let lens = parse("f", ROS, None).unwrap();
-        // At (0.5, 0): x (1 + k1 r^2 + k2 r^4) + 3 p2 x^2, and p1 r^2.
-        assert!((lens.project(&[0.5, 0.0, 1.0].into()).unwrap() - nalgebra::vector![573.875, 240.1275]).norm() < 1e-9);
-        assert_eq!([&lens; 2], [&parse("f", OPENCV, None).unwrap(), &parse("f", KALIBR, Some("cam1")).unwrap()]);
-    }
-
-    #[test]
-    fn what_cannot_be_modelled_is_refused_by_name_and_line() {
-        for (text, expected) in [
-            (KALIBR.into(), "f:2: the lens model `ds`"),
-            (ROS.replace("plumb_bob", "fov"), "f:5: the lens model `fov`"),
-            (ROS.replace("0.002, 0]", "0.002, 0, 0, 0, 0, 0.01, 0, 0, 0]"), "f:7: the thin prism"),
-            (ROS.replace("0.002, 0]", "]"), "f:7: the distortion has 3 coefficients"),
-            (ROS.replace("500, 0,", "500, 2,"), "f:4: a lens model with skew"),
-            (ROS.replace("510", ".nan"), "f:4: `.nan` is not a finite number"),
-            (ROS.replace("image_width", "wide"), "f:2: the image's size"),
-            ("name: x".into(), "not a ROS, OpenCV or Kalibr calibration"),
-        ] {
-            let error = parse("f", &text, None).unwrap_err().to_string();
-            assert!(error.contains(expected), "{error}");
-        }
     }
 }
