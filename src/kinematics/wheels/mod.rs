@@ -4,8 +4,12 @@
 //! middle of the wheels that do not steer: the centre of a skid-steer base, or the rear axle of a car. The rolling
 //! and sliding constraints are those of Siegwart and Nourbakhsh, Introduction to Autonomous Mobile Robots, chapter 3.
 
+#[cfg(test)]
+mod tests;
+
 use std::f64::consts::FRAC_PI_2;
 
+use indexmap::IndexSet;
 use nalgebra::{Matrix2, Point3, Rotation2, Vector2, Vector3};
 
 use super::{Axis, JointKind, Part, Robot};
@@ -22,6 +26,8 @@ const OUT_OF_TRUE: f64 = 0.1;
 #[derive(Clone, Debug)]
 pub(crate) struct WheelBase {
     wheels: Vec<Wheel>,
+    /// A set, because mimics share a joint.
+    joints: IndexSet<usize>,
     /// Where the pivot line crosses the root's x axis.
     pivot_x: f64,
     min_turn_radius: f64,
@@ -51,7 +57,9 @@ impl WheelBase {
     pub fn find(robot: &Robot) -> Option<Self> {
         let mut poses = vec![Pose::identity(); robot.links.len()];
         robot.place_links(&Pose::identity(), &vec![0.0; robot.joints.len()], &mut poses);
-        let mut wheels: Vec<_> = (0..poses.len()).filter_map(|link| Wheel::find(robot, &poses, link)).collect();
+        let carried = carried_links(robot);
+        let mut wheels: Vec<_> =
+            (0..poses.len()).filter_map(|link| Wheel::find(robot, &poses, link, &carried[link])).collect();
 
         let bottoms = robot.links.iter().zip(&poses).flat_map(|(link, pose)| {
             let solids = if link.collisions.is_empty() { &link.visuals } else { &link.collisions };
@@ -72,17 +80,14 @@ impl WheelBase {
         let limited = wheels.iter().flat_map(|wheel| &wheel.steering).filter(|steering| steering.lock < FRAC_PI_2);
         let radii = limited.map(|s| (s.kingpin.x - pivot_x).abs() / s.lock.tan() + s.kingpin.y.abs());
         let min_turn_radius = radii.fold(0.0, f64::max);
-        Some(Self { wheels, pivot_x, min_turn_radius })
+        let steered = wheels.iter().flat_map(|wheel| &wheel.steering).map(|steering| steering.turn.joint);
+        let joints = wheels.iter().map(|wheel| wheel.spin.joint).chain(steered).collect();
+        Some(Self { wheels, joints, pivot_x, min_turn_radius })
     }
 
     /// The wheel and steering joints, each once.
     pub fn joints(&self) -> impl Iterator<Item = usize> {
-        let all = || {
-            let steering = self.wheels.iter().flat_map(|wheel| &wheel.steering).map(|steering| steering.turn.joint);
-            self.wheels.iter().map(|wheel| wheel.spin.joint).chain(steering)
-        };
-        // Mimics share a joint.
-        all().enumerate().filter(move |&(i, joint)| all().take(i).all(|other| other != joint)).map(|(_, joint)| joint)
+        self.joints.iter().copied()
     }
 
     /// The tightest circle that the middle of the pivot line can follow, in metres. Zero if it turns on the spot.
@@ -160,13 +165,11 @@ impl WheelBase {
 }
 
 impl Wheel {
-    fn find(robot: &Robot, poses: &[Pose], link: usize) -> Option<Self> {
+    /// The tyre may be any of the links that `link` carries.
+    fn find(robot: &Robot, poses: &[Pose], link: usize, carried: &[usize]) -> Option<Self> {
         let spin = axis_along(robot, poses, link, Vector3::y()).filter(|axis| range(robot, axis) > ENDLESS)?;
         let axle = (Point3::from(poses[link].translation.vector), poses[link].rotation * *spin.direction);
 
-        // The tyre may be a link of its own, fixed to the hub.
-        let carrier = |other| lineage(robot, other).find(|&ancestor| !robot.links[ancestor].axes.is_empty());
-        let carried: Vec<_> = (link..poses.len()).filter(|&other| carrier(other) == Some(link)).collect();
         let largest_disc = |use_visuals: bool| {
             let discs = carried.iter().flat_map(|&other| {
                 let link = &robot.links[other];
@@ -201,6 +204,17 @@ impl Wheel {
     fn scrub_radius(&self) -> f64 {
         self.steering.as_ref().map_or(0.0, |steering| self.centre.y - steering.kingpin.y)
     }
+}
+
+/// For each link that moves or is the root: itself and the links fixed to it.
+fn carried_links(robot: &Robot) -> Vec<Vec<usize>> {
+    let (mut carriers, mut carried) = (Vec::new(), vec![Vec::new(); robot.links.len()]);
+    for (index, link) in robot.links.iter().enumerate() {
+        let carrier = link.parent.filter(|_| link.axes.is_empty()).map_or(index, |parent| carriers[parent]);
+        carriers.push(carrier);
+        carried[carrier].push(index);
+    }
+    carried
 }
 
 /// The link, then its parent, and so on to the root.
@@ -260,131 +274,4 @@ fn lowest_point(root_from_link: &Pose, part: &Part) -> f64 {
         Shape::Mesh(mesh) => mesh.vertices.iter().map(|v| v.coords.dot(&down)).fold(f64::NEG_INFINITY, f64::max),
     };
     pose.translation.z - depth
-}
-
-#[cfg(test)]
-mod tests {
-    use std::sync::Arc;
-
-    use super::*;
-    use crate::formats::robot::{RobotOptions, load};
-    use crate::geometry::Mesh;
-    use crate::kinematics::{Joint, Link};
-
-    const FREE: f64 = f64::INFINITY;
-
-    fn bundled(name: &str) -> Robot {
-        load(name, "".as_ref(), &RobotOptions::default()).unwrap().robot
-    }
-
-    /// Adds a turning link. Link `n` is driven by joint `n - 1`.
-    fn hinge(robot: &mut Robot, parent: usize, at: [f64; 3], about: Vector3<f64>, limit: f64) -> usize {
-        let (kind, direction) = (JointKind::Revolute, nalgebra::Unit::new_normalize(about));
-        let axes = vec![Axis { kind, direction, joint: robot.joints.len(), multiplier: 1.0, offset: 0.0 }];
-        let (name, lower, upper) = (String::new(), -limit, limit);
-        let joint = Joint { name, kind, lower, upper, max_speed: FREE, max_effort: FREE, damping: 0.0, friction: 0.0 };
-        robot.joints.push(joint);
-        robot.links.push(Link { parent: Some(parent), parent_from_joint: at.into(), axes, ..Link::default() });
-        robot.links.len() - 1
-    }
-
-    fn wheel(robot: &mut Robot, parent: usize, at: [f64; 3], radius: f64) {
-        // Axles point outwards, so the two sides have opposite signs.
-        let link = hinge(robot, parent, at, Vector3::y() * at[1].signum(), FREE);
-        let tyre = Part { link_from_shape: Pose::identity(), shape: Shape::Sphere { radius }, colour: None };
-        robot.links[link].collisions.push(tyre);
-    }
-
-    /// Joints 0 and 1 are wheels of radius 0.1 m, 0.6 m apart and 0.5 m behind the root.
-    fn axle() -> Robot {
-        let mut robot = Robot::rigid("rover", Vec::new());
-        wheel(&mut robot, 0, [-0.5, 0.3, 0.1], 0.1);
-        wheel(&mut robot, 0, [-0.5, -0.3, 0.1], 0.1);
-        robot
-    }
-
-    /// Joints 2 and 4 steer wheels 3 and 5, which are 1 m ahead of the rear axle and 0.05 m outside their kingpins.
-    fn car() -> WheelBase {
-        let mut robot = axle();
-        for side in [1.0, -1.0] {
-            let knuckle = hinge(&mut robot, 0, [0.5, 0.25 * side, 0.1], Vector3::z() * side, 0.6);
-            wheel(&mut robot, knuckle, [0.0, 0.05 * side, 0.0], 0.1);
-        }
-        WheelBase::find(&robot).unwrap()
-    }
-
-    fn assert_close(found: &[f64], expected: &[f64]) {
-        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9), "{found:?} is not {expected:?}");
-    }
-
-    #[test]
-    fn the_limo_drives_as_a_differential_pair() {
-        let base = WheelBase::find(&bundled("limo")).unwrap();
-        let mut speeds = [0.0; 4];
-        base.command(0.3, 0.8, &[0.0; 4], &mut speeds, 0.01);
-        let [left, right] = [-1.0, 1.0].map(|side| (0.3 + side * 0.8 * 0.175 / 2.0) / 0.045);
-        assert_close(&speeds, &[left, right, left, right]);
-        assert_close(base.twist(&[0.0; 4], &speeds).as_slice(), &[0.0, 0.0, 0.8, 0.3, 0.0, 0.0]);
-        assert_eq!(base.min_turn_radius(), 0.0);
-    }
-
-    #[test]
-    fn an_arm_has_no_wheels() {
-        assert!(WheelBase::find(&bundled("uf850")).is_none());
-    }
-
-    #[test]
-    fn casters_and_raised_rollers_are_left_alone() {
-        let mut robot = axle();
-        let swivel = hinge(&mut robot, 0, [0.4, 0.2, 0.1], Vector3::z(), FREE);
-        wheel(&mut robot, swivel, [-0.03, 0.0, -0.05], 0.05);
-        wheel(&mut robot, 0, [0.0, 0.2, 0.5], 0.1);
-        let base = WheelBase::find(&robot).unwrap();
-        assert!(base.joints().eq([0, 1]));
-        let mut speeds = [7.0; 5];
-        base.command(0.0, 1.0, &[0.0; 5], &mut speeds, 0.01);
-        assert_close(&speeds, &[-3.0, -3.0, 7.0, 7.0, 7.0]);
-        // The root is ahead of the axle, so it swings sideways.
-        assert_close(base.twist(&[0.0; 5], &speeds).as_slice(), &[0.0, 0.0, 1.0, 0.0, 0.5, 0.0]);
-    }
-
-    #[test]
-    fn a_round_mesh_is_a_wheel_and_an_oval_one_is_not() {
-        for (length, is_wheel) in [(0.1, true), (0.2, false)] {
-            let rim = (0..24).map(|i| (f64::from(i) * 15.0).to_radians());
-            let vertices = rim.map(|angle| Point3::new(length * angle.cos(), 0.0, 0.1 * angle.sin())).collect();
-            let mut robot = axle();
-            robot.links[1].collisions[0].shape = Shape::Mesh(Arc::new(Mesh { vertices, triangles: Vec::new() }));
-            assert_eq!(WheelBase::find(&robot).is_some(), is_wheel);
-        }
-    }
-
-    #[test]
-    fn a_car_steers_to_ackermanns_angles_forwards_and_backwards() {
-        let (base, radius) = (car(), 4.0_f64);
-        let (inner, outer) = ((1.0 / (radius - 0.25)).atan(), (1.0 / (radius + 0.25)).atan());
-        for yaw_rate in [0.5, -0.5] {
-            let (speed, mut speeds) = (yaw_rate * radius, [0.0; 6]);
-            base.command(speed, yaw_rate, &[0.0; 6], &mut speeds, 0.1);
-            assert_close(&[speeds[2], speeds[4]], &[inner / 0.1, -outer / 0.1]);
-            assert_close(base.twist(&[0.0; 6], &speeds).as_slice(), &[0.0, 0.0, 0.0, speed, 0.0, 0.0]);
-
-            let positions = [0.0, 0.0, inner, 0.0, -outer, 0.0];
-            base.command(speed, yaw_rate, &positions, &mut speeds, 0.1);
-            let front = [(radius - 0.25).hypot(1.0) - 0.05, (radius + 0.25).hypot(1.0) + 0.05];
-            let circles = [radius - 0.3, -(radius + 0.3), 0.0, front[0], 0.0, -front[1]];
-            assert_close(&speeds, &circles.map(|circle| circle * yaw_rate / 0.1));
-            assert_close(base.twist(&positions, &speeds).as_slice(), &[0.0, 0.0, yaw_rate, speed, yaw_rate / 2.0, 0.0]);
-        }
-    }
-
-    #[test]
-    fn a_car_turns_no_tighter_than_its_steering_lock() {
-        let (base, mut speeds) = (car(), [0.0; 6]);
-        assert_close(&[base.min_turn_radius()], &[1.0 / 0.6_f64.tan() + 0.25]);
-        base.command(1.0, 100.0, &[0.0; 6], &mut speeds, 1.0);
-        assert_close(&[speeds[2]], &[0.6]);
-        base.command(0.0, 1.0, &[0.2; 6], &mut speeds, 1.0);
-        assert_close(&speeds, &[0.0; 6]);
-    }
 }
