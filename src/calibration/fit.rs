@@ -8,7 +8,7 @@ use nalgebra::{Matrix3, Matrix6, SMatrix, SVector, Vector3};
 
 use super::{FEWEST_POSES, angle, distance, median, nearest_rotation};
 use crate::formats::poses::Track;
-use crate::geometry::rank::quantile;
+use crate::geometry::rank::{quantile, quantile_or_zero};
 use crate::geometry::{Pose, Twist, se3, so3};
 
 /// Perturbations of `hand_from_camera`, `base_from_target` and the offset.
@@ -196,7 +196,7 @@ impl Fit {
         let far_apart = || self.pairs.iter().zip(self.pairs.iter().cycle().skip(self.pairs.len() * 3 / 8));
         let motion = |size: fn(&Pose, &Pose) -> f64| {
             let sizes = far_apart().map(|(a, b)| size(&a.hand, &b.hand).max(size(&a.camera, &b.camera)));
-            quantile(sizes, 0.75).unwrap_or_default() + EXACT
+            quantile_or_zero(sizes, 0.75) + EXACT
         };
         (self.rotation.median / motion(angle), self.position.median / motion(distance))
     }
