@@ -85,6 +85,9 @@ fn normalised(points: &[Point3<f64>]) -> Result<Normalised, String> {
     }
     let centre = Point3::from(Vector3::from_fn(|axis, _| quantile_or_zero(finite().map(|point| point[axis]), 0.5)));
     let radius = quantile_or_zero(finite().map(|point| (point - centre).amax()), 0.7);
+    if radius > 1e100 {
+        return Err("the cloud's points are more than 1e100 apart, so they are not a scan".into());
+    }
     if !radius.is_normal() {
         return Err("most of the cloud's points are at one place, so they fix no shape".into());
     }

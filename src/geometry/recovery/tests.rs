@@ -103,6 +103,7 @@ fn clouds_that_fix_no_solid_are_refused_with_the_reason() {
         (0, [1.0; 3], "empty"),
         (5, [1.0; 3], "too few"),
         (500, [0.0; 3], "one place"),
+        (500, [1e307; 3], "not a scan"),
         (500, [1.0, 0.0, 0.0], "collinear"),
         (500, [1.0, 1e-3, 1e-3], "collinear"),
         (500, [1.0, 0.7, 0.0], "flat"),
