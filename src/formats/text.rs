@@ -35,9 +35,9 @@ pub fn encoding(bytes: &[u8]) -> Option<&'static Encoding> {
         .or_else(|| is_mostly_utf8(bytes).then_some(UTF_8))
 }
 
-/// Whether a file that begins so is not text in any encoding.
+/// Whether a file that begins so is not text in any encoding. Text may have a stray zero.
 pub fn is_binary(head: &[u8]) -> bool {
-    decode(head).contains('\0')
+    decode(head).matches('\0').count() > 3
 }
 
 /// Stray bytes in UTF-8 are read as Windows-1252.

@@ -8,7 +8,7 @@ use super::FileError;
 
 const DEPTH_LIMIT: usize = 100;
 /// In bytes. The parser may hold every token of a bracketed value at once, at a hundred times its size.
-const TEXT_LIMIT: usize = 8 << 20;
+const TEXT_LIMIT: usize = 4 << 20;
 /// In bytes. Aliases can make a small file describe an enormous tree.
 const SIZE_LIMIT: usize = 64 << 20;
 
@@ -102,7 +102,10 @@ pub fn parse(file: &str, text: &str) -> Result<Node, FileError> {
             }
         }
         if size > SIZE_LIMIT {
-            return Err(error("the data is too large; do its aliases multiply each other?"));
+            return Err(error(&format!(
+                "the data is too large: over {} MiB with its aliases replaced",
+                SIZE_LIMIT >> 20
+            )));
         }
         if anchor != 0 {
             anchors.insert(anchor, done.clone());
@@ -210,7 +213,7 @@ mod tests {
         for (text, cause) in [
             ("a: 1\n b: 2".into(), "f:2: not valid YAML"),
             ("a: &a [*a]".into(), "f:1: an alias is inside itself"),
-            (format!("a: [{}]", "1,".repeat(TEXT_LIMIT / 2)), "f: is larger than YAML's limit of 8 MiB"),
+            (format!("a: [{}]", "1,".repeat(TEXT_LIMIT / 2)), "f: is larger than YAML's limit of 4 MiB"),
             ("- ".repeat(10_000), "nested more than"),
             (format!("k: &a0 x\n{doubling}"), "too large"),
         ] {

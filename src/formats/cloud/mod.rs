@@ -48,13 +48,14 @@ pub fn read(path: &Path) -> Result<Cloud, FileError> {
 }
 
 fn parse(bytes: &[u8]) -> Result<Cloud, Fault> {
-    let head = text::decode(&bytes[..bytes.len().min(1 << 16)]);
+    let start = &bytes[..bytes.len().min(1 << 16)];
+    let head = text::decode(start);
     let first = rows(&head).next().and_then(|(_, row)| row.split_whitespace().next()).unwrap_or_default();
     let mut cloud = match first.to_ascii_lowercase().as_str() {
         "ply" => ply::parse(&Parts::split(bytes, "end_header")?)?,
         "version" | "fields" => pcd::parse(&Parts::split(bytes, "DATA")?)?,
         _ if head.starts_with("# .PCD") => pcd::parse(&Parts::split(bytes, "DATA")?)?,
-        _ if head.contains('\0') => return Err(Fault::whole("is not a PLY, PCD or XYZ point cloud")),
+        _ if text::is_binary(start) => return Err(Fault::whole("is not a PLY, PCD or XYZ point cloud")),
         _ => xyz::parse(&checked_text(bytes)?)?,
     };
     let total = cloud.points.len();

@@ -25,6 +25,7 @@ fn every_way_of_saving_a_table_gives_the_same_poses() {
     let commas = ROWS.replace('.', ",");
     let tables = [
         ROWS.replace(' ', ", "),
+        format!("# a stray \0\n{ROWS}"),
         ROWS.replace(' ', "\t").replace('\n', "\r\n\r\n"),
         format!("\u{feff}Run 3, 17 May\n\n# a comment\n{}", ROWS.replace(' ', "   ")),
         ROWS.replace("0.6 0.8", "-0.6 -0.8"),

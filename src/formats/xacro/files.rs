@@ -65,6 +65,8 @@ impl Expander {
         let reference = self.text(source.required("filename")?, outer)?;
         let name = reference.rsplit(['/', '\\']).next().unwrap_or_default();
         let paths = if name.contains(['*', '?', '[']) {
+            // Each mark of the pattern is tried at each letter of each name.
+            self.budget().steps(16 * name.len())?;
             let mut found = self.candidates(&reference)?.into_iter().map(|pattern| matching_files(&pattern));
             found.find(|paths| !paths.is_empty()).unwrap_or_else(|| {
                 self.warn(format!("`{reference}` matches no file"));
