@@ -50,7 +50,9 @@ impl Surface {
             if index > 0 {
                 other.shape.exponents = [around, along].map(|exponent| exponent.max(0.2));
                 alternatives.push(other);
-                alternatives.push(enclosing(&self.points, other.cloud_from_shape.rotation, [0.5, 1.0]));
+                let can_and_spindle = [[0.5, 1.0], [1.5, 0.7]];
+                alternatives
+                    .extend(can_and_spindle.map(|it| enclosing(&self.points, other.cloud_from_shape.rotation, it)));
             }
             // A square is a diamond turned by 45 degrees.
             let exponent = if index == 0 { around } else { along };
@@ -102,10 +104,28 @@ pub fn enclosing(points: &[Point3<f64>], axes: UnitQuaternion<f64>, exponents: [
 /// The same bounds with z, x and then y as the z axis.
 fn relabelled(model: &Model) -> [Model; 3] {
     let cycle = UnitQuaternion::from_basis_unchecked(&[Vector3::y(), Vector3::z(), Vector3::x()]);
-    let next = |mut model: Model| {
-        model.shape.semi_axes = model.shape.semi_axes.yzx();
-        model.cloud_from_shape.rotation *= cycle;
-        model
-    };
-    [*model, next(*model), next(next(*model))]
+    // Each is made from `model`: rustc 1.95 miscompiles `[next(x), next(next(x))]` for a closure that changes its copy.
+    let Model { shape, cloud_from_shape } = model;
+    [0, 1, 2].map(|turns| {
+        let semi_axes = Vector3::from_fn(|axis, _| shape.semi_axes[(axis + turns) % 3]);
+        Model {
+            shape: Superquadric { semi_axes, ..*shape },
+            cloud_from_shape: cloud_from_shape * cycle.powf(turns as f64),
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_axis_takes_its_turn_as_z() {
+        let shape = Superquadric { semi_axes: Vector3::new(1.0, 2.0, 3.0), exponents: [1.0; 2] };
+        let models = relabelled(&Model { shape, cloud_from_shape: Pose::identity() });
+        for (model, tip) in models.iter().zip([[0.0, 0.0, 3.0], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0]]) {
+            let found = model.cloud_from_shape * Point3::new(0.0, 0.0, model.shape.semi_axes.z);
+            assert!((found - Point3::from(tip)).norm() < 1e-12, "{model:?}");
+        }
+    }
 }

@@ -67,6 +67,17 @@ fn shapes_are_recovered_to_three_percent_among_a_fifth_of_outliers() {
 }
 
 #[test]
+fn random_shapes_are_recovered_to_three_percent() {
+    for seed in 0..100 {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1000 + seed);
+        let semi_axes = Vector3::from_fn(|_, _| rng.random_range(0.02..0.12));
+        let truth = Superquadric { semi_axes, exponents: [rng.random_range(0.1..1.9), rng.random_range(0.1..1.0)] };
+        let found = recover(&scan(&truth, None, 3e-4, seed).0).unwrap();
+        assert!(size_error(&found.shape, &truth) < 0.03, "{truth:?}: {found:?}");
+    }
+}
+
+#[test]
 fn one_view_gives_the_whole_shape_and_no_more() {
     for (truth, seed) in shapes().zip(0..) {
         let found = recover(&scan(&truth, Some(Vector3::new(1.0, 0.7, 0.5)), 3e-4, seed).0).unwrap();
