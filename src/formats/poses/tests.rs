@@ -164,6 +164,10 @@ fn a_bag_cannot_unpack_without_end() {
     // A frame that declares a window of 2 TiB, then 100,000 blocks that each repeat a byte 128 Ki times.
     let frame = [&b"\x28\xb5\x2f\xfd\x00\xf8"[..], &b"\x02\x00\x10\x01".repeat(100_000)].concat();
     assert!(cause(&chunk("zstd", 100, &frame)).contains("skipped 1 records that are damaged"));
+    // Sixteen bytes, then one block of 60,000 sequences that each copy 64 KiB.
+    let frame =
+        [&b"\x28\xb5\x2f\xfd\x00\x50\x82\0\0\x01\x4d\xa6\x0e\0\xff\x60\x6b\x54\0\0\x34"[..], &[0; 120_000], &[1]];
+    assert!(cause(&chunk("zstd", 100, &frame.concat())).contains("skipped 1 records that are damaged"));
     assert!(cause(&chunk("lz4", 400 << 20, &[]).repeat(2)).contains("more than 1000 times its size"));
 
     let pose = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
