@@ -64,7 +64,7 @@ def tag() -> Timing:
 
 
 def dynamics() -> Timing:
-    """The first joint's last angle, in radians. It is the arm and the move of arm.toml, stepped inside MuJoCo."""
+    """The shoulder's last angle, in radians. It is the arm and the move of arm.toml, stepped inside MuJoCo."""
     steps, step, response = 5000, 0.002, 0.01
     start, speeds = np.radians([0, 0, -100, 0, -79, 0]), np.radians([5, -2, 3, 5, 5, 5])
     urdf = (PROJECT / "urdf/uf850.urdf").read_text().replace('<link name="world"/>', '<link name="root"/>')
@@ -87,7 +87,7 @@ def dynamics() -> Timing:
 
     def move() -> float:
         mujoco.mj_step(model, data, nstep=steps)
-        return float(data.qpos[0])
+        return float(data.qpos[1])
 
     return timed(steps, move)
 

@@ -1,4 +1,5 @@
-//! The arm and the move of `arm.toml` in rapier alone: the same links, shapes, limits, friction, motors and solver.
+//! The arm and the move of `arm.toml` in rapier alone: the same links, shapes, limits, friction, motors and solver
+//! passes. It has no floor to test against and no gravity compensation, both of which servolab pays for.
 
 use rapier3d_f64::math::{Matrix, Pose, Vector};
 use rapier3d_f64::pipeline::PhysicsWorld;
@@ -46,7 +47,6 @@ fn build() -> (PhysicsWorld, Vec<(MultibodyJointHandle, f64)>) {
         ..IntegrationParameters::default()
     };
     let mut world = PhysicsWorld { gravity: Vector::Z * -9.81, integration_parameters, ..PhysicsWorld::default() };
-    world.insert_collider(ColliderBuilder::new(SharedShape::halfspace(Vector::Z)), None);
     let mut parent = add_link(&mut world, RigidBodyBuilder::fixed(), link("link_base"));
     let mut motors = Vec::new();
     let turning = robot.joints.iter().filter(|joint| joint.joint_type == urdf_rs::JointType::Revolute);
@@ -76,7 +76,7 @@ fn build() -> (PhysicsWorld, Vec<(MultibodyJointHandle, f64)>) {
     (world, motors)
 }
 
-/// The result is the first joint's last angle.
+/// The result is the shoulder's last angle.
 pub fn dynamics() -> Timing {
     let (mut world, motors) = build();
     timed(STEPS, || {
@@ -89,7 +89,7 @@ pub fn dynamics() -> Timing {
             }
             world.step();
         }
-        let (multibody, id) = world.multibody_joints.get(motors[0].0).unwrap();
+        let (multibody, id) = world.multibody_joints.get(motors[1].0).unwrap();
         multibody.link(id).unwrap().joint.coords()[JointAxis::AngX as usize]
     })
 }

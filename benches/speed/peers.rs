@@ -103,7 +103,7 @@ fn servoing() -> Timing {
 fn dynamics() -> Timing {
     steps("arm.toml", 5000, 1, |simulation| {
         let truth = simulation.truth();
-        truth.joints(truth.find(Kind::Robot, "arm").unwrap())[0]
+        truth.joints(truth.find(Kind::Robot, "arm").unwrap())[1]
     })
 }
 

@@ -6,6 +6,8 @@ use super::Inertial;
 use crate::geometry::{Pose, Shape, Twist, se3};
 
 /// A tree of rigid links. Joint positions are slices in the order of [`Robot::joints`].
+///
+/// Its methods panic on a link that it does not have, and on a slice with fewer entries than it has joints.
 #[derive(Clone, Debug)]
 pub struct Robot {
     pub(crate) name: String,
@@ -38,6 +40,7 @@ pub struct Joint {
 
 /// How a joint moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum JointKind {
     /// It turns, in radians.
     Revolute,

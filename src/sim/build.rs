@@ -85,6 +85,7 @@ impl<'a> Builder<'a> {
         bodies::spawn(&mut builder)?;
         builder.needs.dynamics = physics::spawn(&mut builder)?;
         roles::wire(&mut builder)?;
+        bodies::withhold_targets(&mut builder);
         limits::check_work(&builder)?;
         for index in (0..count).filter(|index| scenario.entities[*index].kind != Kind::Metric) {
             let metrics = builder.install_methods(index)?;

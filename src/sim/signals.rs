@@ -65,10 +65,9 @@ impl Signal {
         self.from_metric
     }
 
-    /// The time and value of each sample of one component.
+    /// The time and value of each sample of one component. A component beyond the width has none.
     pub fn samples(&self, component: usize) -> impl DoubleEndedIterator<Item = (f64, f64)> + ExactSizeIterator {
-        let stride = self.stride();
-        self.times.iter().enumerate().map(move |(index, time)| (*time, self.values[index * stride + component]))
+        self.column(component, 0)
     }
 
     /// The time and claimed standard deviation of each sample of one component, if it was published with them.
@@ -76,7 +75,16 @@ impl Signal {
         &self,
         component: usize,
     ) -> Option<impl DoubleEndedIterator<Item = (f64, f64)> + ExactSizeIterator> {
-        self.banded.then(|| self.samples(self.width + component))
+        self.banded.then(|| self.column(component, self.width))
+    }
+
+    fn column(
+        &self,
+        component: usize,
+        offset: usize,
+    ) -> impl DoubleEndedIterator<Item = (f64, f64)> + ExactSizeIterator {
+        let (stride, count) = (self.stride(), if component < self.width { self.times.len() } else { 0 });
+        (0..count).map(move |index| (self.times[index], self.values[index * stride + offset + component]))
     }
 
     fn stride(&self) -> usize {
@@ -229,6 +237,7 @@ mod tests {
         recorder.forget_after(8.0);
         let signal = &recorder.signals[0][0];
         assert_eq!(signal.samples(1).collect::<Vec<_>>(), [(7.0, -7.0), (8.0, -8.0)]);
+        assert_eq!(signal.samples(2).len(), 0);
         assert_eq!(signal.deviations(1).unwrap().collect::<Vec<_>>(), [(7.0, 2.0), (8.0, 2.0)]);
     }
 }

@@ -97,15 +97,18 @@ impl Simulation {
     ///
     /// It fails only if what that trial draws cannot be built. The world is then that of trial 0 of seed 0.
     pub fn restart(&mut self, seed: u64, trial: u64) -> Result<(), Error> {
+        let wanted = self.begin(Noise::new(seed, trial));
+        wanted.inspect_err(|_| _ = self.begin(Noise::new(0, 0)))
+    }
+
+    fn begin(&mut self, noise: Noise) -> Result<(), Error> {
         match &self.start {
             Start::Saved(checkpoint) => checkpoint.restore(&mut self.world),
             Start::Drawn(scenario, registry) => {
-                let mut build =
-                    |noise| Builder::build(&mut self.world, &draw(scenario, noise), registry, noise).map(drop);
-                build(Noise::new(seed, trial)).inspect_err(|_| _ = build(Noise::new(0, 0)))?;
+                _ = Builder::build(&mut self.world, &draw(scenario, noise), registry, noise)?
             }
         }
-        self.world.resource_mut::<TrialNoise>().0 = Noise::new(seed, trial);
+        self.world.resource_mut::<TrialNoise>().0 = noise;
         self.world.resource_mut::<Recorder>().forget_after(-1.0);
         Ok(())
     }

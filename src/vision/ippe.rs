@@ -24,7 +24,7 @@ impl Lens {
 
 /// Both candidates for `camera_from_tag`, mirror images in the line of sight, from normalised corners in the order of
 /// [`Tag::square`]. `None` if the corners are degenerate.
-pub fn square_poses(size: f64, corners: &[Vector2<f64>; 4]) -> Option<[Pose; 2]> {
+fn square_poses(size: f64, corners: &[Vector2<f64>; 4]) -> Option<[Pose; 2]> {
     let (centre, jacobian) = homography_at_centre(size, corners)?;
 
     // Turn the camera to look at the centre: the Jacobian there is a scaled 2x2 block of the rotation.

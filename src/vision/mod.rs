@@ -9,7 +9,6 @@ mod search;
 
 pub(crate) use distortion::Distortion;
 pub use features::{Features, Tag};
-pub(crate) use ippe::square_poses;
 pub use lens::Lens;
 pub(crate) use lens::PRESETS;
 pub(crate) use pose_fit::{Correspondence, PoseFit};

@@ -82,7 +82,7 @@ mod tests {
     use super::*;
     use crate::geometry::checks::{assert_jacobian, probe_twists};
     use crate::geometry::covariance::mahalanobis_squared;
-    use crate::vision::{Tag, square_poses};
+    use crate::vision::Tag;
 
     #[test]
     fn pose_jacobian_matches_finite_differences() {
@@ -102,7 +102,7 @@ mod tests {
         for _ in 0..2000 {
             let mut noise = || Pixel::from_fn(|_, _| 0.2 * rng.sample::<f64, _>(StandardNormal));
             let seen = Tag::square(0.064).map(|corner| (corner, lens.project(&(truth * corner)).unwrap() + noise()));
-            let candidates = square_poses(0.064, &seen.map(|(_, pixel)| lens.normalise(&pixel))).unwrap();
+            let candidates = lens.tag_poses(0.064, &seen.map(|(_, pixel)| pixel)).unwrap();
             let fit = PoseFit::best_of(&lens, &seen, candidates).unwrap().refined(&lens, &seen);
             let error = se3::minus(&truth, &fit.camera_from_object);
             nees += mahalanobis_squared(&error, &fit.covariance(0.2).unwrap()).unwrap() / (6.0 * 2000.0);

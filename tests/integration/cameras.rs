@@ -196,6 +196,8 @@ fn each_missing_point_is_counted_under_its_reason() {
 
 #[test]
 fn the_camera_command_projects_and_refuses_what_it_cannot_model() {
+    let picked = crate::program::servolab_in(&std::env::temp_dir(), &["camera", "d435", "--camera", "cam1"]);
+    assert!(String::from_utf8_lossy(&picked.stderr).contains("a preset is one camera, so it has no `cam1`"));
     let printed = json(&["camera", "d435", "--project=-0.1,0.2,1", "--project", "0,0,-1"]);
     assert_eq!((&printed["model"], &printed["width"]), (&"pinhole".into(), &640.into()));
     assert_eq!(printed["pixels"], serde_json::json!([[258.0, 362.5], null]));

@@ -78,3 +78,16 @@ fn a_world_that_is_drawn_again_keeps_nothing_of_the_trial_before() {
         assert_ne!(last(&[2]), last(&[3]));
     }
 }
+
+#[test]
+fn a_draw_that_cannot_be_built_leaves_the_first_trial() {
+    let scenario = "duration = 2
+        objects.cube = { tags = ['+z'], size = [{ uniform = [0.06, 0.5] }, 0.1, 0.1] }
+        cameras.eye.min_tag_px = 0
+        estimators.filter = {}";
+    let (mut fresh, mut used) = (simulation(scenario, &[]), simulation(scenario, &[]));
+    assert!((1..500).any(|trial| used.restart(0, trial).is_err()));
+    fresh.run();
+    used.run();
+    assert_eq!(used.scores(), fresh.scores());
+}

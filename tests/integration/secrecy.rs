@@ -24,8 +24,8 @@ impl<const EARLY: bool> Method for Peeker<EARLY> {
 impl<const EARLY: bool> Estimator for Peeker<EARLY> {
     fn step(&mut self, (): &(), inputs: &Inputs, _: &mut Signals) -> Option<Estimate> {
         let (_, reading) = inputs.readings().next()?;
-        let nominal = reading.poses.first()?.nominal * inputs.model.pose(self.0);
-        Some(Estimate::new(if EARLY { self.1 } else { nominal }))
+        assert!(reading.poses.first()?.nominal.is_none() && !inputs.model.is_placed(self.0));
+        Some(Estimate::new(if EARLY { self.1 } else { inputs.model.pose(self.0) }))
     }
 }
 
@@ -47,4 +47,15 @@ fn the_model_does_not_say_where_a_target_is() {
             assert_eq!(simulation.estimate(name).unwrap().pose, Pose::identity(), "{name}: {target}");
         }
     }
+}
+
+#[test]
+fn a_marker_that_is_also_a_target_still_registers_a_camera() {
+    let scenario = "duration = 3
+        objects.board.position = [0.6, 0.1, 0.2]
+        cameras.eye = { sensor = 'gaussian_pose', position_noise = 1e-4, rotation_noise = 1e-4 }
+        estimators.own = { method = 'registration', target = 'eye', markers = ['board'], metrics = ['position_error'] }";
+    let error = |settings| crate::program::study(scenario, "default", 2, settings).of("own", "position_error");
+    assert!(error(&[]) < 2e-4);
+    assert_eq!(error(&[("estimators.tracker.target", "board")]), error(&[]));
 }

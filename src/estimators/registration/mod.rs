@@ -11,7 +11,7 @@ use offsets::{Sample, identify};
 
 use crate::geometry::{Pose, average};
 use crate::scenario::{Error, Kind};
-use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Reading, Setup, Signals};
+use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Model, Reading, Setup, Signals};
 use crate::{choices, parameters};
 
 choices! {
@@ -99,11 +99,13 @@ impl Method for Registration {
 
 impl Registration {
     /// Notes each marker of a frame, with where the encoders put it when the frame was taken.
-    fn gather(&mut self, camera: usize, reading: &Reading) {
+    fn gather(&mut self, camera: usize, reading: &Reading, model: &Model) {
         self.pairs.clear();
         for (marker, object) in self.markers.iter().enumerate() {
             let Some(detection) = reading.poses.iter().find(|pose| pose.object == *object) else { continue };
-            let (base_from_nominal, camera_from_marker) = (detection.nominal, detection.sensor_from_object);
+            // A marker may be another method's target too.
+            let base_from_nominal = detection.nominal.unwrap_or_else(|| model.stated_pose(*object));
+            let camera_from_marker = detection.sensor_from_object;
             self.samples
                 .iter_mut()
                 .for_each(|samples| samples.push(Sample { camera, marker, base_from_nominal, camera_from_marker }));
@@ -142,7 +144,7 @@ impl Estimator for Registration {
         signals: &mut Signals,
     ) -> Option<Estimate> {
         for (camera, reading) in inputs.readings().filter(|_| !settings.frozen) {
-            self.gather(camera, reading);
+            self.gather(camera, reading, inputs.model);
             let Some(measured) = (camera == self.slot).then(|| self.combine(settings)).flatten() else { continue };
             signals.scalar("markers_seen", "", self.pairs.len() as f64);
             self.first_seen.get_or_insert(inputs.time);

@@ -30,7 +30,7 @@ impl JacobianError {
         self.twists.resize(joints.len(), Twist::zeros());
         truth
             .body(model.robot)
-            .for_each_screw(link, &truth.pose(model.object), |joint, screw| self.twists[joint] += screw);
+            .for_each_placed_screw(link, &truth.pose(model.object), |joint, screw| self.twists[joint] += screw);
 
         let (lens, camera_from_object) =
             (truth.lens(model.camera)?, truth.pose(model.camera).inv_mul(&truth.pose(model.object)));

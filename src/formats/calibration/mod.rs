@@ -13,7 +13,8 @@ use crate::vision::{Distortion, Lens, PRESETS};
 /// A preset by its name, or a file relative to `folder`. `camera` picks one of a file's several; otherwise the first.
 pub fn load(name: &str, folder: &Path, camera: Option<&str>) -> Result<Lens, FileError> {
     if let Some(lens) = Lens::preset(name) {
-        return Ok(lens);
+        let lacks = |camera| FileError::new(name, None, format!("a preset is one camera, so it has no `{camera}`"));
+        return camera.map_or(Ok(lens), |camera| Err(lacks(camera)));
     }
     let path = folder.join(name);
     if !path.exists() {

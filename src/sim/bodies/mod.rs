@@ -12,6 +12,7 @@ mod placement;
 mod proximity;
 mod robot;
 mod scene;
+mod secrecy;
 mod servo;
 mod solids;
 
@@ -25,6 +26,7 @@ pub(crate) use proximity::{Neighbours, Pair};
 pub(crate) use scene::Body;
 pub use scene::{BodyId, Frame, Truth};
 pub(super) use scene::{Contact, Scene, place};
+pub(super) use secrecy::withhold_targets;
 
 use self::assets::Form;
 use self::hulls::MeshContact;

@@ -25,15 +25,15 @@ pub(crate) struct Nominal {
     pub joints: Vec<f64>,
     pub encoder_noise: f64,
     pub dynamic: bool,
-    /// For a target whose place is withheld from methods: where the scenario starts it.
-    pub withheld: Option<Pose>,
+    /// For a target whose place is withheld from methods: its `parent` and `parent_from_root`.
+    pub withheld: Option<(Option<Frame>, Pose)>,
 }
 
 /// The robots, objects and cameras as methods believe them to be.
 ///
 /// A body that moves by itself stays where the scenario put it here, except a rover, which follows its odometry.
 ///
-/// A target is there to be found, so the model has its marks but not its place: it lies at the world's origin. The
+/// A target is there to be found, so the model has its marks but not its [place](Model::is_placed). The
 /// exceptions are a target that is held by an arm or by what a controller drives, and one with a body mounted on it.
 #[derive(Resource, Clone)]
 pub struct Model {
@@ -58,17 +58,15 @@ impl Model {
         Self { bodies: bodies.iter().map(nominal).collect() }
     }
 
-    /// Forgets where an object is, unless something is mounted on it.
-    pub(in crate::sim) fn withhold(&mut self, object: BodyId) {
-        if self.bodies().all(|body| self.parent(body).is_none_or(|parent| parent.body != object)) {
-            let (start, nominal) = (self.stated_pose(object), &mut self.bodies[object.0]);
-            (nominal.withheld, nominal.parent, nominal.parent_from_root) = (Some(start), None, Pose::identity());
-        }
+    /// Whether the model has the body's place. If not, [`Model::pose`] is the identity.
+    pub fn is_placed(&self, body: BodyId) -> bool {
+        self.bodies[body.0].withheld.is_none()
     }
 
-    /// [`Model::pose`], or for a withheld target where the scenario starts it. It is for the priors that scenarios ask for.
+    /// [`Model::pose`], even of a withheld target. The manual lists the built-in methods that use it.
     pub(crate) fn stated_pose(&self, body: BodyId) -> Pose {
-        self.bodies[body.0].withheld.unwrap_or_else(|| self.pose(body))
+        let Some((parent, parent_from_root)) = self.bodies[body.0].withheld else { return self.pose(body) };
+        parent.map_or(parent_from_root, |parent| self.pose(parent) * parent_from_root)
     }
 
     /// Every robot, object and sensor.

@@ -81,9 +81,7 @@ impl Mount {
         if [Placement::declare(), Surveyed::declare()].concat().iter().any(|parameter| parameter.key == key) {
             let (believed, real) = mount.poses(values);
             let nominal = &mut world.resource_mut::<Model>().into_inner().bodies[mount.body];
-            if nominal.withheld.is_none() {
-                nominal.parent_from_root = believed;
-            }
+            *nominal.withheld.as_mut().map_or(&mut nominal.parent_from_root, |(_, stated)| stated) = believed;
             world.resource_mut::<Scene>().bodies[mount.body].parent_from_root = real;
         }
     }

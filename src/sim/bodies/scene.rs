@@ -101,7 +101,7 @@ impl Body {
     }
 
     /// Visits the terms of the Jacobian of a frame that `link` carries: each joint, and the frame's twist at its unit speed.
-    pub fn for_each_screw(&self, link: usize, world_from_frame: &Pose, mut visit: impl FnMut(usize, Twist)) {
+    pub fn for_each_placed_screw(&self, link: usize, world_from_frame: &Pose, mut visit: impl FnMut(usize, Twist)) {
         for link in std::iter::successors(Some(link), |link| self.robot.links[*link].parent) {
             for (axis, pose) in self.robot.links[link].placed_axes(self.world_from_link[link], &self.present_positions)
             {
@@ -197,7 +197,9 @@ impl<'a> Truth<'a> {
         for here in std::iter::successors(Some(frame), |here| self.body(here.body).parent) {
             let body = self.body(here.body);
             if body.speeds.iter().any(|speed| *speed != 0.0) {
-                body.for_each_screw(here.link, &world_from_frame, |joint, screw| total += screw * body.speeds[joint]);
+                body.for_each_placed_screw(here.link, &world_from_frame, |joint, screw| {
+                    total += screw * body.speeds[joint]
+                });
             }
             if body.twist != Twist::zeros() {
                 total += se3::transform(&world_from_frame.inv_mul(&body.world_from_link[0]), &body.twist);

@@ -83,9 +83,9 @@ impl<'a> Inputs<'a> {
         self.wiring.inputs.iter().map(move |input| outputs.0[*input].estimate.as_ref())
     }
 
-    /// The [steps](super::Estimator::steps) of the input at this position.
+    /// The [steps](super::Estimator::steps) of the input at this position; none if there is no such input.
     pub fn filter_steps(&self, input: usize) -> &'a [FilterStep] {
-        &self.outputs.0[self.wiring.inputs[input]].steps
+        self.wiring.inputs.get(input).map_or(&[], |input| &self.outputs.0[*input].steps)
     }
 }
 

@@ -62,7 +62,8 @@ fn sense<M: Sensor>(
         if shutter.expose(&capture, clock.now, reading) {
             let Instance { settings, method } = instance.into_inner();
             method.sense(settings, &capture, reading, &mut signals);
-            reading.poses.iter_mut().for_each(|detection| detection.nominal = model.pose(detection.object));
+            let placed = reading.poses.iter_mut().filter(|detection| model.is_placed(detection.object));
+            placed.for_each(|detection| detection.nominal = Some(model.pose(detection.object)));
         }
         if !reading.idle {
             signals.scalar("seen", "", f64::from(!reading.is_empty()));

@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use super::Outputs;
 use crate::parameters;
 use crate::scenario::{Error, Kind, Parameters, Values};
-use crate::sim::bodies::{BODY_KINDS, Scene};
+use crate::sim::bodies::BODY_KINDS;
 use crate::sim::build::{Builder, Common};
 use crate::sim::clock::{Cadence, Clock};
 use crate::sim::sensors::Readings;
@@ -84,19 +84,6 @@ impl Builder<'_> {
         .map(BodyId)
     }
 
-    /// Takes the places of the objects that methods are to find out of the nominal model.
-    fn withhold_targets(&mut self) {
-        let (model, scene) = (self.world.resource::<Model>(), self.world.resource::<Scene>());
-        let arms = self.of_kind(Kind::Robot).filter(|robot| scene.bodies[*robot].wheels.is_none()).map(BodyId);
-        let driven = self.of_kind(Kind::Controller).filter_map(|controller| self.wiring(controller).body);
-        let holders: Vec<_> = arms.chain(driven).collect();
-        let is_held =
-            |body: BodyId| !scene.bodies[body.0].free && holders.iter().any(|by| model.mount(body, *by).is_some());
-        let targets = (0..self.entities.len()).filter_map(|index| self.wiring(index).target);
-        let sought: Vec<_> = targets.filter(|body| model.kind(*body) == Kind::Object && !is_held(*body)).collect();
-        sought.into_iter().for_each(|target| self.world.resource_mut::<Model>().withhold(target));
-    }
-
     fn connect(&self, index: usize, wiring: &mut Wiring) {
         let entity = self.declared(index);
         let links = Links::read(&entity.values);
@@ -151,7 +138,6 @@ pub fn wire(builder: &mut Builder) -> Result<(), Error> {
         }
         builder.attach(index, wiring, Wiring::retune);
     }
-    builder.withhold_targets();
     builder.insert_state(readings);
     builder.insert_state(outputs);
     Ok(())

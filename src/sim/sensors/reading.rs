@@ -51,8 +51,9 @@ pub struct PoseDetection {
     pub sensor_from_object: Pose,
     /// The covariance of a perturbation on the right of that pose.
     pub covariance: Matrix6<f64>,
-    /// Where the nominal model and the encoders put the object in the world when the frame was taken.
-    pub nominal: Pose,
+    /// Where the nominal model and the encoders put the object in the world when the frame was taken, if the model
+    /// [has its place](crate::sim::Model::is_placed).
+    pub nominal: Option<Pose>,
 }
 
 /// One of an object's points in an image.
@@ -116,7 +117,7 @@ impl Reading {
 
     /// Adds a pose.
     pub fn add_pose(&mut self, object: BodyId, sensor_from_object: Pose, covariance: Matrix6<f64>) {
-        self.poses.push(PoseDetection { object, sensor_from_object, covariance, nominal: Pose::identity() });
+        self.poses.push(PoseDetection { object, sensor_from_object, covariance, nominal: None });
     }
 
     /// Adds an image point.
