@@ -135,14 +135,17 @@ fn external(mut command: Command) -> Result<Timing, String> {
 }
 
 impl Race {
-    /// The least seconds of each side.
+    /// The seconds of each side, in the round with the median ratio. A machine's speed drifts, and a round is short.
     fn run(&self) -> Result<[f64; 2], String> {
-        (0..ROUNDS).try_fold([f64::INFINITY; 2], |least, _| {
+        let round = |_| {
             let (ours, theirs) = ((self.ours)(), (self.theirs)()?);
             let is_alike = (ours.result / theirs.result - 1.0).abs() <= self.tolerance;
             assert!(is_alike, "{}: servolab found {}, and {} {}", self.work, ours.result, self.peer, theirs.result);
-            Ok([least[0].min(ours.seconds), least[1].min(theirs.seconds)])
-        })
+            Ok([ours.seconds, theirs.seconds])
+        };
+        let mut rounds: Vec<_> = (0..ROUNDS).map(round).collect::<Result<_, String>>()?;
+        rounds.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+        Ok(rounds[ROUNDS / 2])
     }
 }
 

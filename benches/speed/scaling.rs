@@ -73,7 +73,10 @@ const GROWTHS: [Growth; 6] = [
 pub fn report() {
     println!("| Scenario | From, to | A trial | Ten times as much | Ratio |\n|---|---|---|---|---|");
     for Growth { what, scenario, variant, usual, tenfold } in GROWTHS {
-        let [usual, tenfold] = [usual, tenfold].map(|set| fastest(|| trials(scenario, variant, set, 4, |_| 0.0)));
+        let time = |set, count| trials(scenario, variant, set, count, |_| 0.0);
+        // Enough trials that building the first world does not count.
+        let count = (0.1 / time(usual, 10).seconds).ceil() as u64;
+        let [usual, tenfold] = [usual, tenfold].map(|set| fastest(|| time(set, count)));
         println!("| `{scenario}` | {what} | {} | {} | {:.1} |", pretty(usual), pretty(tenfold), tenfold / usual);
     }
 }

@@ -6,8 +6,7 @@ use std::time::Instant;
 use servolab::experiment::Results;
 use servolab::{Registry, Simulation, Study};
 
-/// Whatever else the machine does only ever adds time, so the fastest of this many rounds counts.
-pub const ROUNDS: usize = 5;
+pub const ROUNDS: usize = 7;
 
 pub type Settings<'a> = &'a [(&'a str, &'a str)];
 
@@ -24,6 +23,7 @@ pub fn timed(units: u64, work: impl FnOnce() -> f64) -> Timing {
     Timing { seconds: began.elapsed().as_secs_f64() / units as f64, result }
 }
 
+/// Whatever else the machine does only ever adds time.
 pub fn fastest(mut round: impl FnMut() -> Timing) -> f64 {
     (0..ROUNDS).map(|_| round().seconds).fold(f64::INFINITY, f64::min)
 }
@@ -60,5 +60,7 @@ pub fn whole_program() {
     let real_time = simulation("dual_view_steady").duration() / trial;
     println!("| Command | Measured | Target |\n|---|---|---|");
     println!("| `run dual_view_steady --trials 20 --jobs 1` | {real_time:.0} times real time | 1000 |");
+    let study = |jobs| seconds(1, &["run", "dual_view_matched", "--trials", "40", "--jobs", jobs]);
+    println!("| `run dual_view_matched --jobs 2` | {:.2} times as fast as `--jobs 1` | |", study("1") / study("2"));
     println!("| `list` | {} | 50 ms |", pretty(seconds(1, &["list"])));
 }
