@@ -102,18 +102,16 @@ impl<'a> Replay<'a> {
 
     /// The scenario, as TOML.
     pub fn scenario(&self) -> String {
-        let reference = &self.truth.unwrap_or(self.streams[0].opened).log.track;
-        let first = reference.nearest(self.start).translation.vector;
+        let reference = self.truth.unwrap_or(self.streams[0].opened);
+        let first = reference.log.track.nearest(self.start).translation.vector;
         let origin = if first.norm() > FAR { first } else { Vector3::zeros() };
         let errors =
             ["position_error", "rotation_error", "velocity_error", "nees"].into_iter().filter(|_| self.truth.is_some());
         let metrics: Vec<_> = errors.chain(["position_innovation", "rotation_innovation"]).collect();
 
-        let mut target = table([("shape", if self.truth.is_some() { "box" } else { "none" }.into())]);
-        if let Some(truth) = self.truth {
-            target.insert("motion".into(), "recording".into());
-            target.extend(source(truth, self.start, &origin));
-        }
+        // With no truth the target follows the first stream, so that the window has a path to show.
+        let mut target = table([("shape", "box".into()), ("motion", "recording".into())]);
+        target.extend(source(reference, self.start, &origin));
         let roughness: Vec<_> = self.streams.iter().map(|stream| Roughness::of(&stream.opened.log.track)).collect();
         let (mut cameras, mut estimators) = (Table::new(), Table::new());
         for (stream, roughness) in self.streams.iter().zip(&roughness) {
@@ -131,9 +129,10 @@ impl<'a> Replay<'a> {
             ]);
             estimators.insert("fusion".into(), fusion.into());
         }
+        let caveat = if self.truth.is_some() { "" } else { ", with no truth: the target follows the first log" };
         let scenario = table([
             ("format", 1.into()),
-            ("title", format!("Replay of {}", names.join(", ")).into()),
+            ("title", format!("Replay of {}{caveat}", names.join(", ")).into()),
             ("duration", self.duration.into()),
             ("warm_up", (self.duration / 10.0).min(1.0).into()),
             ("rate_hz", self.rate_hz.into()),

@@ -53,10 +53,10 @@ fn comparisons(results: &Results, rows: &[Row]) -> String {
         let against = if c.a.variant == c.b.variant {
             (Some(&c.b.subject) == lowest).then(|| c.b.subject.clone())?
         } else {
-            format!("in {}", c.b.variant)
+            format!("itself in {}", c.b.variant)
         };
         let [difference, interval] = c.cells();
-        Some(vec![format!("{} less {against}", c.a.subject), difference, interval, c.verdict().into()])
+        Some(vec![format!("{} minus {against}", c.a.subject), difference, interval, c.verdict().into()])
     };
     let heading = vec![format!("paired {}", first.metric), "difference".into(), "95 % interval".into()];
     let lines = own().filter(|c| (&c.kind, &c.metric) == (&first.kind, &first.metric)).filter_map(line);

@@ -40,6 +40,8 @@ fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
 /// A line, which may be a comment, as the headings of columns. A unit in brackets stays with the name before it.
 pub fn headings(line: &str, separator: char) -> Vec<String> {
     let mut names = Vec::<String>::new();
+    // Web pages and word processors leave no-break spaces, which would hide or shift the names.
+    let line = line.replace(|c: char| c.is_whitespace() && !c.is_ascii(), " ");
     for cell in split(line.trim_start_matches(['#', '%', '/', ' ']), separator) {
         match names.last_mut().filter(|_| separator == ' ' && cell.starts_with(['[', '('])) {
             Some(name) => *name += cell,

@@ -101,7 +101,12 @@ fn bad_logs_and_flags_are_bad_input() {
 #[test]
 fn a_replay_with_no_truth_reports_no_error() {
     let folder = TempDir::new().unwrap();
-    let results = json(&["replay", &log(&folder, "tag", 30, |t| (!(4.0..6.0).contains(&t)).then(|| hand(t)))]);
+    let tag = log(&folder, "tag", 30, |t| (!(4.0..6.0).contains(&t)).then(|| hand(t)));
+    let saved = folder.path().join("saved.toml").display().to_string();
+    let results = json(&["replay", &tag, "--save", &saved]);
+    let mut shown = crate::program::simulation(&saved, &[]);
+    let target = crate::program::pose_at(&mut shown, 3.0, servolab::scenario::Kind::Object, "target");
+    assert_near((target.translation.vector - hand(3.0).translation.vector).norm(), 0.0, 1e-3);
     assert_near(mean(&results, "tag", "availability").unwrap(), 0.8, 0.01);
     assert!(mean(&results, "tag", "position_innovation").is_some());
     assert_eq!(mean(&results, "tag", "position_error"), None);
