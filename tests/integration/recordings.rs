@@ -106,7 +106,7 @@ fn a_replay_with_no_truth_reports_no_error() {
     let results = json(&["replay", &tag, "--save", &saved]);
     let mut shown = crate::program::simulation(&saved, &[]);
     let target = crate::program::pose_at(&mut shown, 3.0, servolab::scenario::Kind::Object, "target");
-    assert_near((target.translation.vector - hand(3.0).translation.vector).norm(), 0.0, 1e-3);
+    assert_near((target.translation.vector - hand(shown.time()).translation.vector).norm(), 0.0, 1e-3);
     assert_near(mean(&results, "tag", "availability").unwrap(), 0.8, 0.01);
     assert!(mean(&results, "tag", "position_innovation").is_some());
     assert_eq!(mean(&results, "tag", "position_error"), None);
