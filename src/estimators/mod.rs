@@ -5,7 +5,23 @@ mod haptic;
 mod history;
 mod lie_ekf;
 pub mod registration;
+mod self_calibrating;
 
 pub use feature_ekf::FeatureEkf;
 pub use haptic::HapticFilter;
 pub use lie_ekf::{ConstantVelocity, LieEkf, SwitchingEkf};
+pub use self_calibrating::SelfCalibrating;
+
+use crate::scenario::Error;
+use crate::sim::{BodyId, Setup};
+
+/// The target of a filter that works on image points, which needs four of them to start.
+fn marked_target(setup: &Setup) -> Result<BodyId, Error> {
+    let target = setup.target()?;
+    let count = setup.model().features(target).points.len();
+    if count < 4 {
+        let help = "give it `points`, `corners` or `tags`: the filter needs four points in one view to start";
+        return Err(setup.error("target", format!("`{}` has {count} points", setup.model().name(target))).help(help));
+    }
+    Ok(target)
+}

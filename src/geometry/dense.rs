@@ -100,6 +100,11 @@ impl<const N: usize> Factor<N> {
         self.weights.into_iter().fold(0.0, f64::max).recip()
     }
 
+    /// The logarithm of the determinant of `A`, which must not overflow.
+    pub fn ln_determinant(&self) -> f64 {
+        -self.weights.iter().product::<f64>().ln()
+    }
+
     /// `b L'^-1`, by columns.
     #[inline(always)]
     fn forward<const R: usize>(&self, b: &SMatrix<f64, R, N>) -> [[f64; R]; N] {
@@ -202,5 +207,6 @@ mod tests {
             assert!(Factor::new(&nalgebra::matrix![1.0, corner; corner, 1.0]).is_none());
         }
         assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.5]).unwrap().least_pivot(), 0.5);
+        assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.25]).unwrap().ln_determinant(), 0.0);
     }
 }

@@ -133,7 +133,7 @@ impl Link {
     }
 
     #[inline]
-    fn parent_from_link(&self, positions: &[f64]) -> Pose {
+    pub fn parent_from_link(&self, positions: &[f64]) -> Pose {
         self.axes.iter().fold(self.parent_from_joint, |pose, axis| match axis.kind {
             JointKind::Revolute => pose * axis.motion(positions).rotation,
             JointKind::Prismatic => pose * axis.motion(positions).translation,

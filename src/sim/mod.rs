@@ -23,13 +23,13 @@ mod simulation;
 
 #[cfg(feature = "gui")]
 pub(crate) use bodies::Body;
-pub use bodies::{BodyId, Commands, Frame, Model, Truth};
-pub(crate) use bodies::{Neighbours, Pair};
+pub use bodies::{BodyId, Commands, Frame, Model, Tolerances, Truth};
+pub(crate) use bodies::{KinematicError, Neighbours, Pair};
 pub use checkpoint::Checkpoint;
 pub use noise::Noise;
 pub use registry::Registry;
 pub use roles::{
-    Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs, Method, Metric,
+    Calibration, Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs, Method, Metric,
     Observation, Sensor, Setup, Uncertainty,
 };
 pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};

@@ -50,6 +50,11 @@ impl Lens {
         Self { distortion, least_cosine: distortion.widest_angle().cos(), ..self }
     }
 
+    /// The lens with its focal length longer by this share, and its principal point moved.
+    pub(crate) fn adjusted(&self, focal: f64, centre: &Pixel) -> Self {
+        Self { focal: self.focal * (1.0 + focal), centre: self.centre + centre, ..self.clone() }
+    }
+
     pub(crate) fn distortion(&self) -> &Distortion {
         &self.distortion
     }

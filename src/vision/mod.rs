@@ -4,6 +4,7 @@ mod distortion;
 mod features;
 mod ippe;
 mod lens;
+mod mirror;
 mod pose_fit;
 mod search;
 
@@ -11,6 +12,7 @@ pub(crate) use distortion::Distortion;
 pub use features::{Features, Tag};
 pub use lens::Lens;
 pub(crate) use lens::PRESETS;
+pub(crate) use mirror::mirror_pose;
 pub(crate) use pose_fit::{Correspondence, PoseFit};
 pub(crate) use search::search_poses;
 

@@ -95,14 +95,8 @@ impl Method for FeatureEkf {
     type Settings = Settings;
 
     fn new(_: &Settings, setup: &Setup) -> Result<Self, Error> {
-        let target = setup.target()?;
+        let target = super::marked_target(setup)?;
         let count = setup.model().features(target).points.len();
-        if count < 4 {
-            let help = "give it `points`, `corners` or `tags`: the filter needs four points in one view to start";
-            return Err(setup
-                .error("target", format!("`{}` has {count} points", setup.model().name(target)))
-                .help(help));
-        }
         let reader = Reader {
             target,
             cameras: setup.sensors().into(),

@@ -26,7 +26,7 @@ metric!(
     "The RMS position error below which no unbiased estimator of the same readings can go."
 );
 
-/// The Fisher information of this step's readings about the target's pose.
+/// The Fisher information of this step's readings about the target's pose, with their true noise.
 fn information(seen: &Observation, target: BodyId) -> Matrix6<f64> {
     let mut total = Matrix6::zeros();
     for (sensor, reading) in seen.readings() {
@@ -39,11 +39,11 @@ fn information(seen: &Observation, target: BodyId) -> Matrix6<f64> {
                 .iter()
                 .filter(|pose| pose.object == target)
                 .filter_map(|pose| pose.covariance.try_inverse())
-                .sum::<Matrix6<f64>>();
+                .sum::<Matrix6<f64>>() * reading.noise_factor.powi(2);
         }
         for (detection, lens) in points.zip(seen.truth.lens(sensor).into_iter().cycle()) {
             let Some(point) = seen.truth.features(target).points.get(detection.point) else { continue };
-            let jacobian = lens.pose_jacobian(&sensor_from_target, point) / detection.deviation;
+            let jacobian = lens.pose_jacobian(&sensor_from_target, point) / (detection.deviation / reading.noise_factor);
             total += jacobian.transpose() * jacobian;
         }
     }

@@ -88,38 +88,53 @@ rms_metric!(
     }
 );
 
-metric!(
-    Nees(Mean),
-    "nees",
-    "The mean normalised estimation error squared per degree of freedom: 1 if the covariance is honest."
-);
+macro_rules! nees_metric {
+    ($name:ident, $key:literal, $with_twist:literal, $help:literal) => {
+        metric!($name(Mean), $key, $help);
 
-impl Metric for Nees {
-    const UNIT: &str = "";
-    const SUBJECTS: &[Kind] = &[Kind::Estimator];
+        impl Metric for $name {
+            const UNIT: &'static str = "";
+            const SUBJECTS: &'static [Kind] = &[Kind::Estimator];
+            const NO_VALUE: &'static str = "it states no covariance, or one that is not positive; look at its `metrics`";
 
-    fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
-        let (Some(estimate), Some(target)) = (seen.estimate, seen.target) else { return };
-        if !seen.warm && !signals.wanted() {
-            return;
+            fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
+                observe_nees(&mut self.0, $key, $with_twist, seen, signals);
+            }
+
+            fn value(&self) -> Option<f64> {
+                self.0.value()
+            }
         }
-        let error = estimate.error(&seen.truth.pose(target), &seen.truth.twist(target));
-        let (degrees, squared) = match &estimate.uncertainty {
-            Uncertainty::Unknown => return,
-            Uncertainty::Pose(covariance) => (6, mahalanobis_squared(&error.fixed_rows::<6>(0).into(), covariance)),
-            Uncertainty::PoseAndTwist(covariance) => (12, mahalanobis_squared(&error, covariance)),
-        };
-        let squared = squared.unwrap_or(f64::NAN);
-        signals.chi_square("nees", degrees, squared);
-        if seen.warm {
-            self.0.add(squared / f64::from(degrees));
-        }
+    };
+}
+
+fn observe_nees(mean: &mut Mean, name: &str, with_twist: bool, seen: &Observation, signals: &mut Signals) {
+    let (Some(estimate), Some(target)) = (seen.estimate, seen.target) else { return };
+    if !seen.warm && !signals.wanted() {
+        return;
     }
-
-    fn value(&self) -> Option<f64> {
-        self.0.value()
+    let error = estimate.error(&seen.truth.pose(target), &seen.truth.twist(target));
+    let (degrees, squared) = match &estimate.uncertainty {
+        Uncertainty::PoseAndTwist(covariance) if with_twist => (12, mahalanobis_squared(&error, covariance)),
+        _ => {
+            let Some(covariance) = estimate.pose_covariance() else { return };
+            (6, mahalanobis_squared(&error.fixed_rows::<6>(0).into(), &covariance))
+        }
+    };
+    let squared = squared.unwrap_or(f64::NAN);
+    signals.chi_square(name, degrees, squared);
+    if seen.warm {
+        mean.add(squared / f64::from(degrees));
     }
 }
+
+nees_metric!(
+    Nees,
+    "nees",
+    true,
+    "The mean normalised estimation error squared per degree of freedom: 1 if the covariance is honest."
+);
+nees_metric!(PoseNees, "pose_nees", false, "The same as `nees` for the pose alone, without the velocity.");
 
 parameters! {
     /// The keys of `time_lost`.

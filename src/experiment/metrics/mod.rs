@@ -2,6 +2,7 @@
 
 mod bodies;
 mod bound;
+mod calibration;
 mod control;
 mod effort;
 mod estimation;
@@ -16,9 +17,10 @@ mod sight;
 
 pub use bodies::{Collisions, MeanForce, OdometryError, PeakForce};
 pub use bound::PositionBound;
+pub use calibration::{CalibrationCentreError, CalibrationClockError, CalibrationFocalError, CalibrationNees, CalibrationPositionError, CalibrationRotationError};
 pub use control::{FinalPositionError, FinalRotationError, PeakPositionError, TrackingError};
 pub use effort::{Iterations, JointTravel};
-pub use estimation::{Nees, PositionError, RotationError, TimeLost, VelocityError};
+pub use estimation::{Nees, PoseNees, PositionError, RotationError, TimeLost, VelocityError};
 pub use grasp::{GripLost, GripOffset, Success};
 pub use image::{ReprojectionError, ReprojectionWithin};
 pub use innovation::{PositionInnovation, RotationInnovation};

@@ -1,10 +1,11 @@
 //! What a robot knows of itself: its encoders, and the odometry from its wheels.
 
 use bevy_ecs::prelude::*;
+use nalgebra::Vector3;
 
 use super::{Drive, Model, Scene};
 use crate::geometry::se3;
-use crate::sim::clock::Clock;
+use crate::sim::clock::{Clock, seconds};
 use crate::sim::noise::TrialNoise;
 
 /// A rover's dead reckoning.
@@ -37,8 +38,15 @@ pub fn dead_reckon(
         last.copy_from_slice(&body.positions);
         let scale = noise.0.at(body.noise).named("odometry").normals::<2>() * drive.servo.wheel_scale_error;
         let counted = se3::twist(se3::angular(&rolled) * (1.0 + scale.x), se3::linear(&rolled) * (1.0 + scale.y));
-        let odometry = &mut model.bodies[drive.body].parent_from_root;
-        *odometry = se3::plus(odometry, &counted);
+        let nominal = &mut model.bodies[drive.body];
+        nominal.parent_from_root = se3::plus(&nominal.parent_from_root, &counted);
+        let Some(odometry) = &mut nominal.odometry else { continue };
+        odometry.twist = counted / seconds(clock.step);
+        let none = Vector3::zeros();
+        let parts = [se3::twist(se3::angular(&counted), none), se3::twist(none, se3::linear(&counted))];
+        for (drift, part) in odometry.drifts.iter_mut().zip(parts) {
+            *drift += se3::transform(&nominal.parent_from_root, &part) * drive.servo.wheel_scale_error;
+        }
     }
 }
 
@@ -55,6 +63,7 @@ pub fn read_encoders(
         for (index, (reading, joint)) in nominal.joints.iter_mut().zip(body.robot.joints()).enumerate() {
             *reading = body.present_positions[index] + drive.encoder_bias(index, joint);
         }
+        nominal.speeds.copy_from_slice(&body.speeds);
         if nominal.encoder_noise > 0.0 {
             let noise = noise.0.at(body.noise).named("encoders").at(clock.now as u64);
             nominal

@@ -15,6 +15,7 @@ mod scene;
 mod secrecy;
 mod servo;
 mod solids;
+mod tolerances;
 
 pub(super) use assets::Assets;
 pub use commands::Commands;
@@ -27,6 +28,9 @@ pub(crate) use scene::Body;
 pub use scene::{BodyId, Frame, Truth};
 pub(super) use scene::{Contact, Scene, place};
 pub(super) use secrecy::withhold_targets;
+pub(crate) use tolerances::KinematicError;
+pub(super) use tolerances::ToleranceKeys;
+pub use tolerances::Tolerances;
 
 use self::assets::Form;
 use self::hulls::MeshContact;
@@ -70,19 +74,26 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
             Kind::Robot => robot::build(builder, index)?,
             Kind::Object => object::build(builder, index)?,
             _ => {
-                sensors::attach_shutter(builder, index);
+                let (tolerances, errors) = tolerances::draw(builder, index);
+                sensors::attach_shutter(builder, index, errors.clock);
                 let lenses = (entity.kind == Kind::Camera).then(|| sensors::read_lenses(&entity.values)).transpose()?;
-                let (lens, believed) = lenses.map(|[lens, believed]| (lens, believed)).unzip();
-                calibrations.push((index, believed));
-                Body { lens, ..Body::new(entity, Form::new(Robot::rigid(&entity.name, Vec::new()), MeshContact::Hull)) }
+                let (lens, believed) =
+                    lenses.map(|[lens, believed]| (lens.adjusted(errors.focal, &errors.centre), believed)).unzip();
+                calibrations.push((index, believed, tolerances));
+                let form = Form::new(Robot::rigid(&entity.name, Vec::new()), MeshContact::Hull);
+                Body { lens, drawn_mount_error: errors.mount, ..Body::new(entity, form) }
             }
         };
         body.enabled = Common::read(&entity.values).enabled;
         bodies.push(body);
     }
     let mut model = Model::of(&bodies);
-    calibrations.into_iter().for_each(|(index, lens)| model.bodies[index].lens = lens);
-    builder.of_kind(Kind::Robot).for_each(|index| robot::add_link_errors(builder, index, &mut bodies[index]));
+    for (index, lens, tolerances) in calibrations {
+        (model.bodies[index].lens, model.bodies[index].tolerances) = (lens, tolerances);
+    }
+    for index in builder.of_kind(Kind::Robot) {
+        model.bodies[index].link_tolerance = robot::add_link_errors(builder, index, &mut bodies[index]);
+    }
     let scene = placement::mount(builder, bodies, &mut model)?;
     drive::attach(builder, &scene, &mut model)?;
     for (index, body) in scene.bodies.iter().enumerate().filter(|(_, body)| body.wheels.is_some()) {

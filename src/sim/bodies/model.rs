@@ -5,11 +5,20 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use nalgebra::Matrix6;
 
-use super::{Body, BodyId, Frame};
-use crate::geometry::Pose;
+use super::{Body, BodyId, Frame, Tolerances};
+use crate::geometry::{Pose, Twist, se3};
 use crate::kinematics::Robot;
 use crate::scenario::{Kind, suggestion};
 use crate::vision::{Features, Lens};
+
+/// What a rover's wheels say of it, besides its pose.
+#[derive(Clone, Default)]
+pub(crate) struct Odometry {
+    /// Its velocity in the last step, in its own axes.
+    pub twist: Twist,
+    /// How far one standard deviation of the scale error in turning, and in rolling, has moved it, in its parent's axes.
+    pub drifts: [Twist; 2],
+}
 
 #[derive(Clone)]
 pub(crate) struct Nominal {
@@ -18,12 +27,18 @@ pub(crate) struct Nominal {
     pub robot: Arc<Robot>,
     pub features: Arc<Features>,
     pub lens: Option<Lens>,
+    pub tolerances: Tolerances,
     pub parent: Option<Frame>,
     /// As declared, or by dead reckoning for a rover.
     pub parent_from_root: Pose,
     /// The latest encoder readings.
     pub joints: Vec<f64>,
+    /// The speeds that the joints' drives report.
+    pub speeds: Vec<f64>,
     pub encoder_noise: f64,
+    /// The standard deviations of each joint's rotation and position.
+    pub link_tolerance: Twist,
+    pub odometry: Option<Odometry>,
     pub dynamic: bool,
     /// For a target whose place is withheld from methods: its `parent` and `parent_from_root`.
     pub withheld: Option<(Option<Frame>, Pose)>,
@@ -48,10 +63,14 @@ impl Model {
             robot: body.robot.clone(),
             features: body.features.clone(),
             lens: None,
+            tolerances: Tolerances::default(),
             parent: None,
             parent_from_root: Pose::identity(),
             joints: body.positions.clone(),
+            speeds: body.speeds.clone(),
             encoder_noise: 0.0,
+            link_tolerance: Twist::zeros(),
+            odometry: body.wheels.as_ref().map(|_| Odometry::default()),
             dynamic: false,
             withheld: None,
         };
@@ -67,6 +86,11 @@ impl Model {
     pub(crate) fn stated_pose(&self, body: BodyId) -> Pose {
         let Some((parent, parent_from_root)) = self.bodies[body.0].withheld else { return self.pose(body) };
         parent.map_or(parent_from_root, |parent| self.pose(parent) * parent_from_root)
+    }
+
+    /// Where a camera is said to be on what carries it.
+    pub(crate) fn stated_mount(&self, camera: BodyId) -> Pose {
+        self.bodies[camera.0].parent_from_root
     }
 
     /// Every robot, object and sensor.
@@ -138,24 +162,30 @@ impl Model {
         Some((here.link, here_from_frame))
     }
 
-    /// [`Model::pose`], and the covariance that the encoders' noise gives a perturbation on its right.
+    /// The frame's pose, its velocity in its own axes, and the covariance that the encoders' noise gives a perturbation on
+    /// its right. Odometry is counted at each step, and is carried on for the time `since_step`.
     #[inline]
-    pub(crate) fn uncertain_pose(&self, frame: Frame) -> (Pose, Matrix6<f64>) {
-        let (mut pose, mut covariance) = (Pose::identity(), Matrix6::zeros());
+    pub(crate) fn moving_pose(&self, frame: Frame, since_step: f64) -> (Pose, Twist, Matrix6<f64>) {
+        let (mut pose, mut twist, mut covariance) = (Pose::identity(), Twist::zeros(), Matrix6::zeros());
         if self.parent(frame.body).is_none() && frame.link == 0 {
-            return (self.bodies[frame.body.0].parent_from_root, covariance);
+            return (self.bodies[frame.body.0].parent_from_root, twist, covariance);
         }
         for (link, body) in self.chain(frame) {
-            let root_from_frame = body.robot.for_each_screw(link, &pose, &body.joints, |_, screw| {
+            let mut root_from_frame = body.robot.for_each_screw(link, &pose, &body.joints, |joint, screw| {
+                twist += screw * body.speeds[joint];
                 covariance.ger(body.encoder_noise.powi(2), &screw, &screw, 1.0);
             });
+            if let Some(odometry) = &body.odometry {
+                twist += se3::transform(&root_from_frame.inverse(), &odometry.twist);
+                root_from_frame = se3::exp(&(odometry.twist * since_step)) * root_from_frame;
+            }
             pose = body.parent_from_root * root_from_frame;
         }
-        (pose, covariance)
+        (pose, twist, covariance)
     }
 
     /// The frame's link and body, then those of each mount down to the world.
-    fn chain(&self, frame: Frame) -> impl Iterator<Item = (usize, &Nominal)> {
+    pub(super) fn chain(&self, frame: Frame) -> impl Iterator<Item = (usize, &Nominal)> {
         let frames = std::iter::successors(Some(frame), |frame| self.bodies[frame.body.0].parent);
         frames.map(|frame| (frame.link, &self.bodies[frame.body.0]))
     }

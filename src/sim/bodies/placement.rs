@@ -49,6 +49,7 @@ struct Mount {
     look_at: Option<[f64; 3]>,
     /// For a free body, which is let go of at the start: where what it was on then was.
     released_from: Pose,
+    drawn_error: Pose,
 }
 
 impl Mount {
@@ -71,7 +72,8 @@ impl Mount {
             believed,
             self.released_from
                 * believed
-                * se3::from_xyz_rpy(surveyed.mount_error, surveyed.mount_error_deg.map(f64::to_radians)),
+                * se3::from_xyz_rpy(surveyed.mount_error, surveyed.mount_error_deg.map(f64::to_radians))
+                * self.drawn_error,
         )
     }
 
@@ -113,7 +115,7 @@ pub fn mount(builder: &mut Builder, mut bodies: Vec<Body>, model: &mut Model) ->
         Scene { bodies, order: Vec::new(), stepped_at: 0, floor: builder.scenario.general.floor, contacts: Vec::new() };
     for (_, _, index) in ranked {
         let (body, values) = (&scene.bodies[index], &builder.declared(index).values);
-        let mut mount = Mount { body: index, ..Mount::default() };
+        let mut mount = Mount { body: index, drawn_error: body.drawn_mount_error, ..Mount::default() };
         if body.kind == Kind::Object && values.value("position").is_none() {
             mount.position[2] = resting_height(&scene, body);
         } else if body.kind == Kind::Camera && body.parent.is_none() {

@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 
 use super::{Body, Form, MeshContact};
 use crate::formats::robot::{RobotOptions, argument, bundled_names, load};
-use crate::geometry::se3;
+use crate::geometry::{Twist, se3};
 use crate::parameters;
 use crate::scenario::{Error, Parameters};
 use crate::sim::build::Builder;
@@ -80,15 +80,16 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     Ok(body)
 }
 
-/// Makes the true robot differ from the one in its file.
-pub fn add_link_errors(builder: &mut Builder, index: usize, body: &mut Body) {
+/// Makes the true robot differ from the one in its file. Returns the standard deviations of each joint's error.
+pub fn add_link_errors(builder: &mut Builder, index: usize, body: &mut Body) -> Twist {
     let Description { link_error, link_error_deg, .. } = Description::read(&builder.declared(index).values);
     if link_error == 0.0 && link_error_deg == 0.0 {
-        return;
+        return Twist::zeros();
     }
     let noise = builder.draw(index, "link errors");
     let deviations = se3::twist(Vector3::repeat(link_error_deg.to_radians()), Vector3::repeat(link_error));
     for link in Arc::make_mut(&mut body.robot).links.iter_mut().filter(|link| !link.axes.is_empty()) {
         link.parent_from_joint *= se3::exp(&noise.named(&link.name).normals::<6>().component_mul(&deviations));
     }
+    deviations
 }

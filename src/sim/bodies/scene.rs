@@ -57,6 +57,8 @@ pub struct Body {
     pub load: Wrench,
     pub features: Arc<Features>,
     pub lens: Option<Lens>,
+    /// What its tolerances add to `mount_error` in this trial.
+    pub drawn_mount_error: Pose,
     /// What it is mounted on; `None` for the world.
     pub parent: Option<Frame>,
     /// At the latest step.
@@ -89,6 +91,7 @@ impl Body {
             load: Wrench::default(),
             features: Arc::default(),
             lens: None,
+            drawn_mount_error: Pose::identity(),
             parent: None,
             parent_from_root: Pose::identity(),
             twist: Twist::zeros(),

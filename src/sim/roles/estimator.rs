@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::inputs::Boards;
-use super::{Estimate, FilterStep, Inputs, Instance, Method, Wiring, spawn};
+use super::{Calibration, Estimate, FilterStep, Inputs, Instance, Method, Wiring, spawn};
 use crate::scenario::{Error, Kind};
 use crate::sim::Signals;
 use crate::sim::build::Builder;
@@ -27,6 +27,17 @@ pub trait Estimator: Method {
     fn steps(&self) -> &[FilterStep] {
         &[]
     }
+
+    /// What it has learnt about its cameras, for the calibration metrics. A camera that is left out counts as stated.
+    fn calibrations(&self) -> &[Calibration] {
+        &[]
+    }
+
+    /// The share of a sensor's measurements that it has rejected as outliers so far, for `run` to report. The sensor is
+    /// given by its position in [`Setup::sensors`](super::Setup::sensors).
+    fn rejected_share(&self, _sensor: usize) -> f64 {
+        0.0
+    }
 }
 
 /// Combines the estimates in its `inputs`, which all step at its own rate.
@@ -49,6 +60,7 @@ fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M>)>, mu
         let estimate = method.step(settings, &inputs, &mut signals);
         let output = &mut boards.outputs.0[wiring.index];
         output.publish(estimate, time);
+        method.calibrations().clone_into(&mut output.calibrations);
         if output.is_input {
             method.steps().clone_into(&mut output.steps);
         }

@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::{Estimate, FilterStep, Goal, ImageModel, Wiring};
+use super::{Calibration, Estimate, FilterStep, Goal, ImageModel, Wiring};
 use crate::sim::clock::{Clock, seconds};
 use crate::sim::noise::TrialNoise;
 use crate::sim::sensors::{Arrival, Readings};
@@ -17,6 +17,7 @@ pub struct Output {
     /// Kept only if another method has this one among its inputs.
     pub steps: Vec<FilterStep>,
     pub is_input: bool,
+    pub calibrations: Vec<Calibration>,
     pub goal: Option<Goal>,
     pub is_controller: bool,
     /// Whether a controller has met its stopping rule.
@@ -35,6 +36,7 @@ impl Output {
     pub fn clear(&mut self) {
         self.estimate = None;
         self.steps.clear();
+        self.calibrations.clear();
         self.image_models.iter_mut().for_each(Vec::clear);
     }
 }

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use bevy_ecs::prelude::*;
 
-use super::{Estimate, Goal, ImageModel, Instance, Method, Outputs, Wiring};
+use super::{Calibration, Estimate, Goal, ImageModel, Instance, Method, Outputs, Wiring};
 use crate::scenario::{Error, Kind, Parameters, Values};
 use crate::sim::bodies::Scene;
 use crate::sim::build::Builder;
@@ -26,6 +26,8 @@ pub trait Metric: Method {
     const IS_RATE: bool = false;
     /// Whether it calls [`Observation::image_model`], which controllers otherwise need not keep up.
     const READS_IMAGE_MODELS: bool = false;
+    /// Why it can be left without a value, and the key to look at, for `run` to explain failed trials with.
+    const NO_VALUE: &'static str = "it had nothing to measure; look at `warm_up`, and at whether it suits this subject";
 
     /// Called after each of the subject's steps or frames.
     fn observe(&mut self, settings: &Self::Settings, observation: &Observation, signals: &mut Signals);
@@ -50,6 +52,8 @@ pub struct Observation<'a> {
     pub target: Option<BodyId>,
     /// An estimator's estimate.
     pub estimate: Option<&'a Estimate>,
+    /// What an estimator has learnt about its cameras.
+    pub calibrations: &'a [Calibration],
     /// A controller's goal.
     pub goal: Option<Goal>,
     /// Whether a controller has met its stopping rule.
@@ -72,6 +76,11 @@ impl<'a> Observation<'a> {
         self.sensors
             .iter()
             .flat_map(move |sensor| readings.due(*sensor, after, now).map(|(_, reading)| (*sensor, reading)))
+    }
+
+    /// How far a sensor's clock was really ahead in its newest frame.
+    pub(crate) fn clock_offset(&self, sensor: BodyId) -> Option<f64> {
+        self.readings.latest(sensor.0).map(|reading| reading.clock_offset)
     }
 
     /// What the first controller that learns about cameras believes of this one.
@@ -167,6 +176,7 @@ pub fn observe(
             body: subject.body,
             target: subject.target,
             estimate: output.estimate.as_ref(),
+            calibrations: &output.calibrations,
             goal: output.goal,
             finished: output.finished,
             reading: readings.latest(subject.index),

@@ -3,6 +3,7 @@
 //! A method is a plain struct. What its trait hands it is all that it gets, and only sensors and metrics are handed
 //! the truth.
 
+mod calibration;
 mod controller;
 mod estimate;
 mod estimator;
@@ -13,6 +14,7 @@ mod metric;
 mod sensor;
 mod wiring;
 
+pub use calibration::Calibration;
 pub(super) use controller::installer as controller_installer;
 pub use controller::{Controller, Goal};
 pub use estimate::{Estimate, FilterStep, Uncertainty};

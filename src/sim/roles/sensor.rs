@@ -62,6 +62,7 @@ fn sense<M: Sensor>(
         if shutter.expose(&capture, clock.now, reading) {
             let Instance { settings, method } = instance.into_inner();
             method.sense(settings, &capture, reading, &mut signals);
+            reading.state_noise();
             let placed = reading.poses.iter_mut().filter(|detection| model.is_placed(detection.object));
             placed.for_each(|detection| detection.nominal = Some(model.pose(detection.object)));
         }

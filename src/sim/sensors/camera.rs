@@ -1,7 +1,9 @@
 //! A camera's true lens, and the calibration that methods are given, from the scenario's keys.
 
+use super::shutter::StatedNoise;
 use crate::formats::calibration;
 use crate::scenario::{Error, Parameter, Parameters, Values};
+use crate::sim::bodies::ToleranceKeys;
 use crate::vision::{Distortion, Lens};
 use crate::{choices, parameters};
 
@@ -37,7 +39,7 @@ parameters! {
 }
 
 pub fn parameters() -> Vec<Parameter> {
-    [super::sensor_parameters(), Optics::declare()].concat()
+    [super::sensor_parameters(), Optics::declare(), ToleranceKeys::declare(), StatedNoise::declare()].concat()
 }
 
 /// The true lens, and the believed one.
@@ -67,8 +69,6 @@ pub fn read_lenses(values: &Values) -> Result<[Lens; 2], Error> {
         }
         lens = lens.distorted(distortion);
     }
-    let mut believed = optics.believed_model.map_or(Ok(lens.clone()), |name| load("believed_model", &name, None))?;
-    believed.focal *= 1.0 + optics.focal_error;
-    believed.centre += nalgebra::Vector2::from(optics.centre_error_px);
-    Ok([lens, believed])
+    let believed = optics.believed_model.map_or(Ok(lens.clone()), |name| load("believed_model", &name, None))?;
+    Ok([lens, believed.adjusted(optics.focal_error, &optics.centre_error_px.into())])
 }

@@ -3,9 +3,9 @@
 use nalgebra::{Matrix6, Point3, Vector3};
 
 use crate::geometry::covariance::propagate;
-use crate::geometry::{Pose, se3};
-use crate::sim::BodyId;
+use crate::geometry::{Pose, Twist, se3};
 use crate::sim::clock::Nanos;
+use crate::sim::{BodyId, KinematicError};
 use crate::vision::Pixel;
 
 /// What a sensor delivers for one frame. A lost frame is delivered empty.
@@ -15,6 +15,8 @@ pub struct Reading {
     pub time: f64,
     /// Where the sensor was believed to be then, from its nominal mounting and the encoders.
     pub world_from_sensor: Pose,
+    /// How fast it was believed to move then, in its own axes, from the joints' speeds and the odometry.
+    pub sensor_twist: Twist,
     /// The covariance of a perturbation on the right of `world_from_sensor`.
     pub mount_covariance: Matrix6<f64>,
     /// The poses found.
@@ -25,8 +27,14 @@ pub struct Reading {
     pub cloud: Vec<(BodyId, Point3<f64>)>,
     /// A force sensor's measurement.
     pub wrench: Option<Wrench>,
-    /// This comes from the truth, so methods cannot read it.
+    /// What one standard deviation of each lasting error of its carriers does to `world_from_sensor`, on the right.
+    pub(crate) kinematic_screws: Vec<(KinematicError, Twist)>,
+    /// This and the next two come from the truth, so methods cannot read them.
     pub(crate) missed: Vec<(BodyId, usize, Unseen)>,
+    /// How far the stamp is ahead.
+    pub(crate) clock_offset: f64,
+    /// The stated noise over the true noise.
+    pub(crate) noise_factor: f64,
     pub(crate) arrival: Nanos,
     /// Whether it is empty only because a recording had no pose due, so that nothing was missed.
     pub(crate) idle: bool,
@@ -131,12 +139,22 @@ impl Reading {
         self.missed.push((object, point, reason));
     }
 
+    /// Turns the noise that the sensor has into the noise that methods are told.
+    #[inline]
+    pub(in crate::sim) fn state_noise(&mut self) {
+        if self.noise_factor != 1.0 {
+            self.points.iter_mut().for_each(|seen| seen.deviation *= self.noise_factor);
+            self.poses.iter_mut().for_each(|seen| seen.covariance *= self.noise_factor.powi(2));
+        }
+    }
+
     /// Empties it, keeping its memory.
     pub(super) fn clear(&mut self) {
         self.poses.clear();
         self.points.clear();
         self.cloud.clear();
         self.missed.clear();
+        self.kinematic_screws.clear();
         self.wrench = None;
         self.idle = false;
     }

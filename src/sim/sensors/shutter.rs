@@ -9,7 +9,7 @@ use crate::scenario::{Parameter, Parameters};
 use crate::sim::Capture;
 use crate::sim::bodies::{Placement, Surveyed};
 use crate::sim::build::Builder;
-use crate::sim::clock::{Nanos, nanos};
+use crate::sim::clock::{Nanos, nanos, seconds};
 
 parameters! {
     /// The keys that say when frames are taken and delivered.
@@ -39,6 +39,14 @@ parameters! {
     }
 }
 
+parameters! {
+    /// The key for a camera whose noise is not known exactly.
+    pub struct StatedNoise {
+        /// Methods are told its noise times this. Below 1, they take its measurements for better than they are.
+        stated_noise_factor: f64 = 1.0 => range(1e-3, 1e3).live();
+    }
+}
+
 pub fn parameters() -> Vec<Parameter> {
     [Placement::declare(), Surveyed::declare(), Timing::declare()].concat()
 }
@@ -47,15 +55,19 @@ pub fn parameters() -> Vec<Parameter> {
 #[derive(Component, Clone)]
 pub struct Shutter {
     timing: Timing,
+    stated: StatedNoise,
+    /// What its tolerance adds to `clock_offset` in this trial.
+    drawn_clock_offset: f64,
     /// Whether the last frame fell to `dropout`, once there has been one.
     dropping: Option<bool>,
 }
 
-pub fn attach(builder: &mut Builder, index: usize) {
-    let shutter = Shutter { timing: Timing::read(&builder.declared(index).values), dropping: None };
+pub fn attach(builder: &mut Builder, index: usize, drawn_clock_offset: f64) {
+    let (timing, stated) = Parameters::read(&builder.declared(index).values);
+    let shutter = Shutter { timing, stated, drawn_clock_offset, dropping: None };
     builder.attach(index, shutter, |world, entity, values, _| {
         if let Some(mut shutter) = world.get_mut::<Shutter>(entity) {
-            shutter.timing = Timing::read(values);
+            (shutter.timing, shutter.stated) = Parameters::read(values);
         }
     });
 }
@@ -79,10 +91,17 @@ impl Shutter {
 
     /// Stamps the reading, and says whether the frame is taken or lost.
     pub fn expose(&mut self, capture: &Capture, now: Nanos, reading: &mut Reading) -> bool {
-        let Timing { latency, latency_jitter, clock_offset, covered, ref outages, .. } = self.timing;
+        let Timing { latency, latency_jitter, covered, ref outages, .. } = self.timing;
+        let clock_offset = self.timing.clock_offset + self.drawn_clock_offset;
         let jitter = if latency_jitter > 0.0 { latency_jitter * capture.noise.named("jitter").uniform() } else { 0.0 };
         (reading.time, reading.arrival) = (capture.time + clock_offset, now + nanos(latency + jitter));
-        (reading.world_from_sensor, reading.mount_covariance) = capture.model.uncertain_pose(capture.body.into());
+        (reading.clock_offset, reading.noise_factor) = (clock_offset, self.stated.stated_noise_factor);
+        (reading.world_from_sensor, reading.sensor_twist, reading.mount_covariance) =
+            capture.model.moving_pose(capture.body.into(), seconds(now - capture.truth.0.stepped_at));
+        if capture.model.lens(capture.body).is_some() {
+            let screws = &mut reading.kinematic_screws;
+            capture.model.for_each_kinematic_error(capture.body.into(), |error, screw| screws.push((error, screw)));
+        }
         if let Some(carrier) = capture.truth.body(capture.body).parent.filter(|_| clock_offset != 0.0) {
             let sensor_from_carrier = capture.truth.pose(capture.body).inv_mul(&capture.truth.pose(carrier));
             let twist = se3::transform(&sensor_from_carrier, &capture.truth.twist(carrier));

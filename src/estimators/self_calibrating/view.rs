@@ -1,0 +1,171 @@
+//! A frame's corners depend on the state through only nine numbers, the view: the target's pose in the camera, the focal
+//! length and the principal point. So a frame is fitted in nine dimensions, however many corners and cameras there are.
+
+use nalgebra::{SMatrix, SVector, Vector2, Vector3};
+
+use super::rig::{CENTRE, CLOCK, Corner, FOCAL, Frame, first_of};
+use super::state::Gaussian;
+use crate::geometry::covariance::{propagate, symmetric};
+use crate::geometry::dense::{Factor, product, product_tr};
+use crate::geometry::{Pose, Twist, se3};
+use crate::vision::{Lens, Pixel};
+
+pub type Vector9 = SVector<f64, 9>;
+pub type Matrix9 = SMatrix<f64, 9, 9>;
+
+/// A variance that is nothing beside any noise, so that an exact calibration still has a Cholesky factor.
+const JITTER: f64 = 1e-15;
+
+/// What a camera's image of the target depends on. An error of the pose is on its right.
+#[derive(Clone, Copy)]
+pub struct View {
+    pub camera_from_target: Pose,
+    pub focal: f64,
+    pub centre: Pixel,
+}
+
+/// The camera's stated pose when the frame was really taken: `stated(stamp) exp(-twist clock)`.
+pub fn stated_pose(state: &Gaussian, frame: &Frame) -> Pose {
+    frame.pose * se3::exp(&(frame.twist * -state.mean[first_of(frame.camera) + CLOCK]))
+}
+
+/// Its pose as calibrated: the stated one, then each kinematic error from the base outwards, then the mounting's.
+pub fn camera_pose(state: &Gaussian, frame: &Frame) -> Pose {
+    let errors = frame.screws.iter().rev().map(|(entry, screw)| se3::exp(&(screw * state.mean[*entry])));
+    errors.fold(stated_pose(state, frame), |pose, error| pose * error) * se3::exp(&state.part(first_of(frame.camera)))
+}
+
+impl View {
+    pub fn of(state: &Gaussian, frame: &Frame) -> Self {
+        let first = first_of(frame.camera);
+        Self {
+            camera_from_target: camera_pose(state, frame).inv_mul(&state.pose),
+            focal: state.mean[first + FOCAL],
+            centre: state.part(first + CENTRE),
+        }
+    }
+
+    pub fn plus(&self, error: &Vector9) -> Self {
+        Self {
+            camera_from_target: se3::plus(&self.camera_from_target, &error.fixed_rows::<6>(0).into()),
+            focal: self.focal + error[FOCAL],
+            centre: self.centre + error.fixed_rows::<2>(CENTRE),
+        }
+    }
+
+    pub fn minus(&self, other: &Self) -> Vector9 {
+        let pose = se3::minus(&self.camera_from_target, &other.camera_from_target);
+        nalgebra::stack![pose; nalgebra::vector![self.focal - other.focal]; self.centre - other.centre]
+    }
+
+    pub fn lens(&self, frame: &Frame) -> Lens {
+        frame.lens.adjusted(self.focal, &self.centre)
+    }
+
+    pub fn distance(&self) -> f64 {
+        self.camera_from_target.translation.vector.norm()
+    }
+
+    /// Each corner's residual and its derivative by the view. `noise` multiplies the stated deviations.
+    pub fn residuals(&self, frame: &Frame, noise: f64) -> impl Iterator<Item = Option<Residual>> {
+        let (lens, pose, scale) = (self.lens(frame), self.camera_from_target, 1.0 + self.focal);
+        frame.corners.iter().map(move |Corner { point, pixel, deviation }| {
+            let (expected, weight) = (lens.project(&(pose * point))?, (deviation * noise).recip());
+            let (by_pose, by_focal) = (lens.pose_jacobian(&pose, point), (expected - lens.centre) / scale);
+            let jacobian: SMatrix<f64, 2, 9> = nalgebra::stack![by_pose, by_focal, nalgebra::Matrix2::identity()];
+            Some(Residual { value: (pixel - expected) * weight, gradients: jacobian.transpose() * weight })
+        })
+    }
+}
+
+/// One corner, in units of its noise.
+#[derive(Clone, Copy)]
+pub struct Residual {
+    /// Measured less expected.
+    pub value: Vector2<f64>,
+    /// The transposed derivative of the expected pixel by the view.
+    pub gradients: SMatrix<f64, 9, 2>,
+}
+
+/// The derivative of the view by the state, and the noise that the encoders add to it.
+#[derive(Clone, Default)]
+pub struct Sensitivity {
+    /// The columns that are not zero, each with its entry of the state.
+    pub columns: Vec<(usize, Vector9)>,
+    noise: Matrix9,
+}
+
+impl Sensitivity {
+    /// Linearises at `view`, with the camera where `state` has it.
+    ///
+    /// The screws are those of the stated kinematics, not the corrected ones. An arm that stands still then has constant
+    /// derivatives, and its link errors stay as unobservable as they are.
+    pub fn linearise(&mut self, state: &Gaussian, frame: &Frame, view: &View) {
+        let target_from_world = (camera_pose(state, frame) * view.camera_from_target).inverse();
+        let by_pose = se3::adjoint(&target_from_world);
+        let by_mount = -se3::adjoint(&(target_from_world * stated_pose(state, frame)));
+        let (first, padded) = (first_of(frame.camera), |twist: Twist| nalgebra::stack![twist; Vector3::zeros()]);
+        self.columns.clear();
+        self.columns.extend((0..6).map(|axis| (axis, padded(by_pose.column(axis).into_owned()))));
+        self.columns.extend((0..6).map(|axis| (first + axis, padded(by_mount.column(axis).into_owned()))));
+        self.columns.extend((FOCAL..CLOCK).map(|entry| (first + entry, Vector9::ith(entry, 1.0))));
+        self.columns.push((first + CLOCK, padded(by_mount * -frame.twist)));
+        self.columns.extend(frame.screws.iter().map(|(entry, screw)| (*entry, padded(by_mount * screw))));
+        self.noise = Matrix9::from_diagonal_element(JITTER);
+        let mut pose_noise = self.noise.fixed_view_mut::<6, 6>(0, 0);
+        pose_noise += propagate(&by_mount, &frame.pose_covariance);
+    }
+}
+
+/// What one Gaussian foresees of a view, with the view's error written as `root * w` for a standard normal `w`.
+#[derive(Clone, Default)]
+pub struct Forecast {
+    /// From the view at which the frame is linearised to the foreseen one.
+    pub offset: Vector9,
+    pub root: Matrix9,
+    inverse_root: Matrix9,
+    /// The covariance of each entry of the state with the view.
+    cross: Vec<Vector9>,
+}
+
+impl Forecast {
+    /// `None` if the covariance has lost its sense.
+    pub fn make(&mut self, state: &Gaussian, frame: &Frame, at: &View, sensitivity: &Sensitivity) -> Option<()> {
+        let columns = || sensitivity.columns.iter();
+        let with_view = |covariances: &[f64]| columns().map(|(k, column)| column * covariances[*k]).sum::<Vector9>();
+        self.cross.clear();
+        self.cross.extend(state.covariance.chunks_exact(state.size()).map(with_view));
+        let covariance = columns().fold(sensitivity.noise, |sum, (k, column)| sum + column * self.cross[*k].transpose());
+        let covariance = symmetric(&covariance);
+        let factor = Factor::new(&covariance)?;
+        (self.root, self.inverse_root) = (factor.whiten(&covariance), factor.whiten(&Matrix9::identity()).transpose());
+        self.offset = View::of(state, frame).minus(at);
+        Some(())
+    }
+
+    /// Kalman's update, given the posterior mean and covariance of `w`. With `B` the state's covariance with `w`:
+    ///
+    /// ```text
+    /// x <- x + B mean        P <- P - B (I - covariance) B'
+    /// ```
+    ///
+    /// It uses up the forecast, and leaves the error by which to correct the mean in `error`.
+    pub fn update(&mut self, state: &mut Gaussian, mean: &Vector9, covariance: &Matrix9, error: &mut Vec<f64>) {
+        let (size, learnt) = (state.size(), Matrix9::identity() - covariance);
+        self.cross.iter_mut().for_each(|row| *row = product(&self.inverse_root, row));
+        for (j, column) in self.cross.iter().enumerate() {
+            let weighted = product(&learnt, column);
+            for (i, row) in self.cross.iter().enumerate().skip(j) {
+                let entry = state.covariance[j * size + i] - row.dot(&weighted);
+                (state.covariance[j * size + i], state.covariance[i * size + j]) = (entry, entry);
+            }
+        }
+        error.clear();
+        error.extend(self.cross.iter().map(|row| row.dot(mean)));
+    }
+
+    /// The covariance of the view, if that of `w` is this.
+    pub fn unwhitened(&self, covariance: &Matrix9) -> Matrix9 {
+        product_tr(&product(&self.root, covariance), &self.root)
+    }
+}
