@@ -3,10 +3,11 @@
 use indexmap::IndexSet;
 
 use super::table::table;
+use crate::experiment::notes::Note;
 use crate::experiment::units::grid;
 use crate::experiment::{Comparison, Results, Row};
 
-/// For each case, one table for each kind of subject, then how the methods compare, and the worst trial.
+/// For each case, one table for each kind of subject, then how the methods compare, and the notes. Last, the worst trial.
 pub fn describe(results: &Results) -> String {
     let Results { scenario, trials, seed, .. } = results;
     let shard = results.shard.map_or(String::new(), |shard| format!(" (shard {}/{})", shard.index, shard.count));
@@ -26,6 +27,11 @@ pub fn describe(results: &Results) -> String {
             );
         }
         text += &comparisons(results, rows);
+        let is_own = |note: &&Note| (&note.variant, &note.parameters) == (&rows[0].variant, &rows[0].parameters);
+        let notes: Vec<_> = results.notes.iter().filter(is_own).map(|note| vec![format!("- {}", note.text)]).collect();
+        if !notes.is_empty() {
+            text += &format!("\n{}", table(&notes));
+        }
     }
     if let Some(worst) = results.worst.iter().find(|worst| worst.value.is_none()).or(results.worst.first()) {
         text += &table(&[

@@ -10,7 +10,7 @@ use crate::panel::Panel;
 use crate::scenario::{Document, Error, Origin};
 use crate::{Registry, Study};
 
-const DEFAULT_SCENARIO: &str = "dual_view_intermittent";
+const DEFAULT_SCENARIO: &str = "rough_calibration";
 
 /// With `may_run_headless`, a missing display is not a failure unless a picture was asked for.
 pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> Result<(), Failure> {
@@ -78,8 +78,8 @@ fn show(registry: Registry, document: Document, window: Window) -> Result<(), Fa
     if benchmark {
         return output::print(&crate::gui::benchmark(registry.clone(), &options).map_err(Failure::Stopped)?);
     }
-    let scores = crate::gui::run(registry.clone(), options).map_err(Failure::Stopped)?;
-    if json { output::print_json(&study.results_of(&scores)?) } else { Ok(()) }
+    let (scores, findings) = crate::gui::run(registry.clone(), options).map_err(Failure::Stopped)?;
+    if json { output::print_json(&study.results_of(&scores, findings)?) } else { Ok(()) }
 }
 
 #[cfg(not(feature = "gui"))]

@@ -6,6 +6,7 @@ mod history;
 mod lie_ekf;
 pub mod registration;
 mod self_calibrating;
+mod tally;
 
 pub use feature_ekf::FeatureEkf;
 pub use haptic::HapticFilter;

@@ -10,6 +10,7 @@ pub(crate) mod export;
 pub(crate) mod folder;
 mod limits;
 pub(crate) mod metrics;
+pub(crate) mod notes;
 pub(crate) mod plan;
 mod record;
 pub(crate) mod report;

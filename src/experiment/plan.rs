@@ -1,5 +1,7 @@
 //! What a study runs and measures. A result folder keeps this as `study.json`.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::text;
@@ -22,6 +24,9 @@ pub struct Plan {
     pub shard: Option<Shard>,
     /// How many of each case's first trials keep their curves.
     pub curve_trials: u64,
+    /// Whether its folder has `findings.jsonl`, which those of version 0.1 do not.
+    #[serde(default)]
+    pub has_findings: bool,
     pub cases: Vec<Case>,
     pub files: Vec<Input>,
 }
@@ -45,6 +50,9 @@ pub struct Case {
     /// What selects it on a command line.
     pub arguments: Vec<String>,
     pub columns: Vec<Column>,
+    /// For each estimator, where to look if it proves overconfident.
+    #[serde(default)]
+    pub advice: BTreeMap<String, String>,
 }
 
 /// One metric of one entity.

@@ -1,8 +1,9 @@
-//! A study's table of results, its paired comparisons and its worst trials.
+//! A study's table of results, its paired comparisons, its worst trials and its notes.
 
 use serde::Serialize;
 
 use super::Summary;
+use super::notes::{self, Note};
 use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, is_method, label, names};
 use super::record::Record;
 use super::statistics::{Moments, paired_rates};
@@ -28,6 +29,7 @@ pub struct Results {
     pub rows: Vec<Row>,
     pub(crate) comparisons: Vec<Comparison>,
     pub(crate) worst: Vec<Worst>,
+    pub(crate) notes: Vec<Note>,
 }
 
 /// One metric of one entity in one variant, over all trials.
@@ -200,8 +202,12 @@ impl Results {
         };
         let methods = |index| series(index).filter(|(_, column, _)| is_method(&column.kind));
         let (mut rows, mut comparisons, mut worst_trials) = (Vec::new(), Vec::new(), Vec::new());
+        let mut notes = Vec::new();
         for (index, case) in plan.cases.iter().enumerate() {
+            let first = rows.len();
             rows.extend(series(index).map(|(case, column, values)| Row::new(case, column, values)));
+            let findings = record.findings[index].totals.iter().map(|(finding, sum)| (finding, *sum));
+            notes.extend(notes::of_case(case, &rows[first..], findings, plan.own_trials()));
             // Each method against each earlier one, and against itself in the first variant.
             let baseline = plan.cases[..index].iter().position(|other| other.parameters == case.parameters);
             for (place, own) in methods(index).enumerate() {
@@ -228,6 +234,7 @@ impl Results {
             rows,
             comparisons,
             worst: worst_trials,
+            notes,
         }
     }
 

@@ -7,7 +7,7 @@ use super::plan::{Case, Column, FORMAT, Plan, Shard};
 use super::record::Record;
 use super::trials::Work;
 use super::{Results, limits};
-use crate::scenario::{Document, Error, Origin, Scenario, Sweep, suggestion};
+use crate::scenario::{Document, Error, Kind, Origin, Scenario, Sweep, suggestion};
 use crate::sim::{Registry, Simulation};
 
 /// Trials of one or more variants of a scenario.
@@ -128,7 +128,11 @@ impl<'a> Study<'a> {
         });
         let (duration, warm_up) = (scenario.general.duration, scenario.general.warm_up);
         let digest = sha256(document.to_toml(false)?);
-        self.cases.push(Case { variant, parameters, digest, duration, warm_up, arguments, columns: columns.collect() });
+        let estimators = scenario.entities.iter().enumerate().filter(|(_, entity)| entity.kind == Kind::Estimator);
+        let remedy = self.registry.calibrating_method();
+        let advice = estimators.map(|(index, entity)| (entity.name.clone(), simulation.overconfidence_advice(index, remedy)));
+        let (columns, advice) = (columns.collect(), advice.collect());
+        self.cases.push(Case { variant, parameters, digest, duration, warm_up, arguments, columns, advice });
         self.resolved.push(document.to_toml(true)?);
         self.scenarios.push(scenario);
         Ok(())
@@ -154,6 +158,7 @@ impl<'a> Study<'a> {
             trials: self.trials,
             shard: self.shard,
             curve_trials: 0,
+            has_findings: true,
             cases: self.cases.clone(),
             files: Vec::new(),
         }
@@ -213,7 +218,7 @@ impl<'a> Study<'a> {
 
     /// The results of one trial of the first case that was run elsewhere.
     #[cfg(feature = "gui")]
-    pub(crate) fn results_of(&self, scores: &[crate::sim::Score]) -> Result<Results, Error> {
+    pub(crate) fn results_of(&self, scores: &[crate::sim::Score], findings: crate::sim::Findings) -> Result<Results, Error> {
         let mut plan = Plan { trials: 1, ..self.plan() };
         let find = |column: &Column| {
             scores
@@ -227,7 +232,7 @@ impl<'a> Study<'a> {
             .map(|column| find(column).and_then(|score| score.value).unwrap_or(f64::NAN))
             .collect();
         let mut record = Record::new(&plan)?;
-        record.push(&plan, super::record::Outcome { values, curves: Vec::new() });
+        record.push(&plan, super::record::Outcome { values, curves: Vec::new(), findings });
         Ok(Results::new(&plan, &record))
     }
 }

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use super::curves::run_tracing;
 use super::plan::Plan;
 use super::record::Outcome;
-use crate::scenario::Scenario;
-use crate::sim::{Registry, Simulation};
+use crate::scenario::{Error, Scenario};
+use crate::sim::{Finding, Found, Registry, Simulation};
 
 /// A worker hands over its outcomes this often, so that short trials do not spend their time on the channel.
 const HANDOVER: Duration = Duration::from_millis(50);
@@ -33,8 +33,8 @@ impl Work<'_> {
         let (case, trial) = self.plan.run(position);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let mut simulation =
-                worlds.remove(&case).or_else(|| Simulation::new(&self.scenarios[case], self.registry).ok())?;
-            simulation.restart(self.plan.seed, trial).ok()?;
+                worlds.remove(&case).map_or_else(|| Simulation::new(&self.scenarios[case], self.registry), Ok)?;
+            simulation.restart(self.plan.seed, trial)?;
             let curves = if trial < self.plan.curve_trials {
                 run_tracing(&mut simulation, &self.plan.cases[case])
             } else {
@@ -42,13 +42,23 @@ impl Work<'_> {
             };
             simulation.run();
             let values = simulation.values().map(|value| value.unwrap_or(f64::NAN)).collect();
+            let findings = simulation.findings();
             if worlds.len() < WORLDS_KEPT {
                 worlds.insert(case, simulation);
             }
-            Some(Outcome { values, curves })
+            Ok::<_, Error>(Outcome { values, curves, findings })
         }));
-        let failed = || Outcome { values: vec![f64::NAN; self.plan.cases[case].columns.len()], curves: Vec::new() };
-        outcome.ok().flatten().unwrap_or_else(failed)
+        let cause = match outcome {
+            Ok(Ok(outcome)) => return outcome,
+            Ok(Err(error)) => format!("what it drew cannot be built: {}", error.in_one_line()),
+            Err(panic) => {
+                let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+                format!("a method panicked: {}", message.and_then(|text| text.lines().next()).unwrap_or("it gave no reason"))
+            }
+        };
+        let finding = Finding { kind: String::new(), subject: String::new(), what: Found::Failed(cause) };
+        let values = vec![f64::NAN; self.plan.cases[case].columns.len()];
+        Outcome { values, curves: Vec::new(), findings: vec![(finding, 1.0)] }
     }
 
     /// Hands `finished` the outcomes in order, a few at a time. An error from it stops the work.

@@ -1,11 +1,16 @@
 //! Operations on covariance matrices.
 
-use nalgebra::{Matrix6, SMatrix, SVector};
+use nalgebra::{Matrix3, Matrix6, SMatrix, SVector};
 
 use super::Matrix12;
 use super::dense::{Factor, product, product_tr};
 
 type Square<const N: usize> = SMatrix<f64, N, N>;
+
+/// The covariance of a twist with these variances for each angular and each linear component.
+pub fn isotropic([angular, linear]: [f64; 2]) -> Matrix6<f64> {
+    nalgebra::stack![Matrix3::identity() * angular, 0; 0, Matrix3::identity() * linear]
+}
 
 /// Removes the asymmetry that rounding leaves.
 pub fn symmetric<const N: usize>(matrix: &Square<N>) -> Square<N> {

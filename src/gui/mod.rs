@@ -17,7 +17,7 @@ pub use display::{CANNOT_OPEN, display_available};
 
 use crate::lesson::{Lesson, Source};
 use crate::panel::Panel;
-use crate::sim::{Registry, Score};
+use crate::sim::{Findings, Registry, Score};
 
 /// What to open.
 pub struct Options {
@@ -43,8 +43,8 @@ fn workbench(registry: Registry, options: &Options) -> Result<panels::Workbench,
     Ok(workbench)
 }
 
-/// Shows the window until it is closed, and returns the scores at that moment.
-pub fn run(registry: Registry, options: Options) -> Result<Vec<Score>, String> {
+/// Shows the window until it is closed, and returns the scores and findings at that moment.
+pub fn run(registry: Registry, options: Options) -> Result<(Vec<Score>, Findings), String> {
     let mut workbench = workbench(registry, &options)?;
     if let Some((_, time)) = &options.screenshot {
         workbench.pause_at(*time);

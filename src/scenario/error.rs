@@ -81,6 +81,12 @@ impl Error {
         self.help = Some(help.into());
         self
     }
+
+    /// The cause and the help, without the place.
+    pub(crate) fn in_one_line(&self) -> String {
+        let help = self.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
+        printable(&format!("{}{help}", self.cause)).replace('\n', " ")
+    }
 }
 
 impl From<FileError> for Error {

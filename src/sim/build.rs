@@ -30,7 +30,7 @@ parameters! {
 
 /// The ECS entity of each of the scenario's, kept for the next build.
 #[derive(Resource)]
-struct Spawned(Vec<Entity>);
+pub struct Spawned(pub Vec<Entity>);
 
 /// A world under construction. Boards are indexed like the scenario's entities, of which the bodies come first.
 pub struct Builder<'a> {

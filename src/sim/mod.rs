@@ -6,6 +6,7 @@ mod bodies;
 mod build;
 mod checkpoint;
 mod clock;
+mod diagnosis;
 mod events;
 #[cfg(feature = "gui")]
 mod inspect;
@@ -26,6 +27,7 @@ pub(crate) use bodies::Body;
 pub use bodies::{BodyId, Commands, Frame, Model, Tolerances, Truth};
 pub(crate) use bodies::{KinematicError, Neighbours, Pair};
 pub use checkpoint::Checkpoint;
+pub(crate) use diagnosis::{Finding, Findings, Found};
 pub use noise::Noise;
 pub use registry::Registry;
 pub use roles::{

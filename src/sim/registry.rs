@@ -23,6 +23,8 @@ pub(super) struct Installer {
     pub metrics: &'static [&'static str],
     /// For a metric, the kinds of entity that report it without being asked.
     pub default_for: &'static [Kind],
+    /// For an estimator, whether its covariance allows for tolerances.
+    pub allows_for_tolerances: bool,
 }
 
 impl Installer {
@@ -37,7 +39,7 @@ impl Installer {
 
     /// A choice with no component and no system.
     pub fn idle<M: Method>(selector: &'static str, kinds: &'static [Kind]) -> Self {
-        Self { selector, kinds, name: M::NAME, spawn: |_, _| Ok(()), system: None, metrics: &[], default_for: &[] }
+        Self { selector, kinds, name: M::NAME, spawn: |_, _| Ok(()), system: None, metrics: &[], default_for: &[], allows_for_tolerances: false }
     }
 }
 
@@ -52,6 +54,11 @@ pub struct Registry {
 }
 
 impl Registry {
+    /// The first estimator that allows for the cameras' tolerances.
+    pub(crate) fn calibrating_method(&self) -> Option<&'static str> {
+        self.installers.iter().find(|installer| installer.allows_for_tolerances).map(|installer| installer.name)
+    }
+
     pub(crate) fn empty() -> Self {
         let selector = |key, help, default: Option<&str>| Selector {
             key: Parameter::new(key, help, &default.map(String::from)),

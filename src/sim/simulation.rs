@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::bodies::Scene;
-use super::build::Builder;
+use super::build::{Builder, Spawned};
 use super::checkpoint::{Checkpoint, StateTypes};
 use super::clock::{Clock, nanos, seconds};
 use super::events::{Played, Script};
@@ -51,7 +51,7 @@ pub struct Simulation {
     schedule: Schedule,
     state: StateTypes,
     pub(super) start: Start,
-    scorers: Vec<Scorer>,
+    pub(super) scorers: Vec<Scorer>,
     warnings: Vec<String>,
 }
 
@@ -165,6 +165,11 @@ impl Simulation {
 
     pub(crate) fn scenario(&self) -> &Scenario {
         &self.world.resource::<Script>().0
+    }
+
+    /// The ECS entity of the scenario's with this index.
+    pub(super) fn entity(&self, index: usize) -> Entity {
+        self.world.resource::<Spawned>().0[index]
     }
 
     /// A copy of the present state.

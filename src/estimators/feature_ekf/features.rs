@@ -98,6 +98,11 @@ impl Evidence {
         evidence.squares.is_finite().then_some(evidence)
     }
 
+    /// A sum, less one of its parts.
+    pub fn without(&self, part: &Self) -> Self {
+        Self { matrix: self.matrix - part.matrix, vector: self.vector - part.vector, squares: self.squares - part.squares }
+    }
+
     /// The covariance of the twist after this evidence.
     pub fn narrow(&self, prior: &Matrix6<f64>) -> Option<Matrix6<f64>> {
         (Matrix6::identity() + prior * self.matrix).lu().solve(prior)

@@ -6,14 +6,17 @@
 
 mod features;
 mod filter;
+mod gate;
 mod orientation;
 
 use features::{Evidence, Point, Predicted, Segment, select};
 use filter::{Filter, Linearised};
+use gate::screen;
 use orientation::Orientation;
 
 use super::history::History;
-use crate::geometry::Pose;
+use super::tally::Tally;
+use crate::geometry::{Pose, Twist, se3};
 use crate::scenario::Error;
 use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Model, PointDetection, Setup, Signals};
 use crate::vision::search_poses;
@@ -44,7 +47,7 @@ parameters! {
         least_noise_px: f64 = 0.05 => unit("px").range(1e-3, 100.0).live();
         /// The most features to use in a step, shared evenly among its frames; the most informative are chosen. 0 uses all.
         budget: usize = 0 => range(0.0, 1e4).live();
-        /// The squared Mahalanobis distance beyond which a feature is an outlier; 0 accepts all.
+        /// The squared Mahalanobis distance beyond which a feature may be an outlier; 0 accepts all.
         gate: f64 = 30.0 => range(0.0, 1e4).live();
         /// After this many steps in a row with more outliers than not, it starts again from the next view.
         recover_after: usize = 4 => range(1.0, 1e4).live();
@@ -62,13 +65,38 @@ struct Sighting {
 }
 
 /// A small flat target looks nearly the same tilted either way, so both readings are followed until one wins.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 struct Belief {
     /// The likelier first.
     filters: [Option<Filter>; 2],
     outlier_run: usize,
     /// Whether the filters are only coasting until a view allows a fresh start.
     lost: bool,
+    /// How many starts in a row were from views that no pose fits.
+    false_starts: usize,
+    /// How the last frame moved the likelier filter.
+    pull: Twist,
+    cameras: Vec<CameraRecord>,
+}
+
+/// By hand, because the derived `clone_from` would allocate in every step.
+impl Clone for Belief {
+    fn clone(&self) -> Self {
+        Self { cameras: self.cameras.clone(), ..*self }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        let mut cameras = std::mem::take(&mut self.cameras);
+        cameras.clone_from(&source.cameras);
+        *self = Self { cameras, ..*source };
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct CameraRecord {
+    tally: Tally,
+    /// Its frames in a row with every feature beyond the gate.
+    doubted_run: usize,
 }
 
 /// What turns a frame into evidence.
@@ -104,7 +132,8 @@ impl Method for FeatureEkf {
             uses: vec![0.0; count],
             evidence: Vec::new(),
         };
-        Ok(Self { belief: Belief::default(), history: History::new(setup), reader })
+        let belief = Belief { cameras: vec![CameraRecord::default(); setup.sensors().len()], ..Belief::default() };
+        Ok(Self { belief, history: History::new(setup), reader })
     }
 }
 
@@ -148,7 +177,7 @@ impl Reader {
         Some(())
     }
 
-    /// The filters that the frame alone suggests.
+    /// The filters that the frame alone suggests. The first one's cost is the frame's misfit.
     fn start(&self, settings: &Settings, model: &Model, frame: &[Sighting]) -> Option<[Option<Filter>; 2]> {
         let (lens, points) = (model.lens(self.cameras[frame[0].camera])?, &model.features(self.target).points);
         let seen: Vec<_> =
@@ -171,6 +200,11 @@ impl Reader {
 }
 
 impl Belief {
+    fn restart(&mut self, filters: [Option<Filter>; 2]) {
+        (self.filters, self.outlier_run, self.lost) = (filters, 0, false);
+        self.cameras.iter_mut().for_each(|camera| camera.doubted_run = 0);
+    }
+
     fn step(
         &mut self,
         settings: &Settings,
@@ -189,33 +223,41 @@ impl Belief {
             && let Some(fullest) = frames().max_by_key(|frame| frame.len())
             && let Some(filters) = reader.start(settings, inputs.model, fullest)
         {
-            (*self, spent) = (Self { filters, ..Self::default() }, Some(fullest.as_ptr()));
+            // An outlier in the first view can make the wrong tilt of a flat target decisive, so it tries a few more.
+            let is_spoilt = filters[0].is_some_and(|best| best.cost > settings.gate + 2.0 * fullest.len() as f64);
+            let tries_again = settings.gate > 0.0 && is_spoilt && self.false_starts < settings.recover_after;
+            self.restart(filters);
+            (self.lost, self.false_starts) = (tries_again, if tries_again { self.false_starts + 1 } else { 0 });
+            spent = Some(fullest.as_ptr());
         }
 
-        let (count, mut used, mut rejected) = (frames().count(), 0, 0);
+        let (count, mut used, mut rejected, mut is_astray) = (frames().count(), 0, 0, true);
         for (rank, filter) in self.filters.iter_mut().flatten().enumerate() {
             for (place, frame) in frames().enumerate().filter(|(_, frame)| Some(frame.as_ptr()) != spent) {
-                let at = filter.at(frame[0].lag);
+                let (at, camera) = (filter.at(frame[0].lag), &mut self.cameras[frame[0].camera]);
                 reader.read(settings, inputs.model, frame, &at);
                 if settings.budget > 0 {
                     select(&mut reader.evidence, (settings.budget + place) / count, &at.covariance);
                 }
-                let offered = reader.evidence.len();
-                // The innovation's own size bounds its surprise, so most features need no more than that.
-                let fits = |feature: &Evidence| {
-                    feature.squares <= settings.gate || feature.surprise(&at.covariance) <= settings.gate
-                };
-                reader.evidence.retain(|feature| settings.gate == 0.0 || fits(feature));
-                filter.update(&at, &reader.evidence.iter().sum());
-                filter.cost += settings.gate * (offered - reader.evidence.len()) as f64;
+                let (offered, is_biased) = (reader.evidence.len(), camera.doubted_run >= settings.recover_after);
+                let beyond = screen(&mut reader.evidence, &at.covariance, settings.gate, is_biased);
+                let (kept, evidence): (_, Evidence) = (reader.evidence.len(), reader.evidence.iter().sum());
+                filter.update(&at, &evidence);
+                filter.cost += settings.gate * (offered - kept) as f64;
                 if rank == 0 {
-                    (used, rejected) = (used + reader.evidence.len(), rejected + offered - reader.evidence.len());
+                    (used, rejected) = (used + kept, rejected + offered - kept);
+                    camera.tally.add(offered, offered - kept);
+                    camera.doubted_run = if beyond == offered { camera.doubted_run + 1 } else { 0 };
+                    // A filter that lags is pulled one way, frame after frame. Cameras that disagree pull it to and fro.
+                    let pull = se3::minus(&filter.at(frame[0].lag).pose, &at.pose);
+                    is_astray &= 2 * beyond > offered && evidence.vector.dot(&self.pull) > 0.0;
+                    self.pull = pull;
                 }
             }
         }
         signals.vector("features_used_and_rejected", "", &[used as f64, rejected as f64]);
         if !sightings.is_empty() && spent.is_none() {
-            self.outlier_run = if rejected > used || used == 0 { self.outlier_run + 1 } else { 0 };
+            self.outlier_run = if is_astray || rejected > used || used == 0 { self.outlier_run + 1 } else { 0 };
             self.lost = self.outlier_run >= settings.recover_after;
         }
         if let [Some(first), Some(second)] = self.filters {
@@ -229,10 +271,11 @@ impl Belief {
 impl Estimator for FeatureEkf {
     const METRICS: &[&str] =
         &["position_error", "rotation_error", "nees", "reprojection_error", "position_bound", "time_lost"];
+    const TUNING: &[&str] = &["q_position", "q_angular"];
 
     fn step(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
         if self.history.was_interrupted(inputs) {
-            self.belief = Belief::default();
+            self.belief.restart([None; 2]);
         }
         self.history.open(inputs, &self.belief);
         for (camera, reading) in inputs.readings() {
@@ -251,5 +294,9 @@ impl Estimator for FeatureEkf {
             signals.matrix("pose_covariance", "", 6, covariance.as_slice());
         }
         estimate
+    }
+
+    fn rejected_share(&self, sensor: usize) -> f64 {
+        self.belief.cameras[sensor].tally.rejected_share()
     }
 }

@@ -1,36 +1,38 @@
-//! One step of the adaptive filter: gating, recovery, and the rules that adapt Q and R (eq. 23 and after).
+//! One step of the adaptive filter: updates, recovery, and the rules that adapt Q and R (eq. 23 and after).
 
 use nalgebra::Matrix6;
 
+use super::gate::{Case, Verdict, judge};
 use super::kalman::{ConstantVelocity, Residual};
 use super::settings::{NoiseSource, QRule, RRule, Settings, Start};
-use crate::geometry::covariance::square_root;
+use super::sighting::{Sighting, Support};
+use crate::estimators::tally::Tally;
+use crate::geometry::covariance::{mahalanobis_squared, square_root};
 use crate::geometry::dense::Factor;
 use crate::geometry::{Matrix12, Pose, Twist, Vector12};
 use crate::sim::{FilterStep, PoseMeasurement, Signals};
 
-/// A measurement assigned to a step.
-#[derive(Clone)]
-pub struct Sighting {
-    /// The camera's position in the filter's list.
-    pub camera: usize,
-    /// How long before the step it was captured.
-    pub lag: f64,
-    pub measurement: PoseMeasurement,
-}
+/// The most by which the votes for the present tilt of a flat target can lead. With 40 % of flips, the other tilt then
+/// takes over once in a million frames.
+const MOST_TILT_VOTES: isize = 30;
+/// An update that turns the estimate by more than this angle may have changed the tilt, which voids the votes.
+const NEW_TILT: f64 = 0.2;
 
 /// What the filter has learnt about one camera.
 #[derive(Clone, Copy)]
-pub struct CameraNoise {
+pub struct CameraRecord {
     /// With a fixed R: the adapted matrix, once there is one.
     matrix: Option<Matrix6<f64>>,
     /// With R from detections: the adapted factor on it, since its shape changes from frame to frame.
     pub scale: f64,
+    /// Its last residual, if that was beyond the gate.
+    beyond: Option<Twist>,
+    pub tally: Tally,
 }
 
-impl Default for CameraNoise {
+impl Default for CameraRecord {
     fn default() -> Self {
-        Self { matrix: None, scale: 1.0 }
+        Self { matrix: None, scale: 1.0, beyond: None, tally: Tally::default() }
     }
 }
 
@@ -43,7 +45,13 @@ pub struct Adaptive {
     /// The adapted Q of one step, once there is one.
     q: Option<Matrix12>,
     steps_since_update: usize,
+    steps_since_inlier: usize,
+    /// Whether the last step that had measurements had no inlier.
+    is_astray: bool,
+    /// The steps in a row in which all measurements were dropped.
     outlier_run: usize,
+    /// Inliers less flips.
+    tilt_votes: isize,
 }
 
 impl Adaptive {
@@ -56,7 +64,10 @@ impl Adaptive {
             begun: false,
             q: None,
             steps_since_update: 0,
+            steps_since_inlier: 0,
+            is_astray: false,
             outlier_run: 0,
+            tilt_votes: 0,
         }
     }
 
@@ -64,13 +75,12 @@ impl Adaptive {
         self.q.as_ref().filter(|_| settings.q_forgetting < 1.0).map_or_else(|| settings.process_noise(dt), |q| *q)
     }
 
-    /// The step is added to `record`, if there is one.
+    /// The step is added to `record`, if there is one. `cases` is room to work in.
     pub fn step<'a>(
         &mut self,
-        settings: &Settings,
-        dt: f64,
-        sightings: impl Iterator<Item = &'a Sighting>,
-        cameras: &mut [CameraNoise],
+        (settings, dt): (&Settings, f64),
+        sightings: impl Iterator<Item = &'a Sighting> + Clone,
+        (cameras, cases): (&mut [CameraRecord], &mut Vec<Case>),
         mut record: Option<&mut Vec<FilterStep>>,
         signals: &mut Signals,
     ) {
@@ -82,42 +92,120 @@ impl Adaptive {
         }
         let mut step = record.and_then(|record| record.last_mut());
         self.steps_since_update += 1;
+        self.steps_since_inlier += 1;
+        let mut is_lost = !self.tracking || self.steps_since_update as f64 * dt > settings.lost_after + dt;
 
-        let (mut shift, mut expected, mut outlier) = (None, Vector12::zeros(), None);
-        for Sighting { camera, lag, measurement } in sightings {
-            let stated = cameras[*camera].covariance(settings, measurement);
+        cases.clear();
+        cases.extend(sightings.clone().map(|Sighting { camera, lag, measurement, support }| Case {
+            camera: *camera,
+            residual: Twist::zeros(),
             // The step's own velocity noise had not yet acted when the frame was captured.
-            let noise = stated + q.fixed_view::<6, 6>(6, 6) * lag.powi(2);
-            let lost = self.steps_since_update as f64 * dt > settings.lost_after + dt;
+            noise: cameras[*camera].covariance(settings, measurement) + q.fixed_view::<6, 6>(6, 6) * lag.powi(2),
+            predicted: Matrix6::zeros(),
+            nis: 0.0,
+            fits_corners: support.fits_corners,
+            verdict: Verdict::Inlier,
+        }));
+        if settings.gate > 0.0 && !is_lost && !cases.is_empty() {
+            is_lost = self.screen(settings, dt, sightings.clone(), cases, cameras);
+        }
+
+        let (mut shift, mut expected) = (None, Vector12::zeros());
+        for (Sighting { camera, lag, measurement, support }, case) in sightings.clone().zip(cases.iter_mut()) {
+            cameras[*camera].tally.add(1, usize::from(case.verdict.is_dropped()));
+            if case.verdict.is_dropped() {
+                signals.chi_square("nis", 6, case.nis);
+                continue;
+            }
+            let doubt = if case.verdict == Verdict::Biased { case.nis / 6.0 } else { 1.0 };
+            let noise = case.noise * doubt.max(cameras[*camera].excess(settings, support));
             let innovation = self.state.innovation(&measurement.pose, &noise, *lag);
-            let Some(innovation) = innovation.as_ref().filter(|_| self.tracking && !lost) else {
+            let Some(innovation) = innovation.as_ref().filter(|_| !is_lost) else {
                 self.restart(settings, (&measurement.pose, noise, *lag), step.as_deref_mut());
+                (is_lost, case.predicted) = (false, noise);
                 continue;
             };
-            signals.chi_square("nis", 6, innovation.nis);
-            if settings.gate > 0.0 && innovation.nis > settings.gate {
-                outlier = Some((&measurement.pose, noise, *lag));
-                continue;
-            }
+            signals.chi_square("nis", 6, if case.verdict == Verdict::Inlier { innovation.nis } else { case.nis });
             let update = self.state.update(innovation, step.as_deref_mut());
             signals.matrix("gain", "", 12, update.gain.as_slice());
-            *shift.get_or_insert_with(Vector12::zeros) += update.shift;
-            expected += update.expected;
-            if settings.r_forgetting < 1.0 {
-                let residual = self.state.residual(&measurement.pose, *lag);
-                cameras[*camera].adapt(settings, &stated, &innovation.residual, &residual);
+            if case.verdict == Verdict::Inlier {
+                *shift.get_or_insert_with(Vector12::zeros) += update.shift;
+                expected += update.expected;
             }
+            if update.shift.xyz().norm() > NEW_TILT {
+                self.tilt_votes = 0;
+            }
+            case.predicted = innovation.residual.predicted;
         }
 
+        // Each R adapts to the state that all of the cameras have made, so that none gains by coming first.
+        let adapts = |case: &Case| settings.r_forgetting < 1.0 && !case.verdict.is_dropped() && case.verdict != Verdict::Doubtful;
+        for (Sighting { camera, lag, measurement, .. }, case) in sightings.zip(&*cases).filter(|(_, case)| adapts(case)) {
+            let stated = cameras[*camera].covariance(settings, measurement);
+            cameras[*camera].adapt(settings, &stated, &case.predicted, &self.state.residual(&measurement.pose, *lag));
+        }
         if let Some(shift) = shift {
             self.adapt_q(settings, dt, &q, &shift, &expected);
-            (self.steps_since_update, self.outlier_run) = (0, 0);
-        } else if let Some(sighting) = outlier {
-            self.outlier_run += 1;
-            if self.outlier_run >= settings.recover_after {
-                self.restart(settings, sighting, step);
-            }
         }
+        if cases.iter().any(|case| !case.verdict.is_dropped()) {
+            self.steps_since_update = 0;
+        }
+    }
+
+    /// Gives each case its verdict, and opens the covariance for a manoeuvre. Returns whether to start again.
+    fn screen<'a>(
+        &mut self,
+        settings: &Settings,
+        dt: f64,
+        sightings: impl Iterator<Item = &'a Sighting>,
+        cases: &mut [Case],
+        cameras: &mut [CameraRecord],
+    ) -> bool {
+        for (sighting, case) in sightings.zip(cases.iter_mut()) {
+            let Some(innovation) = self.state.innovation(&sighting.measurement.pose, &case.noise, sighting.lag) else {
+                continue;
+            };
+            (case.residual, case.predicted) = (innovation.residual.value, innovation.residual.predicted);
+            case.nis = innovation.nis;
+            let is_spoilt = || {
+                let noise = case.noise * cameras[case.camera].excess(settings, &sighting.support);
+                mahalanobis_squared(&case.residual, &(case.predicted + noise)).is_some_and(|nis| nis <= settings.gate)
+            };
+            case.verdict = match () {
+                () if case.nis <= settings.gate => Verdict::Inlier,
+                () if is_spoilt() => Verdict::Spoilt,
+                () if sighting.is_flip_of(&self.state.pose) => Verdict::Flip,
+                () => Verdict::Outlier,
+            };
+        }
+        judge(cases, settings.gate, |camera| cameras[camera].beyond, self.is_astray);
+        for case in cases.iter().filter(|case| case.verdict.is_evidence()) {
+            cameras[case.camera].beyond = (case.verdict != Verdict::Inlier).then_some(case.residual);
+        }
+
+        let count = |verdict: Verdict| cases.iter().filter(|case| case.verdict == verdict).count();
+        let (inliers, flips) = (count(Verdict::Inlier), count(Verdict::Flip));
+        let manoeuvres = cases.iter().filter(|case| case.verdict == Verdict::Manoeuvre);
+        if let Some(miss) = manoeuvres.map(|case| case.residual.abs()).reduce(|a, b| a.sup(&b)) {
+            self.state.open(&miss, self.steps_since_inlier as f64 * dt);
+            self.steps_since_inlier = 0;
+        } else if inliers > 0 {
+            self.steps_since_inlier = 0;
+        }
+        self.tilt_votes = (self.tilt_votes + inliers as isize - flips as isize).min(MOST_TILT_VOTES);
+        if cases.iter().any(|case| case.verdict.is_evidence()) {
+            self.is_astray = inliers == 0;
+            self.outlier_run = if cases.iter().all(|case| case.verdict.is_dropped()) { self.outlier_run + 1 } else { 0 };
+        }
+
+        // It starts again from the flips if they have outvoted the rest, or from outliers if there is nothing else.
+        let is_outvoted = self.tilt_votes <= -(settings.recover_after as isize);
+        let chosen = if is_outvoted { Verdict::Flip } else { Verdict::Outlier };
+        let starts_again = is_outvoted || self.outlier_run >= settings.recover_after;
+        for case in cases.iter_mut().filter(|_| starts_again) {
+            case.verdict = if case.verdict == chosen { Verdict::Doubtful } else { Verdict::Outlier };
+        }
+        starts_again
     }
 
     /// Begins from one measurement. The first time, the velocity's prior is the one that all filters share.
@@ -133,6 +221,7 @@ impl Adaptive {
         let correction = self.state.acquire(pose, &noise, lag);
         step.into_iter().for_each(|step| step.correct(if self.tracking { Matrix12::zeros() } else { correction }));
         (self.tracking, self.steps_since_update, self.outlier_run) = (true, 0, 0);
+        (self.steps_since_inlier, self.is_astray, self.tilt_votes) = (0, false, 0);
     }
 
     /// The published rule gives a Q that loses rank and then collapses; the repair keeps its velocity diagonal,
@@ -161,7 +250,7 @@ impl Adaptive {
     }
 }
 
-impl CameraNoise {
+impl CameraRecord {
     pub fn fixed(&self, settings: &Settings) -> Matrix6<f64> {
         self.matrix.filter(|_| settings.r_forgetting < 1.0).unwrap_or_else(|| settings.measurement_noise())
     }
@@ -174,9 +263,15 @@ impl CameraNoise {
         }
     }
 
+    /// The factor on R for a pose whose corners miss it by more than R already allows.
+    fn excess(&self, settings: &Settings, support: &Support) -> f64 {
+        let allowed = if settings.r_forgetting < 1.0 { self.scale } else { 1.0 };
+        support.misfit.map_or(1.0, |misfit| (misfit / allowed).max(1.0))
+    }
+
     /// The post-fit residual has covariance `R - H P+ H'`, so only the posterior term gives back `R`.
-    fn adapt(&mut self, settings: &Settings, used: &Matrix6<f64>, prior: &Residual, residual: &Residual) {
-        let predicted = if settings.r_rule == RRule::Published { prior.predicted } else { residual.predicted };
+    fn adapt(&mut self, settings: &Settings, used: &Matrix6<f64>, prior: &Matrix6<f64>, residual: &Residual) {
+        let predicted = if settings.r_rule == RRule::Published { *prior } else { residual.predicted };
         let (sample, kept) = (residual.value * residual.value.transpose() + predicted, settings.r_forgetting);
         match settings.r_source {
             NoiseSource::Fixed => self.matrix = Some(used * kept + sample * (1.0 - kept)),

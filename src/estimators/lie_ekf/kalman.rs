@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix6, SMatrix};
 
-use crate::geometry::covariance::{retangent, square_root, symmetrise, turn_rows};
+use crate::geometry::covariance::{isotropic, retangent, square_root, symmetrise, turn_rows};
 use crate::geometry::dense::{Factor, product, product_tr};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::FilterStep;
@@ -91,6 +91,13 @@ impl ConstantVelocity {
                 turn_rows(&mut step.noise, &right);
             }
         }
+    }
+
+    /// Allows for a change of velocity, `elapsed` ago, that has since moved the pose by about `miss` in any direction.
+    pub fn open(&mut self, miss: &Twist, elapsed: f64) {
+        let variances = [se3::angular(miss), se3::linear(miss)].map(|part| part.norm_squared());
+        let pose = isotropic(variances);
+        self.covariance += nalgebra::stack![pose, pose / elapsed; pose / elapsed, pose * (2.0 / elapsed.powi(2))];
     }
 
     /// Sets a pose measured `lag` before the state's time against the state.

@@ -4,12 +4,16 @@
 //! Manipulation", section III, with twelve states, since three of the paper's fifteen are never touched.
 
 mod adaptive;
+mod gate;
 mod kalman;
 mod settings;
+mod sighting;
 
-use adaptive::{Adaptive, CameraNoise, Sighting};
+use adaptive::{Adaptive, CameraRecord};
+use gate::Case;
 pub use kalman::ConstantVelocity;
 use settings::{NoiseSource, Settings};
+use sighting::{Sighting, Support};
 
 use super::history::History;
 use crate::scenario::Error;
@@ -18,7 +22,7 @@ use crate::sim::{BodyId, Estimate, Estimator, FilterStep, Inputs, Method, Setup,
 /// All that a step changes.
 struct Memory {
     filter: Adaptive,
-    cameras: Vec<CameraNoise>,
+    cameras: Vec<CameraRecord>,
 }
 
 /// By hand, because the derived `clone_from` would allocate in every step.
@@ -41,6 +45,10 @@ pub type SwitchingEkf = Ekf<true>;
 #[derive(Clone)]
 pub struct Ekf<const SWITCHES: bool> {
     target: BodyId,
+    sensors: Vec<BodyId>,
+    /// Room to work in.
+    cases: Vec<Case>,
+    order: Vec<usize>,
     memory: Memory,
     history: History<Memory, Sighting>,
     /// Kept only if another method reads them.
@@ -60,10 +68,13 @@ impl<const SWITCHES: bool> Method for Ekf<SWITCHES> {
         let target = setup.target()?;
         let (filter, cameras) = (
             Adaptive::new(settings, setup.model().stated_pose(target)),
-            vec![CameraNoise::default(); setup.sensors().len()],
+            vec![CameraRecord::default(); setup.sensors().len()],
         );
         Ok(Self {
             target,
+            sensors: setup.sensors().into(),
+            cases: Vec::new(),
+            order: Vec::new(),
             memory: Memory { filter, cameras },
             history: History::new(setup),
             steps: setup.is_input().then(Vec::new),
@@ -76,7 +87,7 @@ impl<const SWITCHES: bool> Ekf<SWITCHES> {
         let q = self.memory.filter.process_noise(settings, dt).diagonal() / dt;
         signals.scalar("q_angular", "rad^2/s^3", q.fixed_rows::<3>(6).mean());
         signals.scalar("q_linear", "m^2/s^3", q.fixed_rows::<3>(9).mean());
-        let growth = |camera: &CameraNoise| match settings.r_source {
+        let growth = |camera: &CameraRecord| match settings.r_source {
             NoiseSource::Detection => camera.scale,
             NoiseSource::Fixed => camera.fixed(settings).trace() / settings.measurement_noise().trace(),
         };
@@ -87,6 +98,8 @@ impl<const SWITCHES: bool> Ekf<SWITCHES> {
 }
 
 impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
+    const TUNING: &'static [&'static str] = &["q_linear", "q_angular"];
+
     fn step(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
         if self.history.was_interrupted(inputs) {
             self.memory.filter = Adaptive::new(settings, self.memory.filter.state.pose);
@@ -94,15 +107,24 @@ impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
         }
         self.history.open(inputs, &self.memory);
         for (camera, reading) in inputs.readings() {
-            let poses = reading.world_poses(self.target);
-            self.history
-                .file(inputs, reading.time, |lag| poses.map(move |measurement| Sighting { camera, lag, measurement }));
+            let is_gated = settings.gate > 0.0;
+            let supports = is_gated.then(|| Support::of_each(inputs.model, (self.sensors[camera], reading), self.target));
+            let supports = supports.into_iter().flatten().chain(std::iter::repeat(Support::default()));
+            let poses = reading.world_poses(self.target).zip(supports);
+            self.history.file(inputs, reading.time, |lag| {
+                poses.map(move |(measurement, support)| Sighting { camera, lag, measurement, support })
+            });
         }
         self.steps.iter_mut().for_each(Vec::clear);
         self.history.replay(&mut self.memory, |Memory { filter, cameras }, sightings| {
             let preferred = sightings.iter().map(|sighting| sighting.camera).min();
-            let used = sightings.iter().filter(|sighting| !SWITCHES || Some(sighting.camera) == preferred);
-            filter.step(settings, inputs.dt, used, cameras, self.steps.as_mut(), signals);
+            self.order.clear();
+            self.order.extend((0..sightings.len()).filter(|i| !SWITCHES || Some(sightings[*i].camera) == preferred));
+            // Updates that disagree widely do not commute, so the order of `cameras` must not set theirs.
+            let name = |i: &usize| (inputs.model.name(self.sensors[sightings[*i].camera]), *i);
+            self.order.sort_unstable_by(|a, b| sightings[*b].lag.total_cmp(&sightings[*a].lag).then(name(a).cmp(&name(b))));
+            let used = self.order.iter().map(|i| &sightings[*i]);
+            filter.step((settings, inputs.dt), used, (cameras, &mut self.cases), self.steps.as_mut(), signals);
         });
         if signals.wanted() {
             self.publish(settings, inputs.dt, signals);
@@ -113,5 +135,9 @@ impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
 
     fn steps(&self) -> &[FilterStep] {
         self.steps.as_deref().unwrap_or_default()
+    }
+
+    fn rejected_share(&self, sensor: usize) -> f64 {
+        self.memory.cameras[sensor].tally.rejected_share()
     }
 }

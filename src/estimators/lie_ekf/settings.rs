@@ -50,9 +50,9 @@ parameters! {
         q_rule: QRule = QRule::Normalised => live();
         /// Adapt R with the `posterior` covariance, or with the prior one as `published`.
         r_rule: RRule = RRule::Posterior => live();
-        /// The squared Mahalanobis distance beyond which a measurement is an outlier; 0 accepts all.
+        /// The squared Mahalanobis distance beyond which a measurement may be an outlier; 0 accepts all.
         gate: f64 = 30.0 => range(0.0, 1e4).live();
-        /// After this many steps in a row with only outliers, it starts again from the measurement.
+        /// After this many steps in a row with only outliers, or this lead in flipped tags, it starts again from them.
         recover_after: usize = 4 => range(1.0, 1e4).live();
         /// After this long with no measurement, it starts again from the next one.
         lost_after: f64 = 30.0 => unit("s").range(0.0, 1e6).live();

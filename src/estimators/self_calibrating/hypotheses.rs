@@ -1,34 +1,45 @@
 //! What no Gaussian can hold: which way a flat tag is tilted, and whether a surprise means that the target moved or that a
 //! camera was bumped. Each answer is a filter of its own, and the frames that follow choose among them.
 
+use nalgebra::Matrix4;
+
 use super::Settings;
 use super::fit::Evidence;
 use super::imm::{Imm, Outcome, Task, Workspace};
 use super::noise::NoiseScale;
-use super::rig::{Frame, Rig, TWIST, first_of};
-use super::state::{Gaussian, Moment, isotropic};
+use super::rig::{FOCAL, Frame, Rig, TWIST, first_of};
+use super::state::{Gaussian, Moment};
 use super::view::{View, camera_pose, stated_pose};
-use crate::geometry::covariance::propagate;
+use crate::estimators::tally::Tally;
+use crate::geometry::covariance::{isotropic, propagate};
 use crate::geometry::{Pose, se3};
 use crate::vision::{mirror_pose, search_poses};
 
 // A cost is twice a negative log-likelihood: a lead of 14 is odds of a thousand to one.
 
 const MOST_HYPOTHESES: usize = 5;
-/// A rival is dropped once it has had this many frames, and trails by this much. It starts with a cost to earn back.
+/// A hypothesis is dropped once it and the best have had this many frames, and it trails by this much.
 const PATIENCE: [(u32, f64); 3] = [(0, 200.0), (6, 40.0), (45, 14.0)];
 /// Poses that differ by less than this angle are the same answer.
 const SAME_TILT: f64 = 0.1;
 /// The variances of the target's angular and linear velocity when it is first seen.
 const FIRST_TWIST: [f64; 2] = [1.0, 0.25];
 
+/// The first camera has the target to itself for this many frames, or seconds. While the twist is little but noise, its
+/// changes would pass for motion, and teach the filter that the cameras' clocks agree.
+const HEAD_START: (u64, f64) = (10, 1.0);
+
 /// Page's test: a camera's surprises are summed, each less twice what is usual, until they pass the alarm.
 const USUAL_SURPRISE: f64 = 6.0;
 const ALARM: f64 = 20.0;
-/// Each size of bump that is tried, as an angle in degrees, with its cost. Large ones are rare.
-const BUMPS: [(f64, f64); 4] = [(0.1, 20.0), (0.5, 20.0), (2.5, 20.0), (12.0, 45.0)];
+/// Each size of bump that is tried, as an angle in degrees, with its cost. Large ones are rare, and none may be so
+/// cheap that it can stand in for a clock's error when the target stops.
+const BUMPS: [(f64, f64); 4] = [(0.1, 35.0), (0.5, 35.0), (2.5, 35.0), (12.0, 55.0)];
 /// A bump moves a camera by this distance for each radian that it turns it.
 const BUMP_LEVER: f64 = 0.3;
+/// From the second bump on, the mounting is not all that is wrong. The camera's focal length, principal point and clock
+/// are then opened by these standard deviations.
+const RECALIBRATION: [f64; 4] = [0.005, 2.0, 2.0, 0.02];
 /// A camera's first frames may have been set against a false start, so only from this one can it be blamed.
 const FIRST_BLAMED: u64 = 5;
 /// Until a second camera has given this many frames, nothing says which of two that disagree is the wrong one.
@@ -43,7 +54,7 @@ struct Hypothesis {
     imm: Imm,
     /// Above the best one's.
     cost: f64,
-    /// The frames that it has had as a rival.
+    /// The frames that it has had.
     age: u32,
     /// How many bumps it holds to have happened, and to which camera the last.
     bumps: (u32, usize),
@@ -99,6 +110,9 @@ impl Hypothesis {
             let bump = isotropic([1.0, BUMP_LEVER].map(|lever| (lever * degrees.to_radians()).powi(2)));
             self.rival(cost, task, work, |state| {
                 state.add_block(own, own, &bump);
+                if self.bumps.0 > 0 {
+                    state.add_block(own + FOCAL, own + FOCAL, &Matrix4::from_diagonal(&RECALIBRATION.map(|d| d * d).into()));
+                }
                 if let Some((camera, pose)) = accomplice {
                     let (other, into_world) = (first_of(camera), se3::adjoint(&pose));
                     state.add_block(other, other, &bump);
@@ -116,8 +130,7 @@ impl Hypothesis {
 #[derive(Clone, Copy, Default)]
 pub struct Record {
     pub noise: NoiseScale,
-    pub corners: u64,
-    pub rejected: u64,
+    pub tally: Tally,
     frames: u64,
     /// The sum of Page's test.
     suspicion: f64,
@@ -132,6 +145,8 @@ pub struct Belief {
     pub records: Vec<Record>,
     /// By how much the mirror image of a flat target has lately fitted the frames better.
     mirror_lead: f64,
+    /// The frame that it started from.
+    first: Option<(usize, f64)>,
 }
 
 impl Clone for Belief {
@@ -142,7 +157,7 @@ impl Clone for Belief {
     fn clone_from(&mut self, source: &Self) {
         self.hypotheses.clone_from(&source.hypotheses);
         self.records.clone_from(&source.records);
-        self.mirror_lead = source.mirror_lead;
+        (self.mirror_lead, self.first) = (source.mirror_lead, source.first);
     }
 }
 
@@ -157,7 +172,7 @@ pub struct Scratch {
 
 impl Belief {
     pub fn new(rig: &Rig) -> Self {
-        Self { hypotheses: Vec::new(), records: vec![Record::default(); rig.cameras.len()], mirror_lead: 0.0 }
+        Self { hypotheses: Vec::new(), records: vec![Record::default(); rig.cameras.len()], mirror_lead: 0.0, first: None }
     }
 
     /// The best hypothesis's filters, once the target has been seen.
@@ -175,6 +190,12 @@ impl Belief {
 
     /// Takes in one frame. Returns the normalised innovation squared of the pose that it shows.
     pub fn take(&mut self, settings: &Settings, rig: &Rig, frame: &Frame, scratch: &mut Scratch) -> Option<f64> {
+        if let Some((camera, stamp)) = self.first.filter(|(camera, _)| *camera != frame.camera)
+            && self.records[camera].frames < HEAD_START.0
+            && frame.stamp < stamp + HEAD_START.1
+        {
+            return None;
+        }
         let record = &mut self.records[frame.camera];
         record.frames += 1;
         let noise = if settings.learn_noise { record.noise.value() } else { 1.0 };
@@ -185,6 +206,7 @@ impl Belief {
             state.add_block(TWIST, TWIST, &isotropic(FIRST_TWIST));
             let blank = Hypothesis { imm: Imm::new(state, moment), cost: 0.0, age: 0, bumps: (0, 0), outcome: None };
             self.hypotheses = blank.jumps(task, &mut scratch.work);
+            self.first = self.best().map(|_| (frame.camera, frame.stamp));
         } else {
             self.follow(settings, task, moment, scratch);
         }
@@ -193,8 +215,7 @@ impl Belief {
         let (best, record) = (self.hypotheses.first()?, &mut self.records[frame.camera]);
         let outcome = best.outcome?;
         record.pose = stated_pose(&best.imm.overall, frame);
-        record.corners += frame.corners.len() as u64;
-        record.rejected += (frame.corners.len() - outcome.accepted.count) as u64;
+        record.tally.add(frame.corners.len(), frame.corners.len() - outcome.accepted.count);
         if settings.learn_noise {
             record.noise.learn(&outcome);
         }
@@ -261,7 +282,8 @@ impl Belief {
         self.hypotheses.iter_mut().for_each(|hypothesis| hypothesis.cost -= least);
         for place in (1..self.hypotheses.len()).rev() {
             let rival = &self.hypotheses[place];
-            let is_beaten = PATIENCE.iter().any(|(frames, lead)| rival.age >= *frames && rival.cost > *lead);
+            let age = rival.age.min(self.hypotheses[0].age);
+            let is_beaten = PATIENCE.iter().any(|(frames, lead)| age >= *frames && rival.cost > *lead);
             let is_same = |better: &Hypothesis| {
                 let turn = better.imm.overall.pose.rotation.angle_to(&rival.imm.overall.pose.rotation);
                 better.bumps == rival.bumps && turn < SAME_TILT && better.age.min(rival.age) >= PATIENCE[1].0

@@ -30,7 +30,7 @@ use rig::{CENTRE, CLOCK, FOCAL, Frame, Rig, TWIST, first_of};
 use state::{Gaussian, Moment};
 
 use super::history::History;
-use crate::geometry::covariance::{propagate, retangent};
+use crate::geometry::covariance::{propagate, retangent, symmetrise};
 use crate::geometry::se3;
 use crate::parameters;
 use crate::scenario::{Error, Kind};
@@ -146,7 +146,7 @@ impl SelfCalibrating {
         let (mut pose, mut covariance) = (state.pose, state.block(0, 0));
         let on_right: Matrix6<f64> = se3::adjoint(&pose.inverse());
         retangent(&mut covariance, &on_right, &on_right);
-        crate::geometry::covariance::symmetrise(&mut covariance);
+        symmetrise(&mut covariance);
         pose.translation.vector += self.rig.origin?;
         Some(Estimate::moving(pose, state.part(TWIST), covariance))
     }
@@ -178,6 +178,7 @@ impl SelfCalibrating {
 
 impl Estimator for SelfCalibrating {
     const METRICS: &[&str] = &["position_error", "rotation_error", "velocity_error", "nees", "pose_nees"];
+    const ALLOWS_FOR_TOLERANCES: bool = true;
 
     fn step(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
         // A pause is only a long gap between frames, so the calibration outlives it.
@@ -208,6 +209,6 @@ impl Estimator for SelfCalibrating {
 
     fn rejected_share(&self, sensor: usize) -> f64 {
         let record = self.rig.camera(self.sensors[sensor]).map(|camera| self.belief.records[camera]);
-        record.map_or(0.0, |record| record.rejected as f64 / record.corners.max(1) as f64)
+        record.map_or(0.0, |record| record.tally.rejected_share())
     }
 }

@@ -8,10 +8,10 @@
 //! - The target's state is its pose and twist at the moment of the latest frame, whenever that really was. From frame to
 //!   frame only differences between clocks enter, and a clock's own error only on the way out, to true time.
 
-use nalgebra::{Matrix3, Matrix6, SMatrix, SVector, Vector3};
+use nalgebra::{SMatrix, SVector};
 
 use super::rig::{CAMERA_SIZE, CLOCK, TARGET_SIZE, TWIST, first_of};
-use crate::geometry::covariance::propagate;
+use crate::geometry::covariance::{isotropic, propagate};
 use crate::geometry::{Pose, Twist, se3};
 
 /// A reading of one clock.
@@ -70,11 +70,6 @@ fn moved(pose: &Pose, error: &Twist) -> Pose {
     moved
 }
 
-/// The covariance of a twist with these variances for each angular and each linear component.
-pub fn isotropic([angular, linear]: [f64; 2]) -> Matrix6<f64> {
-    nalgebra::stack![Matrix3::identity() * angular, 0; 0, Matrix3::identity() * linear]
-}
-
 impl Gaussian {
     pub fn new(variances: &[f64]) -> Self {
         let size = variances.len();
@@ -98,9 +93,9 @@ impl Gaussian {
     }
 
     /// Adds to a block of the covariance, and to its mirror image if it is off the diagonal.
-    pub fn add_block(&mut self, row: usize, column: usize, block: &Matrix6<f64>) {
+    pub fn add_block<const N: usize>(&mut self, row: usize, column: usize, block: &SMatrix<f64, N, N>) {
         let size = self.size();
-        for (i, j) in (0..6).flat_map(|j| (0..6).map(move |i| (i, j))) {
+        for (i, j) in (0..N).flat_map(|j| (0..N).map(move |i| (i, j))) {
             self.covariance[(column + j) * size + row + i] += block[(i, j)];
             if row != column {
                 self.covariance[(row + i) * size + column + j] += block[(i, j)];
@@ -194,8 +189,7 @@ impl Gaussian {
         self.covariance[..6 * size].fill(0.0);
         self.covariance.chunks_exact_mut(size).for_each(|column| column[..6].fill(0.0));
         self.pose = *pose;
-        let variances = se3::twist(Vector3::repeat(1.0), Vector3::repeat(reach * reach));
-        self.add_block(0, 0, &propagate(&se3::adjoint(pose), &Matrix6::from_diagonal(&variances)));
+        self.add_block(0, 0, &propagate(&se3::adjoint(pose), &isotropic([1.0, reach * reach])));
     }
 
     /// `P <- (1 - share) P + share P_other + spread d d'`, where `d`, which is left in `gap`, leads to the other's mean.

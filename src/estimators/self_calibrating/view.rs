@@ -1,11 +1,11 @@
 //! A frame's corners depend on the state through only nine numbers, the view: the target's pose in the camera, the focal
 //! length and the principal point. So a frame is fitted in nine dimensions, however many corners and cameras there are.
 
-use nalgebra::{SMatrix, SVector, Vector2, Vector3};
+use nalgebra::{Matrix6, SMatrix, SVector, Vector2, Vector3};
 
-use super::rig::{CENTRE, CLOCK, Corner, FOCAL, Frame, first_of};
+use super::rig::{CENTRE, CLOCK, Corner, FOCAL, Frame, TWIST, first_of};
 use super::state::Gaussian;
-use crate::geometry::covariance::{propagate, symmetric};
+use crate::geometry::covariance::{isotropic, propagate, symmetric};
 use crate::geometry::dense::{Factor, product, product_tr};
 use crate::geometry::{Pose, Twist, se3};
 use crate::vision::{Lens, Pixel};
@@ -113,8 +113,22 @@ impl Sensitivity {
         self.columns.extend(frame.screws.iter().map(|(entry, screw)| (*entry, padded(by_mount * screw))));
         self.noise = Matrix9::from_diagonal_element(JITTER);
         let mut pose_noise = self.noise.fixed_view_mut::<6, 6>(0, 0);
-        pose_noise += propagate(&by_mount, &frame.pose_covariance);
+        pose_noise += propagate(&by_mount, &frame.pose_covariance) + second_order_noise(state, frame, view, &by_mount);
     }
+}
+
+/// What the linearisation leaves out while both are uncertain: the product of the mounting's error and the motion during
+/// the clock's error. It fades as either is learnt, so the first frames of a rough rig are not trusted for ever.
+fn second_order_noise(state: &Gaussian, frame: &Frame, view: &View, by_mount: &Matrix6<f64>) -> Matrix6<f64> {
+    /// It is about the same in this many frames, which must not average it away.
+    const LASTS: f64 = 30.0;
+    let first = first_of(frame.camera);
+    let variance = |entry: usize| state.block::<3, 3>(entry, entry).trace() / 3.0;
+    let (turn, shift) = (variance(first), variance(first + 3) + variance(first) * view.distance().powi(2));
+    let twists = [by_mount * frame.twist, state.part(TWIST)];
+    let [angular, linear] = [se3::angular, se3::linear].map(|part| twists.iter().map(|t| part(t).norm_squared()).sum::<f64>());
+    let clock = state.block::<1, 1>(first + CLOCK, first + CLOCK).x;
+    isotropic([turn * angular, turn * linear + shift * angular]) * (clock * LASTS)
 }
 
 /// What one Gaussian foresees of a view, with the view's error written as `root * w` for a standard normal `w`.

@@ -1,6 +1,6 @@
-//! The two files that grow as trials finish: `trials.csv` and `curves.jsonl`.
+//! The files that grow as trials finish: `trials.csv`, `curves.jsonl` and `findings.jsonl`.
 //!
-//! Both are in the plan's order, so whatever stopped a run leaves a beginning of each, and at most one torn trial.
+//! All are in the plan's order, so whatever stopped a run leaves a beginning of each, and at most one torn trial.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
@@ -14,8 +14,9 @@ use crate::experiment::plan::Plan;
 use crate::experiment::record::{Outcome, Record};
 use crate::experiment::text::{number, row};
 use crate::formats::FileError;
+use crate::sim::Findings;
 
-const NAMES: [&str; 2] = ["trials.csv", "curves.jsonl"];
+const NAMES: [&str; 3] = ["trials.csv", "curves.jsonl", "findings.jsonl"];
 /// Enough for the curves of the most estimators that a scenario may have.
 const LONGEST_LINE_MIB: u64 = 128;
 
@@ -24,6 +25,13 @@ struct Traced {
     case: usize,
     trial: u64,
     curves: Vec<Curve>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Diagnosed {
+    case: usize,
+    trial: u64,
+    findings: Findings,
 }
 
 /// For each case, its rows' text before the trial's number, and each row's text between that and its value.
@@ -95,14 +103,15 @@ impl Lines {
     }
 }
 
-/// The trials that both files hold whole, and where in each file they end.
-pub fn read(folder: &Path, plan: &Plan) -> Result<(Record, [u64; 2]), FolderError> {
-    let (mut trials, mut traces) = (Lines::open(folder.join(NAMES[0]))?, Lines::open(folder.join(NAMES[1]))?);
+/// The trials that all of the files hold whole, and where in each file they end.
+pub fn read(folder: &Path, plan: &Plan) -> Result<(Record, [u64; 3]), FolderError> {
+    let [trials, traces, diagnoses] = NAMES.map(|name| Lines::open(folder.join(name)));
+    let (mut trials, mut traces, mut diagnoses) = (trials?, traces?, diagnoses?);
     let (mut record, layout) = (Record::new(plan)?, Layout::of(plan));
     if trials.next("the study's heading", |line| (line == header(plan).trim_end()).then_some(()))?.is_none() {
-        return Ok((record, [0; 2]));
+        return Ok((record, [0; 3]));
     }
-    let mut ends = [trials.offset, 0];
+    let mut ends = [trials.offset, 0, 0];
     while record.runs < plan.runs() {
         let (case, trial) = plan.run(record.runs);
         let (start, mut outcome) = (format!("{}{trial}", layout.0[case].0), Outcome::default());
@@ -122,8 +131,15 @@ pub fn read(folder: &Path, plan: &Plan) -> Result<(Record, [u64; 2]), FolderErro
             let Some(traced) = traces.next("the next trial's curves", own)? else { return Ok((record, ends)) };
             outcome.curves = traced.curves;
         }
+        if plan.has_findings {
+            let own = |line: &str| {
+                serde_json::from_str::<Diagnosed>(line).ok().filter(|line| (line.case, line.trial) == (case, trial))
+            };
+            let Some(line) = diagnoses.next("the next trial's findings", own)? else { return Ok((record, ends)) };
+            outcome.findings = line.findings;
+        }
         record.push(plan, outcome);
-        ends = [trials.offset, traces.offset];
+        ends = [trials.offset, traces.offset, diagnoses.offset];
     }
     if trials.next("", |_| Some(()))?.is_some() {
         return Err(refusal(
@@ -136,21 +152,21 @@ pub fn read(folder: &Path, plan: &Plan) -> Result<(Record, [u64; 2]), FolderErro
 }
 
 pub struct Journal {
-    files: [(PathBuf, BufWriter<File>); 2],
+    files: [(PathBuf, BufWriter<File>); 3],
     layout: Layout,
 }
 
 impl Journal {
     /// Cuts off whatever follows the last whole trial.
-    pub fn open(folder: &Path, plan: &Plan, ends: [u64; 2]) -> Result<Self, FolderError> {
-        let [trials, traces] = [0, 1].map(|which| {
+    pub fn open(folder: &Path, plan: &Plan, ends: [u64; 3]) -> Result<Self, FolderError> {
+        let [trials, traces, diagnoses] = [0, 1, 2].map(|which| {
             let path = folder.join(NAMES[which]);
             let mut file =
                 File::options().create(true).truncate(false).write(true).open(&path).map_err(failed(&path))?;
             file.set_len(ends[which]).and_then(|()| file.seek(SeekFrom::End(0))).map_err(failed(&path))?;
             Ok::<_, FolderError>((path, BufWriter::with_capacity(1 << 16, file)))
         });
-        let mut journal = Self { files: [trials?, traces?], layout: Layout::of(plan) };
+        let mut journal = Self { files: [trials?, traces?, diagnoses?], layout: Layout::of(plan) };
         if ends[0] == 0 {
             let (path, file) = &mut journal.files[0];
             file.write_all(header(plan).as_bytes()).map_err(failed(path))?;
@@ -159,7 +175,7 @@ impl Journal {
     }
 
     pub fn add(&mut self, plan: &Plan, position: u64, outcome: &Outcome) -> Result<(), FolderError> {
-        let ((case, trial), [(path, rows), (traces_path, traces)]) = (plan.run(position), &mut self.files);
+        let ((case, trial), [(path, rows), (traces_path, traces), (findings_path, findings)]) = (plan.run(position), &mut self.files);
         let (start, columns) = &self.layout.0[case];
         for (column, value) in columns.iter().zip(&outcome.values) {
             writeln!(rows, "{start}{trial}{column}{}", number(*value)).map_err(failed(path))?;
@@ -168,6 +184,10 @@ impl Journal {
             let line =
                 serde_json::to_string(&Traced { case, trial, curves: outcome.curves.clone() }).unwrap_or_default();
             writeln!(traces, "{line}").map_err(failed(traces_path))?;
+        }
+        if plan.has_findings {
+            let line = Diagnosed { case, trial, findings: outcome.findings.clone() };
+            writeln!(findings, "{}", serde_json::to_string(&line).unwrap_or_default()).map_err(failed(findings_path))?;
         }
         Ok(())
     }

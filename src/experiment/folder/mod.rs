@@ -1,6 +1,6 @@
 //! A study's folder. Trials are added to it as they finish, so the same command can always carry on from it.
 //!
-//! `study.json` is written first, and the summaries last. Every file but the two journals is written whole or not at all.
+//! `study.json` is written first, and the summaries last. Every file but the journals is written whole or not at all.
 
 mod journal;
 mod manifest;
@@ -75,8 +75,8 @@ pub fn read(folder: &Path) -> Result<(Plan, Record), FolderError> {
         let cause = format!("only {} of its {} trials are done", record.runs, plan.runs());
         let help = match folder.join(SUMMARY).exists() {
             true => {
-                "it was finished, so trials.csv or curves.jsonl has since been cut short, or has lost a line end; \
-                 restore it, or run the same command again"
+                "it was finished, so trials.csv, curves.jsonl or findings.jsonl has since been cut short, or has \
+                 lost a line end; restore it, or run the same command again"
             }
             false => "run the same command again to finish it",
         };

@@ -31,9 +31,9 @@ fn finished() -> (tempfile::TempDir, Results) {
 fn a_damaged_folder_is_read_or_refused_by_its_name() {
     let folder = finished().0;
     let open = |seed: u64| {
-        let path = folder.path().join([MANIFEST, "trials.csv", "curves.jsonl"][seed as usize % 3]);
+        let path = folder.path().join([MANIFEST, "trials.csv", "curves.jsonl", "findings.jsonl"][seed as usize % 4]);
         let whole = fs::read_to_string(&path).unwrap();
-        fs::write(&path, damaged(&whole, seed / 3)).unwrap();
+        fs::write(&path, damaged(&whole, seed / 4)).unwrap();
         let outcome = read(folder.path()).and_then(|(plan, record)| {
             tables::all(&plan, &record, &Results::new(&plan, &record));
             report::page(&plan, &record, |_, _| Ok(())).map(drop)
@@ -41,7 +41,7 @@ fn a_damaged_folder_is_read_or_refused_by_its_name() {
         fs::write(&path, whole).unwrap();
         outcome
     };
-    assert_some_pass_and_the_rest_name("mine", (0..1500).map(open));
+    assert_some_pass_and_the_rest_name("mine", (0..2000).map(open));
 }
 
 #[test]

@@ -19,6 +19,7 @@ metric!(
 impl Metric for Iterations {
     const UNIT: &str = "";
     const SUBJECTS: &[Kind] = &[Kind::Controller];
+    const NO_VALUE: &str = "it never met its stopping rule; look at that rule's keys, and at `duration`";
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
         self.0.finished |= seen.finished;

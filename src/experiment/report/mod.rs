@@ -10,6 +10,7 @@ use indexmap::IndexSet;
 
 use super::curves::bundles;
 use super::folder::{self, Folder, FolderError};
+use super::notes::Note;
 use super::plan::{Plan, is_method, label};
 use super::record::Record;
 use super::text::{file_name, markup};
@@ -91,6 +92,12 @@ fn verdicts(plan: &Plan, record: &Record) -> String {
     if headings.len() > 2 { table(&headings, rows) } else { String::new() }
 }
 
+fn notes(results: &Results) -> String {
+    let item = |note: &Note| format!("<li><b>{}:</b> {}</li>\n", markup(&note.label()), markup(&note.text.replace('`', "")));
+    let items: String = results.notes.iter().take(MOST_ROWS).map(item).collect();
+    if items.is_empty() { items } else { folded("what to look at", results.notes.len() <= 24, &format!("<ul>\n{items}</ul>\n")) }
+}
+
 fn worst(results: &Results) -> String {
     let rows = results.worst.iter().map(|w| {
         vec![
@@ -147,6 +154,7 @@ pub(super) fn page(
     let traced = record.curves[0].len();
     let sections = [
         ("Results", "Each mean is followed by half of its 95 % confidence interval, and a rate by Wilson's interval.".into(), summary(&results)),
+        ("Notes", "Why trials failed, which filters are overconfident, and what they rejected.".into(), notes(&results)),
         ("Sweep", "The mean, with its 95 % confidence interval.".into(), gallery("sweep", figures.sweeps())?),
         ("Heat maps", "The mean. A star marks a cell with failed trials.".into(), gallery("map", figures.heat_maps())?),
         ("Distributions", "The median, the quartiles and the range of the trials.".into(), gallery("distribution", figures.distributions())?),

@@ -1,13 +1,13 @@
-//! The metrics so far: one table for each kind of entity. It is also the legend.
+//! The metrics so far: one table for each kind of entity, and notes on them. It is also the legend.
 
-use bevy_egui::egui::{Align, Color32, Grid, Id, Layout, RichText, ScrollArea, Style, TextStyle, Ui, vec2};
+use bevy_egui::egui::{Align, Color32, Grid, Id, Label, Layout, RichText, ScrollArea, Style, TextStyle, Ui, vec2};
 use indexmap::IndexSet;
 
 use super::theme::{Legend, words};
-use crate::experiment::units;
+use crate::experiment::{notes, units};
 use crate::gui::session::Session;
 use crate::scenario::Kind;
-use crate::sim::Score;
+use crate::sim::{Found, Score};
 
 const ROW: f32 = 16.0;
 const GAP: f32 = 2.0;
@@ -22,7 +22,7 @@ fn subjects(scores: &[Score], kind: Kind) -> IndexSet<&str> {
     scores.iter().filter(|score| score.kind == kind).map(|score| score.subject.as_str()).collect()
 }
 
-/// Returns the height that would show every row.
+/// Returns the height that would show every row of the tables. Notes come and go, so they are scrolled to.
 pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) -> f32 {
     let scores = &session.simulation().scores();
     let pinned = session.pinned().map(|pinned| pinned.scores());
@@ -59,8 +59,30 @@ pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) -> f32 {
                 }
             });
         }
+        let tables = ui.min_rect().height();
+        ui.set_max_width(room);
+        for note in notes(session, scores) {
+            ui.add(Label::new(RichText::new(note.replace('`', "")).small().color(ui.visuals().warn_fg_color)).wrap());
+        }
+        tables
     });
-    area.content_size.y
+    area.inner
+}
+
+/// What `run` would say of this trial so far. A metric has not failed until the trial is over.
+fn notes(session: &Session, scores: &[Score]) -> Vec<String> {
+    let simulation = session.simulation();
+    let mut findings = simulation.findings();
+    findings.retain(|(finding, _)| simulation.finished() || !matches!(finding.what, Found::Failed(_)));
+    let found = notes::of_findings(findings.iter().map(|(finding, share)| (finding, *share)), 1);
+    let entities = simulation.scenario().entities.iter().enumerate();
+    let overconfident = entities.filter_map(|(index, entity)| {
+        let own = |metric| scores.iter().find(|s| (s.kind, &s.subject, s.metric) == (entity.kind, &entity.name, metric));
+        let score = notes::CONSISTENCY_METRICS.into_iter().find_map(own)?;
+        let advice = || simulation.overconfidence_advice(index, session.registry().calibrating_method());
+        notes::overconfidence(&entity.name, score.metric, score.value?, 1, advice)
+    });
+    found.into_iter().map(|(.., text)| text).chain(overconfident).collect()
 }
 
 /// A metric's name and unit on two lines.

@@ -22,7 +22,7 @@ use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContext
 
 use super::panels::{Leaving, Pictures, Workbench};
 use crate::geometry::Pose;
-use crate::sim::Score;
+use crate::sim::{Findings, Score};
 
 /// What outlives the application, which Bevy consumes.
 #[derive(Resource, Clone)]
@@ -43,7 +43,7 @@ pub fn show(
     workbench: Workbench,
     [width, height]: [u32; 2],
     screenshot: Option<PathBuf>,
-) -> Result<Vec<Score>, String> {
+) -> Result<(Vec<Score>, Findings), String> {
     let shared = Shared { workbench: Arc::new(Mutex::new(workbench)), outcome: Arc::default() };
     let window = Window {
         title: "servolab".into(),
@@ -90,7 +90,9 @@ pub fn show(
         None if exit == AppExit::error() => return Err("the window lost its display".into()),
         None => {}
     }
-    Ok(shared.workbench().session.simulation().scores())
+    let workbench = shared.workbench();
+    let simulation = workbench.session.simulation();
+    Ok((simulation.scores(), simulation.findings()))
 }
 
 fn advance(shared: Res<Shared>, time: Res<Time>) {

@@ -16,6 +16,10 @@ const TRACKING_METRICS: &[&str] = &["position_error", "rotation_error", "velocit
 pub trait Estimator: Method {
     /// The metrics reported for it unless the scenario lists others.
     const METRICS: &'static [&'static str] = TRACKING_METRICS;
+    /// Its keys that say how far it trusts its predictions, which `run` points to if it is overconfident.
+    const TUNING: &'static [&'static str] = &[];
+    /// Whether its covariance allows for the cameras' [tolerances](crate::sim::Model::tolerances). If not, `run` blames them.
+    const ALLOWS_FOR_TOLERANCES: bool = false;
 
     /// The estimate for the present time, or `None` while there is none.
     fn step(&mut self, settings: &Self::Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate>;
@@ -49,6 +53,13 @@ pub trait FusionRule: Method {
     fn fuse(&mut self, settings: &Self::Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate>;
 }
 
+/// What an estimator's type says of it, for diagnoses.
+#[derive(Component, Clone, Copy, Default)]
+pub struct Profile {
+    pub tuning: &'static [&'static str],
+    pub allows_for_tolerances: bool,
+}
+
 /// Marks an estimator that is a fusion rule.
 #[derive(Component)]
 struct Fuses;
@@ -58,7 +69,12 @@ fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M>)>, mu
         let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
         let (Instance { settings, method }, time) = (instance.into_inner(), inputs.time);
         let estimate = method.step(settings, &inputs, &mut signals);
+        if estimate.is_none() {
+            boards.count_visibility(wiring);
+        }
         let output = &mut boards.outputs.0[wiring.index];
+        output.rejected_shares.clear();
+        output.rejected_shares.extend((0..wiring.sensors.len()).map(|sensor| method.rejected_share(sensor)));
         output.publish(estimate, time);
         method.calibrations().clone_into(&mut output.calibrations);
         if output.is_input {
@@ -77,7 +93,15 @@ fn fuse<M: FusionRule>(mut rules: Query<(&Wiring, &mut Instance<M>)>, mut boards
 }
 
 pub fn estimator_installer<M: Estimator>() -> Installer {
-    Installer::new::<M>("method", &[Kind::Estimator], || (Stage::Estimate, estimate::<M>.into_configs()), M::METRICS)
+    Installer {
+        spawn: |builder, index| {
+            let profile = Profile { tuning: M::TUNING, allows_for_tolerances: M::ALLOWS_FOR_TOLERANCES };
+            builder.world.entity_mut(builder.entities[index]).insert(profile);
+            spawn::<M>(builder, index)
+        },
+        allows_for_tolerances: M::ALLOWS_FOR_TOLERANCES,
+        ..Installer::new::<M>("method", &[Kind::Estimator], || (Stage::Estimate, estimate::<M>.into_configs()), M::METRICS)
+    }
 }
 
 pub fn fusion_installer<M: FusionRule>() -> Installer {

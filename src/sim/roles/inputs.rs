@@ -6,7 +6,7 @@ use bevy_ecs::system::SystemParam;
 use super::{Calibration, Estimate, FilterStep, Goal, ImageModel, Wiring};
 use crate::sim::clock::{Clock, seconds};
 use crate::sim::noise::TrialNoise;
-use crate::sim::sensors::{Arrival, Readings};
+use crate::sim::sensors::{Arrival, Readings, Visibility};
 use crate::sim::signals::Recorder;
 use crate::sim::{Model, Noise, Reading, Signals};
 
@@ -18,6 +18,10 @@ pub struct Output {
     pub steps: Vec<FilterStep>,
     pub is_input: bool,
     pub calibrations: Vec<Calibration>,
+    /// An estimator's, for each of its sensors.
+    pub rejected_shares: Vec<f64>,
+    /// What each of them has shown while it has had no estimate.
+    pub visibility: Vec<Visibility>,
     pub goal: Option<Goal>,
     pub is_controller: bool,
     /// Whether a controller has met its stopping rule.
@@ -104,6 +108,15 @@ pub struct Boards<'w, 's> {
 }
 
 impl Boards<'_, '_> {
+    /// Notes what the readings of the step just made showed of the target.
+    pub fn count_visibility(&mut self, wiring: &Wiring) {
+        let visibility = &mut self.outputs.0[wiring.index].visibility;
+        visibility.resize(wiring.sensors.len(), Visibility::default());
+        for (arrival, target) in self.arrivals.iter().filter_map(|arrival| Some((arrival, wiring.target?))) {
+            visibility[arrival.slot].count(self.readings.get(arrival), target);
+        }
+    }
+
     /// The arguments of a method's step, if one is due.
     pub fn step<'a>(&'a mut self, wiring: &'a Wiring) -> Option<(Inputs<'a>, Signals<'a>)> {
         let index = wiring.due(&self.clock)?;

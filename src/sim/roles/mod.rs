@@ -19,7 +19,7 @@ pub(super) use controller::installer as controller_installer;
 pub use controller::{Controller, Goal};
 pub use estimate::{Estimate, FilterStep, Uncertainty};
 pub use estimator::{Estimator, FusionRule};
-pub(super) use estimator::{estimator_installer, fusion_installer};
+pub(super) use estimator::{Profile, estimator_installer, fusion_installer};
 pub use image_model::ImageModel;
 pub use inputs::Inputs;
 pub(super) use inputs::Outputs;

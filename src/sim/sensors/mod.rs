@@ -14,6 +14,7 @@ mod recording;
 mod shape_tracker;
 mod shutter;
 mod sight;
+mod visibility;
 
 pub(super) use camera::{parameters as camera_parameters, read_lenses};
 pub use depth::DepthCamera;
@@ -24,5 +25,6 @@ pub use ideal_force::IdealForce;
 pub(super) use queue::{Arrival, Readings};
 pub use reading::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
 pub use recording::RecordedPoses;
+pub(super) use visibility::Visibility;
 pub use shape_tracker::ShapeTracker;
 pub(super) use shutter::{Shutter, attach as attach_shutter, parameters as sensor_parameters};

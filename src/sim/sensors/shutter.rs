@@ -102,10 +102,8 @@ impl Shutter {
             let screws = &mut reading.kinematic_screws;
             capture.model.for_each_kinematic_error(capture.body.into(), |error, screw| screws.push((error, screw)));
         }
-        if let Some(carrier) = capture.truth.body(capture.body).parent.filter(|_| clock_offset != 0.0) {
-            let sensor_from_carrier = capture.truth.pose(capture.body).inv_mul(&capture.truth.pose(carrier));
-            let twist = se3::transform(&sensor_from_carrier, &capture.truth.twist(carrier));
-            reading.world_from_sensor = se3::plus(&reading.world_from_sensor, &(twist * clock_offset));
+        if clock_offset != 0.0 {
+            reading.world_from_sensor = se3::plus(&reading.world_from_sensor, &(reading.sensor_twist * clock_offset));
         }
         let chance = self.chance_of_loss();
         self.dropping = Some(chance > 0.0 && capture.noise.named("dropout").uniform() < chance);

@@ -1,0 +1,194 @@
+//! What a trial's numbers do not say by themselves: why a metric has no value, what each filter rejected, and what may
+//! have made one overconfident. Each names the keys to look at.
+
+use serde::{Deserialize, Serialize};
+
+use super::bodies::Model;
+use super::roles::{Outputs, Profile, Wiring};
+use super::sensors::{Readings, Visibility};
+use super::{BodyId, Simulation};
+use crate::scenario::{Kind, Value};
+
+/// Errors that no method is told of, by the keys that cause them.
+const HIDDEN_ERRORS: &[&str] = &[
+    "mount_error",
+    "mount_error_deg",
+    "focal_error",
+    "centre_error_px",
+    "clock_offset",
+    "believed_model",
+    "drift_px",
+    "shared_noise",
+    "encoder_offsets_deg",
+    "backlash_deg",
+];
+/// Keys that flatter a camera when they are below 1.
+const STATED_FACTORS: &[&str] = &["stated_tolerance_factor", "stated_noise_factor"];
+/// Errors whose size methods are told, though most make no use of it.
+const TOLERANCES: &[&str] = &[
+    "mount_tolerance",
+    "mount_tolerance_deg",
+    "focal_tolerance",
+    "centre_tolerance_px",
+    "clock_tolerance",
+    "link_error",
+    "link_error_deg",
+];
+/// A longer list of keys or cameras is cut short.
+const MOST_NAMED: usize = 3;
+
+/// Something that happened to one entity in one trial.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Finding {
+    /// Both are empty if it concerns the whole trial.
+    pub kind: String,
+    pub subject: String,
+    #[serde(flatten)]
+    pub what: Found,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Found {
+    /// It rejected measurements of the camera with this name.
+    Rejected(String),
+    /// A metric has no value, for this reason.
+    Failed(String),
+}
+
+/// Each with a share: of the measurements, or 1 for a failure.
+pub type Findings = Vec<(Finding, f64)>;
+
+fn listed(items: impl Iterator<Item = String>, separator: &str) -> Option<String> {
+    let items: Vec<_> = items.collect();
+    let rest = items.len().checked_sub(MOST_NAMED + 1).filter(|rest| *rest > 0);
+    let named = items[..rest.map_or(items.len(), |_| MOST_NAMED)].join(separator);
+    (!items.is_empty()).then(|| rest.map_or(named.clone(), |rest| format!("{named} and {} more", rest + 1)))
+}
+
+fn is_set(value: &Value) -> bool {
+    match value {
+        Value::Flag(flag) => *flag,
+        Value::Number(number) => *number != 0.0,
+        Value::List(items) => items.iter().any(is_set),
+        _ => true,
+    }
+}
+
+impl Simulation {
+    fn wiring(&self, entity: usize) -> &Wiring {
+        self.world.get(self.entity(entity)).expect("every entity is wired")
+    }
+
+    fn path(&self, entity: usize, key: &str) -> String {
+        let entity = &self.scenario().entities[entity];
+        format!("`{}.{}.{key}`", entity.kind.section(), entity.table)
+    }
+
+    /// Every value that a key has in the trial.
+    fn values_of<'a>(&'a self, entity: usize, key: &'a str) -> impl Iterator<Item = &'a Value> {
+        let changes = self.scenario().changes.iter().filter(move |change| (change.entity, change.key) == (entity, key));
+        self.scenario().entities[entity].values.value(key).into_iter().chain(changes.map(|change| &change.entry.value))
+    }
+
+    /// What the trial has to report so far.
+    pub(crate) fn findings(&self) -> Findings {
+        let (entities, mut findings) = (&self.scenario().entities, Findings::new());
+        let finding = |entity: usize, what| Finding {
+            kind: entities[entity].kind.name().into(),
+            subject: entities[entity].name.clone(),
+            what,
+        };
+        for (entity, output) in self.world.resource::<Outputs>().0.iter().enumerate() {
+            for (slot, share) in output.rejected_shares.iter().enumerate().filter(|(_, share)| **share > 0.0) {
+                let camera = entities[self.wiring(entity).sensors[slot].0].name.clone();
+                findings.push((finding(entity, Found::Rejected(camera)), *share));
+            }
+        }
+        for (scorer, _) in self.scorers.iter().zip(self.values()).filter(|(_, value)| value.is_none()) {
+            let cause = self.breakdown(scorer.subject).unwrap_or_else(|| format!("`{}` has no value: {}", scorer.name, scorer.no_value));
+            let failure = (finding(scorer.subject, Found::Failed(cause)), 1.0);
+            if !findings.contains(&failure) {
+                findings.push(failure);
+            }
+        }
+        findings
+    }
+
+    /// Why a method could do nothing at all, if that is so.
+    fn breakdown(&self, entity: usize) -> Option<String> {
+        let (wiring, outputs) = (self.wiring(entity), &self.world.resource::<Outputs>().0);
+        let (kind, output) = (self.scenario().entities[entity].kind, &outputs[entity]);
+        let is_silent = |input: &usize| outputs[*input].estimate.is_none();
+        let names = || wiring.inputs.iter().map(|input| format!("`{}`", self.scenario().entities[*input].name));
+        if !matches!(kind, Kind::Estimator | Kind::Controller) {
+            None
+        } else if !wiring.enabled {
+            Some(format!("it is switched off; look at {}", self.path(entity, "enabled")))
+        } else if let Some(estimate) = &output.estimate {
+            let is_finite = estimate.pose.to_homogeneous().sum().is_finite();
+            (!is_finite).then(|| format!("its estimate is not a number; look at {}", self.tuning(entity)))
+        } else if !wiring.inputs.is_empty() && wiring.inputs.iter().all(is_silent) {
+            Some(format!("none of its `inputs` has an estimate; look at {}", listed(names(), ", ")?))
+        } else if kind == Kind::Estimator {
+            let causes = wiring.sensors.iter().zip(&output.visibility).map(|(sensor, seen)| self.why_useless(*sensor, seen));
+            let none = || format!("it has no camera; look at {}", self.path(entity, "cameras"));
+            Some(format!("it has no estimate: {}", listed(causes, "; ").unwrap_or_else(none)))
+        } else {
+            let latest = |sensor: &BodyId| {
+                let mut seen = Visibility::default();
+                seen.count(self.world.resource::<Readings>().latest(sensor.0)?, wiring.target?);
+                seen.blindness().map(|_| self.why_useless(*sensor, &seen))
+            };
+            let causes: Option<Vec<_>> = wiring.sensors.iter().map(latest).collect();
+            Some(format!("it ended blind: {}", listed(causes?.into_iter(), "; ")?))
+        }
+    }
+
+    /// Why a sensor's frames gave no estimate.
+    fn why_useless(&self, sensor: BodyId, seen: &Visibility) -> String {
+        let is_late = |value: &Value| value.number() > Some(self.scenario().general.history);
+        let (what, key) = seen.blindness().unwrap_or(match () {
+            () if self.values_of(sensor.0, "latency").any(is_late) => ("is later than `history` allows", "latency"),
+            () if seen.most_points == 0 => ("gives poses, and no image points", "sensor"),
+            () if seen.most_points < 4 => ("never sees four of the target's points at once", "position"),
+            () if !seen.has_poses => ("gives image points and no pose, for which the target needs `tags`", "solve"),
+            () => ("gives nothing that the method can use", "sensor"),
+        });
+        format!("`{}` {what} (look at {})", self.scenario().entities[sensor.0].name, self.path(sensor.0, key))
+    }
+
+    /// The keys that say how far an estimator trusts itself.
+    fn tuning(&self, entity: usize) -> String {
+        let keys = self.profile(entity).tuning.iter().map(|key| self.path(entity, key));
+        listed(keys, ", ").unwrap_or_else(|| self.path(entity, "method"))
+    }
+
+    fn profile(&self, entity: usize) -> Profile {
+        self.world.get(self.entity(entity)).copied().unwrap_or_default()
+    }
+
+    /// Where to look if the estimator is overconfident. `remedy` is a method that allows for tolerances.
+    pub(crate) fn overconfidence_advice(&self, entity: usize, remedy: Option<&str>) -> String {
+        let (model, wiring) = (self.world.resource::<Model>(), self.wiring(entity));
+        let filters = || std::iter::once(entity).chain(wiring.inputs.iter().copied());
+        let sensors = filters().flat_map(|filter| self.wiring(filter).sensors.iter().copied());
+        let with_carriers = |sensor| std::iter::successors(Some(sensor), |body| Some(model.parent(*body)?.body));
+        let bodies: indexmap::IndexSet<BodyId> = sensors.flat_map(with_carriers).collect();
+        let paths = |keys: &[&str], counts: fn(&Value) -> bool| -> indexmap::IndexSet<String> {
+            let all = bodies.iter().flat_map(|body| keys.iter().map(move |key| (body.0, *key)));
+            all.filter(|(body, key)| self.values_of(*body, key).any(counts)).map(|(body, key)| self.path(body, key)).collect()
+        };
+        let flattering = paths(STATED_FACTORS, |value| value.number() < Some(1.0));
+        let hidden = listed(flattering.into_iter().chain(paths(HIDDEN_ERRORS, is_set)), ", ");
+        let ignores_tolerances = !filters().any(|filter| self.profile(filter).allows_for_tolerances);
+        let ignored = listed(paths(TOLERANCES, is_set).into_iter().filter(|_| ignores_tolerances), ", ");
+        let remedy = remedy.map_or(String::new(), |method| format!(", which the method `{method}` does"));
+        match (ignored, hidden) {
+            (Some(ignored), None) => format!("It does not allow for {ignored}{remedy}."),
+            (Some(ignored), Some(hidden)) => format!("It does not allow for {ignored}{remedy}, nor for {hidden}."),
+            (None, Some(hidden)) => format!("It is misled by errors that it is not told of: look at {hidden}."),
+            (None, None) => format!("It may not expect the target's motion: look at {}.", self.tuning(entity)),
+        }
+    }
+}
