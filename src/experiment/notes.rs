@@ -44,7 +44,13 @@ impl Note {
 /// What to say of a mean NEES over some trials, if it is too high to be chance.
 ///
 /// An error that lasts through a trial makes it one sample with 6 degrees of freedom, which passes 4 once in 2000.
-pub fn overconfidence(subject: &str, metric: &str, nees: f64, trials: u64, advice: impl FnOnce() -> String) -> Option<String> {
+pub fn overconfidence(
+    subject: &str,
+    metric: &str,
+    nees: f64,
+    trials: u64,
+    advice: impl FnOnce() -> String,
+) -> Option<String> {
     (nees > (1.0 + 3.0 / (trials as f64).sqrt()).max(2.0)).then(|| {
         let (times, nees, advice) = (significant(nees.sqrt(), 2), significant(nees, 3), advice());
         format!(
@@ -71,12 +77,14 @@ pub fn of_findings<'a>(
         failures.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (cause, count) in failures.into_iter().take(MOST_CAUSES) {
             let who = if subject.is_empty() { "Everything".into() } else { format!("`{subject}`") };
-            let text = format!("{who} failed in {count} of {trials} trial{}: {cause}.", if trials == 1 { "" } else { "s" });
+            let text =
+                format!("{who} failed in {count} of {trials} trial{}: {cause}.", if trials == 1 { "" } else { "s" });
             notes.push((kind, subject, Topic::Failed, text));
         }
         rejections.sort_by(|a, b| b.1.total_cmp(&a.1));
         if rejections.first().is_some_and(|(_, share)| *share >= NOTABLE_SHARE) {
-            let parts = rejections.iter().map(|(camera, share)| format!("{} % of `{camera}`'s", significant(100.0 * share, 2)));
+            let parts =
+                rejections.iter().map(|(camera, share)| format!("{} % of `{camera}`'s", significant(100.0 * share, 2)));
             let text = format!(
                 "`{subject}` rejected {} measurements. Unless they are outliers or flipped tags, look at the calibration and at `estimators.{subject}.gate`.",
                 parts.collect::<Vec<_>>().join(" and ")
@@ -105,10 +113,12 @@ pub fn of_case<'a>(
     let found = of_findings(findings, trials).into_iter();
     let mut notes: Vec<_> = found.map(|(kind, subject, topic, text)| note(kind, subject, topic, text)).collect();
     for own in rows.chunk_by(|a, b| (&a.kind, &a.subject) == (&b.kind, &b.subject)) {
-        let Some(row) = CONSISTENCY_METRICS.iter().find_map(|metric| own.iter().find(|row| row.metric == *metric)) else {
+        let Some(row) = CONSISTENCY_METRICS.iter().find_map(|metric| own.iter().find(|row| row.metric == *metric))
+        else {
             continue;
         };
-        let (advice, values) = (|| case.advice.get(&row.subject).cloned().unwrap_or_default(), row.summary.n - row.summary.failed);
+        let (advice, values) =
+            (|| case.advice.get(&row.subject).cloned().unwrap_or_default(), row.summary.n - row.summary.failed);
         let text = row.summary.mean.and_then(|nees| overconfidence(&row.subject, &row.metric, nees, values, advice));
         notes.extend(text.map(|text| note(&row.kind, &row.subject, Topic::Overconfident, text.trim_end().into())));
     }

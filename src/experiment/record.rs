@@ -68,6 +68,10 @@ impl Record {
         let own = entries[entries.partition_point(|entry| (entry.0 as usize) < nth)..].iter();
         let own = own.take_while(|entry| entry.0 as usize == nth);
         let findings = own.filter_map(|(_, index, share)| Some((totals.get_index(*index as usize)?.0.clone(), *share)));
-        Outcome { values, curves: self.curves[case].get(nth).cloned().unwrap_or_default(), findings: findings.collect() }
+        Outcome {
+            values,
+            curves: self.curves[case].get(nth).cloned().unwrap_or_default(),
+            findings: findings.collect(),
+        }
     }
 }

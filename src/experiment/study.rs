@@ -130,7 +130,8 @@ impl<'a> Study<'a> {
         let digest = sha256(document.to_toml(false)?);
         let estimators = scenario.entities.iter().enumerate().filter(|(_, entity)| entity.kind == Kind::Estimator);
         let remedy = self.registry.calibrating_method();
-        let advice = estimators.map(|(index, entity)| (entity.name.clone(), simulation.overconfidence_advice(index, remedy)));
+        let advice =
+            estimators.map(|(index, entity)| (entity.name.clone(), simulation.overconfidence_advice(index, remedy)));
         let (columns, advice) = (columns.collect(), advice.collect());
         self.cases.push(Case { variant, parameters, digest, duration, warm_up, arguments, columns, advice });
         self.resolved.push(document.to_toml(true)?);
@@ -218,7 +219,11 @@ impl<'a> Study<'a> {
 
     /// The results of one trial of the first case that was run elsewhere.
     #[cfg(feature = "gui")]
-    pub(crate) fn results_of(&self, scores: &[crate::sim::Score], findings: crate::sim::Findings) -> Result<Results, Error> {
+    pub(crate) fn results_of(
+        &self,
+        scores: &[crate::sim::Score],
+        findings: crate::sim::Findings,
+    ) -> Result<Results, Error> {
         let mut plan = Plan { trials: 1, ..self.plan() };
         let find = |column: &Column| {
             scores

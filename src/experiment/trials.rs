@@ -53,7 +53,10 @@ impl Work<'_> {
             Ok(Err(error)) => format!("what it drew cannot be built: {}", error.in_one_line()),
             Err(panic) => {
                 let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-                format!("a method panicked: {}", message.and_then(|text| text.lines().next()).unwrap_or("it gave no reason"))
+                format!(
+                    "a method panicked: {}",
+                    message.and_then(|text| text.lines().next()).unwrap_or("it gave no reason")
+                )
             }
         };
         let finding = Finding { kind: String::new(), subject: String::new(), what: Found::Failed(cause) };

@@ -106,7 +106,9 @@ impl Simulation {
             }
         }
         for (scorer, _) in self.scorers.iter().zip(self.values()).filter(|(_, value)| value.is_none()) {
-            let cause = self.breakdown(scorer.subject).unwrap_or_else(|| format!("`{}` has no value: {}", scorer.name, scorer.no_value));
+            let cause = self
+                .breakdown(scorer.subject)
+                .unwrap_or_else(|| format!("`{}` has no value: {}", scorer.name, scorer.no_value));
             let failure = (finding(scorer.subject, Found::Failed(cause)), 1.0);
             if !findings.contains(&failure) {
                 findings.push(failure);
@@ -131,7 +133,8 @@ impl Simulation {
         } else if !wiring.inputs.is_empty() && wiring.inputs.iter().all(is_silent) {
             Some(format!("none of its `inputs` has an estimate; look at {}", listed(names(), ", ")?))
         } else if kind == Kind::Estimator {
-            let causes = wiring.sensors.iter().zip(&output.visibility).map(|(sensor, seen)| self.why_useless(*sensor, seen));
+            let causes =
+                wiring.sensors.iter().zip(&output.visibility).map(|(sensor, seen)| self.why_useless(*sensor, seen));
             let none = || format!("it has no camera; look at {}", self.path(entity, "cameras"));
             Some(format!("it has no estimate: {}", listed(causes, "; ").unwrap_or_else(none)))
         } else {
@@ -177,7 +180,9 @@ impl Simulation {
         let bodies: indexmap::IndexSet<BodyId> = sensors.flat_map(with_carriers).collect();
         let paths = |keys: &[&str], counts: fn(&Value) -> bool| -> indexmap::IndexSet<String> {
             let all = bodies.iter().flat_map(|body| keys.iter().map(move |key| (body.0, *key)));
-            all.filter(|(body, key)| self.values_of(*body, key).any(counts)).map(|(body, key)| self.path(body, key)).collect()
+            all.filter(|(body, key)| self.values_of(*body, key).any(counts))
+                .map(|(body, key)| self.path(body, key))
+                .collect()
         };
         let flattering = paths(STATED_FACTORS, |value| value.number() < Some(1.0));
         let hidden = listed(flattering.into_iter().chain(paths(HIDDEN_ERRORS, is_set)), ", ");

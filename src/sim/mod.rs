@@ -31,8 +31,8 @@ pub(crate) use diagnosis::{Finding, Findings, Found};
 pub use noise::Noise;
 pub use registry::Registry;
 pub use roles::{
-    Calibration, Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs, Method, Metric,
-    Observation, Sensor, Setup, Uncertainty,
+    Calibration, Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs, Method,
+    Metric, Observation, Sensor, Setup, Uncertainty,
 };
 pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
 pub use signals::{Figure, Signal, Signals};

@@ -39,7 +39,16 @@ impl Installer {
 
     /// A choice with no component and no system.
     pub fn idle<M: Method>(selector: &'static str, kinds: &'static [Kind]) -> Self {
-        Self { selector, kinds, name: M::NAME, spawn: |_, _| Ok(()), system: None, metrics: &[], default_for: &[], allows_for_tolerances: false }
+        Self {
+            selector,
+            kinds,
+            name: M::NAME,
+            spawn: |_, _| Ok(()),
+            system: None,
+            metrics: &[],
+            default_for: &[],
+            allows_for_tolerances: false,
+        }
     }
 }
 

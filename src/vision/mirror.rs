@@ -32,7 +32,8 @@ mod tests {
 
     #[test]
     fn the_mirror_image_of_a_tag_is_ippes_second_pose() {
-        let (lens, object_from_tag) = (Lens::pinhole(640, 480, 615.0), se3::from_xyz_rpy([0.1, 0.0, 0.04], [0.3, 1.0, 0.2]));
+        let (lens, object_from_tag) =
+            (Lens::pinhole(640, 480, 615.0), se3::from_xyz_rpy([0.1, 0.0, 0.04], [0.3, 1.0, 0.2]));
         let camera_from_tag = se3::from_xyz_rpy([0.3, -0.2, 1.5], [2.6, 0.4, -2.0]);
         let square = Tag::square(0.03);
         let [_, second] = lens.tag_poses(0.03, &square.map(|c| lens.project(&(camera_from_tag * c)).unwrap())).unwrap();

@@ -100,7 +100,21 @@ impl Evidence {
 
     /// A sum, less one of its parts.
     pub fn without(&self, part: &Self) -> Self {
-        Self { matrix: self.matrix - part.matrix, vector: self.vector - part.vector, squares: self.squares - part.squares }
+        Self {
+            matrix: self.matrix - part.matrix,
+            vector: self.vector - part.vector,
+            squares: self.squares - part.squares,
+        }
+    }
+
+    /// What it says of the object's twist now, if the object has since moved by chance with this covariance.
+    pub fn blurred(&self, noise: &Matrix6<f64>) -> Self {
+        let Some(loss) = self.narrow(noise) else { return *self };
+        Self {
+            matrix: self.matrix - self.matrix * loss * self.matrix,
+            vector: self.vector - self.matrix * (loss * self.vector),
+            squares: self.squares - self.vector.dot(&(loss * self.vector)),
+        }
     }
 
     /// The covariance of the twist after this evidence.
@@ -155,6 +169,14 @@ mod tests {
             assert_jacobian(&Segment::jacobians(&ends)[0], |d| change([ends[0] + d, ends[1]]));
             assert_jacobian(&Segment::jacobians(&ends)[1], |d| change([ends[0], ends[1] + d]));
         }
+    }
+
+    /// A measurement of 3 with a variance of 1, blurred by 3 more, is one with a variance of 4.
+    #[test]
+    fn blurring_adds_its_variance() {
+        let sharp = Evidence { matrix: Matrix6::identity(), vector: Twist::x() * 3.0, squares: 9.0 };
+        let blurred = sharp.blurred(&(Matrix6::identity() * 3.0));
+        assert_eq!((blurred.matrix.m11, blurred.vector.x, blurred.squares), (0.25, 0.75, 2.25));
     }
 
     #[test]

@@ -12,10 +12,12 @@ mod orientation;
 use features::{Evidence, Point, Predicted, Segment, select};
 use filter::{Filter, Linearised};
 use gate::screen;
+use nalgebra::{Matrix3, Matrix6};
 use orientation::Orientation;
 
 use super::history::History;
 use super::tally::Tally;
+use crate::geometry::covariance::propagate;
 use crate::geometry::{Pose, Twist, se3};
 use crate::scenario::Error;
 use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Model, PointDetection, Setup, Signals};
@@ -51,6 +53,15 @@ parameters! {
         gate: f64 = 30.0 => range(0.0, 1e4).live();
         /// After this many steps in a row with more outliers than not, it starts again from the next view.
         recover_after: usize = 4 => range(1.0, 1e4).live();
+    }
+}
+
+impl Settings {
+    /// Q's densities, in the axes of a target with this pose.
+    fn densities(&self, pose: &Pose) -> Matrix6<f64> {
+        let into_body = pose.rotation.inverse().to_rotation_matrix().into_inner();
+        let linear = propagate(&into_body, &Matrix3::from_diagonal(&self.q_position.into()));
+        nalgebra::stack![Matrix3::identity() * self.q_angular, 0; 0, linear]
     }
 }
 
@@ -241,7 +252,11 @@ impl Belief {
                 }
                 let (offered, is_biased) = (reader.evidence.len(), camera.doubted_run >= settings.recover_after);
                 let beyond = screen(&mut reader.evidence, &at.covariance, settings.gate, is_biased);
-                let (kept, evidence): (_, Evidence) = (reader.evidence.len(), reader.evidence.iter().sum());
+                let (kept, mut evidence): (_, Evidence) = (reader.evidence.len(), reader.evidence.iter().sum());
+                if frame[0].lag != 0.0 {
+                    // The step's own velocity noise had not yet acted when the frame was captured.
+                    evidence = evidence.blurred(&(settings.densities(&at.pose) * (inputs.dt * frame[0].lag.powi(2))));
+                }
                 filter.update(&at, &evidence);
                 filter.cost += settings.gate * (offered - kept) as f64;
                 if rank == 0 {

@@ -139,8 +139,11 @@ impl Adaptive {
         }
 
         // Each R adapts to the state that all of the cameras have made, so that none gains by coming first.
-        let adapts = |case: &Case| settings.r_forgetting < 1.0 && !case.verdict.is_dropped() && case.verdict != Verdict::Doubtful;
-        for (Sighting { camera, lag, measurement, .. }, case) in sightings.zip(&*cases).filter(|(_, case)| adapts(case)) {
+        let adapts = |case: &Case| {
+            settings.r_forgetting < 1.0 && !case.verdict.is_dropped() && case.verdict != Verdict::Doubtful
+        };
+        for (Sighting { camera, lag, measurement, .. }, case) in sightings.zip(&*cases).filter(|(_, case)| adapts(case))
+        {
             let stated = cameras[*camera].covariance(settings, measurement);
             cameras[*camera].adapt(settings, &stated, &case.predicted, &self.state.residual(&measurement.pose, *lag));
         }
@@ -195,7 +198,8 @@ impl Adaptive {
         self.tilt_votes = (self.tilt_votes + inliers as isize - flips as isize).min(MOST_TILT_VOTES);
         if cases.iter().any(|case| case.verdict.is_evidence()) {
             self.is_astray = inliers == 0;
-            self.outlier_run = if cases.iter().all(|case| case.verdict.is_dropped()) { self.outlier_run + 1 } else { 0 };
+            self.outlier_run =
+                if cases.iter().all(|case| case.verdict.is_dropped()) { self.outlier_run + 1 } else { 0 };
         }
 
         // It starts again from the flips if they have outvoted the rest, or from outliers if there is nothing else.

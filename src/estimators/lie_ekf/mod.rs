@@ -108,7 +108,8 @@ impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
         self.history.open(inputs, &self.memory);
         for (camera, reading) in inputs.readings() {
             let is_gated = settings.gate > 0.0;
-            let supports = is_gated.then(|| Support::of_each(inputs.model, (self.sensors[camera], reading), self.target));
+            let supports =
+                is_gated.then(|| Support::of_each(inputs.model, (self.sensors[camera], reading), self.target));
             let supports = supports.into_iter().flatten().chain(std::iter::repeat(Support::default()));
             let poses = reading.world_poses(self.target).zip(supports);
             self.history.file(inputs, reading.time, |lag| {
@@ -122,7 +123,8 @@ impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
             self.order.extend((0..sightings.len()).filter(|i| !SWITCHES || Some(sightings[*i].camera) == preferred));
             // Updates that disagree widely do not commute, so the order of `cameras` must not set theirs.
             let name = |i: &usize| (inputs.model.name(self.sensors[sightings[*i].camera]), *i);
-            self.order.sort_unstable_by(|a, b| sightings[*b].lag.total_cmp(&sightings[*a].lag).then(name(a).cmp(&name(b))));
+            self.order
+                .sort_unstable_by(|a, b| sightings[*b].lag.total_cmp(&sightings[*a].lag).then(name(a).cmp(&name(b))));
             let used = self.order.iter().map(|i| &sightings[*i]);
             filter.step((settings, inputs.dt), used, (cameras, &mut self.cases), self.steps.as_mut(), signals);
         });

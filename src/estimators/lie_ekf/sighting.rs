@@ -44,7 +44,8 @@ impl Support {
                 1 => Some(corners),
                 _ => corners.chunks(4).nth(index).filter(|_| corners.len() == 4 * count),
             });
-            let support = |own| Self::of(model, sensor, target, own, &reading.world_from_sensor, &pose.sensor_from_object);
+            let support =
+                |own| Self::of(model, sensor, target, own, &reading.world_from_sensor, &pose.sensor_from_object);
             own.and_then(support).unwrap_or_default()
         })
     }

@@ -5,6 +5,7 @@ use std::borrow::Borrow;
 use nalgebra::{Matrix2, Matrix6};
 
 use super::view::{Forecast, Matrix9, Residual, Vector9};
+use crate::geometry::Twist;
 use crate::geometry::covariance::mahalanobis_squared;
 use crate::geometry::dense::{Factor, product, product_tr};
 
@@ -37,6 +38,11 @@ impl<R: Borrow<Residual>> FromIterator<R> for Evidence {
 }
 
 impl Evidence {
+    /// The squared Mahalanobis length of a change of pose, to first order.
+    pub fn distance_squared(&self, change: &Twist) -> f64 {
+        change.dot(&(self.matrix.fixed_view::<6, 6>(0, 0) * change))
+    }
+
     /// The squares that no pose can explain, with their degrees of freedom. They depend on no model of the motion.
     pub fn misfit(&self) -> (f64, f64) {
         let normal: Matrix6<f64> = self.matrix.fixed_view::<6, 6>(0, 0).into();
@@ -67,7 +73,8 @@ impl Fit {
         let Forecast { offset, root, .. } = forecast;
         let vector = evidence.vector - evidence.matrix * offset;
         let squares = evidence.squares - offset.dot(&(evidence.vector + vector));
-        let factor = Factor::new(&(Matrix9::identity() + product(&root.transpose(), &product(&evidence.matrix, root))))?;
+        let factor =
+            Factor::new(&(Matrix9::identity() + product(&root.transpose(), &product(&evidence.matrix, root))))?;
         let (gradient, covariance) = (root.tr_mul(&vector), factor.inverse());
         let mean = factor.solve(&gradient);
         let nis = (squares - gradient.dot(&mean)).max(0.0);

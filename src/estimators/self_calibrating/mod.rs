@@ -9,22 +9,24 @@
 //! | `state` | one Gaussian, and its prediction |
 //! | `view`, `fit` | its update by one frame, with outliers |
 //! | `imm` | one such filter for each level of agility |
-//! | `noise` | each camera's true noise |
-//! | `hypotheses` | one such bank for each tilt of a flat tag, and for each camera that may have been bumped |
+//! | `hypothesis`, `belief` | one such bank for each way to explain a surprise, and the choice among them |
+//! | `noise`, `tilt` | each camera's true noise, and the other tilt of a flat target |
 
+mod belief;
 mod fit;
-mod hypotheses;
+mod hypothesis;
 mod imm;
 mod noise;
 mod rig;
 mod state;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod view;
 
 use std::collections::VecDeque;
 
-use hypotheses::{Belief, Scratch};
+use belief::{Belief, Scratch};
 use nalgebra::{Matrix4, Matrix6, SMatrix};
 use rig::{CENTRE, CLOCK, FOCAL, Frame, Rig, TWIST, first_of};
 use state::{Gaussian, Moment};
@@ -46,7 +48,7 @@ parameters! {
         gate: f64 = 30.0 => range(0.0, 1e4).live();
         /// Whether it learns each camera's pixel noise. If not, it takes the detector's word.
         learn_noise: bool = true => live();
-        /// Whether it considers that a camera may have been bumped, or is further off than its tolerances allow.
+        /// Whether it considers that a camera may have been bumped, or that its clock has stepped.
         detect_bumps: bool = true => live();
     }
 }
@@ -155,7 +157,8 @@ impl SelfCalibrating {
         let Some(best) = self.belief.best() else { return };
         signals.vector("model_weights", "", &best.weights);
         signals.scalar("hypotheses", "", self.belief.count() as f64);
-        signals.scalar("bumps", "", self.belief.bumps().into());
+        signals.scalar("bumps", "", self.belief.faults().bumps.into());
+        signals.scalar("clock_steps", "", self.belief.faults().clock_steps.into());
         signals.scalar("too_late", "", self.history.too_late as f64);
         for (calibration, record) in self.calibrations.iter().zip(&self.belief.records) {
             let name = |what: &str| format!("{}_{what}", inputs.model.name(calibration.camera));

@@ -93,9 +93,9 @@ impl Gaussian {
     }
 
     /// Adds to a block of the covariance, and to its mirror image if it is off the diagonal.
-    pub fn add_block<const N: usize>(&mut self, row: usize, column: usize, block: &SMatrix<f64, N, N>) {
+    pub fn add_block<const R: usize, const C: usize>(&mut self, row: usize, column: usize, block: &SMatrix<f64, R, C>) {
         let size = self.size();
-        for (i, j) in (0..N).flat_map(|j| (0..N).map(move |i| (i, j))) {
+        for (i, j) in (0..C).flat_map(|j| (0..R).map(move |i| (i, j))) {
             self.covariance[(column + j) * size + row + i] += block[(i, j)];
             if row != column {
                 self.covariance[(row + i) * size + column + j] += block[(i, j)];
@@ -119,9 +119,8 @@ impl Gaussian {
     /// Moves the mean by an error of the whole state. The first `cameras` blocks after the target's begin with a mounting.
     pub fn correct(&mut self, error: &[f64], cameras: usize) {
         self.pose = moved(&self.pose, &Twist::from_column_slice(&error[..6]));
-        let is_mounting = |entry: usize| {
-            (TARGET_SIZE..first_of(cameras)).contains(&entry) && (entry - TARGET_SIZE) % CAMERA_SIZE < 6
-        };
+        let is_mounting =
+            |entry: usize| (TARGET_SIZE..first_of(cameras)).contains(&entry) && (entry - TARGET_SIZE) % CAMERA_SIZE < 6;
         (TWIST..self.size()).filter(|entry| !is_mounting(*entry)).for_each(|entry| self.mean[entry] += error[entry]);
         for first in (0..cameras).map(first_of) {
             let mount = moved(&se3::exp(&self.part(first)), &Twist::from_column_slice(&error[first..first + 6]));

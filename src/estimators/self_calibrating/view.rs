@@ -126,7 +126,8 @@ fn second_order_noise(state: &Gaussian, frame: &Frame, view: &View, by_mount: &M
     let variance = |entry: usize| state.block::<3, 3>(entry, entry).trace() / 3.0;
     let (turn, shift) = (variance(first), variance(first + 3) + variance(first) * view.distance().powi(2));
     let twists = [by_mount * frame.twist, state.part(TWIST)];
-    let [angular, linear] = [se3::angular, se3::linear].map(|part| twists.iter().map(|t| part(t).norm_squared()).sum::<f64>());
+    let [angular, linear] =
+        [se3::angular, se3::linear].map(|part| twists.iter().map(|t| part(t).norm_squared()).sum::<f64>());
     let clock = state.block::<1, 1>(first + CLOCK, first + CLOCK).x;
     isotropic([turn * angular, turn * linear + shift * angular]) * (clock * LASTS)
 }
@@ -149,7 +150,8 @@ impl Forecast {
         let with_view = |covariances: &[f64]| columns().map(|(k, column)| column * covariances[*k]).sum::<Vector9>();
         self.cross.clear();
         self.cross.extend(state.covariance.chunks_exact(state.size()).map(with_view));
-        let covariance = columns().fold(sensitivity.noise, |sum, (k, column)| sum + column * self.cross[*k].transpose());
+        let covariance =
+            columns().fold(sensitivity.noise, |sum, (k, column)| sum + column * self.cross[*k].transpose());
         let covariance = symmetric(&covariance);
         let factor = Factor::new(&covariance)?;
         (self.root, self.inverse_root) = (factor.whiten(&covariance), factor.whiten(&Matrix9::identity()).transpose());

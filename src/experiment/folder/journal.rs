@@ -175,7 +175,8 @@ impl Journal {
     }
 
     pub fn add(&mut self, plan: &Plan, position: u64, outcome: &Outcome) -> Result<(), FolderError> {
-        let ((case, trial), [(path, rows), (traces_path, traces), (findings_path, findings)]) = (plan.run(position), &mut self.files);
+        let ((case, trial), [(path, rows), (traces_path, traces), (findings_path, findings)]) =
+            (plan.run(position), &mut self.files);
         let (start, columns) = &self.layout.0[case];
         for (column, value) in columns.iter().zip(&outcome.values) {
             writeln!(rows, "{start}{trial}{column}{}", number(*value)).map_err(failed(path))?;
@@ -187,7 +188,8 @@ impl Journal {
         }
         if plan.has_findings {
             let line = Diagnosed { case, trial, findings: outcome.findings.clone() };
-            writeln!(findings, "{}", serde_json::to_string(&line).unwrap_or_default()).map_err(failed(findings_path))?;
+            writeln!(findings, "{}", serde_json::to_string(&line).unwrap_or_default())
+                .map_err(failed(findings_path))?;
         }
         Ok(())
     }

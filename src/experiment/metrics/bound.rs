@@ -39,11 +39,13 @@ fn information(seen: &Observation, target: BodyId) -> Matrix6<f64> {
                 .iter()
                 .filter(|pose| pose.object == target)
                 .filter_map(|pose| pose.covariance.try_inverse())
-                .sum::<Matrix6<f64>>() * reading.noise_factor.powi(2);
+                .sum::<Matrix6<f64>>()
+                * reading.noise_factor.powi(2);
         }
         for (detection, lens) in points.zip(seen.truth.lens(sensor).into_iter().cycle()) {
             let Some(point) = seen.truth.features(target).points.get(detection.point) else { continue };
-            let jacobian = lens.pose_jacobian(&sensor_from_target, point) / (detection.deviation / reading.noise_factor);
+            let jacobian =
+                lens.pose_jacobian(&sensor_from_target, point) / (detection.deviation / reading.noise_factor);
             total += jacobian.transpose() * jacobian;
         }
     }

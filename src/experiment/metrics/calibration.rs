@@ -1,10 +1,10 @@
 //! How far an estimator's calibration of its cameras is from the truth, over the cameras and the time after the warm-up.
 //! One that learns none is judged on the stated calibration.
 
-use nalgebra::{SVector, vector};
+use nalgebra::{SMatrix, SVector, vector};
 
 use super::{Mean, metric};
-use crate::geometry::covariance::mahalanobis_squared;
+use crate::geometry::covariance::{mahalanobis_squared, propagate};
 use crate::geometry::{Pose, se3};
 use crate::scenario::Kind;
 use crate::sim::{Calibration, Metric, Observation, Signals};
@@ -83,7 +83,13 @@ calibration_metric!(
     7..9,
     "The RMS distance between its cameras' believed and true principal points."
 );
-calibration_metric!(CalibrationClockError, "calibration_clock_error", "s", 9..10, "The RMS error of its cameras' clocks.");
+calibration_metric!(
+    CalibrationClockError,
+    "calibration_clock_error",
+    "s",
+    9..10,
+    "The RMS error of its cameras' clocks."
+);
 
 metric!(
     CalibrationNees(Mean),
@@ -97,15 +103,12 @@ impl Metric for CalibrationNees {
     const NO_VALUE: &str = "none of its cameras has a tolerance; look at `mount_tolerance` and its like";
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
-        for (Calibration { mut covariance, .. }, mut error) in errors(seen).filter(|_| seen.warm) {
-            let mut degrees = 10.0;
-            for entry in 0..10 {
-                if covariance[(entry, entry)] < 1e-18 {
-                    (covariance[(entry, entry)], error[entry], degrees) = (1.0, 0.0, degrees - 1.0);
-                }
-            }
+        for (Calibration { camera, covariance, .. }, error) in errors(seen).filter(|_| seen.warm) {
+            let counts = Calibration::stated(seen.model, camera).covariance.map(|variance| f64::from(variance > 0.0));
+            let (degrees, marginal) =
+                (counts.trace(), propagate(&counts, &covariance) + (SMatrix::identity() - counts));
             if degrees > 0.0 {
-                self.0.add(mahalanobis_squared(&error, &covariance).unwrap_or(f64::NAN) / degrees);
+                self.0.add(mahalanobis_squared(&(counts * error), &marginal).unwrap_or(f64::NAN) / degrees);
             }
         }
     }

@@ -95,7 +95,8 @@ macro_rules! nees_metric {
         impl Metric for $name {
             const UNIT: &'static str = "";
             const SUBJECTS: &'static [Kind] = &[Kind::Estimator];
-            const NO_VALUE: &'static str = "it states no covariance, or one that is not positive; look at its `metrics`";
+            const NO_VALUE: &'static str =
+                "it states no covariance, or one that is not positive; look at its `metrics`";
 
             fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
                 observe_nees(&mut self.0, $key, $with_twist, seen, signals);

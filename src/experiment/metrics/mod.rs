@@ -17,7 +17,10 @@ mod sight;
 
 pub use bodies::{Collisions, MeanForce, OdometryError, PeakForce};
 pub use bound::PositionBound;
-pub use calibration::{CalibrationCentreError, CalibrationClockError, CalibrationFocalError, CalibrationNees, CalibrationPositionError, CalibrationRotationError};
+pub use calibration::{
+    CalibrationCentreError, CalibrationClockError, CalibrationFocalError, CalibrationNees, CalibrationPositionError,
+    CalibrationRotationError,
+};
 pub use control::{FinalPositionError, FinalRotationError, PeakPositionError, TrackingError};
 pub use effort::{Iterations, JointTravel};
 pub use estimation::{Nees, PoseNees, PositionError, RotationError, TimeLost, VelocityError};

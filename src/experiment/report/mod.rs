@@ -93,9 +93,14 @@ fn verdicts(plan: &Plan, record: &Record) -> String {
 }
 
 fn notes(results: &Results) -> String {
-    let item = |note: &Note| format!("<li><b>{}:</b> {}</li>\n", markup(&note.label()), markup(&note.text.replace('`', "")));
+    let item =
+        |note: &Note| format!("<li><b>{}:</b> {}</li>\n", markup(&note.label()), markup(&note.text.replace('`', "")));
     let items: String = results.notes.iter().take(MOST_ROWS).map(item).collect();
-    if items.is_empty() { items } else { folded("what to look at", results.notes.len() <= 24, &format!("<ul>\n{items}</ul>\n")) }
+    if items.is_empty() {
+        items
+    } else {
+        folded("what to look at", results.notes.len() <= 24, &format!("<ul>\n{items}</ul>\n"))
+    }
 }
 
 fn worst(results: &Results) -> String {

@@ -77,7 +77,8 @@ fn notes(session: &Session, scores: &[Score]) -> Vec<String> {
     let found = notes::of_findings(findings.iter().map(|(finding, share)| (finding, *share)), 1);
     let entities = simulation.scenario().entities.iter().enumerate();
     let overconfident = entities.filter_map(|(index, entity)| {
-        let own = |metric| scores.iter().find(|s| (s.kind, &s.subject, s.metric) == (entity.kind, &entity.name, metric));
+        let own =
+            |metric| scores.iter().find(|s| (s.kind, &s.subject, s.metric) == (entity.kind, &entity.name, metric));
         let score = notes::CONSISTENCY_METRICS.into_iter().find_map(own)?;
         let advice = || simulation.overconfidence_advice(index, session.registry().calibrating_method());
         notes::overconfidence(&entity.name, score.metric, score.value?, 1, advice)

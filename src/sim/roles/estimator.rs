@@ -100,7 +100,12 @@ pub fn estimator_installer<M: Estimator>() -> Installer {
             spawn::<M>(builder, index)
         },
         allows_for_tolerances: M::ALLOWS_FOR_TOLERANCES,
-        ..Installer::new::<M>("method", &[Kind::Estimator], || (Stage::Estimate, estimate::<M>.into_configs()), M::METRICS)
+        ..Installer::new::<M>(
+            "method",
+            &[Kind::Estimator],
+            || (Stage::Estimate, estimate::<M>.into_configs()),
+            M::METRICS,
+        )
     }
 }
 

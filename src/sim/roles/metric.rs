@@ -212,7 +212,15 @@ fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> 
     let mut jury = builder.world.get_mut::<Jury>(entity).expect("an entity has its jury before its metrics");
     let seat = jury.judges.len();
     jury.judges.push(Box::new(instance));
-    builder.scorers.push(Scorer { subject, name: M::NAME, unit: M::UNIT, is_rate: M::IS_RATE, no_value: M::NO_VALUE, entity, seat });
+    builder.scorers.push(Scorer {
+        subject,
+        name: M::NAME,
+        unit: M::UNIT,
+        is_rate: M::IS_RATE,
+        no_value: M::NO_VALUE,
+        entity,
+        seat,
+    });
     Ok(())
 }
 

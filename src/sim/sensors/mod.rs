@@ -25,6 +25,6 @@ pub use ideal_force::IdealForce;
 pub(super) use queue::{Arrival, Readings};
 pub use reading::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
 pub use recording::RecordedPoses;
-pub(super) use visibility::Visibility;
 pub use shape_tracker::ShapeTracker;
 pub(super) use shutter::{Shutter, attach as attach_shutter, parameters as sensor_parameters};
+pub(super) use visibility::Visibility;
