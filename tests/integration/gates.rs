@@ -43,7 +43,7 @@ fn both_gates_still_keep_wrong_corners_out() {
 
 #[test]
 fn a_biased_camera_locks_no_other_out_whichever_comes_first() {
-    // The filter takes its cameras by name, so renaming one changes their order.
+    // The filter takes its cameras by name, so renaming one changes their order, and its noise.
     let error = |name: &str, bias: &str| {
         let scenario = format!(
             "extends = 'dual_view_steady'
@@ -51,7 +51,13 @@ fn a_biased_camera_locks_no_other_out_whichever_comes_first() {
             cameras.{name} = {{ position = [0, -0.2, 0.5], look_at = [0.75, -0.02, 0.23], {bias} }}
             estimators.central.cameras = ['{name}', 'hand']"
         );
-        study(&scenario, "default", 4, &[]).of("central", "position_error")
+        study(&scenario, "default", 12, &[])
+            .0
+            .row("default", "central", "position_error")
+            .unwrap()
+            .summary
+            .median
+            .unwrap()
     };
     let [first, last] = ["a", "z"].map(|name| error(name, "focal_error = 0.005"));
     assert!(first.max(last) < 0.0003, "{first} and {last}");

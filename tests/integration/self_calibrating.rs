@@ -97,7 +97,8 @@ fn it_allows_for_the_errors_of_the_arm_or_the_rover_that_carries_a_camera() {
         objects.dock = { size = [0.2, 0.2, 0.2], tag_size = 0.15, position = [1002.8, 500.6, 0.25], rpy_deg = [0, 0, 35] }
         cameras.nose = { on = 'rover/base_link', position = [0.2, 0, 0.1], look_at = [2, 0, 0.1] }
         estimators.tracker.method = 'self_calibrating'";
-    assert_honest(&study(docking, "default", 6, &[]), 0.03);
+    // The odometry is off by 5 % of a drive of about a metre.
+    assert_honest(&study(docking, "default", 6, &[]), 0.05);
 }
 
 #[test]

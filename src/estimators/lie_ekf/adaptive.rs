@@ -1,40 +1,23 @@
-//! One step of the adaptive filter: updates, recovery, and the rules that adapt Q and R (eq. 23 and after).
+//! One step of the adaptive filter: updates, recovery, and the rules that adapt Q.
 
 use nalgebra::Matrix6;
 
+use super::camera::CameraRecord;
 use super::gate::{Case, Verdict, judge};
-use super::kalman::{ConstantVelocity, Residual};
-use super::settings::{NoiseSource, QRule, RRule, Settings, Start};
-use super::sighting::{Sighting, Support};
-use crate::estimators::tally::Tally;
+use super::kalman::ConstantVelocity;
+use super::settings::{QRule, Settings, Start};
+use super::sighting::Sighting;
 use crate::geometry::covariance::{mahalanobis_squared, square_root};
-use crate::geometry::dense::Factor;
 use crate::geometry::{Matrix12, Pose, Twist, Vector12};
-use crate::sim::{FilterStep, PoseMeasurement, Signals};
+use crate::sim::{FilterStep, Signals};
 
 /// The most by which the votes for the present tilt of a flat target can lead. With 40 % of flips, the other tilt then
 /// takes over once in a million frames.
 const MOST_TILT_VOTES: isize = 30;
+/// Corners that miss their pose by this many times the variance that R allows hold an outlier.
+const CLEAR_MISFIT: f64 = 3.0;
 /// An update that turns the estimate by more than this angle may have changed the tilt, which voids the votes.
 const NEW_TILT: f64 = 0.2;
-
-/// What the filter has learnt about one camera.
-#[derive(Clone, Copy)]
-pub struct CameraRecord {
-    /// With a fixed R: the adapted matrix, once there is one.
-    matrix: Option<Matrix6<f64>>,
-    /// With R from detections: the adapted factor on it, since its shape changes from frame to frame.
-    pub scale: f64,
-    /// Its last residual, if that was beyond the gate.
-    beyond: Option<Twist>,
-    pub tally: Tally,
-}
-
-impl Default for CameraRecord {
-    fn default() -> Self {
-        Self { matrix: None, scale: 1.0, beyond: None, tally: Tally::default() }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Adaptive {
@@ -145,7 +128,11 @@ impl Adaptive {
         for (Sighting { camera, lag, measurement, .. }, case) in sightings.zip(&*cases).filter(|(_, case)| adapts(case))
         {
             let stated = cameras[*camera].covariance(settings, measurement);
-            cameras[*camera].adapt(settings, &stated, &case.predicted, &self.state.residual(&measurement.pose, *lag));
+            let residual = self.state.residual(&measurement.pose, *lag);
+            // R may leap in a dispute between cameras, but not for one wild pose that came while the covariance was wide.
+            let is_dispute = case.verdict == Verdict::Biased || (case.fits_corners && cases.len() > 1);
+            let most = if settings.gate > 0.0 && !is_dispute { settings.gate } else { f64::INFINITY };
+            cameras[*camera].adapt(settings, &stated, &case.predicted, &residual, most);
         }
         if let Some(shift) = shift {
             self.adapt_q(settings, dt, &q, &shift, &expected);
@@ -170,9 +157,15 @@ impl Adaptive {
             };
             (case.residual, case.predicted) = (innovation.residual.value, innovation.residual.predicted);
             case.nis = innovation.nis;
+            let camera = &mut cameras[case.camera];
+            let excess = camera.excess(settings, &sighting.support);
+            camera.misfit_run = if excess > CLEAR_MISFIT { camera.misfit_run + 1 } else { 0 };
+            // A camera whose corners never fit has more noise, or another lens, than it states. It must prove its case.
             let is_spoilt = || {
-                let noise = case.noise * cameras[case.camera].excess(settings, &sighting.support);
-                mahalanobis_squared(&case.residual, &(case.predicted + noise)).is_some_and(|nis| nis <= settings.gate)
+                let noise = case.noise * excess;
+                (1..=settings.recover_after).contains(&camera.misfit_run)
+                    || mahalanobis_squared(&case.residual, &(case.predicted + noise))
+                        .is_some_and(|nis| nis <= settings.gate)
             };
             case.verdict = match () {
                 () if case.nis <= settings.gate => Verdict::Inlier,
@@ -251,39 +244,5 @@ impl Adaptive {
                 Matrix12::from_diagonal(&diagonal)
             }
         });
-    }
-}
-
-impl CameraRecord {
-    pub fn fixed(&self, settings: &Settings) -> Matrix6<f64> {
-        self.matrix.filter(|_| settings.r_forgetting < 1.0).unwrap_or_else(|| settings.measurement_noise())
-    }
-
-    fn covariance(&self, settings: &Settings, measurement: &PoseMeasurement) -> Matrix6<f64> {
-        match settings.r_source {
-            NoiseSource::Fixed => self.fixed(settings),
-            NoiseSource::Detection if settings.r_forgetting < 1.0 => measurement.covariance * self.scale,
-            NoiseSource::Detection => measurement.covariance,
-        }
-    }
-
-    /// The factor on R for a pose whose corners miss it by more than R already allows.
-    fn excess(&self, settings: &Settings, support: &Support) -> f64 {
-        let allowed = if settings.r_forgetting < 1.0 { self.scale } else { 1.0 };
-        support.misfit.map_or(1.0, |misfit| (misfit / allowed).max(1.0))
-    }
-
-    /// The post-fit residual has covariance `R - H P+ H'`, so only the posterior term gives back `R`.
-    fn adapt(&mut self, settings: &Settings, used: &Matrix6<f64>, prior: &Matrix6<f64>, residual: &Residual) {
-        let predicted = if settings.r_rule == RRule::Published { *prior } else { residual.predicted };
-        let (sample, kept) = (residual.value * residual.value.transpose() + predicted, settings.r_forgetting);
-        match settings.r_source {
-            NoiseSource::Fixed => self.matrix = Some(used * kept + sample * (1.0 - kept)),
-            NoiseSource::Detection => {
-                let ratio = Factor::new(used).map_or(1.0, |factor| factor.divide(&sample).trace() / 6.0);
-                // A detector's stated covariance is not trusted to be more than ten times too cautious.
-                self.scale = (self.scale * (kept + (1.0 - kept) * ratio)).max(0.1);
-            }
-        }
     }
 }

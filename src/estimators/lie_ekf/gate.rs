@@ -20,7 +20,7 @@ pub enum Verdict {
     Inlier,
     /// The mirror image of the prediction. It is dropped, and votes for the other tilt.
     Flip,
-    /// Its corners disagree with one another by enough to explain it. It is dropped, and is evidence of nothing.
+    /// Its corners disagree with one another, so one of them is an outlier. It is dropped, and is evidence of nothing.
     Spoilt,
     /// Nothing speaks for it. It is dropped, but a run of these restarts the filter.
     Outlier,

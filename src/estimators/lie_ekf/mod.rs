@@ -4,12 +4,14 @@
 //! Manipulation", section III, with twelve states, since three of the paper's fifteen are never touched.
 
 mod adaptive;
+mod camera;
 mod gate;
 mod kalman;
 mod settings;
 mod sighting;
 
-use adaptive::{Adaptive, CameraRecord};
+use adaptive::Adaptive;
+use camera::CameraRecord;
 use gate::Case;
 pub use kalman::ConstantVelocity;
 use settings::{NoiseSource, Settings};

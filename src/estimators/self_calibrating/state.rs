@@ -8,7 +8,7 @@
 //! - The target's state is its pose and twist at the moment of the latest frame, whenever that really was. From frame to
 //!   frame only differences between clocks enter, and a clock's own error only on the way out, to true time.
 
-use nalgebra::{SMatrix, SVector};
+use nalgebra::{Matrix6, SMatrix, SVector};
 
 use super::rig::{CAMERA_SIZE, CLOCK, TARGET_SIZE, TWIST, first_of};
 use crate::geometry::covariance::{isotropic, propagate};
@@ -218,5 +218,13 @@ impl Gaussian {
     /// The same, but it keeps its mean, for when the middle of the two is no answer.
     pub fn cover(&mut self, other: &Self, share: f64, gap: &mut Vec<f64>) {
         self.pool(other, share, share, gap);
+        self.cover_far_side(&Twist::from_column_slice(&gap[..6]), &other.block(0, 0), share);
+    }
+
+    /// Adds a share of the covariance of a pose that is `offset` away. Seen from here its errors are turned by half of the
+    /// way, `log(exp(error) exp(offset)) = offset + Jl(offset)^-1 error`, which matters for a needle along the line of sight.
+    pub fn cover_far_side(&mut self, offset: &Twist, covariance: &Matrix6<f64>, share: f64) {
+        let turn = se3::right_jacobian(&-offset).try_inverse().unwrap_or_default();
+        self.add_block(0, 0, &(propagate(&turn, covariance) * share));
     }
 }

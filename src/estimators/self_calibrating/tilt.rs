@@ -59,9 +59,12 @@ impl Mirror {
 
     /// Widens a covariance to take in the mirror image, as far as that is likely.
     pub fn cover(&self, state: &mut Gaussian) {
-        let chance = 1.0 / (1.0 + (-self.lead / 2.0).exp());
-        for error in [self.offset, self.slack].map(|error| se3::transform(&state.pose, &error)) {
-            state.add_block(0, 0, &(error * error.transpose() * chance));
+        if self.offset == Twist::zeros() {
+            return;
         }
+        let chance = 1.0 / (1.0 + (-self.lead / 2.0).exp());
+        let [offset, slack] = [self.offset, self.slack].map(|error| se3::transform(&state.pose, &error));
+        state.cover_far_side(&offset, &state.block(0, 0), chance);
+        state.add_block(0, 0, &((offset * offset.transpose() + slack * slack.transpose()) * chance));
     }
 }
