@@ -29,6 +29,8 @@ pub struct Signal {
     figure: Option<Figure>,
     degrees: Option<u32>,
     from_metric: bool,
+    /// Whether its deviations are about its values, and not about zero as those of errors are.
+    is_estimate: bool,
     times: VecDeque<f64>,
     /// For each time, `width` values, then as many standard deviations if `banded`.
     values: VecDeque<f64>,
@@ -63,6 +65,11 @@ impl Signal {
     /// Whether a metric published it, so that it may be a comparison with the truth.
     pub(crate) fn is_from_metric(&self) -> bool {
         self.from_metric
+    }
+
+    /// Whether it was published as an [estimate](Signals::estimated), and not as an error.
+    pub fn is_estimate(&self) -> bool {
+        self.is_estimate
     }
 
     /// The time and value of each sample of one component. A component beyond the width has none.
@@ -145,11 +152,11 @@ impl Signals<'_> {
     /// Publishes a statistic that is chi-square if all is well, divided by its degrees of freedom. Reports test it.
     pub fn chi_square(&mut self, name: &str, degrees: u32, statistic: f64) {
         self.scalar(name, "", statistic / f64::from(degrees));
-        self.kept
-            .iter_mut()
-            .flat_map(|kept| kept.iter_mut())
-            .filter(|signal| signal.name == name)
-            .for_each(|signal| signal.degrees = Some(degrees));
+        self.named(name).for_each(|signal| signal.degrees = Some(degrees));
+    }
+
+    fn named(&mut self, name: &str) -> impl Iterator<Item = &mut Signal> {
+        self.kept.iter_mut().flat_map(|kept| kept.iter_mut()).filter(move |signal| signal.name == name)
     }
 
     /// Publishes several numbers that belong on one plot.
@@ -160,6 +167,12 @@ impl Signals<'_> {
     /// Publishes errors together with the standard deviations that are claimed for them.
     pub fn banded(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64]) {
         self.publish(name, unit, values, if deviations.len() == values.len() { deviations } else { &[] }, None);
+    }
+
+    /// Publishes estimated values together with their standard deviations. Plots draw the band about the values.
+    pub fn estimated(&mut self, name: &str, unit: &'static str, values: &[f64], deviations: &[f64]) {
+        self.banded(name, unit, values, deviations);
+        self.named(name).for_each(|signal| signal.is_estimate = true);
     }
 
     /// Publishes a matrix, column by column. Only the latest is kept.
@@ -204,6 +217,7 @@ impl Signals<'_> {
             figure,
             degrees: None,
             from_metric,
+            is_estimate: false,
             times: VecDeque::new(),
             values: VecDeque::new(),
         };

@@ -49,6 +49,45 @@ fn the_model_does_not_say_where_a_target_is() {
     }
 }
 
+/// It reports where its camera is said to be, with the lens and the tolerances that it is told as a twist.
+#[derive(Clone)]
+struct Surveyor(BodyId);
+
+impl Method for Surveyor {
+    const NAME: &'static str = "surveyor";
+    const HELP: &'static str = "";
+    type Settings = ();
+
+    fn new((): &(), setup: &Setup) -> Result<Self, Error> {
+        Ok(Self(setup.sensors()[0]))
+    }
+}
+
+impl Estimator for Surveyor {
+    fn step(&mut self, (): &(), inputs: &Inputs, _: &mut Signals) -> Option<Estimate> {
+        let (lens, told) = (inputs.model.lens(self.0)?, inputs.model.tolerances(self.0));
+        let numbers = [lens.focal.x, lens.centre.x, told.mount_position, told.focal, told.centre_px, told.clock];
+        Some(Estimate::moving(inputs.readings().next()?.1.world_from_sensor, numbers.into(), Default::default()))
+    }
+}
+
+#[test]
+fn methods_are_told_the_tolerances_and_nothing_of_a_trials_draws() {
+    let registry = Registry::builtin().estimator::<Surveyor>();
+    let scenario = "objects.cube = {}
+        estimators.mine.method = 'surveyor'
+        cameras.eye = { position = [1, 2, 3], mount_tolerance = 0.1, focal_tolerance = 0.02, centre_tolerance_px = 3, clock_tolerance = 0.4 }";
+    let mut simulation =
+        Simulation::new(&registry.parse("test", scenario).unwrap().resolve().unwrap(), &registry).unwrap();
+    for trial in 0..3 {
+        simulation.restart(0, trial).unwrap();
+        let real = pose_at(&mut simulation, 0.1, Kind::Camera, "eye").translation;
+        let told = simulation.estimate("mine").unwrap();
+        assert!(told.pose.translation == [1.0, 2.0, 3.0].into() && real != told.pose.translation);
+        assert_eq!(told.twist, Some([615.0, 319.5, 0.1, 0.02, 3.0, 0.4].into()));
+    }
+}
+
 #[test]
 fn a_marker_that_is_also_a_target_still_registers_a_camera() {
     let scenario = "duration = 3

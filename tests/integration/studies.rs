@@ -225,6 +225,21 @@ sweep."cameras.base.dropout" = "0:0.5:2"
 }
 
 #[test]
+fn notes_outlive_sharding_and_reach_the_report() {
+    let (lab, line) = (
+        Lab::new(),
+        format!("{STUDY} --trials 5 --set cameras.base.outlier_rate=0.1 --set estimators.hand.cameras=[]"),
+    );
+    lab.run(&format!("{line} --out whole"));
+    (0..2).for_each(|shard| _ = lab.run(&format!("{line} --shard {shard}/2 --out part{shard}")));
+    let merged = lab.run("merge part0 part1 --out merged");
+    lab.assert_same("whole", "merged");
+    assert!(merged.contains("`hand` failed in 5 of 5 trials") && merged.contains("% of `base`'s"), "{merged}");
+    lab.run("report merged");
+    assert!(lab.text("merged/report.html").contains("hand failed in 5 of 5 trials"));
+}
+
+#[test]
 fn a_folder_of_format_1_opens_whole() {
     let (lab, stored) = (Lab::new(), files(Path::new(&fixture("study_format_1"))));
     lab.restore("stored", &stored);

@@ -3,21 +3,13 @@
 use nalgebra::Matrix6;
 
 use super::camera::CameraRecord;
-use super::gate::{Case, Verdict, judge};
+use super::gate::{Case, Gate, Verdict};
 use super::kalman::ConstantVelocity;
 use super::settings::{QRule, Settings, Start};
 use super::sighting::Sighting;
-use crate::geometry::covariance::{mahalanobis_squared, square_root};
+use crate::geometry::covariance::square_root;
 use crate::geometry::{Matrix12, Pose, Twist, Vector12};
 use crate::sim::{FilterStep, Signals};
-
-/// The most by which the votes for the present tilt of a flat target can lead. With 40 % of flips, the other tilt then
-/// takes over once in a million frames.
-const MOST_TILT_VOTES: isize = 30;
-/// Corners that miss their pose by this many times the variance that R allows hold an outlier.
-const CLEAR_MISFIT: f64 = 3.0;
-/// An update that turns the estimate by more than this angle may have changed the tilt, which voids the votes.
-const NEW_TILT: f64 = 0.2;
 
 #[derive(Clone, Copy)]
 pub struct Adaptive {
@@ -28,13 +20,7 @@ pub struct Adaptive {
     /// The adapted Q of one step, once there is one.
     q: Option<Matrix12>,
     steps_since_update: usize,
-    steps_since_inlier: usize,
-    /// Whether the last step that had measurements had no inlier.
-    is_astray: bool,
-    /// The steps in a row in which all measurements were dropped.
-    outlier_run: usize,
-    /// Inliers less flips.
-    tilt_votes: isize,
+    gate: Gate,
 }
 
 impl Adaptive {
@@ -47,10 +33,7 @@ impl Adaptive {
             begun: false,
             q: None,
             steps_since_update: 0,
-            steps_since_inlier: 0,
-            is_astray: false,
-            outlier_run: 0,
-            tilt_votes: 0,
+            gate: Gate::default(),
         }
     }
 
@@ -75,7 +58,7 @@ impl Adaptive {
         }
         let mut step = record.and_then(|record| record.last_mut());
         self.steps_since_update += 1;
-        self.steps_since_inlier += 1;
+        self.gate.tick();
         let mut is_lost = !self.tracking || self.steps_since_update as f64 * dt > settings.lost_after + dt;
 
         cases.clear();
@@ -90,7 +73,7 @@ impl Adaptive {
             verdict: Verdict::Inlier,
         }));
         if settings.gate > 0.0 && !is_lost && !cases.is_empty() {
-            is_lost = self.screen(settings, dt, sightings.clone(), cases, cameras);
+            is_lost = self.gate.screen((settings, dt), &mut self.state, sightings.clone(), cases, cameras);
         }
 
         let (mut shift, mut expected) = (None, Vector12::zeros());
@@ -115,9 +98,7 @@ impl Adaptive {
                 *shift.get_or_insert_with(Vector12::zeros) += update.shift;
                 expected += update.expected;
             }
-            if update.shift.xyz().norm() > NEW_TILT {
-                self.tilt_votes = 0;
-            }
+            self.gate.note_turn(update.shift.xyz().norm());
             case.predicted = innovation.residual.predicted;
         }
 
@@ -142,69 +123,6 @@ impl Adaptive {
         }
     }
 
-    /// Gives each case its verdict, and opens the covariance for a manoeuvre. Returns whether to start again.
-    fn screen<'a>(
-        &mut self,
-        settings: &Settings,
-        dt: f64,
-        sightings: impl Iterator<Item = &'a Sighting>,
-        cases: &mut [Case],
-        cameras: &mut [CameraRecord],
-    ) -> bool {
-        for (sighting, case) in sightings.zip(cases.iter_mut()) {
-            let Some(innovation) = self.state.innovation(&sighting.measurement.pose, &case.noise, sighting.lag) else {
-                continue;
-            };
-            (case.residual, case.predicted) = (innovation.residual.value, innovation.residual.predicted);
-            case.nis = innovation.nis;
-            let camera = &mut cameras[case.camera];
-            let excess = camera.excess(settings, &sighting.support);
-            camera.misfit_run = if excess > CLEAR_MISFIT { camera.misfit_run + 1 } else { 0 };
-            // A camera whose corners never fit has more noise, or another lens, than it states. It must prove its case.
-            let is_spoilt = || {
-                let noise = case.noise * excess;
-                (1..=settings.recover_after).contains(&camera.misfit_run)
-                    || mahalanobis_squared(&case.residual, &(case.predicted + noise))
-                        .is_some_and(|nis| nis <= settings.gate)
-            };
-            case.verdict = match () {
-                () if case.nis <= settings.gate => Verdict::Inlier,
-                () if is_spoilt() => Verdict::Spoilt,
-                () if sighting.is_flip_of(&self.state.pose) => Verdict::Flip,
-                () => Verdict::Outlier,
-            };
-        }
-        judge(cases, settings.gate, |camera| cameras[camera].beyond, self.is_astray);
-        for case in cases.iter().filter(|case| case.verdict.is_evidence()) {
-            cameras[case.camera].beyond = (case.verdict != Verdict::Inlier).then_some(case.residual);
-        }
-
-        let count = |verdict: Verdict| cases.iter().filter(|case| case.verdict == verdict).count();
-        let (inliers, flips) = (count(Verdict::Inlier), count(Verdict::Flip));
-        let manoeuvres = cases.iter().filter(|case| case.verdict == Verdict::Manoeuvre);
-        if let Some(miss) = manoeuvres.map(|case| case.residual.abs()).reduce(|a, b| a.sup(&b)) {
-            self.state.open(&miss, self.steps_since_inlier as f64 * dt);
-            self.steps_since_inlier = 0;
-        } else if inliers > 0 {
-            self.steps_since_inlier = 0;
-        }
-        self.tilt_votes = (self.tilt_votes + inliers as isize - flips as isize).min(MOST_TILT_VOTES);
-        if cases.iter().any(|case| case.verdict.is_evidence()) {
-            self.is_astray = inliers == 0;
-            self.outlier_run =
-                if cases.iter().all(|case| case.verdict.is_dropped()) { self.outlier_run + 1 } else { 0 };
-        }
-
-        // It starts again from the flips if they have outvoted the rest, or from outliers if there is nothing else.
-        let is_outvoted = self.tilt_votes <= -(settings.recover_after as isize);
-        let chosen = if is_outvoted { Verdict::Flip } else { Verdict::Outlier };
-        let starts_again = is_outvoted || self.outlier_run >= settings.recover_after;
-        for case in cases.iter_mut().filter(|_| starts_again) {
-            case.verdict = if case.verdict == chosen { Verdict::Doubtful } else { Verdict::Outlier };
-        }
-        starts_again
-    }
-
     /// Begins from one measurement. The first time, the velocity's prior is the one that all filters share.
     fn restart(
         &mut self,
@@ -217,8 +135,7 @@ impl Adaptive {
         }
         let correction = self.state.acquire(pose, &noise, lag);
         step.into_iter().for_each(|step| step.correct(if self.tracking { Matrix12::zeros() } else { correction }));
-        (self.tracking, self.steps_since_update, self.outlier_run) = (true, 0, 0);
-        (self.steps_since_inlier, self.is_astray, self.tilt_votes) = (0, false, 0);
+        (self.tracking, self.steps_since_update, self.gate) = (true, 0, Gate::default());
     }
 
     /// The published rule gives a Q that loses rank and then collapses; the repair keeps its velocity diagonal,

@@ -172,7 +172,7 @@ impl SelfCalibrating {
                 ("clock", "s", CLOCK, &[*clock]),
             ];
             for (what, unit, first, values) in parts {
-                signals.banded(&name(what), unit, values, &deviations.as_slice()[first..first + values.len()]);
+                signals.estimated(&name(what), unit, values, &deviations.as_slice()[first..first + values.len()]);
             }
             signals.scalar(&name("noise_scale"), "", record.noise.value());
         }

@@ -124,7 +124,8 @@ pub fn draw(
 fn band(plot: &mut PlotUi, stretch: &[Sample], colour: Color32) {
     if stretch.iter().any(|sample| sample.band > 0.0) {
         let column = |of: fn(&Sample) -> f64| stretch.iter().map(of).collect::<Vec<_>>();
-        let area = FilledArea::new("", &column(|s| s.time), &column(|s| -s.band), &column(|s| s.band));
+        let area =
+            FilledArea::new("", &column(|s| s.time), &column(|s| s.middle - s.band), &column(|s| s.middle + s.band));
         plot.add(
             area.fill_color(colour.gamma_multiply(0.08)).stroke((1.0, colour.gamma_multiply(0.55))).allow_hover(false),
         );

@@ -1,9 +1,10 @@
 //! The metrics so far: one table for each kind of entity, and notes on them. It is also the legend.
 
-use bevy_egui::egui::{Align, Color32, Grid, Id, Label, Layout, RichText, ScrollArea, Style, TextStyle, Ui, vec2};
+use bevy_egui::egui::{Align, Color32, Grid, Id, Layout, RichText, ScrollArea, Style, TextStyle, Ui, vec2};
 use indexmap::IndexSet;
 
 use super::theme::{Legend, words};
+use crate::experiment::plan::names;
 use crate::experiment::{notes, units};
 use crate::gui::session::Session;
 use crate::scenario::Kind;
@@ -22,10 +23,11 @@ fn subjects(scores: &[Score], kind: Kind) -> IndexSet<&str> {
     scores.iter().filter(|score| score.kind == kind).map(|score| score.subject.as_str()).collect()
 }
 
-/// Returns the height that would show every row of the tables. Notes come and go, so they are scrolled to.
+/// Returns the height that would show every row.
 pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) -> f32 {
     let scores = &session.simulation().scores();
     let pinned = session.pinned().map(|pinned| pinned.scores());
+    let notes = &notes(session, scores);
     if scores.is_empty() {
         ui.weak("This scenario reports no metrics.");
     }
@@ -52,27 +54,22 @@ pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) -> f32 {
                         (row >= 2 && row.is_multiple_of(2)).then_some(style.visuals.faint_bg_color)
                     };
                     let grid = grid.with_row_color(stripe);
-                    let shown =
-                        ui.vertical(|ui| grid.show(ui, |ui| table(ui, scores, pinned.as_deref(), kind, legend)));
+                    let shown = ui
+                        .vertical(|ui| grid.show(ui, |ui| table(ui, (scores, notes), pinned.as_deref(), kind, legend)));
                     ui.data_mut(|data| data.insert_temp(width_id(kind), shown.response.rect.width()));
                     ui.add_space(10.0);
                 }
             });
         }
-        let tables = ui.min_rect().height();
-        ui.set_max_width(room);
-        for note in notes(session, scores) {
-            ui.add(Label::new(RichText::new(note.replace('`', "")).small().color(ui.visuals().warn_fg_color)).wrap());
-        }
-        tables
     });
-    area.inner
+    area.content_size.y
 }
 
-/// What `run` would say of this trial so far. A metric has not failed until the trial is over.
-fn notes(session: &Session, scores: &[Score]) -> Vec<String> {
+/// What `run` would say of this trial so far, each with the entity that it is about.
+fn notes(session: &Session, scores: &[Score]) -> Vec<(String, String)> {
     let simulation = session.simulation();
     let mut findings = simulation.findings();
+    // A metric has not failed until the trial is over.
     findings.retain(|(finding, _)| simulation.finished() || !matches!(finding.what, Found::Failed(_)));
     let found = notes::of_findings(findings.iter().map(|(finding, share)| (finding, *share)), 1);
     let entities = simulation.scenario().entities.iter().enumerate();
@@ -81,9 +78,28 @@ fn notes(session: &Session, scores: &[Score]) -> Vec<String> {
             |metric| scores.iter().find(|s| (s.kind, &s.subject, s.metric) == (entity.kind, &entity.name, metric));
         let score = notes::CONSISTENCY_METRICS.into_iter().find_map(own)?;
         let advice = || simulation.overconfidence_advice(index, session.registry().calibrating_method());
-        notes::overconfidence(&entity.name, score.metric, score.value?, 1, advice)
+        Some((
+            entity.kind.name(),
+            &*entity.name,
+            notes::overconfidence(&entity.name, score.metric, score.value?, 1, advice)?,
+        ))
     });
-    found.into_iter().map(|(.., text)| text).chain(overconfident).collect()
+    let all = found.into_iter().map(|(kind, subject, _, text)| (kind, subject, text)).chain(overconfident);
+    all.map(|(kind, subject, text)| (format!("{kind}.{subject}"), text.replace('`', ""))).collect()
+}
+
+/// Three digits, or as many as fit a column if the value is small.
+fn short(value: f64) -> String {
+    units::significant(
+        value,
+        if value.abs() < 1e-3 {
+            1
+        } else if value.abs() < 1e-2 {
+            2
+        } else {
+            3
+        },
+    )
 }
 
 /// A metric's name and unit on two lines.
@@ -92,7 +108,13 @@ fn heading(metric: &str, unit: &str) -> [String; 2] {
     [words(first), if unit.is_empty() { last.into() } else { format!("{last} ({unit})") }]
 }
 
-fn table(ui: &mut Ui, scores: &[Score], pinned: Option<&[Score]>, kind: Kind, legend: &mut Legend) {
+fn table(
+    ui: &mut Ui,
+    (scores, notes): (&[Score], &[(String, String)]),
+    pinned: Option<&[Score]>,
+    kind: Kind,
+    legend: &mut Legend,
+) {
     let of_kind = || scores.iter().filter(|score| score.kind == kind);
     let metrics: IndexSet<_> = of_kind().map(|score| (score.metric, score.unit)).collect();
     let headings: Vec<_> = metrics.iter().map(|(metric, unit)| heading(metric, units::display(unit).1)).collect();
@@ -131,7 +153,7 @@ fn table(ui: &mut Ui, scores: &[Score], pinned: Option<&[Score]>, kind: Kind, le
         for ((metric, unit), width) in metrics.iter().zip(&widths) {
             match find(scores, subject, metric) {
                 Some(Some(value)) => {
-                    let number = |value: f64| units::significant(value * units::display(unit).0, 3);
+                    let number = |value: f64| short(value * units::display(unit).0);
                     let before = before(subject, metric).map_or(String::new(), |value| format!(" ({})", number(value)));
                     cell(ui, *width, RichText::new(number(value) + &before).monospace()).inner
                 }
@@ -140,6 +162,11 @@ fn table(ui: &mut Ui, scores: &[Score], pinned: Option<&[Score]>, kind: Kind, le
                     .on_hover_text("No value: the warm-up is not over, or the method has failed"),
                 None => ui.label(""),
             };
+        }
+        let own = notes.iter().filter(|(about, _)| names(about, kind.name(), subject));
+        let own: Vec<_> = own.map(|(_, text)| text.as_str()).collect();
+        if !own.is_empty() {
+            ui.colored_label(ui.visuals().warn_fg_color, "⚠").on_hover_text(own.join("\n\n"));
         }
         ui.end_row();
     }

@@ -20,8 +20,10 @@ pub enum Component {
 pub struct Sample {
     pub time: f64,
     pub value: f64,
-    /// The half-width of the band about zero; zero if there is none.
+    /// The half-width of the band; zero if there is none.
     pub band: f64,
+    /// The middle of the band: zero for an error, and the value for an estimate.
+    pub middle: f64,
 }
 
 /// The finite samples within `times`, multiplied by `factor`.
@@ -35,7 +37,7 @@ pub fn samples(signal: &Signal, component: Component, times: &RangeInclusive<f64
     for index in components {
         for (at, (time, value)) in signal.samples(index).filter(within).enumerate() {
             if at == samples.len() {
-                samples.push(Sample { time, value: 0.0, band: 0.0 });
+                samples.push(Sample { time, value: 0.0, band: 0.0, middle: 0.0 });
             }
             let sum = &mut samples[at].value;
             *sum = if component == Component::Length { sum.hypot(value * factor) } else { value * factor };
@@ -46,6 +48,7 @@ pub fn samples(signal: &Signal, component: Component, times: &RangeInclusive<f64
         }
     }
     samples.retain(|sample| sample.value.is_finite() && sample.band.is_finite());
+    samples.iter_mut().filter(|_| signal.is_estimate()).for_each(|sample| sample.middle = sample.value);
     samples
 }
 
@@ -68,10 +71,12 @@ pub fn stretches(samples: &[Sample], resolution: f64) -> impl Iterator<Item = Ve
 pub fn extent(samples: &[Sample], warm_up: f64) -> (f64, f64) {
     let warm = &samples[samples.partition_point(|sample| sample.time < warm_up).min(samples.len() / 2)..];
     let values = || warm.iter().map(|sample| sample.value);
-    let band = quantile_or_zero(warm.iter().map(|sample| sample.band), 0.85);
+    let edge =
+        |side: f64| quantile_or_zero(warm.iter().map(|sample| side * sample.middle + sample.band), 0.85).max(0.0);
+    let (below, above) = (edge(-1.0), edge(1.0));
     // Without a band, a rare spike may be the very thing to see.
-    let tail = if band > 0.0 { 0.02 } else { 0.0 };
-    (quantile_or_zero(values(), tail).min(-band), quantile_or_zero(values(), 1.0 - tail).max(band))
+    let tail = if below + above > 0.0 { 0.02 } else { 0.0 };
+    (quantile_or_zero(values(), tail).min(-below), quantile_or_zero(values(), 1.0 - tail).max(above))
 }
 
 #[cfg(test)]
@@ -81,7 +86,7 @@ mod tests {
     fn sampled(value: impl Fn(f64) -> f64) -> Vec<Sample> {
         (0..1000)
             .map(|step| f64::from(step) / 100.0)
-            .map(|time| Sample { time, value: value(time), band: 2.0 })
+            .map(|time| Sample { time, value: value(time), band: 2.0, middle: 0.0 })
             .collect()
     }
 

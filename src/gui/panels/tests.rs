@@ -54,6 +54,16 @@ fn covering_a_camera_is_undone_and_redone() {
 }
 
 #[test]
+fn an_overconfident_filter_is_marked_and_an_honest_one_is_not() {
+    for (scenario, marks) in [("dual_view_steady", 0..=0), ("rough_calibration", 3..=4)] {
+        let mut window = window(scenario, &[]);
+        window.state_mut().session.skip_to(22.0);
+        window.run_steps(2);
+        assert!(marks.contains(&window.query_all_by_label("⚠").count()), "{scenario}");
+    }
+}
+
+#[test]
 fn what_is_added_can_be_removed() {
     let mut window = window("dual_view_steady", &[]);
     let entities = |window: &Window| window.state().session.simulation().scenario().entities.len();
