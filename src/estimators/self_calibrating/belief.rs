@@ -145,7 +145,7 @@ impl Belief {
         if outcome.is_none_or(is_lost) {
             self.hypotheses.extend(before.jumps(task, work));
         } else if let Some(mirror) =
-            outcome.and_then(|outcome| self.mirror.weigh(&outcome, task, previous == Some(camera)))
+            outcome.and_then(|outcome| self.mirror.weigh(&before.imm, &outcome, task, previous == Some(camera)))
         {
             let flipped = before.jumped(&mirror, task, work);
             if flipped.cost.is_finite() {

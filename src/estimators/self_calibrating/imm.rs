@@ -139,6 +139,15 @@ impl Imm {
         &self.filters[largest(&self.weights)]
     }
 
+    /// The variance of each component of the target's rotation, over the models.
+    pub fn rotation_variance(&self) -> f64 {
+        self.filters
+            .iter()
+            .zip(self.weights)
+            .map(|(filter, weight)| weight * filter.block::<3, 3>(0, 0).trace() / 3.0)
+            .sum()
+    }
+
     /// Each model's fit of the frame, linearised at `view`, and its cost with that of its weight.
     fn fit(&self, task: Task, view: &View, work: &mut Workspace) -> ([Option<Fit>; COUNT], [f64; COUNT], Evidence) {
         let Workspace { residuals, kept, sensitivity, forecasts, .. } = work;

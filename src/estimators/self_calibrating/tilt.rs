@@ -1,16 +1,16 @@
-//! A flat target before a lone camera looks nearly the same tilted either way. Each time that it faces the camera, a
-//! filter can slip to the wrong tilt, and nothing in its own covariance shows that.
+//! A flat target before a lone camera looks nearly the same tilted either way. Each time that it faces the camera or
+//! comes back into view, a filter can slip to the wrong tilt, and nothing in its own covariance shows that.
 
 use nalgebra::Vector3;
 
 use super::fit::Evidence;
-use super::imm::{Outcome, Task};
+use super::imm::{Imm, Outcome, Task};
 use super::state::Gaussian;
 use super::view::View;
 use crate::geometry::{Pose, Twist, se3};
 use crate::vision::mirror_pose;
 
-/// Within this squared Mahalanobis distance, by one frame, the two tilts are one blur that the filter wanders through.
+/// Within this squared Mahalanobis distance, by one frame or by the prediction, the filter may have taken either tilt.
 const ALIKE: f64 = 16.0;
 /// Noise seldom makes a target that faces the camera seem tilted by more than this angle.
 const FALSE_TILT: f64 = 0.1;
@@ -30,9 +30,9 @@ pub struct Mirror {
 }
 
 impl Mirror {
-    /// Weighs one frame. `is_alone` is whether the frame before it came from the same camera. Returns the mirror image,
-    /// as `camera_from_target`, once it has proved better.
-    pub fn weigh(&mut self, outcome: &Outcome, task: Task, is_alone: bool) -> Option<Pose> {
+    /// Weighs one frame, which `before` foresaw. `is_alone` is whether the last frame came from the same camera. Returns
+    /// the mirror image, as `camera_from_target`, once it has proved better.
+    pub fn weigh(&mut self, before: &Imm, outcome: &Outcome, task: Task, is_alone: bool) -> Option<Pose> {
         let (frame, pose) = (task.frame, outcome.view.camera_from_target);
         let mirror = is_alone.then(|| mirror_pose(&pose, frame.corners.iter().map(|corner| corner.point))).flatten();
         let Some(mirror) = mirror else {
@@ -44,7 +44,8 @@ impl Mirror {
         self.slack = se3::twist(Vector3::zeros(), pose.inverse().translation.vector * (1.0 - tilt.cos()));
         let view = View { camera_from_target: mirror, ..outcome.view };
         let evidence: Evidence = view.residuals(frame, task.noise).flatten().collect();
-        if outcome.offered.distance_squared(&self.offset) < ALIKE {
+        let was_open = se3::angular(&self.offset).norm_squared() < ALIKE * before.rotation_variance();
+        if was_open || outcome.offered.distance_squared(&self.offset) < ALIKE {
             self.lead = 0.0;
         } else if outcome.accepted.count == frame.corners.len() && evidence.count == frame.corners.len() {
             // No one frame can flip it.
