@@ -185,7 +185,13 @@ impl Simulation {
                 .collect()
         };
         let flattering = paths(STATED_FACTORS, |value| value.number() < Some(1.0));
-        let hidden = listed(flattering.into_iter().chain(paths(HIDDEN_ERRORS, is_set)), ", ");
+        // The model follows a rover by its odometry, and no other body that moves by itself.
+        let flies = |body: &&BodyId| {
+            model.bodies[body.0].odometry.is_none()
+                && self.values_of(body.0, "motion").any(|motion| motion.text() != Some("still"))
+        };
+        let flying = bodies.iter().filter(flies).map(|body| self.path(body.0, "motion"));
+        let hidden = listed(flying.chain(flattering).chain(paths(HIDDEN_ERRORS, is_set)), ", ");
         let ignores_tolerances = !filters().any(|filter| self.profile(filter).allows_for_tolerances);
         let ignored = listed(paths(TOLERANCES, is_set).into_iter().filter(|_| ignores_tolerances), ", ");
         let remedy = remedy.map_or(String::new(), |method| format!(", which the method `{method}` does"));

@@ -34,6 +34,7 @@ fn overconfidence_is_named_with_its_likely_cause() {
     assert_says(&understated, &["`cameras.base.stated_tolerance_factor`"]);
     assert_says(&of("dual_view_steady", &["cameras.base.focal_error=0.01"], "base"), &["`cameras.base.focal_error`"]);
     assert_says(&of("dual_view_matched", &["estimators.base.q_linear=1e-7"], "base"), &["`estimators.base.q_linear`"]);
+    assert_says(&of("dual_view_steady", &["cameras.base.motion=oscillate"], "base"), &["`cameras.base.motion`"]);
     assert_says(&stdout(&["run", "rough_calibration", "--trials", "2"]), &["- `central` is overconfident"]);
 }
 
