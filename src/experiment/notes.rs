@@ -68,15 +68,16 @@ pub fn of_findings<'a>(
     for (Finding { kind, subject, what }, sum) in findings {
         let (failures, rejections) = subjects.entry((kind.as_str(), subject.as_str())).or_default();
         match what {
-            Found::Failed(cause) => failures.push((cause, sum)),
+            Found::Failed(cause) if subject.is_empty() => failures.push((("Everything".into(), cause), sum)),
+            Found::Failed(cause) => failures.push(((format!("`{subject}`"), cause), sum)),
+            Found::NoValue { metric, cause } => failures.push(((format!("The `{metric}` of `{subject}`"), cause), sum)),
             Found::Rejected(camera) => rejections.push((camera, sum / trials as f64)),
         }
     }
     let mut notes = Vec::new();
     for ((kind, subject), (mut failures, mut rejections)) in subjects {
         failures.sort_by(|a, b| b.1.total_cmp(&a.1));
-        for (cause, count) in failures.into_iter().take(MOST_CAUSES) {
-            let who = if subject.is_empty() { "Everything".into() } else { format!("`{subject}`") };
+        for ((who, cause), count) in failures.into_iter().take(MOST_CAUSES) {
             let text =
                 format!("{who} failed in {count} of {trials} trial{}: {cause}.", if trials == 1 { "" } else { "s" });
             notes.push((kind, subject, Topic::Failed, text));

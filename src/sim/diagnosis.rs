@@ -52,8 +52,10 @@ pub struct Finding {
 pub enum Found {
     /// It rejected measurements of the camera with this name.
     Rejected(String),
-    /// A metric has no value, for this reason.
+    /// It could do nothing, for this reason.
     Failed(String),
+    /// It worked, but this metric has no value.
+    NoValue { metric: String, cause: String },
 }
 
 /// Each with a share: of the measurements, or 1 for a failure.
@@ -106,10 +108,9 @@ impl Simulation {
             }
         }
         for (scorer, _) in self.scorers.iter().zip(self.values()).filter(|(_, value)| value.is_none()) {
-            let cause = self
-                .breakdown(scorer.subject)
-                .unwrap_or_else(|| format!("`{}` has no value: {}", scorer.name, scorer.no_value));
-            let failure = (finding(scorer.subject, Found::Failed(cause)), 1.0);
+            let no_value = || Found::NoValue { metric: scorer.name.into(), cause: scorer.no_value.into() };
+            let failure =
+                (finding(scorer.subject, self.breakdown(scorer.subject).map_or_else(no_value, Found::Failed)), 1.0);
             if !findings.contains(&failure) {
                 findings.push(failure);
             }
@@ -150,9 +151,11 @@ impl Simulation {
 
     /// Why a sensor's frames gave no estimate.
     fn why_useless(&self, sensor: BodyId, seen: &Visibility) -> String {
-        let is_late = |value: &Value| value.number() > Some(self.scenario().general.history);
+        let history = self.scenario().general.history;
+        let is_late = |value: &Value| value.number() > Some(history);
         let (what, key) = seen.blindness().unwrap_or(match () {
             () if self.values_of(sensor.0, "latency").any(is_late) => ("is later than `history` allows", "latency"),
+            () if seen.age > history => ("stamps its frames further back than `history` allows", "clock_offset"),
             () if seen.most_points == 0 => ("gives poses, and no image points", "sensor"),
             () if seen.most_points < 4 => ("never sees four of the target's points at once", "position"),
             () if !seen.has_poses => ("gives image points and no pose, for which the target needs `tags`", "solve"),
@@ -199,6 +202,13 @@ impl Simulation {
             (Some(ignored), None) => format!("It does not allow for {ignored}{remedy}."),
             (Some(ignored), Some(hidden)) => format!("It does not allow for {ignored}{remedy}, nor for {hidden}."),
             (None, Some(hidden)) => format!("It is misled by errors that it is not told of: look at {hidden}."),
+            (None, None) if !wiring.inputs.is_empty() => {
+                format!("Look at whether its inputs are honest, and at {}.", self.path(entity, "method"))
+            }
+            (None, None) if self.profile(entity).tuning.is_empty() => format!(
+                "No error is hidden from it. Look at how large the target is in {}, and at `events` that move it abruptly.",
+                self.path(entity, "cameras")
+            ),
             (None, None) => format!("It may not expect the target's motion: look at {}.", self.tuning(entity)),
         }
     }

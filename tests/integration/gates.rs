@@ -20,6 +20,7 @@ fn no_gate_holds_a_filter_back_behind_a_conveyor_or_a_wrong_clock() {
         &[one_camera],
         &[late_clock],
         &[features],
+        &[features, ("rate_hz", "3")],
         &[features, late_clock],
         &[features, late_clock, ("estimators.*.q_position", "[0.01, 0.01, 0.01]")],
     ] {

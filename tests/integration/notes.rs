@@ -61,6 +61,7 @@ fn a_failure_is_traced_to_its_key() {
         ("cameras.base.max_view_angle_deg=1", "`cameras.base.max_view_angle_deg`"),
         ("cameras.base.covered=true", "`covered`"),
         ("cameras.base.latency=1", "`history`"),
+        ("cameras.base.clock_offset=-1", "`cameras.base.clock_offset`"),
         ("cameras.base.solve=none", "`cameras.base.solve`"),
     ] {
         assert_says(&notes("dual_view_steady", &[setting], "base", "failed"), &["failed in 4 of 4 trials", key]);
@@ -73,7 +74,7 @@ fn a_failure_is_traced_to_its_key() {
     );
     assert_says(
         &of(&["estimators.base.metrics=calibration_nees"], "base"),
-        &["`calibration_nees` has no value", "`mount_tolerance`"],
+        &["The `calibration_nees` of `base` failed", "`mount_tolerance`"],
     );
     assert_says(&notes("uncalibrated_static", &["duration=0.5"], "servo", "failed"), &["stopping rule", "`duration`"]);
 }

@@ -113,6 +113,33 @@ fn it_learns_a_camera_again_after_a_bump_or_a_step_of_its_clock() {
 }
 
 #[test]
+fn it_finds_out_which_camera_was_bumped_while_both_were_blind() {
+    for camera in ["base", "hand"] {
+        let scenario = format!(
+            "extends = 'rough_calibration'
+            warm_up = 21
+            cameras.'*'.outages = [[7.5, 10.5]]
+            events = [{{ at = 9, set.cameras.{camera}.mount_error_deg = [2, 0, 0] }}]"
+        );
+        assert_honest(&study(&scenario, "default", 4, &ALONE), 0.001);
+    }
+}
+
+#[test]
+fn a_lone_camera_on_an_arm_tells_a_knock_to_the_target_from_a_bump() {
+    let scenario = "duration = 20
+        warm_up = 15
+        rate_hz = 15
+        robots.arm.joints_deg = [0, 0, -100, 0, -79, 0]
+        objects.cube.position = [0.75, 0, 0.23]
+        cameras.hand = { on = 'arm/link_eef', position = [0.06, 0, 0.02], rpy_deg = [0, 0, 90] }
+        controllers.sweep = { method = 'joints', postures_deg = [[15, 5, -95, -20, -75, 30], [-15, -8, -108, 20, -82, -30]], move_time = 3, repeat = true, rate_hz = 100 }
+        estimators.tracker.method = 'self_calibrating'
+        events = [{ at = 8, set.objects.cube.mount_error = [0.02, 0, 0] }]";
+    assert_honest(&study(scenario, "default", 6, &[]), 0.0005);
+}
+
+#[test]
 fn it_starts_on_the_right_tilt_of_a_tag_that_flips_in_a_third_of_its_frames() {
     let scenario = "duration = 6
         warm_up = 4

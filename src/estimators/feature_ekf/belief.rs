@@ -1,5 +1,7 @@
 //! One step: starting, taking in each frame, and choosing between the two tilts of a flat target.
 
+use nalgebra::Vector3;
+
 use super::features::{Evidence, select};
 use super::filter::Filter;
 use super::gate::screen;
@@ -18,6 +20,8 @@ pub struct Belief {
     /// The likelier first.
     pub filters: [Option<Filter>; 2],
     outlier_run: usize,
+    /// The steps in a row in which every frame pulled it the same way, from beyond the gate.
+    lagging_run: usize,
     /// Whether the filters are only coasting until a view allows a fresh start.
     lost: bool,
     /// How many starts in a row were from views that no pose fits.
@@ -114,8 +118,15 @@ impl Belief {
         }
         signals.vector("features_used_and_rejected", "", &[used as f64, rejected as f64]);
         if !sightings.is_empty() && spent.is_none() {
-            self.outlier_run = if is_astray || rejected > used || used == 0 { self.outlier_run + 1 } else { 0 };
+            self.outlier_run = if rejected > used || used == 0 { self.outlier_run + 1 } else { 0 };
             self.lost = self.outlier_run >= settings.recover_after;
+            self.lagging_run = if is_astray { self.lagging_run + 1 } else { 0 };
+        }
+        // Starting again would forget the tilt, so it only doubts the velocity, as much as it did at the start.
+        if self.lagging_run >= settings.recover_after {
+            let doubt = settings.initial_variance;
+            self.filters.iter_mut().flatten().for_each(|filter| filter.disturb(&Vector3::repeat(doubt), doubt));
+            self.lagging_run = 0;
         }
         if let [Some(first), Some(second)] = self.filters {
             let [best, other] = if second.cost < first.cost { [second, first] } else { [first, second] };

@@ -52,7 +52,7 @@ impl Filter {
     }
 
     /// Adds these variances to the linear and angular velocity.
-    fn disturb(&mut self, linear: &Vector3<f64>, angular: f64) {
+    pub fn disturb(&mut self, linear: &Vector3<f64>, angular: f64) {
         let variances: Vector7 = nalgebra::stack![linear; self.orientation.variances() * angular];
         let mut rates = self.covariance.fixed_view_mut::<7, 7>(7, 7);
         rates += SMatrix::<f64, 7, 7>::from_diagonal(&variances);

@@ -31,7 +31,7 @@ parameters! {
         budget: usize = 0 => range(0.0, 1e4).live();
         /// The squared Mahalanobis distance beyond which a feature may be an outlier; 0 accepts all.
         gate: f64 = 30.0 => range(0.0, 1e4).live();
-        /// After this many steps in a row with more outliers than not, or of lagging behind the target, it starts again from the next view.
+        /// After this many steps in a row with more outliers than not, it starts again from the next view.
         recover_after: usize = 4 => range(1.0, 1e4).live();
     }
 }

@@ -2,7 +2,7 @@
 //! that a camera was bumped. Each answer is a hypothesis of its own, and the frames that follow choose among them.
 
 use super::Settings;
-use super::hypothesis::{Faults, Hypothesis};
+use super::hypothesis::{Faults, Hypothesis, Suspect};
 use super::imm::{Imm, Outcome, Task, Workspace};
 use super::noise::NoiseScale;
 use super::rig::{Frame, Rig};
@@ -15,6 +15,8 @@ use crate::geometry::Pose;
 const MOST_HYPOTHESES: usize = 6;
 /// A hypothesis is dropped once it and the best have had this many frames, and it trails by this cost.
 const PATIENCE: [(u32, f64); 3] = [(0, 200.0), (6, 40.0), (45, 14.0)];
+/// The length of a twist beyond which a camera counts as moving.
+const MOVING: f64 = 1e-3;
 /// Poses that differ by less than this angle have the same tilt.
 const SAME_TILT: f64 = 0.1;
 /// The first camera has the target to itself for this many frames, or seconds. While the twist is little but noise, its
@@ -29,6 +31,8 @@ const ALARM: f64 = 20.0;
 const FIRST_BLAMED: u64 = 5;
 /// Until two cameras have given this many frames, nothing says which of two that disagree is the wrong one.
 const CORROBORATED: u64 = 15;
+/// After this many seconds with no frame at all, the same holds until two have given this many.
+const GAP: (f64, u64) = (0.3, 4);
 
 /// What is known of one camera, whichever hypothesis holds.
 #[derive(Clone, Copy, Default)]
@@ -36,6 +40,8 @@ pub struct Record {
     pub noise: NoiseScale,
     pub tally: Tally,
     frames: u64,
+    frames_since_gap: u64,
+    has_moved: bool,
     /// The sum of Page's test.
     suspicion: f64,
     /// Its stated pose at its latest frame.
@@ -107,6 +113,7 @@ impl Belief {
         }
         let record = &mut self.records[frame.camera];
         record.frames += 1;
+        record.has_moved |= frame.twist.norm() > MOVING;
         let noise = if settings.learn_noise { record.noise.value() } else { 1.0 };
         let task = Task { frame, noise, gate: settings.gate, cameras: rig.cameras.len() };
         let moment = Moment { stamp: frame.stamp, camera: Some(frame.camera) };
@@ -131,6 +138,11 @@ impl Belief {
     /// Updates each hypothesis, and adds rivals to the best if it did not foresee the frame.
     fn follow(&mut self, settings: &Settings, task: Task, moment: Moment, scratch: &mut Scratch) {
         let (camera, previous, work) = (task.frame.camera, self.hypotheses[0].imm.moment.camera, &mut scratch.work);
+        let best = &self.hypotheses[0].imm;
+        if best.overall.interval(best.moment, moment).mean > GAP.0 {
+            self.records.iter_mut().for_each(|record| record.frames_since_gap = 0);
+        }
+        self.records[camera].frames_since_gap += 1;
         self.hypotheses.iter_mut().for_each(|hypothesis| hypothesis.imm.predict(moment, work));
         let before = scratch.before.get_or_insert_with(|| self.hypotheses[0].clone());
         before.clone_from(&self.hypotheses[0]);
@@ -161,15 +173,32 @@ impl Belief {
         let is_due = record.frames == FIRST_BLAMED || (record.frames > FIRST_BLAMED && record.suspicion > ALARM);
         if is_due && settings.detect_bumps {
             record.suspicion = 0.0;
-            let witnesses = self.records.iter().filter(|record| record.frames >= CORROBORATED).count();
-            let accomplice = previous.filter(|other| *other != camera && witnesses < 2);
-            self.hypotheses.extend(before.bumped(
-                accomplice.map(|other| (other, self.records[other].pose)),
-                task,
-                work,
-            ));
-            self.hypotheses.push(before.clock_stepped(task, work));
+            self.branch(before, previous, task, work);
         }
+    }
+
+    /// Adds a rival for each fault that could explain a frame. `previous` is the camera of the frame before it.
+    fn branch(&mut self, before: &Hypothesis, previous: Option<usize>, task: Task, work: &mut Workspace) {
+        let own = Suspect { camera: task.frame.camera, placed_target_from: None };
+        let other = previous.filter(|other| *other != own.camera);
+        let other = other.map(|camera| Suspect { camera, placed_target_from: Some(self.records[camera].pose) });
+        let are_few = |has_seen: fn(&Record) -> bool| self.records.iter().filter(|record| has_seen(record)).count() < 2;
+        match other {
+            // They have never agreed, so both may be further off than their tolerances say.
+            Some(other) if are_few(|record| record.frames >= CORROBORATED) => {
+                self.hypotheses.push(before.bumped(&[own, other], task, work));
+            }
+            // Either may have been bumped while nothing was seen.
+            Some(other) if are_few(|record| record.frames_since_gap >= GAP.1) => {
+                self.hypotheses.extend([own, other].map(|suspect| before.bumped(&[suspect], task, work)));
+            }
+            // A lone camera that never moves could not tell these two apart, so it takes the blame itself.
+            None if self.records[own.camera].has_moved => {
+                self.hypotheses.extend([before.bumped(&[own], task, work), before.nudged(task, work)]);
+            }
+            _ => self.hypotheses.push(before.bumped(&[own], task, work)),
+        }
+        self.hypotheses.push(before.clock_stepped(task, work));
     }
 
     fn prune(&mut self) {

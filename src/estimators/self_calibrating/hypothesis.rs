@@ -21,6 +21,8 @@ const JUMP: f64 = 10.0;
 const BUMPS: [(f64, f64); 4] = [(0.1, 35.0), (0.5, 35.0), (2.5, 35.0), (12.0, 55.0)];
 /// A bump moves a camera by this distance for each radian that it turns it.
 const BUMP_LEVER: f64 = 0.3;
+/// A knock to the target costs this much more than a bump of the same size.
+const NUDGE: f64 = 14.0;
 /// If a camera seems bumped again and again, its lens may be what is wrong. These are the standard deviations by which
 /// its focal length and principal point are then opened.
 const LENS_DOUBT: [f64; 3] = [0.005, 2.0, 2.0];
@@ -34,6 +36,14 @@ pub struct Faults {
     pub clock_steps: u32,
     /// The camera of the latest.
     camera: usize,
+}
+
+/// A camera that may have been bumped.
+#[derive(Clone, Copy)]
+pub struct Suspect {
+    pub camera: usize,
+    /// Its pose, if the target's is known from it alone, and so is wrong with it.
+    pub placed_target_from: Option<Pose>,
 }
 
 pub struct Hypothesis {
@@ -96,28 +106,49 @@ impl Hypothesis {
         poses.iter().take(2).map(|fit| self.jumped(&fit.camera_from_object, task, work)).collect()
     }
 
-    /// The frame's camera has moved, by whichever size of bump explains it best. An `accomplice`, a camera with its
-    /// pose, may as well be the one that is wrong, and the target with it.
-    pub fn bumped(&self, accomplice: Option<(usize, Pose)>, task: Task, work: &mut Workspace) -> Option<Self> {
-        let (camera, own) = (task.frame.camera, first_of(task.frame.camera));
-        let rivals = BUMPS.into_iter().map(|(degrees, cost)| {
-            let bump = isotropic([1.0, BUMP_LEVER].map(|lever| (lever * degrees.to_radians()).powi(2)));
-            self.rival(cost, task, work, |state| {
-                state.add_block(own, own, &bump);
+    /// The rival that explains the frame best, of those that `loosen` makes for each size of bump, given as an angle.
+    fn best_size(
+        &self,
+        extra_cost: f64,
+        task: Task,
+        work: &mut Workspace,
+        loosen: impl Fn(&mut Gaussian, f64),
+    ) -> Self {
+        let mut sized = |(degrees, cost): (f64, f64)| {
+            self.rival(cost + extra_cost, task, work, |state| loosen(state, degrees.to_radians()))
+        };
+        let [smallest, larger @ ..] = BUMPS;
+        let first = sized(smallest);
+        larger.into_iter().map(sized).fold(first, |best, other| if other.cost < best.cost { other } else { best })
+    }
+
+    /// The target has been knocked a little. To a lone camera that looks like a bump, until the camera moves.
+    pub fn nudged(&self, task: Task, work: &mut Workspace) -> Self {
+        let distance = View::of(self.imm.leader(), task.frame).distance();
+        self.best_size(NUDGE, task, work, |state, angle| {
+            let nudge = isotropic([angle, angle * distance].map(|deviation| deviation * deviation));
+            state.add_block(0, 0, &propagate(&se3::adjoint(&state.pose), &nudge));
+        })
+    }
+
+    /// These cameras have moved.
+    pub fn bumped(&self, suspects: &[Suspect], task: Task, work: &mut Workspace) -> Self {
+        let rival = self.best_size(0.0, task, work, |state, angle| {
+            let bump = isotropic([angle, angle * BUMP_LEVER].map(|deviation| deviation * deviation));
+            for Suspect { camera, placed_target_from } in suspects {
+                let first = first_of(*camera);
+                state.add_block(first, first, &bump);
                 if self.faults.bumps > 0 {
                     let variances = Vector3::from(LENS_DOUBT.map(|deviation| deviation * deviation));
-                    state.add_block(own + FOCAL, own + FOCAL, &Matrix3::from_diagonal(&variances));
+                    state.add_block(first + FOCAL, first + FOCAL, &Matrix3::from_diagonal(&variances));
                 }
-                if let Some((camera, pose)) = accomplice {
-                    let (other, into_world) = (first_of(camera), se3::adjoint(&pose));
-                    state.add_block(other, other, &bump);
-                    state.add_block(0, other, &(into_world * bump));
+                if let Some(into_world) = placed_target_from.as_ref().map(se3::adjoint) {
+                    state.add_block(0, first, &(into_world * bump));
                     state.add_block(0, 0, &propagate(&into_world, &bump));
                 }
-            })
+            }
         });
-        let best = rivals.min_by(|a, b| a.cost.total_cmp(&b.cost))?;
-        Some(Self { faults: Faults { bumps: self.faults.bumps + 1, camera, ..self.faults }, ..best })
+        Self { faults: Faults { bumps: self.faults.bumps + 1, camera: suspects[0].camera, ..self.faults }, ..rival }
     }
 
     /// The camera's clock has changed, so the frame shows the target at another moment.

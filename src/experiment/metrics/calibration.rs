@@ -100,7 +100,8 @@ metric!(
 impl Metric for CalibrationNees {
     const UNIT: &str = "";
     const SUBJECTS: &[Kind] = &[Kind::Estimator];
-    const NO_VALUE: &str = "none of its cameras has a tolerance; look at `mount_tolerance` and its like";
+    const NO_VALUE: &str =
+        "it is told of no tolerance; look at `mount_tolerance`, its like, and `stated_tolerance_factor`";
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
         for (Calibration { camera, covariance, .. }, error) in errors(seen).filter(|_| seen.warm) {

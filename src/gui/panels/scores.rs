@@ -70,7 +70,7 @@ fn notes(session: &Session, scores: &[Score]) -> Vec<(String, String)> {
     let simulation = session.simulation();
     let mut findings = simulation.findings();
     // A metric has not failed until the trial is over.
-    findings.retain(|(finding, _)| simulation.finished() || !matches!(finding.what, Found::Failed(_)));
+    findings.retain(|(finding, _)| simulation.finished() || matches!(finding.what, Found::Rejected(_)));
     let found = notes::of_findings(findings.iter().map(|(finding, share)| (finding, *share)), 1);
     let entities = simulation.scenario().entities.iter().enumerate();
     let overconfident = entities.filter_map(|(index, entity)| {

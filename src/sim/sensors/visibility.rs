@@ -2,6 +2,7 @@
 
 use super::{Reading, Unseen};
 use crate::sim::BodyId;
+use crate::sim::clock::seconds;
 
 /// What to say for each reason for a miss, and the sensor's key to look at.
 const REASONS: [(&str, &str); 5] = [
@@ -17,13 +18,15 @@ pub struct Visibility {
     has_frames: bool,
     pub most_points: usize,
     pub has_poses: bool,
+    /// The time from the last frame's stamp to its arrival.
+    pub age: f64,
     /// The points missed for each of the [`REASONS`].
     misses: [u64; REASONS.len()],
 }
 
 impl Visibility {
     pub fn count(&mut self, reading: &Reading, target: BodyId) {
-        self.has_frames = true;
+        (self.has_frames, self.age) = (true, seconds(reading.arrival) - reading.time);
         self.most_points = self.most_points.max(reading.points.iter().filter(|seen| seen.object == target).count());
         self.has_poses |= reading.poses.iter().any(|seen| seen.object == target);
         for (.., reason) in reading.missed.iter().filter(|(object, ..)| *object == target) {
