@@ -87,6 +87,7 @@ impl<'a> Builder<'a> {
         roles::wire(&mut builder)?;
         bodies::withhold_targets(&mut builder);
         limits::check_work(&builder)?;
+        builder.warnings.extend(limits::late_cameras(&builder));
         for index in (0..count).filter(|index| scenario.entities[*index].kind != Kind::Metric) {
             let metrics = builder.install_methods(index)?;
             builder.install_metrics(index, metrics)?;

@@ -137,7 +137,7 @@ impl Simulation {
             let causes =
                 wiring.sensors.iter().zip(&output.visibility).map(|(sensor, seen)| self.why_useless(*sensor, seen));
             let none = || format!("it has no camera; look at {}", self.path(entity, "cameras"));
-            Some(format!("it has no estimate: {}", listed(causes, "; ").unwrap_or_else(none)))
+            Some(listed(causes, "; ").map_or_else(none, |causes| format!("it has no estimate, because {causes}")))
         } else {
             let latest = |sensor: &BodyId| {
                 let mut seen = Visibility::default();
@@ -145,7 +145,7 @@ impl Simulation {
                 seen.blindness().map(|_| self.why_useless(*sensor, &seen))
             };
             let causes: Option<Vec<_>> = wiring.sensors.iter().map(latest).collect();
-            Some(format!("it ended blind: {}", listed(causes?.into_iter(), "; ")?))
+            Some(format!("it ended blind, because {}", listed(causes?.into_iter(), "; ")?))
         }
     }
 

@@ -1,4 +1,5 @@
-//! Refuses keys that are each in range, but together ask one trial for absurd time or memory.
+//! Refuses keys that are each in range, but together ask one trial for absurd time or memory, and warns of frames
+//! that cannot be used.
 
 use super::build::Builder;
 use super::clock::seconds;
@@ -28,6 +29,24 @@ fn highest(builder: &Builder, index: usize, key: &str) -> f64 {
     let changes = builder.scenario.changes.iter().filter(|change| change.entity == index && change.key == key);
     let first = builder.declared(index).values.get(key).unwrap_or(0.0);
     changes.filter_map(|change| change.entry.value.number()).fold(first, f64::max)
+}
+
+/// A warning for each camera whose frames come too late for an estimator that listens to it.
+pub fn late_cameras(builder: &Builder) -> Vec<String> {
+    let history = builder.scenario.general.history;
+    let estimators = || builder.of_kind(Kind::Estimator).filter(|index| builder.ever_enabled(*index));
+    let warning = |camera: usize| {
+        let delay = highest(builder, camera, "latency") + highest(builder, camera, "latency_jitter");
+        let is_heard = || estimators().any(|index| builder.wiring(index).sensors.iter().any(|heard| heard.0 == camera));
+        (delay > history && is_heard()).then(|| {
+            let name = &builder.declared(camera).name;
+            format!(
+                "camera `{name}`: frames are up to {} s late, and filters drop those beyond `history` = {history}",
+                delay as f32
+            )
+        })
+    };
+    builder.of_kind(Kind::Camera).filter_map(warning).collect()
 }
 
 /// Comes before anything is built.

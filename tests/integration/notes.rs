@@ -1,6 +1,6 @@
 //! What `run` says in words about its results.
 
-use crate::program::{assert_near, json, stdout};
+use crate::program::{assert_near, json, simulation, stdout};
 
 /// The notes on one subject and topic, from a few short trials with these settings.
 fn notes(scenario: &str, settings: &[&str], subject: &str, topic: &str) -> String {
@@ -77,6 +77,13 @@ fn a_failure_is_traced_to_its_key() {
         &["The `calibration_nees` of `base` failed", "`mount_tolerance`"],
     );
     assert_says(&notes("uncalibrated_static", &["duration=0.5"], "servo", "failed"), &["stopping rule", "`duration`"]);
+}
+
+#[test]
+fn a_camera_that_is_later_than_the_history_gets_a_warning() {
+    let warnings = |latency| simulation("dual_view_steady", &[("cameras.hand.latency", latency)]).warnings().join("");
+    assert_says(&warnings("0.6"), &["camera `hand`", "0.6 s late", "`history`"]);
+    assert_eq!(warnings("0.5"), "");
 }
 
 #[test]
