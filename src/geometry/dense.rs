@@ -208,5 +208,6 @@ mod tests {
         }
         assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.5]).unwrap().least_pivot(), 0.5);
         assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.25]).unwrap().ln_determinant(), 0.0);
+        assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.5]).unwrap().ln_determinant(), 2f64.ln());
     }
 }

@@ -76,6 +76,14 @@ pub struct Scenario {
     pub(super) size: Size,
 }
 
+impl Scenario {
+    /// Every value that an entity's key is given in a trial: at the start, and then by events.
+    pub(crate) fn values_of<'a>(&'a self, entity: usize, key: &'a str) -> impl Iterator<Item = &'a Value> {
+        let changes = self.changes.iter().filter(move |change| (change.entity, change.key) == (entity, key));
+        self.entities[entity].values.value(key).into_iter().chain(changes.map(|change| &change.entry.value))
+    }
+}
+
 impl Document {
     /// Checks every key, value and name.
     pub fn resolve(&self) -> Result<Scenario, Error> {

@@ -63,9 +63,11 @@ pub type Findings = Vec<(Finding, f64)>;
 
 fn listed(items: impl Iterator<Item = String>, separator: &str) -> Option<String> {
     let items: Vec<_> = items.collect();
-    let rest = items.len().checked_sub(MOST_NAMED + 1).filter(|rest| *rest > 0);
-    let named = items[..rest.map_or(items.len(), |_| MOST_NAMED)].join(separator);
-    (!items.is_empty()).then(|| rest.map_or(named.clone(), |rest| format!("{named} and {} more", rest + 1)))
+    match items.len() {
+        0 => None,
+        count if count <= MOST_NAMED + 1 => Some(items.join(separator)),
+        count => Some(format!("{} and {} more", items[..MOST_NAMED].join(separator), count - MOST_NAMED)),
+    }
 }
 
 fn is_set(value: &Value) -> bool {
@@ -87,30 +89,30 @@ impl Simulation {
         format!("`{}.{}.{key}`", entity.kind.section(), entity.table)
     }
 
-    /// Every value that a key has in the trial.
-    fn values_of<'a>(&'a self, entity: usize, key: &'a str) -> impl Iterator<Item = &'a Value> {
-        let changes = self.scenario().changes.iter().filter(move |change| (change.entity, change.key) == (entity, key));
-        self.scenario().entities[entity].values.value(key).into_iter().chain(changes.map(|change| &change.entry.value))
+    fn finding(&self, entity: usize, what: Found) -> Finding {
+        let entity = &self.scenario().entities[entity];
+        Finding { kind: entity.kind.name().into(), subject: entity.name.clone(), what }
     }
 
-    /// What the trial has to report so far.
-    pub(crate) fn findings(&self) -> Findings {
-        let (entities, mut findings) = (&self.scenario().entities, Findings::new());
-        let finding = |entity: usize, what| Finding {
-            kind: entities[entity].kind.name().into(),
-            subject: entities[entity].name.clone(),
-            what,
-        };
+    /// What the estimators have rejected so far.
+    pub(crate) fn rejections(&self) -> Findings {
+        let mut findings = Findings::new();
         for (entity, output) in self.world.resource::<Outputs>().0.iter().enumerate() {
             for (slot, share) in output.rejected_shares.iter().enumerate().filter(|(_, share)| **share > 0.0) {
-                let camera = entities[self.wiring(entity).sensors[slot].0].name.clone();
-                findings.push((finding(entity, Found::Rejected(camera)), *share));
+                let camera = self.scenario().entities[self.wiring(entity).sensors[slot].0].name.clone();
+                findings.push((self.finding(entity, Found::Rejected(camera)), *share));
             }
         }
+        findings
+    }
+
+    /// The rejections, and why each metric that has no value has none.
+    pub(crate) fn findings(&self) -> Findings {
+        let mut findings = self.rejections();
         for (scorer, _) in self.scorers.iter().zip(self.values()).filter(|(_, value)| value.is_none()) {
             let no_value = || Found::NoValue { metric: scorer.name.into(), cause: scorer.no_value.into() };
-            let failure =
-                (finding(scorer.subject, self.breakdown(scorer.subject).map_or_else(no_value, Found::Failed)), 1.0);
+            let what = self.breakdown(scorer.subject).map_or_else(no_value, Found::Failed);
+            let failure = (self.finding(scorer.subject, what), 1.0);
             if !findings.contains(&failure) {
                 findings.push(failure);
             }
@@ -154,7 +156,9 @@ impl Simulation {
         let history = self.scenario().general.history;
         let is_late = |value: &Value| value.number() > Some(history);
         let (what, key) = seen.blindness().unwrap_or(match () {
-            () if self.values_of(sensor.0, "latency").any(is_late) => ("is later than `history` allows", "latency"),
+            () if self.scenario().values_of(sensor.0, "latency").any(is_late) => {
+                ("is later than `history` allows", "latency")
+            }
             () if seen.age > history => ("stamps its frames further back than `history` allows", "clock_offset"),
             () if seen.most_points == 0 => ("gives poses, and no image points", "sensor"),
             () if seen.most_points < 4 => ("never sees four of the target's points at once", "position"),
@@ -183,7 +187,7 @@ impl Simulation {
         let bodies: indexmap::IndexSet<BodyId> = sensors.flat_map(with_carriers).collect();
         let paths = |keys: &[&str], counts: fn(&Value) -> bool| -> indexmap::IndexSet<String> {
             let all = bodies.iter().flat_map(|body| keys.iter().map(move |key| (body.0, *key)));
-            all.filter(|(body, key)| self.values_of(*body, key).any(counts))
+            all.filter(|(body, key)| self.scenario().values_of(*body, key).any(counts))
                 .map(|(body, key)| self.path(body, key))
                 .collect()
         };
@@ -191,7 +195,7 @@ impl Simulation {
         // The model follows a rover by its odometry, and no other body that moves by itself.
         let flies = |body: &&BodyId| {
             model.bodies[body.0].odometry.is_none()
-                && self.values_of(body.0, "motion").any(|motion| motion.text() != Some("still"))
+                && self.scenario().values_of(body.0, "motion").any(|motion| motion.text() != Some("still"))
         };
         let flying = bodies.iter().filter(flies).map(|body| self.path(body.0, "motion"));
         let hidden = listed(flying.chain(flattering).chain(paths(HIDDEN_ERRORS, is_set)), ", ");

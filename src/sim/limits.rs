@@ -4,7 +4,7 @@
 use super::build::Builder;
 use super::clock::seconds;
 use crate::scenario::limits::check_count;
-use crate::scenario::{Error, Kind, Origin, Scenario};
+use crate::scenario::{Error, Kind, Origin, Scenario, Value};
 
 /// The steps of the truth, of the dynamics, or of any one entity.
 const MOST_STEPS: f64 = 1e9;
@@ -24,11 +24,10 @@ fn within(amount: f64, most: f64, origin: &Origin, keys: impl Fn() -> String, th
     }
 }
 
-/// The highest value that a key has at any time in the trial.
-fn highest(builder: &Builder, index: usize, key: &str) -> f64 {
-    let changes = builder.scenario.changes.iter().filter(|change| change.entity == index && change.key == key);
-    let first = builder.declared(index).values.get(key).unwrap_or(0.0);
-    changes.filter_map(|change| change.entry.value.number()).fold(first, f64::max)
+/// The most by which a sensor's frames are late at any time in the trial.
+fn longest_delay(scenario: &Scenario, sensor: usize) -> f64 {
+    let highest = |key| scenario.values_of(sensor, key).filter_map(Value::number).fold(0.0, f64::max);
+    highest("latency") + highest("latency_jitter")
 }
 
 /// A warning for each camera whose frames come too late for an estimator that listens to it.
@@ -36,7 +35,7 @@ pub fn late_cameras(builder: &Builder) -> Vec<String> {
     let history = builder.scenario.general.history;
     let estimators = || builder.of_kind(Kind::Estimator).filter(|index| builder.ever_enabled(*index));
     let warning = |camera: usize| {
-        let delay = highest(builder, camera, "latency") + highest(builder, camera, "latency_jitter");
+        let delay = longest_delay(builder.scenario, camera);
         let is_heard = || estimators().any(|index| builder.wiring(index).sensors.iter().any(|heard| heard.0 == camera));
         (delay > history && is_heard()).then(|| {
             let name = &builder.declared(camera).name;
@@ -85,8 +84,7 @@ pub fn check_work(builder: &Builder) -> Result<(), Error> {
     for sensor in running([Kind::Camera, Kind::Sensor]) {
         let keys = || format!("`duration` = {duration} and {}", rate(sensor));
         within(duration * rate_hz(sensor), MOST_STEPS, rate_origin(sensor), keys, "frames")?;
-        delays[sensor] =
-            (highest(builder, sensor, "latency") + highest(builder, sensor, "latency_jitter")).min(duration);
+        delays[sensor] = longest_delay(builder.scenario, sensor).min(duration);
         let keys = || format!("a `latency` of {} s and {}", delays[sensor], rate(sensor));
         within(delays[sensor] * rate_hz(sensor), MOST_WAITING, rate_origin(sensor), keys, "frames wait")?;
     }

@@ -94,21 +94,19 @@ impl Case {
 
 /// Decides each case that is beyond the gate, and so far an [outlier](Verdict::Outlier).
 ///
-/// `previous` gives a camera's last residual if that was beyond the gate too, and `is_astray` is whether the last step
-/// that had measurements had no inlier.
-fn judge(cases: &mut [Case], gate: f64, previous: impl Fn(usize) -> Option<Twist>, is_astray: bool) {
+/// `is_astray` is whether the last step that had measurements had no inlier.
+fn judge(cases: &mut [Case], gate: f64, cameras: &[CameraRecord], is_astray: bool) {
     for index in 0..cases.len() {
         let case = &cases[index];
         if !case.is_beyond() {
             continue;
         }
         let others = || cases.iter().filter(|other| other.camera != case.camera && other.verdict.is_evidence());
-        let is_repeated = previous(case.camera).is_some_and(|residual| case.is_aligned_with(&residual));
+        let is_repeated = cameras[case.camera].beyond.is_some_and(|residual| case.is_aligned_with(&residual));
         let is_seconded = |other: &Case| other.is_beyond() && case.is_aligned_with(&other.residual);
         let is_contradicted = others().any(|other| other.contradicts(case, gate));
         cases[index].verdict = match () {
-            () if others().any(is_seconded) && !is_contradicted => Verdict::Manoeuvre,
-            () if is_repeated && is_astray && !is_contradicted => Verdict::Manoeuvre,
+            () if !is_contradicted && ((is_repeated && is_astray) || others().any(is_seconded)) => Verdict::Manoeuvre,
             () if is_repeated || (case.fits_corners && others().any(Case::is_beyond)) => Verdict::Biased,
             () if case.fits_corners && !is_contradicted => Verdict::Doubtful,
             () => Verdict::Outlier,
@@ -173,7 +171,7 @@ impl Gate {
                 () => Verdict::Outlier,
             };
         }
-        judge(cases, settings.gate, |camera| cameras[camera].beyond, self.is_astray);
+        judge(cases, settings.gate, cameras, self.is_astray);
         for case in cases.iter().filter(|case| case.verdict.is_evidence()) {
             cameras[case.camera].beyond = (case.verdict != Verdict::Inlier).then_some(case.residual);
         }

@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix6, Vector3};
 
+use crate::geometry::covariance::isotropic;
 use crate::geometry::{Matrix12, Twist, Vector12, se3};
 use crate::{choices, parameters};
 
@@ -69,6 +70,6 @@ impl Settings {
 
     /// The stated fixed R.
     pub fn measurement_noise(&self) -> Matrix6<f64> {
-        Matrix6::from_diagonal(&se3::twist(Vector3::repeat(self.r_rotation), Vector3::repeat(self.r_position)))
+        isotropic([self.r_rotation, self.r_position])
     }
 }

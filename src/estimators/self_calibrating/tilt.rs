@@ -42,12 +42,13 @@ impl Mirror {
         self.offset = se3::minus(&mirror, &pose);
         let tilt = (se3::angular(&self.offset).norm() / 2.0).min(FALSE_TILT);
         self.slack = se3::twist(Vector3::zeros(), pose.inverse().translation.vector * (1.0 - tilt.cos()));
-        let view = View { camera_from_target: mirror, ..outcome.view };
-        let evidence: Evidence = view.residuals(frame, task.noise).flatten().collect();
         let was_open = se3::angular(&self.offset).norm_squared() < ALIKE * before.rotation_variance();
         if was_open || outcome.offered.distance_squared(&self.offset) < ALIKE {
             self.lead = 0.0;
-        } else if outcome.accepted.count == frame.corners.len() && evidence.count == frame.corners.len() {
+        } else if outcome.accepted.count == frame.corners.len()
+            && let view = (View { camera_from_target: mirror, ..outcome.view })
+            && let Some(evidence) = view.residuals(frame, task.noise).collect::<Option<Evidence>>()
+        {
             // No one frame can flip it.
             let lead = (outcome.accepted.misfit().0 - evidence.misfit().0).min(FLIP / 2.0);
             self.lead = (self.lead + lead).max(-SETTLED);

@@ -4,11 +4,10 @@ use bevy_egui::egui::{Align, Color32, Grid, Id, Layout, RichText, ScrollArea, St
 use indexmap::IndexSet;
 
 use super::theme::{Legend, words};
-use crate::experiment::plan::names;
 use crate::experiment::{notes, units};
 use crate::gui::session::Session;
 use crate::scenario::Kind;
-use crate::sim::{Found, Score};
+use crate::sim::Score;
 
 const ROW: f32 = 16.0;
 const GAP: f32 = 2.0;
@@ -65,12 +64,13 @@ pub fn show(ui: &mut Ui, session: &Session, legend: &mut Legend) -> f32 {
     area.content_size.y
 }
 
-/// What `run` would say of this trial so far, each with the entity that it is about.
-fn notes(session: &Session, scores: &[Score]) -> Vec<(String, String)> {
+/// An entity's kind and name, and what `run` would say of it in this trial so far.
+type Note = (String, String, String);
+
+fn notes(session: &Session, scores: &[Score]) -> Vec<Note> {
     let simulation = session.simulation();
-    let mut findings = simulation.findings();
     // A metric has not failed until the trial is over.
-    findings.retain(|(finding, _)| simulation.finished() || matches!(finding.what, Found::Rejected(_)));
+    let findings = if simulation.finished() { simulation.findings() } else { simulation.rejections() };
     let found = notes::of_findings(findings.iter().map(|(finding, share)| (finding, *share)), 1);
     let entities = simulation.scenario().entities.iter().enumerate();
     let overconfident = entities.filter_map(|(index, entity)| {
@@ -78,28 +78,21 @@ fn notes(session: &Session, scores: &[Score]) -> Vec<(String, String)> {
             |metric| scores.iter().find(|s| (s.kind, &s.subject, s.metric) == (entity.kind, &entity.name, metric));
         let score = notes::CONSISTENCY_METRICS.into_iter().find_map(own)?;
         let advice = || simulation.overconfidence_advice(index, session.registry().calibrating_method());
-        Some((
-            entity.kind.name(),
-            &*entity.name,
-            notes::overconfidence(&entity.name, score.metric, score.value?, 1, advice)?,
-        ))
+        let text = notes::overconfidence(&entity.name, score.metric, score.value?, 1, advice)?;
+        Some((entity.kind.name(), &*entity.name, text))
     });
     let all = found.into_iter().map(|(kind, subject, _, text)| (kind, subject, text)).chain(overconfident);
-    all.map(|(kind, subject, text)| (format!("{kind}.{subject}"), text.replace('`', ""))).collect()
+    all.map(|(kind, subject, text)| (kind.into(), subject.into(), text.replace('`', ""))).collect()
 }
 
 /// Three digits, or as many as fit a column if the value is small.
 fn short(value: f64) -> String {
-    units::significant(
-        value,
-        if value.abs() < 1e-3 {
-            1
-        } else if value.abs() < 1e-2 {
-            2
-        } else {
-            3
-        },
-    )
+    let digits = match value.abs() {
+        ..1e-3 => 1,
+        ..1e-2 => 2,
+        _ => 3,
+    };
+    units::significant(value, digits)
 }
 
 /// A metric's name and unit on two lines.
@@ -108,13 +101,7 @@ fn heading(metric: &str, unit: &str) -> [String; 2] {
     [words(first), if unit.is_empty() { last.into() } else { format!("{last} ({unit})") }]
 }
 
-fn table(
-    ui: &mut Ui,
-    (scores, notes): (&[Score], &[(String, String)]),
-    pinned: Option<&[Score]>,
-    kind: Kind,
-    legend: &mut Legend,
-) {
+fn table(ui: &mut Ui, (scores, notes): (&[Score], &[Note]), pinned: Option<&[Score]>, kind: Kind, legend: &mut Legend) {
     let of_kind = || scores.iter().filter(|score| score.kind == kind);
     let metrics: IndexSet<_> = of_kind().map(|score| (score.metric, score.unit)).collect();
     let headings: Vec<_> = metrics.iter().map(|(metric, unit)| heading(metric, units::display(unit).1)).collect();
@@ -163,8 +150,8 @@ fn table(
                 None => ui.label(""),
             };
         }
-        let own = notes.iter().filter(|(about, _)| names(about, kind.name(), subject));
-        let own: Vec<_> = own.map(|(_, text)| text.as_str()).collect();
+        let own = notes.iter().filter(|(of_kind, about, _)| of_kind == kind.name() && about == subject);
+        let own: Vec<_> = own.map(|(.., text)| text.as_str()).collect();
         if !own.is_empty() {
             ui.colored_label(ui.visuals().warn_fg_color, "⚠").on_hover_text(own.join("\n\n"));
         }

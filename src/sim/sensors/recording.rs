@@ -1,10 +1,8 @@
 //! Recorded poses as measurements. It never looks at the truth.
 
-use nalgebra::{Matrix6, Vector3};
-
 use super::Reading;
 use crate::formats::poses::Layout;
-use crate::geometry::se3;
+use crate::geometry::covariance::isotropic;
 use crate::parameters;
 use crate::scenario::{Error, Kind};
 use crate::sim::playback::{Playback, Source};
@@ -66,8 +64,7 @@ impl Sensor for RecordedPoses {
         }
         self.accounted = track.times[self.next] - first_stamp;
         reading.time += self.accounted - capture.time;
-        let deviations = se3::twist(Vector3::repeat(claim.rotation_noise), Vector3::repeat(claim.position_noise));
-        let covariance = Matrix6::from_diagonal(&deviations.component_mul(&deviations));
+        let covariance = isotropic([claim.rotation_noise, claim.position_noise].map(|noise| noise * noise));
         reading.add_pose(self.object, self.playback.object(&track.poses[self.next]), covariance);
         self.next += 1;
     }
