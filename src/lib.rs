@@ -3,6 +3,14 @@
 //! A [`Registry`] knows the methods, and reads scenario files. A [`Simulation`] runs one trial of a scenario, a
 //! [`Study`] runs many, and [`main`] is the whole command line. To add a method, implement one of the traits in [`sim`]
 //! and register it.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `systems` | `sim::systems` and `Registry::system`, for plain Bevy systems in the tick |
+//! | `panels` | `gui::View` and `Registry::panel`, for egui panels in the window; and `systems` |
+//! | `gui`, the default | the window itself; and `panels` |
+//!
+//! Only what those add depends on our versions of Bevy and egui.
 
 #![warn(missing_docs)]
 
@@ -14,11 +22,11 @@ pub mod experiment;
 mod formats;
 mod fusion;
 pub mod geometry;
-#[cfg(feature = "gui")]
-mod gui;
+pub mod gui;
 pub mod kinematics;
-mod lesson;
-mod panel;
+mod lessons;
+#[cfg(test)]
+mod property;
 pub mod scenario;
 mod servoing;
 pub mod sim;

@@ -1,7 +1,7 @@
 //! A first guess at the clock offset. Two rigidly joined bodies turn by the same angle between two moments, whatever
 //! their frames and conventions.
 
-use super::{FEWEST_POSES, Search, angle};
+use super::{FEWEST_POSES, angle};
 use crate::formats::poses::Track;
 
 /// The time over which a turn is measured: long enough to rise above the noise.
@@ -73,4 +73,18 @@ pub fn candidates(hand: &Track, camera: &Track, search: Search) -> Vec<f64> {
     }
     offsets.sort_by(|a, b| (a - search.centre).abs().total_cmp(&(b - search.centre).abs()));
     offsets
+}
+
+/// Where the clock offset is looked for.
+#[derive(Clone, Copy)]
+pub struct Search {
+    pub centre: f64,
+    /// How far to either side. Zero holds the offset at the centre.
+    pub reach: f64,
+}
+
+impl Default for Search {
+    fn default() -> Self {
+        Self { centre: 0.0, reach: 5.0 }
+    }
 }

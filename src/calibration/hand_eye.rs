@@ -1,7 +1,8 @@
 //! Hand-eye calibration from end to end: the search for the clock offset, the fit, and the reasons to doubt it.
 
+use super::clock::{self, Search};
 use super::fit::{self, Fit};
-use super::{FEWEST_POSES, Solution, Spread, clock, excitation};
+use super::{FEWEST_POSES, Solution, Spread, excitation};
 use crate::formats::poses::Track;
 use crate::geometry::{Pose, Twist};
 
@@ -16,20 +17,6 @@ const POOR_FIT: f64 = 0.2;
 const NO_FIT: f64 = 0.5;
 /// The share by which the two logs' lengths may differ without remark.
 const SCALE_TOLERANCE: f64 = 0.05;
-
-/// Where the clock offset is looked for.
-#[derive(Clone, Copy)]
-pub struct Search {
-    pub centre: f64,
-    /// How far to either side. Zero holds the offset at the centre.
-    pub reach: f64,
-}
-
-impl Default for Search {
-    fn default() -> Self {
-        Self { centre: 0.0, reach: 5.0 }
-    }
-}
 
 pub struct Calibration {
     pub solution: Solution,

@@ -11,8 +11,9 @@ pub mod roughness;
 #[cfg(test)]
 mod tests;
 
+pub use clock::Search;
 pub use fit::{Solution, Spread};
-pub use hand_eye::{Calibration, Search, hand_eye};
+pub use hand_eye::{Calibration, hand_eye};
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
 
 use crate::formats::poses::Track;

@@ -1,100 +1,14 @@
-//! The commands and their flags.
+//! The flags of the commands that run scenarios and robots, and the parsers of their values.
 
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::Args;
 
 use crate::experiment::export::Export;
 use crate::experiment::plan::Shard;
-use crate::panel::Panel;
 use crate::scenario::limits::MOST_TRIALS;
 
 const MOST_SHARDS: u64 = 10_000;
-
-/// A physics-simulation testbed for robot vision. With no command, it opens the window.
-#[derive(Parser)]
-#[command(name = "servolab", version, args_conflicts_with_subcommands = true)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Option<Command>,
-    #[command(flatten)]
-    pub window: Window,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Watch one trial in a window
-    Gui(Window),
-    /// List the bundled scenarios and their variants
-    List {
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-    },
-    /// Write a scenario file to start from
-    New {
-        /// The file to create
-        file: PathBuf,
-        /// The scenario to start from
-        #[arg(long, value_name = "SCENARIO")]
-        from: Option<String>,
-    },
-    /// Check a scenario and all of its variants without running them
-    Check {
-        /// A bundled name or a file
-        scenario: String,
-    },
-    /// Run seeded trials and print their statistics
-    Run(Run),
-    /// Join the shards of a study
-    Merge {
-        /// The shards' folders
-        #[arg(required = true, value_name = "DIR")]
-        shards: Vec<PathBuf>,
-        /// The folder to write
-        #[arg(long, value_name = "DIR")]
-        out: PathBuf,
-        /// Print JSON, in SI units
-        #[arg(long)]
-        json: bool,
-    },
-    /// Write a study's report.html and figures
-    Report {
-        /// The study's folder
-        #[arg(value_name = "DIR")]
-        folder: PathBuf,
-    },
-    /// Judge the expectations of one scenario, or of all bundled ones
-    Reproduce(Reproduce),
-    /// Describe a camera calibration, and project points with it
-    Camera(super::camera::Arguments),
-    /// Print a robot's links, joints, limits and masses
-    Robot(Robot),
-    /// Find the hand-eye transform and the clock offset from two pose logs
-    Calibrate(super::calibrate::Arguments),
-    /// Run the pose filters and fusion on recorded poses
-    Replay(super::replay::Arguments),
-    /// Fit a superquadric to a point cloud
-    FitShape(super::fit_shape::Arguments),
-    /// List the bundled lessons, or check that one shows what it promises
-    Lessons {
-        /// A bundled name or a file
-        #[arg(long, value_name = "LESSON")]
-        check: Option<String>,
-        /// The seed of all noise
-        #[arg(long, value_name = "S", default_value_t = 0, requires = "check")]
-        seed: u64,
-    },
-    /// Print every scenario key as Markdown
-    Reference,
-    /// Print a JSON Schema of scenario files, for editors
-    Schema,
-    /// Print a shell's completions
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
 
 #[derive(Args, Clone, Default)]
 pub struct Window {
@@ -122,8 +36,8 @@ pub struct Window {
     #[arg(long, value_name = "LESSON", conflicts_with_all = ["scenario", "variant", "set", "json"])]
     pub lesson: Option<String>,
     /// Bring a panel to the front
-    #[arg(long, value_name = "PANEL")]
-    pub panel: Vec<Panel>,
+    #[arg(long, value_name = "PANEL", ignore_case = true)]
+    pub panel: Vec<String>,
     /// The window's size [default: 1280x720]
     #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size)]
     pub size: Option<[u32; 2]>,
@@ -208,7 +122,7 @@ pub struct Robot {
     #[arg(long, value_name = "NAME=VALUE,...", value_parser = positions)]
     pub joints: Vec<Positions>,
     /// A xacro argument
-    #[arg(long, value_name = "NAME=VALUE", value_parser = crate::formats::robot::argument)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = crate::formats::xacro::argument)]
     pub arg: Vec<(String, String)>,
     /// A folder that is or holds ROS packages
     #[arg(long, value_name = "DIR")]
@@ -220,13 +134,6 @@ pub struct Robot {
 
 /// An alias, because clap gives `Vec<Vec<_>>` another meaning.
 type Positions = Vec<(String, f64)>;
-
-/// The script that teaches a shell these commands.
-pub fn completions(shell: clap_complete::Shell) -> String {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "servolab", &mut script);
-    String::from_utf8_lossy(&script).into()
-}
 
 pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (path, value) = text.split_once('=').ok_or("write it as PATH=VALUE, such as cameras.hand.noise_px=0.5")?;

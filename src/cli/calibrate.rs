@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::{Value as Json, json};
 
+use super::failure::Failure;
 use super::logs::{self, Layouts, Opened, pose_json, quat_xyzw};
+use super::output;
 use super::table::table;
-use super::{Failure, output};
 use crate::calibration::{self, Calibration, Search, Spread};
 use crate::estimators::registration::{RegistrationFilter, Tuning};
 use crate::formats::FileError;

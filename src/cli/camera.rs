@@ -6,8 +6,9 @@ use clap::Args;
 use nalgebra::Point3;
 use serde_json::json;
 
+use super::failure::Failure;
+use super::output;
 use super::table::table;
-use super::{Failure, output};
 use crate::formats::calibration;
 use crate::vision::{Lens, Pixel};
 

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
+use super::failure::Failure;
+use super::output;
 use super::table::table;
-use super::{Failure, output};
 use crate::formats::{FileError, cloud};
 use crate::geometry::recovery::{Recovered, recover};
 

@@ -1,9 +1,10 @@
 //! `servolab lessons`.
 
+use super::failure::Failure;
+use super::output;
 use super::table::table;
-use super::{Failure, output};
 use crate::Registry;
-use crate::lesson::{Lesson, bundled_names};
+use crate::lessons::{Lesson, bundled_names};
 
 pub fn list(registry: &Registry) -> Result<(), Failure> {
     let row = |name: &str| Ok(vec![name.into(), Lesson::open(name, registry)?.title]);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use clap::Args;
 use serde_json::{Value as Json, json};
 
-use super::Failure;
+use super::failure::Failure;
 use crate::formats::poses::{self, Layout, Log};
 use crate::geometry::Pose;
 use crate::scenario::{Origin, ParameterType, Value};

@@ -3,6 +3,8 @@
 mod arguments;
 mod calibrate;
 mod camera;
+mod commands;
+mod failure;
 mod fit_shape;
 mod lessons;
 mod logs;
@@ -20,38 +22,9 @@ mod window;
 
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command};
-use clap::Parser;
-
-use crate::experiment::folder::FolderError;
-use crate::formats::FileError;
+use self::commands::{Arguments, Command};
+use self::failure::Failure;
 use crate::{Registry, scenario};
-
-/// Why a command stopped.
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    /// Exit status 2.
-    #[error(transparent)]
-    BadInput(#[from] scenario::Error),
-    /// Exit status 1.
-    #[error("{0}")]
-    Stopped(String),
-}
-
-impl From<FolderError> for Failure {
-    fn from(error: FolderError) -> Self {
-        match error {
-            FolderError::Refused(error) => Self::BadInput(error),
-            unwritten => Self::Stopped(unwritten.to_string()),
-        }
-    }
-}
-
-impl From<FileError> for Failure {
-    fn from(error: FileError) -> Self {
-        Self::BadInput(error.into())
-    }
-}
 
 /// Runs the whole command line, and the window, with the methods of `registry`.
 ///
@@ -61,7 +34,7 @@ impl From<FileError> for Failure {
 /// }
 /// ```
 pub fn main(registry: Registry) -> ExitCode {
-    let Arguments { command, window } = Arguments::parse();
+    let Arguments { command, window } = commands::parse(&registry);
     let outcome = match command {
         None => window::open(registry, window, true),
         Some(Command::Gui(window)) => window::open(registry, window, false),
@@ -80,7 +53,7 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Lessons { check: None, .. }) => lessons::list(&registry),
         Some(Command::Lessons { check: Some(name), seed }) => lessons::check(&registry, &name, seed),
         Some(Command::Schema) => output::print_json(&scenario::json_schema(&registry.schema)),
-        Some(Command::Completions { shell }) => output::print(&arguments::completions(shell)),
+        Some(Command::Completions { shell }) => output::print(&commands::completions(shell, &registry)),
         Some(Command::Reference) => output::print(&scenario::reference(&registry.schema)),
     };
     match outcome {

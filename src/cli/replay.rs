@@ -6,10 +6,11 @@ use clap::Args;
 use serde_json::json;
 
 use super::arguments::{Window, assignment, borrowed};
+use super::failure::Failure;
 use super::logs::{self, Layouts, Opened, pose_json};
 use super::replay_scenario::{Replay, Stream};
 use super::table::table;
-use super::{Failure, output, scenarios, summary, window};
+use super::{output, scenarios, summary, window};
 use crate::calibration::align::{Alignment, Freedom};
 use crate::experiment::export::Export;
 use crate::formats::FileError;

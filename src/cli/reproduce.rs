@@ -1,8 +1,9 @@
 //! `servolab reproduce`.
 
 use super::arguments::Reproduce;
+use super::failure::Failure;
+use super::output;
 use super::table::table;
-use super::{Failure, output};
 use crate::Registry;
 use crate::experiment::reproduce::{Check, Status, judge, plan};
 use crate::experiment::units::shown;

@@ -5,9 +5,12 @@ use std::path::Path;
 use nalgebra::Vector3;
 use serde_json::{Map, Value, json};
 
+use super::failure::Failure;
 use super::table::table;
-use super::{Failure, arguments, output};
-use crate::formats::robot::{LoadedRobot, RobotOptions, load};
+use super::{arguments, output};
+use crate::formats::robot::load;
+use crate::formats::urdf::LoadedRobot;
+use crate::formats::xacro::RobotOptions;
 use crate::formats::{FileError, suggest};
 use crate::geometry::{Pose, Shape};
 use crate::kinematics::{Joint, JointKind, Link, Robot};

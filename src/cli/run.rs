@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::arguments::{Batch, Run, borrowed};
+use super::failure::Failure;
 use super::summary::describe;
-use super::{Failure, output, slurm};
+use super::{output, slurm};
 use crate::experiment::{Results, folder, report};
 use crate::scenario::Sweep;
 use crate::{Registry, Study};

@@ -5,8 +5,9 @@ use std::path::{MAIN_SEPARATOR, Path};
 
 use serde_json::json;
 
+use super::failure::Failure;
+use super::output;
 use super::table::table;
-use super::{Failure, output};
 use crate::experiment::reproduce::plan;
 use crate::scenario::{General, Origin, Parameters, Value, bundled, bundled_names};
 use crate::{Registry, Study};

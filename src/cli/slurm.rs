@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::arguments::Run;
-use super::{Failure, output};
+use super::failure::Failure;
+use super::output;
 use crate::Study;
 use crate::experiment::plan::Shard;
 use crate::experiment::text::command;

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::table::table;
 use crate::experiment::notes::Note;
-use crate::experiment::units::grid;
+use crate::experiment::row::grid;
 use crate::experiment::{Comparison, Results, Row};
 
 /// For each case, one table for each kind of subject, then how the methods compare, and the notes. Last, the worst trial.

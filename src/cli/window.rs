@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::arguments::{Batch, Run, Window, borrowed};
-use super::{Failure, output, run};
+use super::failure::Failure;
+use super::{output, run};
 use crate::experiment::disk::has_extension;
-use crate::lesson::Lesson;
-use crate::panel::Panel;
+use crate::gui::Panel;
+use crate::lessons::Lesson;
 use crate::scenario::{Document, Error, Origin};
 use crate::{Registry, Study};
 
@@ -21,7 +22,7 @@ pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> R
     window.lesson.iter().try_for_each(|name| Lesson::open(name, &registry).map(drop))?;
     window.screenshot.iter().try_for_each(|path| check_picture_path(path))?;
     if !may_run_headless && window.scenario.is_none() && window.screenshot.is_none() && window.lesson.is_none() {
-        window.panel.insert(0, Panel::Start);
+        window.panel.insert(0, Panel::START.0.into());
     }
     let may_run_headless = may_run_headless && window.screenshot.is_none() && window.lesson.is_none();
     let reason = match if window.benchmark { Ok(()) } else { display_available() } {
@@ -67,11 +68,11 @@ fn show(registry: Registry, document: Document, window: Window) -> Result<(), Fa
     let mut study = Study::new(&registry, &document, &[&variant], &borrowed(&set))?;
     study.seed = seed;
     let options = crate::gui::Options {
-        source: crate::lesson::Source { document, variant, settings: set, set_in: None },
+        source: crate::scenario::Configuration { document, variant, settings: set, set_in: None },
         seed,
         trial,
         lesson: lesson.map(|name| Lesson::open(&name, &registry)).transpose()?,
-        panels: panel,
+        panels: panel.iter().filter_map(|name| Panel::named(name, &registry)).collect(),
         size: size.unwrap_or([1280, 720]),
         screenshot: screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY))),
     };

@@ -10,7 +10,7 @@ mod tally;
 
 pub use feature_ekf::FeatureEkf;
 pub use haptic::HapticFilter;
-pub use lie_ekf::{ConstantVelocity, LieEkf, SwitchingEkf};
+pub use lie_ekf::{LieEkf, SwitchingEkf};
 pub use self_calibrating::SelfCalibrating;
 
 use crate::scenario::Error;

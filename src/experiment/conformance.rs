@@ -5,43 +5,42 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use crate::scenario::{Document, Error, Kind, Origin};
 use crate::sim::{Registry, Score, Simulation};
 
-fn finish(simulation: &mut Simulation) -> Vec<Score> {
-    simulation.run();
-    simulation.scores()
+fn finish(simulation: &mut Simulation) -> Result<Vec<Score>, Error> {
+    simulation.try_run().map(|()| simulation.scores())
 }
 
 /// Checks the methods of a scenario, as the built-in ones are checked.
 ///
-/// They must give the same numbers in a new world, after another trial and after a rewind, and must not panic when
+/// They must give the same numbers in a new world, after another trial and after a rewind, and must not panic or fail when
 /// every measurement is lost. State outside the method's struct, or randomness that is not from
 /// [`Noise`](crate::sim::Noise), fails the first three.
 pub fn check_conformance(registry: &Registry, document: &Document) -> Result<(), Error> {
     let build = |document: &Document| Simulation::new(&document.resolve()?, registry);
     let failure = |cause: String| Origin::named(&document.name).error(cause);
     let mut simulation = build(document)?;
-    let expected = finish(&mut simulation);
+    let expected = finish(&mut simulation)?;
     let compare = |when: &str, scores: Vec<Score>| match scores.iter().zip(&expected).find(|(a, b)| a != b) {
         Some((score, _)) => Err(failure(format!("`{}` of `{}` differs {when}", score.metric, score.subject))),
         None => Ok(()),
     };
-    compare("in a new world", finish(&mut build(document)?))?;
+    compare("in a new world", finish(&mut build(document)?)?)?;
 
     simulation.restart(1, 1)?;
-    simulation.run();
+    simulation.try_run()?;
     simulation.restart(0, 0)?;
     simulation.run_until(simulation.duration() / 2.0);
     let half_way = simulation.checkpoint();
-    compare("after another trial", finish(&mut simulation))?;
+    compare("after another trial", finish(&mut simulation)?)?;
     simulation.rewind(&half_way);
-    compare("after a rewind", finish(&mut simulation))?;
+    compare("after a rewind", finish(&mut simulation)?)?;
 
     let mut blind = document.clone();
     for kind in [Kind::Camera, Kind::Sensor] {
         blind.set(&format!("{}.*.covered", kind.section()), "true")?;
     }
     let mut simulation = build(&blind)?;
-    catch_unwind(AssertUnwindSafe(|| simulation.run()))
-        .map_err(|_| failure("a method panics with no measurements".into()))
+    catch_unwind(AssertUnwindSafe(|| simulation.try_run()))
+        .map_err(|_| failure("a method panics with no measurements".into()))?
 }
 
 #[cfg(test)]

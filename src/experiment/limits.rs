@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::plan::{Case, Plan, is_method};
-use crate::scenario::limits::MOST_TRIALS;
+use crate::scenario::limits::{MOST_TRIALS, check_amount};
 use crate::scenario::{Error, Origin, Scenario};
 
 /// The values in the scenarios of all cases together.
@@ -17,15 +17,15 @@ const MOST_STEPS: f64 = 1e12;
 /// An exported trial is held in memory, at about two kilobytes for each entity and moment.
 const MOST_EXPORTED: f64 = 2e6;
 
-fn within(name: &str, amount: f64, most: f64, things: &str, help: &str) -> Result<(), Error> {
-    let cause = || format!("{things} are {:e}, over the limit of {most:e}", amount.ceil());
-    if amount <= most { Ok(()) } else { Err(Origin::named(name).error(cause()).help(help)) }
+/// Refuses the study with this name, and says what to do.
+fn check(name: &str, amount: f64, most: f64, things: &str, help: &str) -> Result<(), Error> {
+    check_amount(amount, most, things, &Origin::named(name)).map_err(|error| error.help(help))
 }
 
 /// `size` is that of the cases so far, and the rest are taken to be like them, so that the refusal comes at once.
 pub fn check_settings(name: &str, size: usize, cases_so_far: usize, cases: usize) -> Result<(), Error> {
-    let (amount, things) = ((size / cases_so_far) as f64 * cases as f64, format!("the values in {cases} cases"));
-    within(name, amount, MOST_SETTINGS, &things, "have fewer variants, swept values or entities")
+    let (amount, things) = ((size / cases_so_far) as f64 * cases as f64, format!("values in {cases} cases"));
+    check(name, amount, MOST_SETTINGS, &things, "have fewer variants, swept values or entities")
 }
 
 /// Each method is compared with each other one that has the same metric.
@@ -41,13 +41,13 @@ fn comparisons(case: &Case) -> usize {
 pub fn check_results(plan: &Plan) -> Result<(), Error> {
     const FEWER: &str = "have fewer variants, swept values, entities or `metrics`";
     let (name, trials) = (&plan.scenario, plan.own_trials());
-    within(name, plan.trials as f64, MOST_TRIALS as f64, "the trials of each case", "ask for fewer")?;
+    check(name, plan.trials as f64, MOST_TRIALS as f64, "trials of each case", "ask for fewer")?;
     let rows = plan.cases.iter().map(|case| case.columns.len().max(1)).sum::<usize>() as f64;
-    within(name, rows, MOST_ROWS, "the rows of results", FEWER)?;
+    check(name, rows, MOST_ROWS, "rows of results", FEWER)?;
     let pairs = if trials > 1 { plan.cases.iter().map(comparisons).sum() } else { 0 };
-    within(name, pairs as f64, MOST_COMPARISONS, "the comparisons between methods", FEWER)?;
-    let things = format!("the numbers in {trials} trials of {rows} rows");
-    within(name, trials as f64 * rows, MOST_RESULTS, &things, "ask for fewer trials, swept values or `metrics`")
+    check(name, pairs as f64, MOST_COMPARISONS, "comparisons between methods", FEWER)?;
+    let things = format!("numbers in {trials} trials of {rows} rows");
+    check(name, trials as f64 * rows, MOST_RESULTS, &things, "ask for fewer trials, swept values or `metrics`")
 }
 
 /// Whether the trials would ever end.
@@ -56,11 +56,11 @@ pub fn check_steps(plan: &Plan, scenarios: &[Scenario], processes: u64) -> Resul
         |scenario: &Scenario| scenario.general.duration * scenario.fastest_hz().max(1.0 / scenario.general.step);
     let amount = scenarios.iter().map(steps).sum::<f64>() * plan.own_trials().div_ceil(processes) as f64;
     let help = "ask for fewer trials or a shorter `duration`, or share them out with `--shard` or `--slurm`";
-    within(&plan.scenario, amount, MOST_STEPS, &format!("the steps of {} trials", plan.runs()), help)
+    check(&plan.scenario, amount, MOST_STEPS, &format!("steps of {} trials", plan.runs()), help)
 }
 
 pub fn check_export(name: &str, scenario: &Scenario) -> Result<(), Error> {
     let (entities, rate_hz, duration) = (scenario.entities.len(), scenario.fastest_hz(), scenario.general.duration);
-    let things = format!("the samples to export, of {entities} entities at {rate_hz} Hz for {duration} s,");
-    within(name, entities as f64 * rate_hz * duration, MOST_EXPORTED, &things, "shorten `duration`, or drop `--export`")
+    let things = format!("samples to export, of {entities} entities at {rate_hz} Hz for {duration} s,");
+    check(name, entities as f64 * rate_hz * duration, MOST_EXPORTED, &things, "shorten `duration`, or drop `--export`")
 }

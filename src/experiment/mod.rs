@@ -16,6 +16,7 @@ mod record;
 pub(crate) mod report;
 pub(crate) mod reproduce;
 mod results;
+pub(crate) mod row;
 pub(crate) mod statistics;
 mod study;
 pub(crate) mod text;
@@ -23,6 +24,7 @@ mod trials;
 pub(crate) mod units;
 
 pub(crate) use results::Comparison;
-pub use results::{Results, Row};
+pub use results::Results;
+pub use row::Row;
 pub use statistics::Summary;
 pub use study::Study;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::text;
+use crate::scenario::Error;
 
 /// The version of a result folder's layout, and of the JSON that results are printed in.
 pub const FORMAT: u32 = 1;
@@ -146,6 +147,12 @@ impl Plan {
     pub fn watch_command(&self, case: &Case, trial: u64) -> String {
         let own = ["--seed".into(), self.seed.to_string(), "--trial".into(), trial.to_string()];
         text::command(["servolab", "gui"].map(String::from).iter().chain(&case.arguments).chain(&own))
+    }
+
+    /// The error of a step, with the trial that it came from.
+    pub fn locate(&self, error: Error, case: usize, trial: u64) -> Error {
+        let Case { variant, parameters, .. } = &self.cases[case];
+        error.help(format!("this was trial {trial} of `{}`, with seed {}", label(variant, parameters), self.seed))
     }
 
     /// How another plan's trials would differ from this one's, apart from how many there are and who runs them.

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::Summary;
 use super::notes::{self, Note};
 use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, is_method, label, names};
 use super::record::Record;
+use super::row::Row;
 use super::statistics::{Moments, paired_rates};
 use super::units::shown;
 
@@ -30,28 +30,6 @@ pub struct Results {
     pub(crate) comparisons: Vec<Comparison>,
     pub(crate) worst: Vec<Worst>,
     pub(crate) notes: Vec<Note>,
-}
-
-/// One metric of one entity in one variant, over all trials.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Row {
-    /// The variant.
-    pub variant: String,
-    pub(crate) parameters: Swept,
-    /// `estimator`, `controller`, `camera`, `sensor`, `robot` or `object`.
-    pub kind: String,
-    /// The entity's name.
-    pub subject: String,
-    /// The metric's name.
-    pub metric: String,
-    /// The metric's SI unit.
-    pub unit: String,
-    /// Its statistics.
-    #[serde(flatten)]
-    pub summary: Summary,
-    #[serde(skip)]
-    pub(crate) is_rate: bool,
 }
 
 /// One of the two things compared.
@@ -93,20 +71,6 @@ pub(crate) struct Worst {
     pub value: Option<f64>,
     /// Opens that very trial in the window.
     pub command: String,
-}
-
-impl Row {
-    fn new(case: &Case, column: &Column, values: &[f64]) -> Self {
-        let Column { kind, subject, metric, unit, is_rate } = column.clone();
-        let (variant, parameters) = (case.variant.clone(), case.parameters.clone());
-        let summary = if is_rate { Summary::of_rate(values) } else { Summary::of(values) };
-        Self { variant, parameters, kind, subject, metric, unit, summary, is_rate }
-    }
-
-    /// Its variant and swept values, for people.
-    pub(crate) fn label(&self) -> String {
-        label(&self.variant, &self.parameters)
-    }
 }
 
 impl Worst {

@@ -1,5 +1,8 @@
 //! Variants of one scenario at each point of a sweep, all on the same seeds.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use indexmap::IndexSet;
 use sha2::{Digest, Sha256};
 
@@ -7,6 +10,7 @@ use super::plan::{Case, Column, FORMAT, Plan, Shard};
 use super::record::Record;
 use super::trials::Work;
 use super::{Results, limits};
+use crate::formats::Dependencies;
 use crate::scenario::{Document, Error, Kind, Origin, Scenario, Sweep, suggestion};
 use crate::sim::{Registry, Simulation};
 
@@ -36,6 +40,8 @@ pub struct Study<'a> {
     pub(super) scenarios: Vec<Scenario>,
     /// Each case's scenario as one file that stands alone.
     pub(super) resolved: Vec<String>,
+    /// The files that its scenarios were read from, and all that those name.
+    pub(super) files: BTreeSet<PathBuf>,
     warnings: IndexSet<String>,
 }
 
@@ -79,6 +85,7 @@ impl<'a> Study<'a> {
             cases: Vec::new(),
             scenarios: Vec::new(),
             resolved: Vec::new(),
+            files: document.files.iter().cloned().collect(),
             warnings: IndexSet::new(),
         };
         let variants: IndexSet<_> = if variants.is_empty() { &["default"] } else { variants }.iter().collect();
@@ -89,7 +96,9 @@ impl<'a> Study<'a> {
             settings.iter().try_for_each(|(path, value)| varied.set(path, value))?;
             for point in &grid {
                 let mut document = varied.clone();
-                point.iter().try_for_each(|(sweep, value)| sweep.apply(&mut document, value))?;
+                point.iter().try_for_each(|(sweep, value)| {
+                    document.set_value(&sweep.path, (*value).clone(), sweep.origin.clone())
+                })?;
                 let swept = point.iter().map(|(sweep, value)| format!("{}={}", sweep.path, value.to_argument()));
                 let set = settings
                     .iter()
@@ -117,7 +126,9 @@ impl<'a> Study<'a> {
         parameters: super::plan::Swept,
         arguments: Vec<String>,
     ) -> Result<(), Error> {
-        let simulation = Simulation::new(&scenario, self.registry)?;
+        let (simulation, files) = Dependencies::of(|| Simulation::new(&scenario, self.registry));
+        let simulation = simulation?;
+        self.files.extend(files.into_paths());
         self.warnings.extend(simulation.warnings().iter().cloned());
         let columns = simulation.scores().into_iter().map(|score| Column {
             kind: score.kind.name().into(),
@@ -196,7 +207,7 @@ impl<'a> Study<'a> {
         Work { registry: self.registry, scenarios: &self.scenarios, plan, first, jobs }
     }
 
-    /// Runs every trial, calling `progress` after each.
+    /// Runs every trial, calling `progress` after each. It stops at the first in which a step [fails](crate::sim::Signals::fail).
     pub fn run(&self, mut progress: impl FnMut()) -> Result<Results, Error> {
         self.check_size(1)?;
         let plan = self.plan();
@@ -213,7 +224,7 @@ impl<'a> Study<'a> {
 
     /// Hands over each trial's values in order, until that fails.
     #[cfg(feature = "gui")]
-    pub(crate) fn each_trial<E>(&self, mut finished: impl FnMut(Vec<f64>) -> Result<(), E>) -> Result<(), E> {
+    pub(crate) fn each_trial(&self, mut finished: impl FnMut(Vec<f64>) -> Result<(), Error>) -> Result<(), Error> {
         self.work(&self.plan(), 0).run(|outcomes| outcomes.into_iter().try_for_each(|outcome| finished(outcome.values)))
     }
 

@@ -28,8 +28,8 @@ pub struct Work<'a> {
 }
 
 impl Work<'_> {
-    /// A method that panics, or a draw that cannot be built, fails every metric of that trial.
-    fn outcome(&self, position: u64, worlds: &mut HashMap<usize, Simulation>) -> Outcome {
+    /// A method that panics, or a draw that cannot be built, fails every metric of that trial. A step's error is returned.
+    fn outcome(&self, position: u64, worlds: &mut HashMap<usize, Simulation>) -> Result<Outcome, Error> {
         let (case, trial) = self.plan.run(position);
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let mut simulation =
@@ -40,7 +40,7 @@ impl Work<'_> {
             } else {
                 Vec::new()
             };
-            simulation.run();
+            simulation.try_run()?;
             let values = simulation.values().map(|value| value.unwrap_or(f64::NAN)).collect();
             let findings = simulation.findings();
             if worlds.len() < WORLDS_KEPT {
@@ -49,7 +49,8 @@ impl Work<'_> {
             Ok::<_, Error>(Outcome { values, curves, findings })
         }));
         let cause = match outcome {
-            Ok(Ok(outcome)) => return outcome,
+            Ok(Ok(outcome)) => return Ok(outcome),
+            Ok(Err(error)) if error.is_from_step => return Err(self.plan.locate(error, case, trial)),
             Ok(Err(error)) => format!("what it drew cannot be built: {}", error.in_one_line()),
             Err(panic) => {
                 let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
@@ -61,11 +62,11 @@ impl Work<'_> {
         };
         let finding = Finding { kind: String::new(), subject: String::new(), what: Found::Failed(cause) };
         let values = vec![f64::NAN; self.plan.cases[case].columns.len()];
-        Outcome { values, curves: Vec::new(), findings: vec![(finding, 1.0)] }
+        Ok(Outcome { values, curves: Vec::new(), findings: vec![(finding, 1.0)] })
     }
 
-    /// Hands `finished` the outcomes in order, a few at a time. An error from it stops the work.
-    pub fn run<E>(&self, mut finished: impl FnMut(Vec<Outcome>) -> Result<(), E>) -> Result<(), E> {
+    /// Hands `finished` the outcomes in order, a few at a time. An error from it or from a step stops the work.
+    pub fn run<E: From<Error>>(&self, mut finished: impl FnMut(Vec<Outcome>) -> Result<(), E>) -> Result<(), E> {
         let (next, end) = (AtomicU64::new(self.first), self.plan.runs());
         let (sender, receiver) = mpsc::sync_channel(2 * self.jobs);
         let work = |sender: mpsc::SyncSender<_>| {
@@ -88,9 +89,12 @@ impl Work<'_> {
             let (mut waiting, mut due) = (BTreeMap::new(), self.first);
             receiver.into_iter().try_for_each(|batch| {
                 waiting.extend(batch);
-                let ready: Vec<_> = (due..).map_while(|position| waiting.remove(&position)).collect();
+                let mut failure = None;
+                let in_order = (due..).map_while(|position| waiting.remove(&position));
+                let ready: Vec<_> = in_order.map_while(|outcome| outcome.map_err(|e| failure = Some(e)).ok()).collect();
                 due += ready.len() as u64;
-                finished(ready)
+                finished(ready)?;
+                failure.map_or(Ok(()), |error| Err(error.into()))
             })
         })
     }

@@ -1,12 +1,10 @@
 //! Opens and reads files, refusing what could hang or exhaust the program.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::Path;
 
-use super::{FileError, suggest};
+use super::{Dependencies, FileError, suggest};
 
 const MEBIBYTE: u64 = 1 << 20;
 /// How the files begin that people bring in place of the one that they meant.
@@ -19,13 +17,6 @@ const FOREIGN: [(&[u8], &str); 7] = [
     (b"version https://git-lfs", "is a Git LFS pointer; run `git lfs pull` to fetch the file"),
     (b"LASF", "is a LAS point cloud; convert it to PLY, PCD or XYZ"),
 ];
-
-static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-
-/// Every file that this process has read as input, so that a study can record what it depended on.
-pub fn files_read() -> BTreeSet<PathBuf> {
-    READ.lock().unwrap_or_else(PoisonError::into_inner).clone()
-}
 
 /// Opens a regular file, unless it is of a kind that nothing here reads. Its first kibibyte comes with it.
 pub fn open(path: &Path) -> Result<(File, Vec<u8>), FileError> {
@@ -47,7 +38,7 @@ pub fn open(path: &Path) -> Result<(File, Vec<u8>), FileError> {
     if let Some((_, cause)) = FOREIGN.iter().find(|(signature, _)| head.starts_with(signature)) {
         return Err(error(cause));
     }
-    READ.lock().unwrap_or_else(PoisonError::into_inner).insert(path.into());
+    Dependencies::note(path);
     Ok((file, head))
 }
 

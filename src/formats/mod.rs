@@ -7,8 +7,10 @@ pub mod bundle;
 pub mod calibration;
 mod cells;
 pub mod cloud;
+mod dependencies;
 mod error;
 pub mod file;
+pub mod limit;
 pub mod mesh;
 mod package;
 pub mod poses;
@@ -17,13 +19,13 @@ pub mod robot;
 mod round_trip;
 pub mod suggest;
 pub mod text;
-mod urdf;
-mod xacro;
+pub mod urdf;
+pub mod xacro;
 mod xml;
 mod yaml;
 
+pub use dependencies::Dependencies;
 pub use error::FileError;
-pub use file::files_read;
 
 /// No length, mass or factor is this large. Loggers write the largest float for "no value", and its square overflows.
 const LARGEST_NUMBER: f64 = 1e12;

@@ -1,18 +1,21 @@
 //! The properties that every reader has, checked on seeded random files.
 
 use std::fs;
+use std::iter::Cycle;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
+use std::vec::IntoIter;
 
 use encoding_rs::WINDOWS_1252;
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
 
 use super::FileError;
+use crate::property;
 
-const SEEDS: u64 = 16;
-const DAMAGES_A_SEED: usize = 60;
+const CLEAN_FILES: u32 = 16;
+const DAMAGED_FILES: u32 = 1000;
 /// What breaks parsers: extremes, the ends of things, and a letter of several bytes.
 const HAZARDS: [&str; 20] = [
     "",
@@ -37,39 +40,58 @@ const HAZARDS: [&str; 20] = [
     "#",
 ];
 
-pub struct Random(Xoshiro256PlusPlus);
+/// The choices that make one file. They come from a list of proptest's, so it can simplify a file that fails.
+pub struct Random(Cycle<IntoIter<u16>>);
 
 impl Random {
     pub fn below(&mut self, end: usize) -> usize {
-        self.0.random_range(0..end)
+        (usize::from(self.0.next().unwrap()) * end) >> u16::BITS
     }
 
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        *choices.choose(&mut self.0).unwrap()
+        choices[self.below(choices.len())]
     }
 
     /// Sixteenths between -100 and 100, which every format holds exactly.
     pub fn numbers<const N: usize>(&mut self) -> [f64; N] {
-        [(); N].map(|()| f64::from(self.0.random_range(-1600..1600)) / 16.0)
+        [(); N].map(|()| (self.below(3200) as f64 - 1600.0) / 16.0)
     }
+}
 
-    /// The file with up to three faults: cut short, a byte changed, a part dropped or repeated, a word replaced.
-    fn damaged(&mut self, mut bytes: Vec<u8>) -> Vec<u8> {
-        for _ in 0..=self.below(3) {
-            let start = self.below(bytes.len() + 1);
-            let end = bytes.len().min(start + self.below(24));
-            let word = bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'.').count();
-            let (range, replacement) = match self.below(8) {
-                0 => (start..bytes.len(), Vec::new()),
-                1 | 2 => (start..end.min(start + 1), vec![self.0.random()]),
-                3 => (start..end, Vec::new()),
-                4 => (start..start, bytes[start..end].into()),
-                _ => (start..start + word, self.pick(&HAZARDS).into()),
-            };
-            bytes.splice(range, replacement);
-        }
-        bytes
-    }
+/// One fault, from some place in a file on.
+#[derive(Clone, Debug)]
+enum Damage {
+    CutShort,
+    Byte(u8),
+    Dropped(usize),
+    Repeated(usize),
+    Word(&'static str),
+}
+
+fn damages() -> impl Strategy<Value = Vec<(Index, Damage)>> {
+    let damage = prop_oneof![
+        1 => Just(Damage::CutShort),
+        2 => any::<u8>().prop_map(Damage::Byte),
+        1 => (0..24_usize).prop_map(Damage::Dropped),
+        1 => (0..24_usize).prop_map(Damage::Repeated),
+        3 => select(&HAZARDS).prop_map(Damage::Word),
+    ];
+    vec((any::<Index>(), damage), 1..=3)
+}
+
+fn damaged(mut bytes: Vec<u8>, (place, damage): &(Index, Damage)) -> Vec<u8> {
+    let start = place.index(bytes.len() + 1);
+    let part = |length: usize| start..bytes.len().min(start + length);
+    let word = bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'.').count();
+    let (range, replacement) = match *damage {
+        Damage::CutShort => (start..bytes.len(), Vec::new()),
+        Damage::Byte(byte) => (part(1), vec![byte]),
+        Damage::Dropped(length) => (part(length), Vec::new()),
+        Damage::Repeated(length) => (part(0), bytes[part(length)].into()),
+        Damage::Word(hazard) => (part(word), hazard.into()),
+    };
+    bytes.splice(range, replacement);
+    bytes
 }
 
 /// What a file says, in a form that can be compared.
@@ -91,6 +113,13 @@ pub enum Content {
 }
 
 impl Content {
+    fn into_bytes(self) -> Vec<u8> {
+        match self {
+            Self::Text(text) => text.into(),
+            Self::Binary(bytes) => bytes,
+        }
+    }
+
     /// The plain bytes first, then text as Windows, old Macs and editors save it.
     fn saved_every_way(self) -> Vec<Vec<u8>> {
         let text = match self {
@@ -128,30 +157,29 @@ pub fn check(
 ) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
-    for seed in 0..SEEDS {
-        let context = |bytes: &[u8]| format!("seed {seed}, in b\"{}\"", bytes.escape_ascii());
-        let read = |bytes: &[u8]| {
-            fs::write(&path, bytes).unwrap();
-            let outcome = catch_unwind(AssertUnwindSafe(|| read(&path)));
-            // Some file systems flush a file that is overwritten.
-            fs::remove_file(&path).unwrap();
-            outcome.unwrap_or_else(|_| panic!("a panic at {}", context(bytes)))
-        };
-        let mut random = Random(Xoshiro256PlusPlus::seed_from_u64(seed));
-        let (content, written) = write(&mut random);
-        let files = content.saved_every_way();
-        for bytes in &files {
-            let found = read(bytes).unwrap_or_else(|error| panic!("{error}, at {}", context(bytes)));
+    let read = |bytes: &[u8]| {
+        fs::write(&path, bytes).unwrap();
+        let outcome = catch_unwind(AssertUnwindSafe(|| read(&path)));
+        // Some file systems flush a file that is overwritten.
+        fs::remove_file(&path).unwrap();
+        outcome.unwrap_or_else(|_| panic!("a panic at b\"{}\"", bytes.escape_ascii()))
+    };
+    let (choices, write) =
+        (|| vec(any::<u16>(), 500), |choices: Vec<_>| write(&mut Random(choices.into_iter().cycle())));
+    property::check(CLEAN_FILES, choices(), |choices| {
+        let (content, written) = write(choices);
+        for bytes in content.saved_every_way() {
+            let found = read(&bytes).unwrap_or_else(|error| panic!("{error}, at b\"{}\"", bytes.escape_ascii()));
             let are_near = found.numbers.iter().zip(&written.numbers).all(|(a, b)| (a - b).abs() < 1e-6);
             let is_same = are_near && found.numbers.len() == written.numbers.len() && found.names == written.names;
-            assert!(is_same, "{found:?} is not {written:?}, at {}", context(bytes));
+            assert!(is_same, "{found:?} is not {written:?}, at b\"{}\"", bytes.escape_ascii());
         }
-        for _ in 0..DAMAGES_A_SEED {
-            let bytes = random.damaged(files[0].clone());
-            match read(&bytes) {
-                Ok(found) => assert!(found.numbers.iter().all(|x| x.is_finite()), "{found:?} at {}", context(&bytes)),
-                Err(error) => assert!(error.file.ends_with(name), "{error}, at {}", context(&bytes)),
-            }
+    });
+    property::check(DAMAGED_FILES, (damages(), choices()), |(damages, choices)| {
+        let bytes = damages.iter().fold(write(choices).0.into_bytes(), damaged);
+        match read(&bytes) {
+            Ok(found) => assert!(found.numbers.iter().all(|x| x.is_finite()), "{found:?} at {}", bytes.escape_ascii()),
+            Err(error) => assert!(error.file.ends_with(name), "{error}, at {}", bytes.escape_ascii()),
         }
-    }
+    });
 }

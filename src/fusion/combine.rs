@@ -8,7 +8,7 @@
 use nalgebra::Matrix6;
 
 use crate::geometry::covariance::{retangent, symmetrise, turn_columns};
-use crate::geometry::dense::{Factor, product_tr};
+use crate::geometry::dense::{Cholesky, product_tr};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::{Estimate, Inputs, Uncertainty};
 
@@ -137,7 +137,7 @@ impl Combiner {
     fn eliminate(&mut self) {
         let Self { blocks, means, .. } = self;
         for k in 0..means.len() - 1 {
-            let Some(factor) = &Factor::new(&blocks[at(k, k)]) else { continue };
+            let Some(factor) = &Cholesky::new(&blocks[at(k, k)]) else { continue };
             let surprise = factor.whiten(&means[k].transpose()).transpose();
             for i in k + 1..means.len() {
                 blocks[at(i, k)] = factor.whiten(&blocks[at(i, k)]);

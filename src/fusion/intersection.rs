@@ -4,7 +4,7 @@
 
 use super::combine::{Combiner, Member};
 use crate::geometry::Matrix12;
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 use crate::sim::{Estimate, FusionRule, Inputs, Method, Signals};
 use crate::starts_from_default;
 
@@ -40,7 +40,7 @@ impl FusionRule for CovarianceIntersection {
 ///
 /// With a tridiagonal `T`, the determinant and its slope follow from those of the leading blocks.
 fn best_weight(a: &Matrix12, b: &Matrix12) -> Option<f64> {
-    let factor = Factor::new(b)?;
+    let factor = Cholesky::new(b)?;
     let whitened = factor.whiten(&factor.whiten(a).transpose());
     let (diagonal, beside) =
         whitened.trace().is_finite().then(|| whitened.symmetric_tridiagonalize())?.unpack_tridiagonal();

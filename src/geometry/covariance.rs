@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Matrix6, SMatrix, SVector};
 
 use super::Matrix12;
-use super::dense::{Factor, product, product_tr};
+use super::dense::{Cholesky, product, product_tr};
 
 type Square<const N: usize> = SMatrix<f64, N, N>;
 
@@ -54,7 +54,7 @@ pub fn retangent(matrix: &mut Matrix12, left: &Matrix6<f64>, right: &Matrix6<f64
 
 /// `error' * covariance^-1 * error`, or `None` if the covariance is not positive definite.
 pub fn mahalanobis_squared<const N: usize>(error: &SVector<f64, N>, covariance: &Square<N>) -> Option<f64> {
-    Some(Factor::new(covariance)?.mahalanobis_squared(error))
+    Some(Cholesky::new(covariance)?.mahalanobis_squared(error))
 }
 
 /// Updates a covariance with `information` about `jacobian * x`, which may be singular. Returns the gain: the mean moves

@@ -73,14 +73,14 @@ pub fn product_tr<const R: usize, const K: usize, const C: usize>(
 }
 
 /// A positive definite matrix `A` as `L D L'`, with ones on the diagonal of `L`.
-pub struct Factor<const N: usize> {
+pub struct Cholesky<const N: usize> {
     /// The columns of `L`. Only what is below the diagonal means anything.
     lower: [[f64; N]; N],
     /// The diagonal of `D^-1`.
     weights: [f64; N],
 }
 
-impl<const N: usize> Factor<N> {
+impl<const N: usize> Cholesky<N> {
     /// `None` if the matrix is not positive definite. Only its lower triangle counts.
     pub fn new(matrix: &SMatrix<f64, N, N>) -> Option<Self> {
         let (mut lower, mut scaled, mut weights) = ([[0.0; N]; N], [[0.0; N]; N], [0.0; N]);
@@ -193,7 +193,8 @@ mod tests {
             let scales = SMatrix::from_diagonal(&noise.at(0).normals::<12>().map(|z| (4.0 * z).exp()));
             let (root, plain) = (random::<12, 20>(noise.at(1)), random::<5, 12>(noise.at(2)));
             let (matrix, b) = (root * root.transpose(), plain * scales);
-            let (factor, inverse) = (Factor::new(&(scales * matrix * scales)).unwrap(), matrix.try_inverse().unwrap());
+            let (factor, inverse) =
+                (Cholesky::new(&(scales * matrix * scales)).unwrap(), matrix.try_inverse().unwrap());
             let (expected, whitened) = (plain * inverse * plain.transpose(), factor.whiten(&b));
             assert!((factor.divide(&b) * scales - plain * inverse).amax() < 1e-10);
             assert!((whitened * whitened.transpose() - expected).amax() < 1e-10);
@@ -204,10 +205,10 @@ mod tests {
     #[test]
     fn what_is_not_positive_definite_has_no_factor() {
         for corner in [1.0, 2.0, f64::NAN] {
-            assert!(Factor::new(&nalgebra::matrix![1.0, corner; corner, 1.0]).is_none());
+            assert!(Cholesky::new(&nalgebra::matrix![1.0, corner; corner, 1.0]).is_none());
         }
-        assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.5]).unwrap().least_pivot(), 0.5);
-        assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.25]).unwrap().ln_determinant(), 0.0);
-        assert_eq!(Factor::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.5]).unwrap().ln_determinant(), 2f64.ln());
+        assert_eq!(Cholesky::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.5]).unwrap().least_pivot(), 0.5);
+        assert_eq!(Cholesky::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.25]).unwrap().ln_determinant(), 0.0);
+        assert_eq!(Cholesky::new(&nalgebra::matrix![4.0, 2.0; 2.0, 1.5]).unwrap().ln_determinant(), 2f64.ln());
     }
 }

@@ -5,6 +5,7 @@
 pub(crate) mod average;
 #[cfg(test)]
 pub(crate) mod checks;
+pub(crate) mod constant_velocity;
 pub(crate) mod covariance;
 pub(crate) mod dense;
 pub(crate) mod dual_quaternion;

@@ -2,17 +2,17 @@
 
 use std::time::Instant;
 
-use bevy_egui::egui::{Context, RawInput, Rect, vec2};
+use egui::{Context, RawInput, Rect, vec2};
 
-use super::Options;
 use super::panels::Pictures;
+use super::window::{Options, workbench};
 use crate::sim::Registry;
 
 /// The trial is sampled in this many stretches of one second, at 60 frames a second.
 const STRETCHES: u32 = 10;
 
 pub fn benchmark(registry: Registry, options: &Options) -> Result<String, String> {
-    let (mut workbench, context, mut frames) = (super::workbench(registry, options)?, Context::default(), Vec::new());
+    let (mut workbench, context, mut frames) = (workbench(registry, options)?, Context::default(), Vec::new());
     let screen = Rect::from_min_size(Default::default(), vec2(options.size[0] as f32, options.size[1] as f32));
     for stretch in 0..STRETCHES {
         let duration = workbench.session.simulation().duration();

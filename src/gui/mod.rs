@@ -1,53 +1,34 @@
-//! The window. It steps one [`Simulation`](crate::Simulation), reads it, and edits its parameters by path.
+//! The window, and the panels that a program can add to it.
 //!
-//! - `session` is the run and the edits made to it. It knows nothing of drawing.
-//! - `panels` are egui functions over a session. They know nothing of Bevy.
-//! - `render` is the Bevy application: the window itself, the solid bodies, and screenshots.
+//! The window steps one [`Simulation`](crate::Simulation), reads it, and edits its parameters by path.
 
+// `session` is the run and the edits made to it, and knows nothing of drawing. `panels` are egui functions over a
+// session, and know nothing of Bevy's renderer. `render` is the Bevy application: the window, the bodies, screenshots.
+#[cfg(feature = "gui")]
 mod benchmark;
+#[cfg(feature = "gui")]
 mod display;
+#[cfg(feature = "gui")]
 mod panels;
+#[cfg(feature = "gui")]
 mod render;
+#[cfg(feature = "gui")]
 mod session;
+mod tab;
+#[cfg(feature = "panels")]
+mod view;
+#[cfg(feature = "gui")]
+mod window;
 
-use std::path::PathBuf;
-
-pub use benchmark::benchmark;
-pub use display::{CANNOT_OPEN, display_available};
-
-use crate::lesson::{Lesson, Source};
-use crate::panel::Panel;
-use crate::sim::{Findings, Registry, Score};
-
-/// What to open.
-pub struct Options {
-    pub source: Source,
-    pub seed: u64,
-    /// Which of that seed's trials to show.
-    pub trial: u64,
-    /// A lesson to start in place of the source.
-    pub lesson: Option<Lesson>,
-    /// The panels to bring to the front.
-    pub panels: Vec<Panel>,
-    /// In points.
-    pub size: [u32; 2],
-    /// Writes the window to this file at this simulated time, and closes it.
-    pub screenshot: Option<(PathBuf, f64)>,
-}
-
-fn workbench(registry: Registry, options: &Options) -> Result<panels::Workbench, String> {
-    let session = session::Session::new(registry, options.source.clone(), options.seed, options.trial);
-    let mut workbench = panels::Workbench::new(session.map_err(|error| error.to_string())?);
-    options.lesson.iter().for_each(|lesson| workbench.start_lesson(lesson.clone()));
-    options.panels.iter().for_each(|panel| workbench.bring_up(*panel));
-    Ok(workbench)
-}
-
-/// Shows the window until it is closed, and returns the scores and findings at that moment.
-pub fn run(registry: Registry, options: Options) -> Result<(Vec<Score>, Findings), String> {
-    let mut workbench = workbench(registry, &options)?;
-    if let Some((_, time)) = &options.screenshot {
-        workbench.pause_at(*time);
-    }
-    display::explaining_panics(|| render::show(workbench, options.size, options.screenshot.map(|(path, _)| path)))
-}
+/// The version of egui that panels are written against.
+#[cfg(feature = "panels")]
+pub use egui;
+pub(crate) use tab::Panel;
+#[cfg(feature = "panels")]
+pub use view::View;
+#[cfg(feature = "gui")]
+pub(crate) use {
+    benchmark::benchmark,
+    display::{CANNOT_OPEN, display_available},
+    window::{Options, run},
+};

@@ -3,7 +3,7 @@
 use nalgebra::Matrix6;
 
 use crate::geometry::Twist;
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 
 /// The joint speeds that come closest to `twist`, `J' (J J' + damping^2 I)^-1 twist`, with `J` given by its columns.
 ///
@@ -13,7 +13,7 @@ pub fn damped_least_squares(columns: &[Twist], twist: &Twist, damping: f64, spee
     for column in columns {
         normal += column * column.transpose();
     }
-    let multipliers = Factor::new(&normal).map_or_else(Twist::zeros, |factor| factor.solve(twist));
+    let multipliers = Cholesky::new(&normal).map_or_else(Twist::zeros, |factor| factor.solve(twist));
     for (speed, column) in speeds.iter_mut().zip(columns) {
         *speed = column.dot(&multipliers);
     }

@@ -214,6 +214,22 @@ impl Robot {
         }
         here_from_frame
     }
+
+    /// The same terms where the links are already placed, which spares the sines and cosines of forward kinematics.
+    pub(crate) fn for_each_placed_screw(
+        &self,
+        link: usize,
+        world_from_frame: &Pose,
+        world_from_link: &[Pose],
+        positions: &[f64],
+        mut visit: impl FnMut(usize, Twist),
+    ) {
+        for link in std::iter::successors(Some(link), |link| self.links[*link].parent) {
+            for (axis, pose) in self.links[link].placed_axes(world_from_link[link], positions) {
+                visit(axis.joint, se3::transform(&world_from_frame.inv_mul(&pose), &axis.screw()));
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -242,7 +258,7 @@ mod tests {
     }
 
     #[test]
-    fn jacobian_matches_finite_differences() {
+    fn the_jacobian_matches_finite_differences_from_angles_and_from_placed_links() {
         let robot = chain();
         for twist in probe_twists() {
             let (positions, tool): (Vector3<f64>, _) = (twist.xyz(), se3::exp(&twist));
@@ -251,6 +267,12 @@ mod tests {
             assert_jacobian(&Matrix6x3::from_columns(&columns), |d| {
                 se3::minus(&(robot.root_from_link(4, (positions + d).as_slice()) * tool), &pose)
             });
+
+            let mut placed = [Pose::identity(); 5];
+            robot.place_links(&tool, positions.as_slice(), &mut placed);
+            let subtract = |joint: usize, screw| columns[joint] -= screw;
+            robot.for_each_placed_screw(4, &(tool * pose), &placed, positions.as_slice(), subtract);
+            assert!(Matrix6x3::from_columns(&columns).amax() < 1e-12);
         }
     }
 }

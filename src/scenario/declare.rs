@@ -1,6 +1,6 @@
 //! From a Rust struct to parameter declarations, and from checked values back to the struct.
 
-use super::{Form, Parameter, Value, Values};
+use super::{Parameter, Values};
 
 /// A struct of parameters. Implement it with [`parameters!`](crate::parameters).
 pub trait Parameters: Clone + Send + Sync + 'static {
@@ -19,6 +19,17 @@ impl Parameters for () {
     fn read(_: &Values) {}
 }
 
+/// For keys that are [declared at run time](crate::sim::Declaration), which are read by name.
+impl Parameters for Values {
+    fn declare() -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    fn read(values: &Values) -> Self {
+        values.clone()
+    }
+}
+
 /// The keys of both, so that methods can share some.
 impl<A: Parameters, B: Parameters> Parameters for (A, B) {
     fn declare() -> Vec<Parameter> {
@@ -27,82 +38,6 @@ impl<A: Parameters, B: Parameters> Parameters for (A, B) {
 
     fn read(values: &Values) -> Self {
         (A::read(values), B::read(values))
-    }
-}
-
-/// A type that a parameter can have. [`choices!`](crate::choices) implements it for an enum.
-pub trait ParameterType: Sized {
-    /// How it is written.
-    fn form() -> Form;
-    /// `None` if the value has another form.
-    fn from_value(value: &Value) -> Option<Self>;
-    /// `None` if it is left unset.
-    fn to_value(&self) -> Option<Value>;
-}
-
-macro_rules! scalar {
-    ($type:ty, $form:ident, $variant:ident, |$read:ident| $from:expr, |$written:ident| $to:expr) => {
-        impl ParameterType for $type {
-            fn form() -> Form {
-                Form::$form
-            }
-
-            fn from_value(value: &Value) -> Option<Self> {
-                if let Value::$variant($read) = value { Some($from) } else { None }
-            }
-
-            fn to_value(&self) -> Option<Value> {
-                let $written = self;
-                Some(Value::$variant($to))
-            }
-        }
-    };
-}
-
-scalar!(bool, Flag, Flag, |flag| *flag, |flag| *flag);
-scalar!(f64, Number, Number, |number| *number, |number| *number);
-scalar!(usize, Integer, Number, |number| *number as usize, |count| *count as f64);
-scalar!(String, Text, Text, |text| text.clone(), |text| text.clone());
-
-impl<const N: usize> ParameterType for [f64; N] {
-    fn form() -> Form {
-        Form::Vector(N)
-    }
-
-    fn from_value(value: &Value) -> Option<Self> {
-        Vec::from_value(value)?.try_into().ok()
-    }
-
-    fn to_value(&self) -> Option<Value> {
-        self.to_vec().to_value()
-    }
-}
-
-impl<T: ParameterType> ParameterType for Vec<T> {
-    fn form() -> Form {
-        Form::List(Box::new(T::form()))
-    }
-
-    fn from_value(value: &Value) -> Option<Self> {
-        value.items().iter().map(T::from_value).collect()
-    }
-
-    fn to_value(&self) -> Option<Value> {
-        self.iter().map(T::to_value).collect::<Option<_>>().map(Value::List)
-    }
-}
-
-impl<T: ParameterType> ParameterType for Option<T> {
-    fn form() -> Form {
-        T::form()
-    }
-
-    fn from_value(value: &Value) -> Option<Self> {
-        T::from_value(value).map(Some)
-    }
-
-    fn to_value(&self) -> Option<Value> {
-        self.as_ref()?.to_value()
     }
 }
 
@@ -185,6 +120,9 @@ macro_rules! choices {
             $($(#[$about])* $variant),+
         }
 
+        $crate::choices!(impl $name { $($variant = $word),+ });
+    };
+    (impl $name:ident { $($variant:ident = $word:literal),+ }) => {
         impl $crate::scenario::ParameterType for $name {
             fn form() -> $crate::scenario::Form {
                 $crate::scenario::Form::Choice(&[$($word),+])

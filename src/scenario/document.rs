@@ -9,7 +9,7 @@ use super::limits::{DEEPEST_EXTENSION, MOST_COMBINED, MOST_ENTITIES, MOST_VARIAN
 use super::path::{Assignment, EVERY, Path};
 use super::read::{self, Changes, Event};
 use super::sweep::OwnStudy;
-use super::value::Entry;
+use super::values::Entry;
 use super::{Error, Expectation, Kind, Origin, Schema, Value, Values, source, suggestion};
 use crate::formats::suggest::nearest;
 

@@ -43,7 +43,7 @@ impl Origin {
     }
 
     pub fn error(&self, cause: impl Into<String>) -> Error {
-        Error { origin: self.clone(), cause: cause.into(), help: None }
+        Error { origin: self.clone(), cause: cause.into(), help: None, source: None, is_from_step: false }
     }
 
     /// `FILE:LINE:COLUMN`, or as much of that as it has.
@@ -67,19 +67,37 @@ impl Origin {
     }
 }
 
-/// Something wrong with a scenario, or with a file that it names: the place, the cause and what to do.
+/// Something wrong with a scenario, a file that it names or a step of its run: the place, the cause and what to do.
 #[derive(Clone, Debug)]
 pub struct Error {
     origin: Origin,
     cause: String,
     help: Option<String>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    /// Whether a step failed during a run, so that the input may be good.
+    pub(crate) is_from_step: bool,
 }
+
+// The source is only ever read.
+impl std::panic::UnwindSafe for Error {}
+impl std::panic::RefUnwindSafe for Error {}
 
 impl Error {
     /// Adds what the user can do about it.
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
+    }
+
+    /// Keeps the error that led to this one, for a caller to get back from [`std::error::Error::source`].
+    pub fn caused_by(mut self, source: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        self.source = Some(source.into().into());
+        self
+    }
+
+    /// The same error at another place, with `context` before its cause.
+    pub(crate) fn within(self, origin: &Origin, context: &str) -> Self {
+        Self { origin: origin.clone(), cause: format!("{context}: {}", self.cause), ..self }
     }
 
     /// The cause and the help, without the place.
@@ -116,7 +134,11 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.source.as_deref()?)
+    }
+}
 
 /// The candidate that `word` is probably a slip for, or else all of them.
 pub(crate) fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {

@@ -1,6 +1,9 @@
 //! How large a scenario may be. Each limit is far above real use, and is checked before the work that it bounds.
 
-use super::{Error, Origin, Scenario, Value, Values};
+use std::fmt::Display;
+
+use super::{Error, Origin, Value, Values};
+use crate::formats::limit;
 
 /// The size of a scenario's or a lesson's file.
 pub const LARGEST_FILE_MIB: u64 = 8;
@@ -25,8 +28,12 @@ const MOST_VALUES: usize = 1_000_000;
 /// What an entity counts for, with all the keys that it leaves at their defaults.
 const VALUES_OF_AN_ENTITY: usize = 50;
 
+pub fn check_amount(amount: f64, most: f64, things: impl Display, origin: &Origin) -> Result<(), Error> {
+    limit::check(amount, most, things).map_err(|cause| origin.error(cause))
+}
+
 pub fn check_count(count: usize, most: usize, things: &str, origin: &Origin) -> Result<(), Error> {
-    if count <= most { Ok(()) } else { Err(origin.error(format!("{count} {things} are over the limit of {most}"))) }
+    check_amount(count as f64, most as f64, things, origin)
 }
 
 pub fn check_name(name: &str, origin: &Origin) -> Result<(), Error> {
@@ -60,22 +67,13 @@ impl Values {
 pub struct Size(usize);
 
 impl Size {
+    pub fn count(self) -> usize {
+        self.0
+    }
+
     pub fn grow(&mut self, values: usize, origin: &Origin) -> Result<(), Error> {
         self.0 += values;
         check_count(self.0, MOST_VALUES, "values in one scenario", origin)
             .map_err(|error| error.help("lower a `count`, shorten a list, or have fewer events"))
-    }
-}
-
-impl Scenario {
-    /// About how many values it holds.
-    pub(crate) fn size(&self) -> usize {
-        self.size.0
-    }
-
-    /// The rate of its fastest entity.
-    pub(crate) fn fastest_hz(&self) -> f64 {
-        let rates = self.entities.iter().filter_map(|entity| entity.values.get("rate_hz"));
-        rates.fold(self.general.rate_hz, f64::max)
     }
 }

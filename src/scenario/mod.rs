@@ -3,12 +3,16 @@
 //! A [`Document`] is a file as written, plus the variants and settings applied to it. Resolving it against the
 //! declarations checks every key and gives a [`Scenario`], from which a simulation is built.
 
+mod checked;
+mod configuration;
 mod declare;
 mod document;
 mod draw;
 mod error;
 mod expectation;
+mod form;
 mod json_schema;
+mod kind;
 pub(crate) mod limits;
 mod parameter;
 mod path;
@@ -21,21 +25,25 @@ mod schema;
 pub(crate) mod source;
 mod sweep;
 mod value;
+mod values;
 mod write;
 
-pub use declare::{ParameterType, Parameters};
+pub use checked::Scenario;
+pub(crate) use checked::{Entity, General};
+pub(crate) use configuration::Configuration;
+pub use declare::Parameters;
 pub use document::Document;
 pub(crate) use draw::{DISTRIBUTIONS, Draw};
 pub use error::Error;
 pub(crate) use error::{Origin, suggestion};
 pub(crate) use expectation::{Expectation, Statistic};
+pub use form::{Form, ParameterType};
 pub(crate) use json_schema::json_schema;
-pub use parameter::{Form, Parameter};
+pub use kind::Kind;
+pub use parameter::Parameter;
 pub(crate) use reference::reference;
-pub use resolve::Scenario;
-pub(crate) use resolve::{Entity, General};
-pub use schema::Kind;
 pub(crate) use schema::{Alternative, Schema, Section, Selector};
 pub(crate) use source::{bundled, bundled_names};
 pub(crate) use sweep::Sweep;
-pub use value::{Value, Values};
+pub use value::Value;
+pub use values::Values;

@@ -1,45 +1,12 @@
 //! The declaration of one parameter, and the check of a value against it.
 
+use super::form::Form;
 use super::source::check_path;
-use super::value::Entry;
-use super::{DISTRIBUTIONS, Draw, Error, Kind, ParameterType, Value, suggestion};
+use super::values::Entry;
+use super::{DISTRIBUTIONS, Draw, Error, Kind, Origin, ParameterType, Value, suggestion};
 
 /// The largest magnitude of a number whose declaration gives no range. Squares and products of it stay finite.
 const LARGEST: f64 = 1e9;
-
-/// What a parameter's value looks like.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Form {
-    /// `true` or `false`.
-    Flag,
-    /// A number.
-    Number,
-    /// A whole number.
-    Integer,
-    /// Text.
-    Text,
-    /// One of these words.
-    Choice(&'static [&'static str]),
-    /// Exactly this many numbers.
-    Vector(usize),
-    /// Any number of values of one form.
-    List(Box<Form>),
-}
-
-impl Form {
-    pub(crate) fn describe(&self) -> String {
-        match self {
-            Self::Flag => "true or false".into(),
-            Self::Number => "a number".into(),
-            Self::Integer => "a whole number".into(),
-            Self::Text => "text".into(),
-            Self::Choice(words) => format!("one of {}", words.join(", ")),
-            Self::Vector(length) => format!("a list of {length} numbers"),
-            Self::List(item) => format!("a list, each item {}", item.describe()),
-        }
-    }
-}
 
 /// One parameter: from this come its key, its validation, its slider and its line in the reference.
 ///
@@ -85,6 +52,11 @@ impl Parameter {
         Self { range: (lowest, highest), ..self }
     }
 
+    /// Makes it one of these words.
+    pub fn one_of(self, words: &'static [&'static str]) -> Self {
+        Self { form: Form::Choice(words), ..self }
+    }
+
     /// Lets events and the window change it during a run.
     pub fn live(self) -> Self {
         Self { live: true, ..self }
@@ -113,6 +85,11 @@ impl Parameter {
     #[cfg(feature = "gui")]
     pub(crate) fn is_bounded(&self) -> bool {
         self.range.1 < LARGEST
+    }
+
+    /// Its default, as if it had been written at `origin`.
+    pub(crate) fn default_entry(&self, origin: &Origin) -> Option<Entry> {
+        Some(Entry { value: self.default.clone()?, origin: origin.clone() })
     }
 
     /// The entry's value in this parameter's form, or why it cannot be.

@@ -1,7 +1,7 @@
 //! Paths such as `cameras.hand.noise_px`.
 
 use super::limits::check_name;
-use super::value::Entry;
+use super::values::Entry;
 use super::{Error, Kind, Origin, Parameter, Value, Values, suggestion};
 
 /// The name that stands for every entity of a section that has the key.

@@ -1,55 +1,84 @@
 //! Seeded properties of scenario files and settings, and the damage that the tests of other readers share.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
+use proptest::array::uniform3;
+use proptest::collection::vec;
+use proptest::option::weighted;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
 use super::limits::MOST_CASES;
 use super::{Document, Error, Form, Kind, Origin, Parameter, Sweep, Value, bundled, bundled_names};
-use crate::sim::Noise;
+use crate::property::check;
 use crate::{Registry, Simulation};
 
 const WORDS: &str = r#"0 -1 -0.0 3 1000 1e-9 1e-320 1e308 18446744073709551615 nan inf true null "" "*" "é\n" [] [[]] {}
     [0,0,0] {uniform=[0,1]} {normal=[0,1e8]} {log_uniform=[1e-300,1]} 1979-05-27 0:1:3 log:1:9:2 * , . : [ { " \ é count"#;
 
-fn pick<T: Clone>(items: &[T], noise: Noise) -> T {
-    items[(noise.uniform() * items.len() as f64) as usize].clone()
+fn words() -> impl Strategy<Value = &'static str> {
+    select(WORDS.split_whitespace().collect::<Vec<_>>())
 }
 
-fn any_word(noise: Noise) -> &'static str {
-    pick(&WORDS.split_whitespace().collect::<Vec<_>>(), noise)
+/// A slip of the hand, at some place in a text.
+#[derive(Clone, Copy, Debug)]
+pub enum Slip {
+    ForNumber(&'static str),
+    ForWord(&'static str),
+    LineLost,
+    LineRepeated,
+    EndCut,
 }
 
-/// The text with one or two slips: a word or a number replaced, a line lost or repeated, or its end cut off.
-pub fn damaged(text: &str, seed: u64) -> String {
-    let slip = |text: String, noise: Noise| {
+/// One slip, and sometimes two.
+pub fn slips() -> impl Strategy<Value = Vec<(Index, Slip)>> {
+    let slip = || {
+        let kind = prop_oneof![
+            50 => words().prop_map(Slip::ForNumber),
+            25 => words().prop_map(Slip::ForWord),
+            12 => Just(Slip::LineLost),
+            8 => Just(Slip::LineRepeated),
+            5 => Just(Slip::EndCut),
+        ];
+        (any::<Index>(), kind)
+    };
+    prop_oneof![2 => vec(slip(), 1), 1 => vec(slip(), 2)]
+}
+
+pub fn damaged(text: &str, slips: &[(Index, Slip)]) -> String {
+    slips.iter().fold(text.into(), |text: String, (place, slip)| {
         let is_word = |letter: char| letter.is_alphanumeric() || "_.-".contains(letter);
-        let kind = noise.named("kind").uniform();
-        let places = text.char_indices().filter(|(_, letter)| kind > 0.5 || letter.is_ascii_digit());
-        let at = pick(&places.map(|(at, _)| at).chain([0]).collect::<Vec<_>>(), noise);
-        let (before, after) = text.split_at(at);
+        let is_place = |letter: char| letter.is_ascii_digit() || !matches!(slip, Slip::ForNumber(_));
+        let places: Vec<_> = text.match_indices(is_place).map(|(at, _)| at).chain([0]).collect();
+        let (before, after) = text.split_at(*place.get(&places));
         let in_line = |letter: char| letter != '\n';
         let (above, below) = (before.trim_end_matches(in_line), after.trim_start_matches(in_line));
-        match kind {
-            ..0.75 => {
-                [before.trim_end_matches(is_word), any_word(noise.at(1)), after.trim_start_matches(is_word)].concat()
+        match slip {
+            Slip::ForNumber(word) | Slip::ForWord(word) => {
+                [before.trim_end_matches(is_word), word, after.trim_start_matches(is_word)].concat()
             }
-            ..0.87 => [above, below.strip_prefix('\n').unwrap_or(below)].concat(),
-            ..0.95 => [&text[..text.len() - below.len()], "\n", &text[above.len()..]].concat(),
-            _ => before.into(),
+            Slip::LineLost => [above, below.strip_prefix('\n').unwrap_or(below)].concat(),
+            Slip::LineRepeated => [&text[..text.len() - below.len()], "\n", &text[above.len()..]].concat(),
+            Slip::EndCut => before.into(),
         }
-    };
-    (0..=u64::from(seed.is_multiple_of(3))).map(|round| Noise::new(seed, round)).fold(text.into(), slip)
+    })
 }
 
 /// Both must happen, or the damage is too slight or too heavy to show anything.
 #[track_caller]
-pub fn assert_some_pass_and_the_rest_name<E: Display>(place: &str, outcomes: impl Iterator<Item = Result<(), E>>) {
-    let messages: Vec<_> = outcomes.map(|outcome| outcome.err().map(|error| error.to_string())).collect();
-    for (seed, message) in messages.iter().enumerate() {
-        assert!(message.as_ref().is_none_or(|message| message.contains(place)), "seed {seed}: {message:?}");
-    }
-    let (passed, all) = (messages.iter().filter(|message| message.is_none()).count(), messages.len());
-    assert!(passed > all / 50 && passed < all - all / 50, "{passed} of {all} pass");
+pub fn assert_some_pass_and_the_rest_name<S: Strategy, E: Display>(
+    place: &str,
+    (cases, inputs): (u32, S),
+    attempt: impl Fn(S::Value) -> Result<(), E>,
+) {
+    let passed = Cell::new(0);
+    check(cases, inputs, |input| match attempt(input) {
+        Ok(()) => passed.update(|passed| passed + 1),
+        Err(error) => assert!(error.to_string().contains(place), "{error}"),
+    });
+    assert!((cases / 50 + 1..cases - cases / 50).contains(&passed.get()), "{} of {cases} pass", passed.get());
 }
 
 /// Builds the world and runs its first few ticks.
@@ -102,15 +131,15 @@ fn a_written_scenario_reads_back_the_same() {
         let tables: BTreeSet<_> = document.to_toml(false).unwrap().split("\n[").map(String::from).collect();
         (tables, entities.collect::<Vec<_>>(), changes.collect::<Vec<_>>())
     };
-    for (seed, mut document) in (0..).zip(bundled_documents(&registry)) {
-        let noise = Noise::new(seed, 0);
-        let title = Value::Text([0, 1, 2].map(|word| any_word(noise.named("title").at(word))).join("'\r\n"));
+    let reads_back = |mut document: Document, title: [&str; 3], shares: Vec<Option<f64>>| {
+        let title = Value::Text(title.join("'\r\n"));
         let mut set =
             vec![("title".to_owned(), title), ("objects.é \"a'.friction".into(), Value::parse("{uniform=[0,1]}"))];
-        for (path, Parameter { form, range: (lowest, highest), key, .. }) in keys(&document) {
-            let (noise, is_kept) = (noise.named(&path), ["count", "trials"].contains(key));
-            let value = filled(form, lowest + (highest - lowest) * noise.uniform());
-            set.extend(value.filter(|_| !is_kept && noise.at(0).uniform() < 0.1).map(|value| (path, value)));
+        for ((path, Parameter { form, range: (lowest, highest), key, .. }), share) in
+            keys(&document).into_iter().zip(shares)
+        {
+            let value = share.and_then(|share| filled(form, lowest + (highest - lowest) * share));
+            set.extend(value.filter(|_| !["count", "trials"].contains(key)).map(|value| (path, value)));
         }
         set.iter().for_each(|(path, value)| document.set_value(path, value.clone(), Origin::default()).unwrap());
         let read = registry.parse("again", &document.to_toml(false).unwrap()).unwrap_or_else(|error| panic!("{error}"));
@@ -121,43 +150,52 @@ fn a_written_scenario_reads_back_the_same() {
             let again = checked(&read.entities[entity]);
             checked(values).entries.iter().for_each(|(key, entry)| assert_eq!(again.value(key), Some(&entry.value)));
         }
-    }
+    };
+    // A tenth of the keys are set to some share of their range.
+    let documents = bundled_documents(&registry);
+    let most_keys = documents.iter().map(|document| keys(document).len()).max().unwrap();
+    let edits = (uniform3(words()), vec(weighted(0.1, 0.0..1.0), most_keys));
+    check(1, vec(edits, documents.len()), |edits| {
+        documents.iter().zip(edits).for_each(|(document, (title, shares))| reads_back(document.clone(), title, shares));
+    });
 }
 
 #[test]
 fn a_damaged_scenario_starts_or_is_refused_with_a_place() {
-    let (registry, names) = (Registry::builtin(), bundled_names());
-    let open = |seed: u64| {
-        let text = damaged(bundled(names[seed as usize % names.len()]).unwrap(), seed);
-        let document = registry.parse("mine.toml", &text)?;
+    let registry = Registry::builtin();
+    let inputs = (select(bundled_names()), slips(), any::<Index>());
+    assert_some_pass_and_the_rest_name(".toml", (500, inputs), |(name, slips, variant)| {
+        let document = registry.parse("mine.toml", &damaged(bundled(name).unwrap(), &slips))?;
         let variants: Vec<_> = document.variants().chain(["default"]).collect();
-        start(&document.variant(pick(&variants, Noise::new(seed, 9)))?, &registry)
-    };
-    assert_some_pass_and_the_rest_name(".toml", (0..500).map(open));
+        start(&document.variant(variant.get::<&str>(&variants))?, &registry)
+    });
 }
 
 #[test]
 fn any_setting_or_sweep_starts_or_is_refused_with_a_place() {
     let registry = Registry::builtin();
     let documents = bundled_documents(&registry);
-    let apply = |seed: u64| {
-        let noise = Noise::new(seed, 9);
-        let mut document = pick(&documents, noise);
-        let path = pick(&keys(&document), noise.at(1)).0;
-        let path = if seed.is_multiple_of(5) { damaged(&path.replace('.', " . "), seed) } else { path };
-        if seed.is_multiple_of(2) {
-            document.set(&path, any_word(noise.at(2)))?;
-        } else {
-            let sweeps = [Sweep::new(&path, &damaged(pick(&["0,1,[2,3]", "0:1:3", "log:1:2:2"], noise.at(2)), seed))?];
-            let grid = Sweep::grid(&sweeps, 1)?;
-            assert!((1..=MOST_CASES).contains(&grid.len()));
-            sweeps[0].apply(&mut document, pick(&grid, noise.at(3))[0].1)?;
-        }
-        start(&document, &registry)
-    };
-    // A sweep's errors are at its flag, and the others are in a file.
-    let placed = |seed| apply(seed).map_err(|error| error.to_string().replace("--sweep ", ".toml"));
-    assert_some_pass_and_the_rest_name(".toml", (0..1500).map(placed));
+    let paths = (any::<Index>(), any::<Index>(), weighted(0.2, slips()));
+    let sweeps = (select(&["0,1,[2,3]", "0:1:3", "log:1:2:2"]), slips(), any::<Index>());
+    let inputs = (paths, words(), weighted(0.5, sweeps));
+    assert_some_pass_and_the_rest_name(".toml", (1500, inputs), |((document, key, path_slips), word, sweep)| {
+        let mut document = document.get(&documents).clone();
+        let path = key.get(&keys(&document)).0.clone();
+        let path = path_slips.map_or(path.clone(), |slips| damaged(&path.replace('.', " . "), &slips));
+        let apply = || {
+            if let Some((values, slips, point)) = sweep {
+                let sweeps = [Sweep::new(&path, &damaged(values, &slips))?];
+                let grid = Sweep::grid(&sweeps, 1)?;
+                assert!((1..=MOST_CASES).contains(&grid.len()));
+                document.set_value(&path, point.get(&grid)[0].1.clone(), sweeps[0].origin.clone())?;
+            } else {
+                document.set(&path, word)?;
+            }
+            start(&document, &registry)
+        };
+        // A sweep's errors are at its flag, and the others are in a file.
+        apply().map_err(|error| error.to_string().replace("--sweep ", ".toml"))
+    });
 }
 
 #[test]

@@ -10,8 +10,9 @@ use super::limits::{MOST_EXPECTATIONS, check_count, check_name};
 use super::path::{Assignment, Path};
 use super::source::table;
 use super::sweep::{OwnStudy, StudyKeys};
-use super::value::Entry;
-use super::{Error, Kind, Origin, Parameters, Section, Sweep, Value, Values, suggestion};
+use super::value::plain;
+use super::values::Entry;
+use super::{Error, Kind, Origin, Parameters, Section, Sweep, Values, suggestion};
 
 /// The keys at the top of a file that are not parameters.
 const STRUCTURE: [&str; 6] = ["format", "study", "extends", "events", "variants", "expectations"];
@@ -177,19 +178,4 @@ fn items<'a>(
 ) -> Result<impl Iterator<Item = (&'a DeValue<'a>, Origin)>, Error> {
     let error = || origin.error(format!("`{key}` must be a list")).help(format!("start each one with `[[{key}]]`"));
     Ok(value.as_array().ok_or_else(error)?.iter().map(|item| (item.get_ref(), origin.at(item.span().start))))
-}
-
-/// The value without its place. A number too large to read becomes NaN, which every range refuses.
-pub fn plain(value: &DeValue) -> Value {
-    match value {
-        DeValue::Boolean(flag) => Value::Flag(*flag),
-        DeValue::Integer(n) => {
-            Value::Number(i128::from_str_radix(n.as_str(), n.radix()).map_or(f64::NAN, |n| n as f64))
-        }
-        DeValue::Float(number) => Value::Number(number.as_str().parse().unwrap_or(f64::NAN)),
-        DeValue::String(text) => Value::Text(text.to_string()),
-        DeValue::Datetime(date) => Value::Text(date.to_string()),
-        DeValue::Array(items) => Value::List(items.iter().map(|item| plain(item.get_ref())).collect()),
-        DeValue::Table(rows) => Value::Table(rows.iter().map(|(k, v)| (k.to_string(), plain(v.get_ref()))).collect()),
-    }
 }

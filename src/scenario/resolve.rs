@@ -2,87 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::limits::{FASTEST_HZ, LONGEST_RUN, MOST_ENTITIES, MOST_TRIALS, Size, check_count};
+use super::checked::{Change, Entity, General, Scenario};
+use super::limits::{LONGEST_RUN, MOST_ENTITIES, Size, check_count};
 use super::path::{Assignment, EVERY};
-use super::value::Entry;
-use super::{Document, Error, Form, Kind, Parameter, Parameters, Section, Value, Values, suggestion};
-use crate::parameters;
-
-parameters! {
-    /// The keys at the top of a file.
-    pub struct General {
-        /// One line that says what the scenario is.
-        title: String = String::new();
-        /// What it shows, or what a variant changes.
-        description: String = String::new();
-        /// How long a trial lasts.
-        duration: f64 = 30.0 => unit("s").range(1e-3, LONGEST_RUN);
-        /// The time at the start that error metrics leave out. If it is the whole trial, half is left out instead.
-        warm_up: f64 = 1.0 => unit("s").range(0.0, LONGEST_RUN);
-        /// The fixed step on which the truth advances.
-        step: f64 = 0.01 => unit("s").range(1e-5, 10.0);
-        /// The longest step of the dynamics, which cut the truth's step into equal parts no longer than this.
-        physics_step: f64 = 0.002 => unit("s").range(1e-5, 0.1);
-        /// How many times each step of the dynamics goes over its contacts and motors.
-        solver_iterations: usize = 8 => range(1.0, 1000.0);
-        /// The acceleration of gravity, downwards.
-        gravity: f64 = 9.81 => unit("m/s^2").range(0.0, 100.0);
-        /// Whether there is a floor at z = 0 to stand on and to hit.
-        floor: bool = true;
-        /// The floor's coefficient of friction.
-        floor_friction: f64 = 1.0 => range(0.0, 10.0);
-        /// The rate of every camera, estimator and controller that does not give its own.
-        rate_hz: f64 = 30.0 => unit("Hz").range(1e-3, FASTEST_HZ);
-        /// How far back an estimator can rewind for a late measurement.
-        history: f64 = 0.5 => unit("s").range(0.0, 10.0);
-        /// How many trials `run` and `reproduce` make unless told otherwise.
-        trials: usize = 20 => range(1.0, MOST_TRIALS as f64);
-    }
-}
-
-/// One robot, object, camera, estimator or controller.
-#[derive(Clone, Debug)]
-pub struct Entity {
-    pub kind: Kind,
-    pub name: String,
-    /// The table that it came from, which differs from its name when `count` repeats it.
-    pub table: String,
-    pub values: Values,
-}
-
-/// One key of one entity changing during a run.
-#[derive(Clone, Debug)]
-pub struct Change {
-    pub at: f64,
-    /// The time as written, which may be a draw, and the number of the event.
-    pub when: Value,
-    pub event: usize,
-    pub entity: usize,
-    pub key: &'static str,
-    pub entry: Entry,
-}
-
-/// A checked scenario, ready to simulate.
-#[derive(Clone, Debug)]
-pub struct Scenario {
-    pub(crate) general: General,
-    /// Where the keys of `general` were written.
-    pub(crate) top: Values,
-    /// By kind, then as written.
-    pub(crate) entities: Vec<Entity>,
-    /// In order of time.
-    pub(crate) changes: Vec<Change>,
-    pub(crate) warnings: Vec<String>,
-    pub(super) size: Size,
-}
-
-impl Scenario {
-    /// Every value that an entity's key is given in a trial: at the start, and then by events.
-    pub(crate) fn values_of<'a>(&'a self, entity: usize, key: &'a str) -> impl Iterator<Item = &'a Value> {
-        let changes = self.changes.iter().filter(move |change| (change.entity, change.key) == (entity, key));
-        self.entities[entity].values.value(key).into_iter().chain(changes.map(|change| &change.entry.value))
-    }
-}
+use super::values::Entry;
+use super::{Document, Error, Form, Parameter, Parameters, Section, Value, Values, suggestion};
 
 impl Document {
     /// Checks every key, value and name.

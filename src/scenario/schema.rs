@@ -1,54 +1,8 @@
 //! Every key that a scenario may hold, as the registry declared them.
 
-use super::value::Entry;
+use super::kind::Kind;
+use super::values::Entry;
 use super::{Error, Parameter, Value, Values, suggestion};
-
-/// What an entity is, which is also the section of the file that holds it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Kind {
-    /// `[robots.NAME]`
-    Robot,
-    /// `[objects.NAME]`
-    Object,
-    /// `[cameras.NAME]`
-    Camera,
-    /// `[sensors.NAME]`: sensors that are not cameras.
-    Sensor,
-    /// `[estimators.NAME]`: filters and fusion rules.
-    Estimator,
-    /// `[controllers.NAME]`
-    Controller,
-    /// `[metrics.NAME]`: the settings of a metric.
-    Metric,
-}
-
-impl Kind {
-    pub(crate) const ALL: [Self; 7] =
-        [Self::Robot, Self::Object, Self::Camera, Self::Sensor, Self::Estimator, Self::Controller, Self::Metric];
-
-    /// The name of its section: `robots`.
-    pub(crate) fn section(self) -> &'static str {
-        match self {
-            Self::Robot => "robots",
-            Self::Object => "objects",
-            Self::Camera => "cameras",
-            Self::Sensor => "sensors",
-            Self::Estimator => "estimators",
-            Self::Controller => "controllers",
-            Self::Metric => "metrics",
-        }
-    }
-
-    /// Its name in results: `robot`.
-    pub fn name(self) -> &'static str {
-        self.section().trim_end_matches('s')
-    }
-
-    pub(crate) fn of_section(section: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.section() == section)
-    }
-}
 
 /// One value of a [`Selector`], with the keys that it brings.
 #[derive(Clone, Debug)]

@@ -2,17 +2,14 @@
 
 use std::path::Path;
 
-use include_dir::include_dir;
 use toml::Spanned;
 use toml::de::DeTable;
 
 use super::limits::LARGEST_FILE_MIB;
-use super::read::plain;
+use super::value::plain;
 use super::{Error, Origin, Value, suggestion};
-use crate::formats::bundle::Bundle;
+use crate::formats::bundle::SCENARIOS;
 use crate::formats::{FileError, file, text};
-
-static BUNDLED: Bundle = Bundle(include_dir!("$CARGO_MANIFEST_DIR/scenarios"));
 
 /// The newest version of the file format.
 pub const FORMAT: f64 = 1.0;
@@ -21,12 +18,12 @@ const BACKSLASHES: &str = "in double quotes a backslash starts an escape: write 
 
 /// The names of the scenarios built into the program, in order.
 pub fn bundled_names() -> Vec<&'static str> {
-    BUNDLED.names()
+    SCENARIOS.names()
 }
 
 /// The text of a bundled scenario.
 pub fn bundled(name: &str) -> Option<&'static str> {
-    BUNDLED.text(name)
+    SCENARIOS.text(name)
 }
 
 /// Finds a bundled scenario, or else a file relative to where it was named.

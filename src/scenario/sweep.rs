@@ -1,8 +1,8 @@
 //! The values that one path takes in a study.
 
 use super::limits::{MOST_CASES, MOST_TRIALS, check_count};
-use super::value::Entry;
-use super::{Document, Error, Origin, Value};
+use super::values::Entry;
+use super::{Error, Origin, Value};
 use crate::parameters;
 
 parameters! {
@@ -31,7 +31,7 @@ pub struct OwnStudy {
 pub struct Sweep {
     pub path: String,
     values: Vec<Value>,
-    origin: Origin,
+    pub origin: Origin,
 }
 
 /// Splits at the commas that are outside brackets, braces and quotes.
@@ -103,10 +103,6 @@ impl Sweep {
             Some((_, value)) => Err(origin.error(format!("{value} is swept twice")).help("give each value once")),
             None => Ok(Self { path: path.into(), values, origin: origin.clone() }),
         }
-    }
-
-    pub fn apply(&self, document: &mut Document, value: &Value) -> Result<(), Error> {
-        document.set_value(&self.path, value.clone(), self.origin.clone())
     }
 
     /// Every combination of the sweeps' values, with the last sweep changing fastest.

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use indexmap::IndexMap;
+use toml::de::DeValue;
 
-use super::{Draw, Error, Origin, ParameterType};
+use super::Draw;
 
 /// The value of one key.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +31,7 @@ impl Value {
     pub(crate) fn parse(text: &str) -> Self {
         let text = text.trim();
         match toml::de::DeValue::parse(text) {
-            Ok(value) => super::read::plain(value.get_ref()),
+            Ok(value) => plain(value.get_ref()),
             Err(_) => text.parse().map_or_else(|_| Self::Text(text.into()), Self::Number),
         }
     }
@@ -58,6 +58,20 @@ impl Value {
         serde_json::to_value(self.to_toml()).unwrap_or_default()
     }
 
+    pub(super) fn is_random(&self) -> bool {
+        matches!(self, Self::Draw(_)) || matches!(self, Self::List(items) if items.iter().any(Self::is_random))
+    }
+
+    pub(super) fn draw(&mut self, place: u64, uniform: &impl Fn(u64) -> f64) {
+        match self {
+            Self::Draw(draw) => *self = Self::Number(draw.quantile(uniform(place))),
+            Self::List(items) => {
+                items.iter_mut().zip(1..).for_each(|(item, index)| item.draw(place << 20 | index, uniform))
+            }
+            _ => {}
+        }
+    }
+
     fn to_toml(&self) -> toml::Value {
         match self {
             Self::Flag(flag) => (*flag).into(),
@@ -80,41 +94,17 @@ impl fmt::Display for Value {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Entry {
-    pub value: Value,
-    pub origin: Origin,
-}
-
-/// The keys given in one table of a scenario.
-#[derive(Clone, Debug, Default)]
-pub struct Values {
-    pub(crate) entries: IndexMap<String, Entry>,
-    /// Where the table was first named.
-    pub(crate) origin: Origin,
-}
-
-impl Values {
-    pub(crate) fn new(origin: Origin) -> Self {
-        Self { entries: IndexMap::new(), origin }
-    }
-
-    /// The value of `key`, if it is given and is a `T`.
-    pub fn get<T: ParameterType>(&self, key: &str) -> Option<T> {
-        T::from_value(self.value(key)?)
-    }
-
-    /// A table has so few keys that comparing them is quicker than hashing one.
-    pub(crate) fn value(&self, key: &str) -> Option<&Value> {
-        self.entries.iter().find(|(name, _)| *name == key).map(|(_, entry)| &entry.value)
-    }
-
-    /// Where `key` was written, or its table if it was left out.
-    pub(crate) fn origin_of(&self, key: &str) -> &Origin {
-        self.entries.get(key).map_or(&self.origin, |entry| &entry.origin)
-    }
-
-    pub(crate) fn error(&self, key: &str, cause: impl Into<String>) -> Error {
-        self.origin_of(key).error(cause)
+/// The value without its place. A number too large to read becomes NaN, which every range refuses.
+pub fn plain(value: &DeValue) -> Value {
+    match value {
+        DeValue::Boolean(flag) => Value::Flag(*flag),
+        DeValue::Integer(n) => {
+            Value::Number(i128::from_str_radix(n.as_str(), n.radix()).map_or(f64::NAN, |n| n as f64))
+        }
+        DeValue::Float(number) => Value::Number(number.as_str().parse().unwrap_or(f64::NAN)),
+        DeValue::String(text) => Value::Text(text.to_string()),
+        DeValue::Datetime(date) => Value::Text(date.to_string()),
+        DeValue::Array(items) => Value::List(items.iter().map(|item| plain(item.get_ref())).collect()),
+        DeValue::Table(rows) => Value::Table(rows.iter().map(|(k, v)| (k.to_string(), plain(v.get_ref()))).collect()),
     }
 }

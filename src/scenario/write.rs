@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::source::FORMAT;
-use super::value::Entry;
+use super::values::Entry;
 use super::{Document, Error, Parameter, Section, Value, Values};
 
 fn key(name: &str) -> String {

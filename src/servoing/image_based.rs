@@ -5,7 +5,7 @@
 use nalgebra::{Matrix2x6, Matrix6, Vector2};
 
 use super::task::{METRICS, Task, TaskSettings};
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 use crate::geometry::{Pose, Twist, se3};
 use crate::scenario::Error;
 use crate::sim::{Commands, Controller, Goal, Inputs, Method, PointDetection, Setup, Signals};
@@ -134,7 +134,7 @@ impl ImageBased {
         signals.matrix("normal_matrix", "", 6, normal.as_slice());
         // Too small to change a well-posed answer, and enough to make a deficient one the pseudo-inverse's.
         let regular = normal + Matrix6::identity() * (1e-14 * normal.trace());
-        Some(Factor::new(&regular)?.solve(&gradient) * -task.gain)
+        Some(Cholesky::new(&regular)?.solve(&gradient) * -task.gain)
     }
 }
 

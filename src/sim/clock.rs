@@ -31,40 +31,64 @@ impl Cadence {
     }
 }
 
+/// The simulated time.
 #[derive(Resource, Clone)]
 pub struct Clock {
     /// Before the first tick it is -1.
-    pub now: Nanos,
+    pub(crate) now: Nanos,
     /// The truth's fixed step.
-    pub step: Nanos,
+    pub(crate) step: Nanos,
     /// Whether the truth steps in this tick.
-    pub stepping: bool,
+    pub(crate) stepping: bool,
     /// Whether any sensor, method or metric is due in this tick.
-    pub sampling: bool,
+    pub(crate) sampling: bool,
+    /// The time of the last such tick before this one.
+    pub(crate) sampled_at: Nanos,
+    /// Whether this tick waits before its controllers.
+    pub(crate) paused: bool,
     next_step: Nanos,
     /// The next moment and the period of each distinct cadence.
     samples: Vec<(Nanos, Nanos)>,
 }
 
 impl Clock {
-    pub fn new(step: f64, cadences: impl IntoIterator<Item = Cadence>) -> Self {
+    pub(crate) fn new(step: f64, cadences: impl IntoIterator<Item = Cadence>) -> Self {
         let mut samples: Vec<_> = cadences.into_iter().map(|cadence| (cadence.phase, cadence.period)).collect();
         samples.sort_unstable();
         samples.dedup();
-        Self { now: -1, step: nanos(step), stepping: false, sampling: false, next_step: 0, samples }
+        Self {
+            now: -1,
+            step: nanos(step),
+            stepping: false,
+            sampling: false,
+            sampled_at: -1,
+            paused: false,
+            next_step: 0,
+            samples,
+        }
     }
 
+    /// The time of the present tick.
     pub fn seconds(&self) -> f64 {
         seconds(self.now.max(0))
     }
 
+    /// The length of the truth's fixed step, if one falls on this tick.
+    #[cfg(feature = "systems")]
+    pub fn step(&self) -> Option<f64> {
+        self.stepping.then(|| seconds(self.step))
+    }
+
     /// The next moment at which anything but an event is due.
-    pub fn next(&self) -> Nanos {
+    pub(crate) fn next(&self) -> Nanos {
         self.samples.iter().fold(self.next_step, |earliest, (next, _)| earliest.min(*next))
     }
 
     /// Jumps to a time no later than [`Clock::next`].
-    pub fn jump_to(&mut self, time: Nanos) {
+    pub(crate) fn jump_to(&mut self, time: Nanos) {
+        if self.sampling {
+            self.sampled_at = self.now;
+        }
         self.now = time;
         self.stepping = time == self.next_step;
         if self.stepping {

@@ -4,8 +4,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::bodies::Model;
+use super::readings::{Readings, Visibility};
 use super::roles::{Outputs, Profile, Wiring};
-use super::sensors::{Readings, Visibility};
 use super::{BodyId, Simulation};
 use crate::scenario::{Kind, Value};
 
@@ -109,7 +109,7 @@ impl Simulation {
     /// The rejections, and why each metric that has no value has none.
     pub(crate) fn findings(&self) -> Findings {
         let mut findings = self.rejections();
-        for (scorer, _) in self.scorers.iter().zip(self.values()).filter(|(_, value)| value.is_none()) {
+        for (scorer, _) in self.scorers().zip(self.values()).filter(|(_, value)| value.is_none()) {
             let no_value = || Found::NoValue { metric: scorer.name.into(), cause: scorer.no_value.into() };
             let what = self.breakdown(scorer.subject).map_or_else(no_value, Found::Failed);
             let failure = (self.finding(scorer.subject, what), 1.0);

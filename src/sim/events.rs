@@ -8,11 +8,15 @@ use super::clock::{Clock, Nanos, nanos};
 use crate::scenario::{Scenario, Values};
 
 /// Brings one component up to date with its entity's values, after the named key has changed.
-pub type Retune = fn(&mut World, Entity, &Values, &str);
+pub trait Retune: Fn(&mut World, Entity, &Values, &str) + Send + Sync + 'static {}
+
+impl<F: Fn(&mut World, Entity, &Values, &str) + Send + Sync + 'static> Retune for F {}
+
+type Listener = (Entity, Arc<dyn Retune>);
 
 /// What was built from each entity of the scenario.
 #[derive(Resource, Default)]
-pub struct Listeners(pub Vec<Vec<(Entity, Retune)>>);
+pub struct Listeners(pub Vec<Vec<Listener>>);
 
 /// The scenario's changes. They are not state, so the window can add to them and still rewind.
 #[derive(Resource)]

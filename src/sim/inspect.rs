@@ -10,9 +10,9 @@ use super::bodies::Scene;
 use super::clock::{Clock, seconds};
 use super::events::{Played, Script};
 use super::noise::TrialNoise;
+use super::readings::Readings;
 use super::roles::{Outputs, Wiring};
-use super::sensors::Readings;
-use super::simulation::{Start, draw};
+use super::simulation::draw;
 use super::{Body, Estimate, Goal, Reading, Simulation};
 use crate::scenario::{Scenario, Values};
 
@@ -83,7 +83,7 @@ impl Simulation {
     pub(crate) fn replace_script(&mut self, scenario: Scenario) {
         let scenario = Arc::new(scenario);
         self.world.resource_mut::<Script>().0 = draw(&scenario, self.world.resource::<TrialNoise>().0);
-        if let Start::Drawn(written, _) = &mut self.start {
+        if let Some((written, _)) = &mut self.drawn {
             *written = scenario;
         }
     }

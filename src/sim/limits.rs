@@ -1,10 +1,13 @@
 //! Refuses keys that are each in range, but together ask one trial for absurd time or memory, and warns of frames
 //! that cannot be used.
 
-use super::build::Builder;
+use std::fmt::{self, Display};
+
+use super::builder::Builder;
 use super::clock::seconds;
-use crate::scenario::limits::check_count;
-use crate::scenario::{Error, Kind, Origin, Scenario, Value};
+use super::roles::Wiring;
+use crate::scenario::limits::{check_amount, check_count};
+use crate::scenario::{Error, Kind, Scenario, Value};
 
 /// The steps of the truth, of the dynamics, or of any one entity.
 const MOST_STEPS: f64 = 1e9;
@@ -15,13 +18,9 @@ const MOST_STATES: f64 = 2e6;
 /// The robots, and the bodies with dynamics. Every pair of either may touch.
 const MOST_BODIES: usize = 200;
 
-fn within(amount: f64, most: f64, origin: &Origin, keys: impl Fn() -> String, things: &str) -> Result<(), Error> {
-    match amount.round() <= most {
-        true => Ok(()),
-        false => {
-            Err(origin.error(format!("{} make {:e} {things}, over the limit of {most:e}", keys(), amount.round())))
-        }
-    }
+/// Such as `steps, from KEYS,`. It is put together only if it is shown.
+fn made_by(things: &str, keys: impl Fn() -> String) -> impl Display {
+    fmt::from_fn(move |f| write!(f, "{things}, from {},", keys()))
 }
 
 /// The most by which a sensor's frames are late at any time in the trial.
@@ -36,7 +35,8 @@ pub fn late_cameras(builder: &Builder) -> Vec<String> {
     let estimators = || builder.of_kind(Kind::Estimator).filter(|index| builder.ever_enabled(*index));
     let warning = |camera: usize| {
         let delay = longest_delay(builder.scenario, camera);
-        let is_heard = || estimators().any(|index| builder.wiring(index).sensors.iter().any(|heard| heard.0 == camera));
+        let is_heard =
+            || estimators().any(|index| Wiring::of(builder, index).sensors.iter().any(|heard| heard.0 == camera));
         (delay > history && is_heard()).then(|| {
             let name = &builder.declared(camera).name;
             format!(
@@ -67,10 +67,10 @@ pub fn check_work(builder: &Builder) -> Result<(), Error> {
     for (key, step) in [("step", general.step), ("physics_step", general.physics_step)] {
         if key == "step" || builder.needs.dynamics {
             let keys = || format!("`duration` = {duration} and `{key}` = {step}");
-            within(duration / step, MOST_STEPS, top.origin_of("duration"), keys, "steps")?;
+            check_amount(duration / step, MOST_STEPS, made_by("steps", keys), top.origin_of("duration"))?;
         }
     }
-    let rate_hz = |index: usize| 1.0 / seconds(builder.wiring(index).cadence.period);
+    let rate_hz = |index: usize| 1.0 / seconds(Wiring::of(builder, index).cadence.period);
     let rate_origin = |index: usize| {
         let own = &builder.declared(index).values;
         if own.value("rate_hz").is_some() { own } else { top }.origin_of("rate_hz")
@@ -83,30 +83,34 @@ pub fn check_work(builder: &Builder) -> Result<(), Error> {
     let mut delays = vec![0.0; builder.entities.len()];
     for sensor in running([Kind::Camera, Kind::Sensor]) {
         let keys = || format!("`duration` = {duration} and {}", rate(sensor));
-        within(duration * rate_hz(sensor), MOST_STEPS, rate_origin(sensor), keys, "frames")?;
+        check_amount(duration * rate_hz(sensor), MOST_STEPS, made_by("frames", keys), rate_origin(sensor))?;
         delays[sensor] = longest_delay(builder.scenario, sensor).min(duration);
         let keys = || format!("a `latency` of {} s and {}", delays[sensor], rate(sensor));
-        within(delays[sensor] * rate_hz(sensor), MOST_WAITING, rate_origin(sensor), keys, "frames wait")?;
+        check_amount(
+            delays[sensor] * rate_hz(sensor),
+            MOST_WAITING,
+            made_by("waiting frames", keys),
+            rate_origin(sensor),
+        )?;
     }
 
     let mut states = 0.0;
     for method in running([Kind::Estimator, Kind::Controller]) {
-        let (wiring, own_hz) = (builder.wiring(method), rate_hz(method));
+        let (wiring, own_hz) = (Wiring::of(builder, method), rate_hz(method));
         let keys = || format!("`duration` = {duration} and {}", rate(method));
-        within(duration * own_hz, MOST_STEPS, rate_origin(method), keys, "steps")?;
+        check_amount(duration * own_hz, MOST_STEPS, made_by("steps", keys), rate_origin(method))?;
         for sensor in wiring.sensors.iter().map(|sensor| sensor.0) {
             let keys = || format!("{} and {}", rate(sensor), rate(method));
-            within(
+            check_amount(
                 rate_hz(sensor) * duration.min(1.0 / own_hz),
                 MOST_WAITING,
+                made_by("waiting frames", keys),
                 rate_origin(method),
-                keys,
-                "frames wait",
             )?;
             // A late frame makes a filter run again the steps since its capture.
             let repeated = duration * rate_hz(sensor).min(own_hz) * delays[sensor].min(history) * own_hz;
             let keys = || format!("`duration` = {duration}, a `latency` of {} s and {}", delays[sensor], rate(method));
-            within(repeated, MOST_STEPS, rate_origin(method), keys, "repeated steps")?;
+            check_amount(repeated, MOST_STEPS, made_by("repeated steps", keys), rate_origin(method))?;
         }
         if builder.declared(method).kind == Kind::Estimator {
             // For each step: its own state, a frame of each sensor, and the correlation of each pair of inputs.
@@ -114,7 +118,12 @@ pub fn check_work(builder: &Builder) -> Result<(), Error> {
             states += (1 + sensors + inputs * inputs / 2) as f64 * (history.min(duration) * own_hz + 2.0);
             let keys =
                 || format!("`history` = {history}, {} and its {sensors} sensors and {inputs} `inputs`", rate(method));
-            within(states, MOST_STATES, &builder.declared(method).values.origin, keys, "stored states in all")?;
+            check_amount(
+                states,
+                MOST_STATES,
+                made_by("stored states in all", keys),
+                &builder.declared(method).values.origin,
+            )?;
         }
     }
     Ok(())

@@ -1,39 +1,47 @@
 //! The simulated world, and the roles that methods play in it.
 //!
-//! Read `schedule.rs` first: it says what one tick does.
+//! Read `stage.rs` and `schedule.rs` first: they say what one tick does.
 
 mod bodies;
 mod build;
+mod builder;
 mod checkpoint;
 mod clock;
 mod diagnosis;
 mod events;
 #[cfg(feature = "gui")]
 mod inspect;
+mod keys;
 mod limits;
 pub(crate) mod motion;
 mod noise;
 mod physics;
 mod playback;
+mod readings;
 mod registry;
 mod roles;
 mod schedule;
 pub(crate) mod sensors;
 mod signals;
 mod simulation;
+mod stage;
+mod stepping;
+#[cfg(feature = "systems")]
+pub mod systems;
 
 #[cfg(feature = "gui")]
 pub(crate) use bodies::Body;
-pub use bodies::{BodyId, Commands, Frame, Model, Tolerances, Truth};
+pub use bodies::{BodyId, Commands, Frame, Model, Tolerances, Truth, Wrench};
 pub(crate) use bodies::{KinematicError, Neighbours, Pair};
 pub use checkpoint::Checkpoint;
 pub(crate) use diagnosis::{Finding, Findings, Found};
 pub use noise::Noise;
+pub use readings::{Capture, PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
 pub use registry::Registry;
 pub use roles::{
-    Calibration, Capture, Controller, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs, Method,
-    Metric, Observation, Sensor, Setup, Uncertainty,
+    Calibration, Controller, Declaration, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs,
+    Method, Metric, Observation, Sensor, Setup, Uncertainty,
 };
-pub use sensors::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen, Wrench};
 pub use signals::{Figure, Signal, Signals};
 pub use simulation::{Score, Simulation};
+pub use stepping::Ending;

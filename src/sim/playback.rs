@@ -5,10 +5,10 @@ use std::sync::Arc;
 use nalgebra::Vector3;
 
 use super::Setup;
-use crate::formats::poses::{self, Layout, Log, Track};
+use crate::formats::poses::{self, Layout, LengthUnit, Log, TimeUnit, Track};
 use crate::geometry::{Pose, se3};
-use crate::parameters;
 use crate::scenario::Error;
+use crate::{choices, parameters};
 
 parameters! {
     /// The keys that say which log is played, and in which frames.
@@ -28,6 +28,27 @@ parameters! {
     }
 }
 
+choices!(impl TimeUnit { Seconds = "s", Milliseconds = "ms", Microseconds = "us", Nanoseconds = "ns" });
+choices!(impl LengthUnit { Metres = "m", Centimetres = "cm", Millimetres = "mm" });
+
+parameters! {
+    /// The keys for what a log may leave unsaid.
+    pub struct LayoutKeys {
+        /// A table's columns, as `t,x,y,z,qw,qx,qy,qz` with `_` for one to skip, or a word that their headings share.
+        columns: Option<String> = None;
+        /// The unit of a table's stamps. By default, what their heading or their size says.
+        time_unit: Option<TimeUnit> = None;
+        /// The unit of a table's positions. By default, what their heading says, or else metres.
+        length_unit: Option<LengthUnit> = None;
+        /// A file of stamps, for a table that has none. By default, the `times.txt` beside it.
+        times: Option<String> = None => path();
+        /// The rate of a table's rows, in place of stamps.
+        row_rate_hz: Option<f64> = None => unit("Hz").range(1e-3, 1e6);
+        /// An MCAP file's topic, or two tf frames as `PARENT:CHILD`. By default, the busiest pose topic.
+        topic: Option<String> = None;
+    }
+}
+
 #[derive(Clone)]
 pub struct Playback {
     log: Arc<Log>,
@@ -38,11 +59,13 @@ pub struct Playback {
 }
 
 impl Playback {
-    pub fn open((source, layout): &(Source, Layout), setup: &Setup) -> Result<Self, Error> {
+    pub fn open((source, layout): &(Source, LayoutKeys), setup: &Setup) -> Result<Self, Error> {
         let missing = || setup.error("file", "the recording has no file").help("add `file = \"FILE\"`");
         let path = setup.path("file", source.file.as_ref().ok_or_else(missing)?);
-        let times = layout.times.as_ref().map(|times| setup.path("times", times).display().to_string());
-        let log = poses::load(&path, &Layout { times, ..layout.clone() }).map_err(|error| {
+        let LayoutKeys { columns, time_unit, length_unit, times, row_rate_hz, topic } = layout.clone();
+        let times = times.map(|times| setup.path("times", &times).display().to_string());
+        let layout = Layout { columns, time_unit, length_unit, times, row_rate_hz, topic };
+        let log = poses::load(&path, &layout).map_err(|error| {
             setup.error("file", error.to_string()).help("the flags of `servolab replay` for layouts are keys here")
         })?;
         Ok(Self {

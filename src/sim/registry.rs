@@ -1,56 +1,21 @@
 //! The door through which every method, built in or not, enters the program.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::bodies::{self, Assets};
-use super::build::{Builder, Common};
-use super::motion::{self, Motion};
-use super::roles::{self, Controller, Estimator, FusionRule, Method, Metric, Sensor};
-use super::schedule::StagedSystem;
-use super::sensors;
-use crate::scenario::{Alternative, Document, Error, General, Kind, Parameter, Parameters, Schema, Section, Selector};
+use super::builder::Builder;
+use super::keys::{Common, Driven, WiringKeys};
+use super::readings::{StatedNoise, Timing};
+use super::roles::{self, Controller, Declaration, Estimator, FusionRule, Installer, Metric, Motion, Sensor};
+use super::stage::StagedSystem;
+use crate::scenario::limits::check_name;
+use crate::scenario::{
+    Alternative, Document, Error, General, Kind, Origin, Parameter, Parameters, Schema, Section, Selector,
+};
 
-/// How one kind of method gets into a world.
-#[derive(Clone)]
-pub(super) struct Installer {
-    pub selector: &'static str,
-    pub kinds: &'static [Kind],
-    pub name: &'static str,
-    /// Gives the scenario's entity with this index its component.
-    pub spawn: fn(&mut Builder, usize) -> Result<(), Error>,
-    pub system: Option<fn() -> StagedSystem>,
-    /// The metrics that the method reports by default.
-    pub metrics: &'static [&'static str],
-    /// For a metric, the kinds of entity that report it without being asked.
-    pub default_for: &'static [Kind],
-    /// For an estimator, whether its covariance allows for tolerances.
-    pub allows_for_tolerances: bool,
-}
-
-impl Installer {
-    pub fn new<M: Method>(
-        selector: &'static str,
-        kinds: &'static [Kind],
-        system: fn() -> StagedSystem,
-        metrics: &'static [&'static str],
-    ) -> Self {
-        Self { spawn: roles::spawn::<M>, system: Some(system), metrics, ..Self::idle::<M>(selector, kinds) }
-    }
-
-    /// A choice with no component and no system.
-    pub fn idle<M: Method>(selector: &'static str, kinds: &'static [Kind]) -> Self {
-        Self {
-            selector,
-            kinds,
-            name: M::NAME,
-            spawn: |_, _| Ok(()),
-            system: None,
-            metrics: &[],
-            default_for: &[],
-            allows_for_tolerances: false,
-        }
-    }
-}
+/// Adds some state of registered systems to a world.
+type AddState = dyn Fn(&mut Builder) + Send + Sync;
 
 /// The sensors, estimators, fusion rules, controllers and metrics that scenarios can name.
 ///
@@ -59,13 +24,21 @@ impl Installer {
 pub struct Registry {
     pub(crate) schema: Arc<Schema>,
     pub(super) installers: Vec<Installer>,
+    pub(super) systems: Vec<Arc<dyn Fn() -> StagedSystem + Send + Sync>>,
+    pub(super) states: Vec<Arc<AddState>>,
+    /// Each panel's name, and what draws it in a type that only the window knows.
+    pub(crate) panels: Vec<(&'static str, Arc<dyn Any + Send + Sync>)>,
     pub(super) assets: Assets,
 }
+
+// What it shares is either only read, or behind a mutex.
+impl std::panic::UnwindSafe for Registry {}
+impl std::panic::RefUnwindSafe for Registry {}
 
 impl Registry {
     /// The first estimator that allows for the cameras' tolerances.
     pub(crate) fn calibrating_method(&self) -> Option<&'static str> {
-        self.installers.iter().find(|installer| installer.allows_for_tolerances).map(|installer| installer.name)
+        self.installers.iter().find(|installer| installer.allows_for_tolerances).map(Installer::name)
     }
 
     pub(crate) fn empty() -> Self {
@@ -73,6 +46,7 @@ impl Registry {
             key: Parameter::new(key, help, &default.map(String::from)),
             alternatives: Vec::new(),
         };
+        let sensor = || [bodies::sensor_parameters(), Timing::declare()].concat();
         let sections = Kind::ALL.map(|kind| {
             let motion = selector("motion", "How it moves by itself.", Some("still"));
             let (parameters, selectors) = match kind {
@@ -85,70 +59,114 @@ impl Registry {
                 Kind::Robot => (bodies::robot_parameters(), vec![motion]),
                 Kind::Object => (bodies::object_parameters(), vec![motion]),
                 Kind::Camera => (
-                    sensors::camera_parameters(),
+                    [sensor(), bodies::lens_parameters(), StatedNoise::declare()].concat(),
                     vec![selector("sensor", "What it measures.", Some("features")), motion],
                 ),
-                Kind::Sensor => {
-                    (sensors::sensor_parameters(), vec![selector("sensor", "What it measures.", Some("force_torque"))])
-                }
+                Kind::Sensor => (sensor(), vec![selector("sensor", "What it measures.", Some("force_torque"))]),
                 Kind::Estimator => {
-                    (roles::Links::declare(), vec![selector("method", "The filter or fusion rule.", Some("lie_ekf"))])
+                    (WiringKeys::declare(), vec![selector("method", "The filter or fusion rule.", Some("lie_ekf"))])
                 }
                 Kind::Controller => (
-                    [roles::Links::declare(), roles::Driven::declare()].concat(),
+                    [WiringKeys::declare(), Driven::declare()].concat(),
                     vec![selector("method", "The control law.", Some("pose_follower"))],
                 ),
             };
             Section { parameters: [Common::declare(), parameters].concat(), selectors }
         });
         let schema = Schema { general: Section::of(General::declare()), sections };
-        Self { schema: Arc::new(schema), installers: Vec::new(), assets: Assets::default() }
-            .add::<motion::Still>(Installer::idle::<motion::Still>("motion", motion::KINDS))
+        let (installers, systems, states, panels) = Default::default();
+        Self { schema: Arc::new(schema), installers, systems, states, panels, assets: Assets::default() }
+            .add(roles::still_installer())
     }
 
     /// Adds a kind of camera or other sensor, chosen by `sensor = "NAME"`.
     pub fn sensor<M: Sensor>(self) -> Self {
-        self.add::<M>(roles::sensor_installer::<M>())
+        self.add(roles::sensor_installer::<M>())
     }
 
     /// Adds an estimator, chosen by `method = "NAME"`.
     pub fn estimator<M: Estimator>(self) -> Self {
-        self.add::<M>(roles::estimator_installer::<M>())
+        self.add(roles::estimator_installer::<M>())
     }
 
     /// Adds a fusion rule, chosen among the estimators by `method = "NAME"`.
     pub fn fusion_rule<M: FusionRule>(self) -> Self {
-        self.add::<M>(roles::fusion_installer::<M>())
+        self.add(roles::fusion_installer::<M>())
     }
 
     /// Adds a controller, chosen by `method = "NAME"`.
     pub fn controller<M: Controller>(self) -> Self {
-        self.add::<M>(roles::controller_installer::<M>())
+        self.add(roles::controller_installer::<M>())
     }
 
     /// Adds a metric, which any entity can list in its `metrics`.
     pub fn metric<M: Metric>(self) -> Self {
-        self.add::<M>(roles::metric_installer::<M>())
+        self.add(roles::metric_installer::<M>())
     }
 
     pub(crate) fn motion<M: Motion>(self) -> Self {
-        self.add::<M>(motion::installer::<M>())
+        self.add(roles::motion_installer::<M>())
     }
 
-    fn add<M: Method>(mut self, installer: Installer) -> Self {
+    /// [`Registry::sensor`] for one that is declared at run time.
+    pub fn sensor_as<M: Sensor>(self, declaration: Declaration) -> Result<Self, Error> {
+        self.add_as(roles::sensor_installer::<M>(), declaration)
+    }
+
+    /// [`Registry::estimator`] for one that is declared at run time.
+    pub fn estimator_as<M: Estimator>(self, declaration: Declaration) -> Result<Self, Error> {
+        self.add_as(roles::estimator_installer::<M>(), declaration)
+    }
+
+    /// [`Registry::fusion_rule`] for one that is declared at run time.
+    pub fn fusion_rule_as<M: FusionRule>(self, declaration: Declaration) -> Result<Self, Error> {
+        self.add_as(roles::fusion_installer::<M>(), declaration)
+    }
+
+    /// [`Registry::controller`] for one that is declared at run time.
+    pub fn controller_as<M: Controller>(self, declaration: Declaration) -> Result<Self, Error> {
+        self.add_as(roles::controller_installer::<M>(), declaration)
+    }
+
+    /// [`Registry::metric`] for one that is declared at run time.
+    pub fn metric_as<M: Metric>(self, declaration: Declaration) -> Result<Self, Error> {
+        self.add_as(roles::metric_installer::<M>(), declaration)
+    }
+
+    /// Refuses a name that no scenario could write, a key that is taken, and a default that its own key would refuse.
+    fn add_as(self, installer: Installer, declaration: Declaration) -> Result<Self, Error> {
+        let origin = Origin::named(format!("the declaration of `{}`", declaration.name));
+        for name in declaration.parameters.iter().map(|parameter| parameter.key).chain([declaration.name]) {
+            check_name(name, &origin)?;
+            if name.is_empty() || name.contains(['.', ',', '=']) {
+                return Err(origin.error(format!("{name:?} cannot be a name")).help("use letters, digits and `_`"));
+            }
+        }
+        let sections = installer.kinds.iter().map(|kind| self.schema.section(*kind));
+        let shared = sections.flat_map(|section| section.selectors.iter().map(|s| &s.key).chain(&section.parameters));
+        let mut taken: Vec<_> = shared.chain(&(installer.parameters)()).map(|parameter| parameter.key).collect();
+        for parameter in &declaration.parameters {
+            if taken.contains(&parameter.key) {
+                return Err(origin.error(format!("the key `{}` is taken", parameter.key)).help("choose another name"));
+            }
+            taken.push(parameter.key);
+            parameter.default_entry(&origin).iter().try_for_each(|default| parameter.check(default).map(drop))?;
+        }
+        Ok(self.add(Installer { declaration: declaration.into(), ..installer }))
+    }
+
+    fn add(mut self, installer: Installer) -> Self {
+        let Declaration { name, help, ref parameters, .. } = *installer.declaration;
         for kind in installer.kinds {
             let selectors = &mut Arc::make_mut(&mut self.schema).sections[*kind as usize].selectors;
             for selector in selectors.iter_mut().filter(|selector| selector.key.key == installer.selector) {
-                selector.alternatives.retain(|alternative| alternative.name != M::NAME);
-                selector.alternatives.push(Alternative {
-                    name: M::NAME,
-                    help: M::HELP,
-                    parameters: M::Settings::declare(),
-                });
+                selector.alternatives.retain(|alternative| alternative.name != name);
+                let parameters = [(installer.parameters)(), parameters.clone()].concat();
+                selector.alternatives.push(Alternative { name, help, parameters });
             }
         }
         self.installers
-            .retain(|old| (old.selector, old.kinds, old.name) != (installer.selector, installer.kinds, M::NAME));
+            .retain(|old| (old.selector, old.kinds, old.name()) != (installer.selector, installer.kinds, name));
         self.installers.push(installer);
         self
     }

@@ -3,75 +3,51 @@
 //! Time jumps from one due moment to the next. Every system acts only at its own moments, so a tick that is added for
 //! one camera changes nothing for the others.
 
-use bevy_ecs::prelude::*;
-use bevy_ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleConfigs, SingleThreadedExecutor};
-use bevy_ecs::system::ScheduleSystem;
+use std::ops::RangeBounds;
 
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::SingleThreadedExecutor;
+
+use super::builder::Needs;
 use super::clock::Clock;
+use super::stage::{Stage, StagedSystem};
 use super::{bodies, events, physics, roles};
 
-/// The parts of a tick, in order.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Stage {
-    /// Timed events and the window's edits set parameters.
-    Events,
-    /// The truth advances by one fixed step, if one is due, and scripted motions choose their next velocity.
-    Move,
-    /// Every link is placed, and encoders and cameras sample the truth.
-    Sense,
-    /// Estimators take in what has arrived.
-    Estimate,
-    /// Fusion rules combine estimates.
-    Fuse,
-    /// Controllers command, and the servos choose the speeds of the next step.
-    Control,
-    /// Metrics compare with the truth.
-    Record,
-}
+/// The systems of each stage that has any. They run one after another, on one thread.
+pub struct Tick(Vec<(Stage, Schedule)>);
 
-/// A system's place within its stage. Systems of one stage write the same board, so they take turns.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Turn(Stage, usize);
+impl Tick {
+    /// The world's own systems, around those of the scenario's methods and the registered ones.
+    pub fn new(needs: Needs, others: impl IntoIterator<Item = StagedSystem>) -> Self {
+        use Stage::*;
+        let before = [
+            Some((Events, events::apply_due.into_configs())),
+            needs.dynamics.then(|| (Move, physics::step.into_configs())),
+            Some((Move, bodies::advance.into_configs())),
+            needs.odometry.then(|| (Move, bodies::dead_reckon.into_configs())),
+            Some((Sense, bodies::place.into_configs())),
+            Some((Sense, bodies::read_encoders.into_configs())),
+        ];
+        let after = [(Control, bodies::actuate.into_configs()), (Record, roles::observe.into_configs())];
 
-pub type StagedSystem = (Stage, ScheduleConfigs<ScheduleSystem>);
-
-/// The systems that have work only when a sensor, a method or a metric is due. Other ticks pass them over.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Sampling;
-
-/// Which of the world's own systems a scenario needs, of those that it may not.
-#[derive(Clone, Copy, Default)]
-pub struct Needs {
-    pub dynamics: bool,
-    pub odometry: bool,
-}
-
-/// The world's own systems, around one system for each kind of method that the scenario uses.
-pub fn build(needs: Needs, methods: impl IntoIterator<Item = StagedSystem>) -> Schedule {
-    use Stage::*;
-    let before = [
-        Some((Events, events::apply_due.into_configs())),
-        needs.dynamics.then(|| (Move, physics::step.into_configs())),
-        Some((Move, bodies::advance.into_configs())),
-        needs.odometry.then(|| (Move, bodies::dead_reckon.into_configs())),
-        Some((Sense, bodies::place.into_configs())),
-        Some((Sense, bodies::read_encoders.into_configs())),
-    ];
-    let after = [(Control, bodies::actuate.into_configs()), (Record, roles::observe.into_configs())];
-
-    let mut schedule = Schedule::default();
-    schedule
-        .set_executor(SingleThreadedExecutor::new())
-        .set_build_settings(ScheduleBuildSettings { ambiguity_detection: LogLevel::Error, ..Default::default() })
-        .configure_sets((Events, Move, Sense, Estimate, Fuse, Control, Record).chain())
-        .configure_sets((Sense, Estimate, Fuse, Record).in_set(Sampling))
-        .configure_sets(Sampling.run_if(|clock: Res<Clock>| clock.sampling));
-    let mut turns = [0; Record as usize + 1];
-    for (stage, system) in before.into_iter().flatten().chain(methods).chain(after) {
-        let turn = &mut turns[stage as usize];
-        schedule.configure_sets(Turn(stage, *turn + 1).in_set(stage).after(Turn(stage, *turn)));
-        *turn += 1;
-        schedule.add_systems(system.in_set(Turn(stage, *turn)));
+        let mut systems: Vec<_> = before.into_iter().flatten().chain(others).chain(after).collect();
+        let schedule = |stage| {
+            let own = systems.extract_if(.., |(own, _)| *own == stage).map(|(_, system)| system);
+            let chained = own.reduce(|earlier, later| (earlier, later).chain())?;
+            let mut schedule = Schedule::default();
+            schedule.set_executor(SingleThreadedExecutor::new()).add_systems(chained);
+            Some((stage, schedule))
+        };
+        Self(Stage::ALL.into_iter().filter_map(schedule).collect())
     }
-    schedule
+
+    /// Runs these stages of the tick that the clock is at.
+    pub fn run(&mut self, stages: impl RangeBounds<Stage>, world: &mut World) {
+        let sampling = world.resource::<Clock>().sampling;
+        for (stage, schedule) in &mut self.0 {
+            if stages.contains(stage) && (sampling || stage.runs_in_every_tick()) {
+                schedule.run(world);
+            }
+        }
+    }
 }

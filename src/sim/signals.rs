@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use bevy_ecs::prelude::*;
 use nalgebra::Vector3;
 
+use crate::scenario::{Error, Origin};
+
 /// What a signal is, apart from numbers over time. Of these only the latest value is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -99,28 +101,58 @@ impl Signal {
     }
 }
 
-/// The signals of each entity. Nothing is kept unless someone has asked to record.
+/// A step that reported an error.
+#[derive(Clone)]
+pub(crate) struct Failure {
+    /// The entity whose method or metric it was. `None` for a system.
+    pub entity: Option<usize>,
+    pub from_metric: bool,
+    pub error: Error,
+}
+
+/// The signals of each entity, and the first failure. No signal is kept unless someone has asked to record.
 #[derive(Resource, Default)]
 pub(crate) struct Recorder {
     /// The most samples that a signal keeps.
     pub capacity: usize,
     pub signals: Vec<Vec<Signal>>,
+    pub failure: Option<Failure>,
+}
+
+/// How far a [`Recorder`] had got. The default is before the first tick.
+#[derive(Default)]
+pub(crate) struct Mark {
+    time: f64,
+    /// The entities and names of the signals that had their sample for that time. In a paused tick, not all have.
+    published: Vec<(usize, String)>,
+    failure: Option<Failure>,
 }
 
 impl Recorder {
     pub fn of(&mut self, entity: usize, time: f64) -> Signals<'_> {
         Signals {
             kept: (self.capacity > 0).then(|| &mut self.signals[entity]),
+            failure: Some((entity, &mut self.failure)),
             capacity: self.capacity,
             time,
             from_metric: false,
         }
     }
 
-    pub fn forget_after(&mut self, time: f64) {
-        for signals in &mut self.signals {
+    pub fn mark(&self, time: f64) -> Mark {
+        let all = self.signals.iter().enumerate().flat_map(|(entity, own)| own.iter().map(move |one| (entity, one)));
+        let published = all.filter(|(_, signal)| signal.times.back() == Some(&time));
+        let published = published.map(|(entity, signal)| (entity, signal.name.clone())).collect();
+        Mark { time, published, failure: self.failure.clone() }
+    }
+
+    /// Forgets all that came after the mark.
+    pub fn rewind(&mut self, mark: &Mark) {
+        self.failure.clone_from(&mark.failure);
+        for (entity, signals) in self.signals.iter_mut().enumerate() {
             for signal in signals.iter_mut() {
-                let kept = signal.times.partition_point(|sample| *sample <= time);
+                let was_published = mark.published.iter().any(|(of, name)| (*of, name) == (entity, &signal.name));
+                let kept = signal.times.partition_point(|at| *at < mark.time || (was_published && *at == mark.time));
                 signal.times.truncate(kept);
                 signal.values.truncate(kept * signal.stride());
             }
@@ -129,10 +161,12 @@ impl Recorder {
     }
 }
 
-/// Where a method publishes its inner state. Publishing costs nothing while nobody records.
+/// Where a method publishes its inner state, or an error. Publishing costs nothing while nobody records.
 #[derive(Default)]
 pub struct Signals<'a> {
     kept: Option<&'a mut Vec<Signal>>,
+    /// Whose they are, and where a failure goes.
+    failure: Option<(usize, &'a mut Option<Failure>)>,
     capacity: usize,
     time: f64,
     pub(crate) from_metric: bool,
@@ -142,6 +176,17 @@ impl Signals<'_> {
     /// Whether anything is kept. Check it before computing something only to publish it.
     pub fn wanted(&self) -> bool {
         self.kept.is_some()
+    }
+
+    /// Fails the step. The trial ends after this tick, and whoever runs it gets an [`Error`] with `error` as its source.
+    ///
+    /// That stops a whole study, so it is for a fault that someone has to mend. A filter that has only diverged gives no
+    /// estimate instead, and its trial is counted as failed.
+    pub fn fail(&mut self, error: impl Into<Box<dyn std::error::Error + Send + Sync>>) {
+        let Some((entity, failure)) = &mut self.failure else { return };
+        let error = error.into();
+        let error = Origin::default().error(error.to_string()).caused_by(error);
+        failure.get_or_insert(Failure { entity: Some(*entity), from_metric: self.from_metric, error });
     }
 
     /// Publishes one number.
@@ -244,11 +289,13 @@ mod tests {
 
     #[test]
     fn a_history_keeps_only_its_newest_samples() {
-        let mut recorder = Recorder { capacity: 3, signals: vec![Vec::new()] };
+        let mut recorder = Recorder { capacity: 3, signals: vec![Vec::new()], failure: None };
+        let mut marks = Vec::new();
         for time in (0..10).map(f64::from) {
             recorder.of(0, time).banded("error", "m", &[time, -time], &[1.0, 2.0]);
+            marks.push(recorder.mark(time));
         }
-        recorder.forget_after(8.0);
+        recorder.rewind(&marks[8]);
         let signal = &recorder.signals[0][0];
         assert_eq!(signal.samples(1).collect::<Vec<_>>(), [(7.0, -7.0), (8.0, -8.0)]);
         assert_eq!(signal.samples(2).len(), 0);

@@ -5,12 +5,15 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::bodies::Scene;
-use super::build::{Builder, Spawned};
+use super::build::build;
+use super::builder::{Builder, Spawned};
 use super::checkpoint::{Checkpoint, StateTypes};
-use super::clock::{Clock, nanos, seconds};
-use super::events::{Played, Script};
+use super::clock::Clock;
+use super::events::Script;
 use super::noise::TrialNoise;
-use super::roles::{Outputs, Scorer};
+use super::readings::Arrival;
+use super::roles::{Outputs, Scorer, Scorers};
+use super::schedule::Tick;
 use super::signals::Recorder;
 use super::{Estimate, Noise, Registry, Signal, Truth};
 use crate::scenario::{Error, Kind, Scenario};
@@ -48,19 +51,14 @@ pub struct Score {
 /// ```
 pub struct Simulation {
     pub(super) world: World,
-    schedule: Schedule,
+    pub(super) tick: Tick,
     state: StateTypes,
-    pub(super) start: Start,
-    pub(super) scorers: Vec<Scorer>,
+    start: Checkpoint,
+    /// What builds the world again for each trial, if a trial draws part of it.
+    pub(super) drawn: Option<(Arc<Scenario>, Registry)>,
+    /// The memory behind [`Simulation::inputs`].
+    pub(super) arrivals: Vec<Arrival>,
     warnings: Vec<String>,
-}
-
-/// How a trial begins.
-pub(super) enum Start {
-    /// From the same state each time.
-    Saved(Checkpoint),
-    /// In a world that is built again, because the trial draws part of it.
-    Drawn(Arc<Scenario>, Registry),
 }
 
 /// The scenario with each of its distributions replaced by this trial's number.
@@ -76,16 +74,11 @@ impl Simulation {
         let scenario = Arc::new(scenario.clone());
         let drawn = draw(&scenario, Noise::new(0, 0));
         let mut world = World::new();
-        let builder = Builder::build(&mut world, &drawn, registry, Noise::new(0, 0))?;
-        let schedule = builder.schedule();
-        let Builder { state, scorers, warnings, varies, .. } = builder;
-        world.insert_resource(TrialNoise(Noise::new(0, 0)));
-        let start = if varies || scenario.is_random() {
-            Start::Drawn(scenario, registry.clone())
-        } else {
-            Start::Saved(state.save(&world))
-        };
-        Ok(Self { world, schedule, state, start, scorers, warnings })
+        let built = build(&mut world, &drawn, registry, Noise::new(0, 0))?;
+        let tick = built.tick();
+        let Builder { state, warnings, varies, .. } = built.builder;
+        let drawn = (varies || scenario.is_random()).then(|| (scenario, registry.clone()));
+        Ok(Self { start: state.save(&world), world, tick, state, drawn, arrivals: Vec::new(), warnings })
     }
 
     /// What is odd about the scenario or its files, without being wrong.
@@ -102,55 +95,14 @@ impl Simulation {
     }
 
     fn begin(&mut self, noise: Noise) -> Result<(), Error> {
-        match &self.start {
-            Start::Saved(checkpoint) => checkpoint.restore(&mut self.world),
-            Start::Drawn(scenario, registry) => {
-                _ = Builder::build(&mut self.world, &draw(scenario, noise), registry, noise)?
-            }
+        if self.drawn.is_none() || self.start.is_open() {
+            self.start.restore(&mut self.world);
+        }
+        if let Some((scenario, registry)) = &self.drawn {
+            build(&mut self.world, &draw(scenario, noise), registry, noise)?;
         }
         self.world.resource_mut::<TrialNoise>().0 = noise;
-        self.world.resource_mut::<Recorder>().forget_after(-1.0);
         Ok(())
-    }
-
-    /// Runs every tick up to and including `time`, or to the end of the trial if that comes first.
-    pub fn run_until(&mut self, time: f64) {
-        let end = nanos(time.min(self.duration()));
-        while let Some(next) = self.next_tick().filter(|next| *next <= end) {
-            self.tick(next);
-        }
-    }
-
-    /// Runs to the end of the trial.
-    pub fn run(&mut self) {
-        self.run_until(self.duration());
-    }
-
-    /// Runs on to the next moment at which a sensor, a method or a metric is due, and returns its time.
-    pub(crate) fn run_to_next_sample(&mut self) -> Option<f64> {
-        while !self.finished() {
-            self.tick(self.next_tick()?);
-            if self.world.resource::<Clock>().sampling {
-                return Some(self.time());
-            }
-        }
-        None
-    }
-
-    fn tick(&mut self, time: i64) {
-        self.world.resource_mut::<Clock>().jump_to(time);
-        self.schedule.run(&mut self.world);
-    }
-
-    fn next_tick(&self) -> Option<i64> {
-        let regular = self.world.resource::<Clock>().next();
-        let event = self.world.resource::<Played>().next(self.world.resource());
-        (!self.world.resource::<Outputs>().all_finished()).then(|| event.map_or(regular, |event| event.min(regular)))
-    }
-
-    /// Whether the trial is over: its time is up, or every controller has met its stopping rule.
-    pub fn finished(&self) -> bool {
-        self.next_tick().is_none_or(|next| next > nanos(self.duration()))
     }
 
     /// The time of the latest tick, in seconds.
@@ -180,8 +132,6 @@ impl Simulation {
     /// Goes back to a checkpoint of this trial, and forgets the signals recorded since.
     pub fn rewind(&mut self, checkpoint: &Checkpoint) {
         checkpoint.restore(&mut self.world);
-        let time = seconds(self.world.resource::<Clock>().now);
-        self.world.resource_mut::<Recorder>().forget_after(time);
     }
 
     /// From now on keeps the newest `samples` samples of every signal.
@@ -197,7 +147,7 @@ impl Simulation {
 
     /// Every metric so far, in an order that depends only on the scenario.
     pub fn scores(&self) -> Vec<Score> {
-        let scores = self.scorers.iter().zip(self.values()).map(|(scorer, value)| {
+        let scores = self.scorers().zip(self.values()).map(|(scorer, value)| {
             let subject = &self.scenario().entities[scorer.subject];
             Score {
                 kind: subject.kind,
@@ -213,12 +163,16 @@ impl Simulation {
 
     /// The values of [`Simulation::scores`] alone.
     pub(crate) fn values(&self) -> impl Iterator<Item = Option<f64>> {
-        self.scorers.iter().map(|scorer| scorer.value(&self.world).filter(|value| value.is_finite()))
+        self.scorers().map(|scorer| scorer.value(&self.world).filter(|value| value.is_finite()))
+    }
+
+    pub(super) fn scorers(&self) -> impl Iterator<Item = &Scorer> {
+        self.world.resource::<Scorers>().0.iter()
     }
 
     /// The latest estimate of the estimator with this name.
     pub fn estimate(&self, name: &str) -> Option<&Estimate> {
-        let index = self.scenario().entities.iter().position(|e| e.kind == Kind::Estimator && e.name == name)?;
+        let index = self.scenario().position(Kind::Estimator, name)?;
         self.world.resource::<Outputs>().0[index].estimate.as_ref()
     }
 

@@ -20,6 +20,11 @@ impl Lens {
         let [first, second] = square_poses(size, &corners)?;
         Some(if cost(&first) <= cost(&second) { [first, second] } else { [second, first] })
     }
+
+    /// [`Lens::tag_poses`] in either order, for a caller that ranks them itself.
+    pub(crate) fn unranked_tag_poses(&self, size: f64, corners: &[Pixel; 4]) -> Option<[Pose; 2]> {
+        square_poses(size, &corners.map(|pixel| self.normalise(&pixel)))
+    }
 }
 
 /// Both candidates for `camera_from_tag`, mirror images in the line of sight, from normalised corners in the order of

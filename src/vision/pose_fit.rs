@@ -3,7 +3,7 @@
 use nalgebra::{Matrix2x6, Matrix6, Point3};
 
 use super::{Lens, Pixel};
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 use crate::geometry::{Pose, Twist, se3};
 
 /// A point in an object's frame, and where it was seen.
@@ -56,7 +56,7 @@ impl PoseFit {
         let mut damping = 0.0;
         for _ in 0..30 {
             let damped = self.normal + Matrix6::from_diagonal(&(self.normal.diagonal() * damping));
-            let Some(step) = Factor::new(&damped).map(|factor| factor.solve(&self.gradient)) else { break };
+            let Some(step) = Cholesky::new(&damped).map(|factor| factor.solve(&self.gradient)) else { break };
             if step.dot(&self.gradient) <= SETTLED * self.cost + 1e-20 {
                 break;
             }
@@ -70,7 +70,7 @@ impl PoseFit {
 
     /// The first-order covariance of a perturbation on the right, `sigma^2 (J' J)^-1`.
     pub fn covariance(&self, noise_px: f64) -> Option<Matrix6<f64>> {
-        Some(Factor::new(&self.normal)?.inverse() * noise_px.powi(2))
+        Some(Cholesky::new(&self.normal)?.inverse() * noise_px.powi(2))
     }
 }
 

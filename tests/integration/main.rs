@@ -3,14 +3,17 @@
 mod bad_input;
 mod cameras;
 mod commands;
+mod declared;
 mod dual_view;
 mod features;
 mod gates;
 mod haptic;
+mod layers;
 mod motions;
 mod notes;
 mod physics;
 mod program;
+mod promises;
 mod recordings;
 mod registration;
 mod repeatability;
@@ -23,6 +26,8 @@ mod servoing;
 mod shapes;
 mod sight;
 mod studies;
+#[cfg(feature = "systems")]
+mod systems;
 mod tolerances;
 mod uncalibrated;
 #[cfg(feature = "gui")]

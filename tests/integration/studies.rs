@@ -241,7 +241,7 @@ fn notes_outlive_sharding_and_reach_the_report() {
 
 #[test]
 fn a_folder_of_format_1_opens_whole() {
-    let (lab, stored) = (Lab::new(), files(Path::new(&fixture("study_format_1"))));
+    let (lab, stored) = (Lab::new(), files(Path::new(&fixture("release_0_1_0/study"))));
     lab.restore("stored", &stored);
     lab.run("report stored");
     assert!(lab.text("stored/report.html").contains("<svg"));

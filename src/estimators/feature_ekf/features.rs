@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Matrix2x6, Matrix4x2, Matrix6, SMatrix, SVector, Vector4};
 
 use crate::geometry::Twist;
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 use crate::vision::Pixel;
 
 /// A feature with `K` parameters, made from `N` image points.
@@ -88,7 +88,7 @@ impl Evidence {
             noise += by_point * by_point.transpose() * point.variance;
         }
         let innovation = F::difference(F::parameters(&points.map(|point| point.measured)), F::parameters(&expected));
-        let weight = Factor::new(&noise)?.inverse();
+        let weight = Cholesky::new(&noise)?.inverse();
         let weighted = jacobian.transpose() * weight;
         let evidence = Self {
             matrix: weighted * jacobian,

@@ -7,7 +7,7 @@ use super::settings::{NoiseSource, RRule, Settings};
 use super::sighting::Support;
 use crate::estimators::tally::Tally;
 use crate::geometry::Twist;
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 use crate::sim::PoseMeasurement;
 
 #[derive(Clone, Copy)]
@@ -63,7 +63,7 @@ impl CameraRecord {
         match settings.r_source {
             NoiseSource::Fixed => self.matrix = Some(used * kept + sample * (1.0 - kept)),
             NoiseSource::Detection => {
-                let ratio = Factor::new(used).map_or(1.0, |factor| factor.divide(&sample).trace() / 6.0);
+                let ratio = Cholesky::new(used).map_or(1.0, |factor| factor.divide(&sample).trace() / 6.0);
                 // A detector's stated covariance is not trusted to be more than ten times too cautious.
                 self.scale = (self.scale * (kept + (1.0 - kept) * ratio.min(most_ratio))).max(0.1);
             }

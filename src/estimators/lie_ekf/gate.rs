@@ -11,7 +11,7 @@ use super::kalman::ConstantVelocity;
 use super::settings::Settings;
 use super::sighting::Sighting;
 use crate::geometry::covariance::mahalanobis_squared;
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 use crate::geometry::{Pose, Twist};
 
 /// Two residuals point the same way if the cosine between them is above this. Random ones do so once in 25.
@@ -81,7 +81,7 @@ impl Case {
 
     /// In the metric of its own innovation.
     fn is_aligned_with(&self, other: &Twist) -> bool {
-        Factor::new(&(self.predicted + self.noise)).is_some_and(|factor| {
+        Cholesky::new(&(self.predicted + self.noise)).is_some_and(|factor| {
             factor.solve(&self.residual).dot(other) > ALIGNED * (self.nis * factor.mahalanobis_squared(other)).sqrt()
         })
     }

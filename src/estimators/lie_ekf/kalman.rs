@@ -2,8 +2,9 @@
 
 use nalgebra::{Matrix6, SMatrix};
 
+use crate::geometry::constant_velocity::{Flow, moves_pose};
 use crate::geometry::covariance::{isotropic, retangent, square_root, symmetrise, turn_rows};
-use crate::geometry::dense::{Factor, product, product_tr};
+use crate::geometry::dense::{Cholesky, product, product_tr};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::FilterStep;
 
@@ -37,7 +38,7 @@ pub struct Innovation {
     pub nis: f64,
     noise: Matrix6<f64>,
     /// Of `S`.
-    factor: Factor<6>,
+    factor: Cholesky<6>,
 }
 
 /// What an update did.
@@ -55,40 +56,18 @@ fn observed(matrix: &Matrix12, jacobian: &Option<Matrix6x12>) -> Matrix12x6 {
 }
 
 impl ConstantVelocity {
-    /// The pose `elapsed` later, the derivative of its error by the state's, and the right Jacobian of the motion.
-    ///
-    /// The derivative is the top of eq. 16's F, with the factor of the time step that the printed D lacks.
-    fn flow(&self, elapsed: f64) -> (Pose, Matrix6x12, Matrix6<f64>) {
-        let motion = self.twist * elapsed;
-        let (displacement, right) = (se3::exp(&motion), se3::right_jacobian(&motion));
-        (self.pose * displacement, nalgebra::stack![se3::adjoint(&displacement.inverse()), right * elapsed], right)
-    }
-
-    /// Eqs. 14 and 15. The prediction is added to `record`, if there is one.
+    /// `T <- T exp(v dt)` and `P <- F P F' + G Q G'` (eqs. 14 to 16). `F` has the factor of the time step that the
+    /// printed D lacks. The prediction is added to `record`, if there is one.
     pub fn predict(&mut self, dt: f64, q: &Matrix12, record: Option<&mut Vec<FilterStep>>) {
-        let (pose, top, right) = self.flow(dt);
-        self.pose = pose;
+        let flow = Flow::new(&self.twist, dt);
+        self.pose *= flow.displacement;
         self.pose.rotation.renormalize_fast();
-
-        let p = &mut self.covariance;
-        let columns = product_tr(p, &top);
-        p.fixed_columns_mut::<6>(0).copy_from(&columns);
-        p.fixed_view_mut::<6, 6>(0, 0).copy_from(&product(&top, &columns));
-        p.fixed_view_mut::<6, 6>(0, 6).tr_copy_from(&columns.fixed_rows::<6>(6));
-
-        let moves_pose = q.fixed_view::<6, 6>(0, 0).trace() != 0.0;
-        if moves_pose {
-            let mut turned = *q;
-            retangent(&mut turned, &right, &right);
-            *p += turned;
-        } else {
-            *p += q;
-        }
+        flow.propagate(&mut self.covariance, q);
         if let Some(record) = record {
             let step = record.push_mut(FilterStep::new(Matrix12::identity(), square_root(q)));
-            step.transition.fixed_rows_mut::<6>(0).copy_from(&top);
-            if moves_pose {
-                turn_rows(&mut step.noise, &right);
+            step.transition.fixed_rows_mut::<6>(0).copy_from(&flow.jacobian);
+            if moves_pose(q) {
+                turn_rows(&mut step.noise, &flow.right);
             }
         }
     }
@@ -106,8 +85,8 @@ impl ConstantVelocity {
         let (expected, jacobian) = if lag == 0.0 {
             (self.pose, None)
         } else {
-            let (expected, jacobian, _) = self.flow(-lag);
-            (expected, Some(jacobian))
+            let flow = Flow::new(&self.twist, -lag);
+            (self.pose * flow.displacement, Some(flow.jacobian))
         };
         let cross = observed(&self.covariance, &jacobian);
         let predicted = jacobian.as_ref().map_or_else(|| cross.fixed_rows::<6>(0).into(), |h| product(h, &cross));
@@ -118,7 +97,7 @@ impl ConstantVelocity {
     #[inline]
     pub fn innovation(&self, measured: &Pose, noise: &Matrix6<f64>, lag: f64) -> Option<Innovation> {
         let residual = self.residual(measured, lag);
-        let factor = Factor::new(&(residual.predicted + noise))?;
+        let factor = Cholesky::new(&(residual.predicted + noise))?;
         Some(Innovation { nis: factor.mahalanobis_squared(&residual.value), residual, noise: *noise, factor })
     }
 

@@ -13,7 +13,6 @@ mod sighting;
 use adaptive::Adaptive;
 use camera::CameraRecord;
 use gate::Case;
-pub use kalman::ConstantVelocity;
 use settings::{NoiseSource, Settings};
 use sighting::{Sighting, Support};
 

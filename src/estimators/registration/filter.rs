@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Quaternion, SMatrix, SVector, UnitDualQuaternion, Vector3, Vector4};
 
 use crate::geometry::covariance::{propagate, symmetric};
-use crate::geometry::dense::{Factor, product};
+use crate::geometry::dense::{Cholesky, product};
 use crate::geometry::{Pose, Twist, dual_quaternion, se3, so3};
 use crate::parameters;
 
@@ -95,7 +95,7 @@ impl RegistrationFilter {
         let turn = Quaternion::from_imag(so3::log(&(measured.rotation * predicted.rotation.inverse())) / 2.0) * q;
         let residual: SVector<f64, 7> =
             nalgebra::stack![turn.coords; measured.translation.vector - predicted.translation.vector];
-        let Some(factor) = Factor::new(&(prior.fixed_view::<7, 7>(0, 0) + SMatrix::from_diagonal(&noise))) else {
+        let Some(factor) = Cholesky::new(&(prior.fixed_view::<7, 7>(0, 0) + SMatrix::from_diagonal(&noise))) else {
             return;
         };
         let gain = factor.divide(&prior.fixed_columns::<7>(0).into_owned());

@@ -1,11 +1,11 @@
 //! What no one Gaussian can hold: which way a flat tag is tilted, and whether a surprise means that the target moved or
 //! that a camera was bumped. Each answer is a hypothesis of its own, and the frames that follow choose among them.
 
-use super::Settings;
 use super::hypothesis::{Faults, Hypothesis, Suspect};
 use super::imm::{Imm, Outcome, Task, Workspace};
 use super::noise::NoiseScale;
 use super::rig::{Frame, Rig};
+use super::settings::Settings;
 use super::state::{Gaussian, Moment};
 use super::tilt::Mirror;
 use super::view::stated_pose;

@@ -7,7 +7,7 @@ use nalgebra::{Matrix2, Matrix6};
 use super::view::{Forecast, Matrix9, Residual, Vector9};
 use crate::geometry::Twist;
 use crate::geometry::covariance::mahalanobis_squared;
-use crate::geometry::dense::{Factor, product, product_tr};
+use crate::geometry::dense::{Cholesky, product, product_tr};
 
 /// A frame whose squared innovation is within this of its expected value holds no outlier worth looking for.
 const SLACK: f64 = 8.0;
@@ -74,7 +74,7 @@ impl Fit {
         let vector = evidence.vector - evidence.matrix * offset;
         let squares = evidence.squares - offset.dot(&(evidence.vector + vector));
         let factor =
-            Factor::new(&(Matrix9::identity() + product(&root.transpose(), &product(&evidence.matrix, root))))?;
+            Cholesky::new(&(Matrix9::identity() + product(&root.transpose(), &product(&evidence.matrix, root))))?;
         let (gradient, covariance) = (root.tr_mul(&vector), factor.inverse());
         let mean = factor.solve(&gradient);
         let nis = (squares - gradient.dot(&mean)).max(0.0);

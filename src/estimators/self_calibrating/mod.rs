@@ -18,6 +18,7 @@ mod hypothesis;
 mod imm;
 mod noise;
 mod rig;
+mod settings;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -26,32 +27,20 @@ mod view;
 
 use std::collections::VecDeque;
 
-use belief::{Belief, Scratch};
 use nalgebra::{Matrix4, Matrix6, SMatrix};
-use rig::{CENTRE, CLOCK, FOCAL, Frame, Rig, TWIST, first_of};
-use state::{Gaussian, Moment};
 
+use self::belief::{Belief, Scratch};
+use self::rig::{CENTRE, CLOCK, FOCAL, Frame, Rig, TWIST, first_of};
+use self::settings::Settings;
+use self::state::{Gaussian, Moment};
 use super::history::History;
 use crate::geometry::covariance::{propagate, retangent, symmetrise};
 use crate::geometry::se3;
-use crate::parameters;
 use crate::scenario::{Error, Kind};
 use crate::sim::{BodyId, Calibration, Estimate, Estimator, Inputs, Method, Setup, Signals};
 
 /// The numbers in the covariances that it keeps for late frames: 800 MB.
 const MOST_NUMBERS: usize = 100_000_000;
-
-parameters! {
-    /// The keys of `self_calibrating`. None needs tuning.
-    pub struct Settings {
-        /// The squared Mahalanobis distance beyond which a corner is an outlier; 0 accepts all.
-        gate: f64 = 30.0 => range(0.0, 1e4).live();
-        /// Whether it learns each camera's pixel noise. If not, it takes the detector's word.
-        learn_noise: bool = true => live();
-        /// Whether it considers that a camera may have been bumped, or that its clock has stepped.
-        detect_bumps: bool = true => live();
-    }
-}
 
 #[derive(Clone)]
 pub struct SelfCalibrating {

@@ -6,7 +6,7 @@ use nalgebra::{Matrix6, SMatrix, SVector, Vector2, Vector3};
 use super::rig::{CENTRE, CLOCK, Corner, FOCAL, Frame, TWIST, first_of};
 use super::state::Gaussian;
 use crate::geometry::covariance::{isotropic, propagate, symmetric};
-use crate::geometry::dense::{Factor, product, product_tr};
+use crate::geometry::dense::{Cholesky, product, product_tr};
 use crate::geometry::{Pose, Twist, se3};
 use crate::vision::{Lens, Pixel};
 
@@ -153,7 +153,7 @@ impl Forecast {
         let covariance =
             columns().fold(sensitivity.noise, |sum, (k, column)| sum + column * self.cross[*k].transpose());
         let covariance = symmetric(&covariance);
-        let factor = Factor::new(&covariance)?;
+        let factor = Cholesky::new(&covariance)?;
         (self.root, self.inverse_root) = (factor.whiten(&covariance), factor.whiten(&Matrix9::identity()).transpose());
         self.offset = View::of(state, frame).minus(at);
         Some(())

@@ -1,15 +1,15 @@
 //! Single trials in full: time series as CSV, trajectories in TUM format, and an MCAP file of both.
 
 mod mcap;
+mod trajectories;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use self::trajectories::{trace, tum, tum_names};
 use super::folder::{Folder, FolderError};
-use super::text::{file_name, number, row};
+use super::text::{number, row};
 use super::{Study, limits};
-use crate::geometry::Pose;
-use crate::scenario::{Error, Kind};
+use crate::scenario::{Error, Kind, Origin};
 use crate::sim::{Signal, Simulation};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -20,33 +20,6 @@ pub enum Export {
     Tum,
     /// Poses and signals for ROS 2 and Foxglove
     Mcap,
-}
-
-/// Poses over time, by the group and the name of whose they are: `truth` and a body, or `estimate` and an estimator.
-type Trajectories = BTreeMap<(String, String), Vec<(f64, Pose)>>;
-
-/// Runs a trial. The truth is noted whenever anything samples it, so every estimate has one with the same stamp.
-fn trace(simulation: &mut Simulation) -> Trajectories {
-    let estimators = simulation.scenario().entities.iter().filter(|entity| entity.kind == Kind::Estimator);
-    let estimators: Vec<_> = estimators.map(|entity| entity.name.clone()).collect();
-    let mut trajectories = Trajectories::new();
-    while let Some(time) = simulation.run_to_next_sample() {
-        let mut note = |group: String, name: &str, pose| {
-            trajectories.entry((group, file_name(name))).or_default().push((time, pose))
-        };
-        for name in &estimators {
-            simulation
-                .estimate(name)
-                .filter(|estimate| estimate.time == time)
-                .into_iter()
-                .for_each(|e| note("estimate".into(), name, e.pose));
-        }
-        let truth = simulation.truth();
-        truth
-            .bodies()
-            .for_each(|id| note(format!("true_{}", truth.body(id).kind.name()), &truth.body(id).name, truth.pose(id)));
-    }
-    trajectories
 }
 
 fn series(simulation: &Simulation) -> impl Iterator<Item = (Kind, &str, &Signal)> {
@@ -72,25 +45,6 @@ pub fn series_csv(simulation: &Simulation, wanted: impl Fn(&Signal) -> bool) -> 
         }
     }
     text
-}
-
-fn tum(poses: &[(f64, Pose)]) -> String {
-    let line = |(time, pose): &(f64, Pose)| {
-        let numbers = pose.translation.vector.iter().chain(&pose.rotation.coords).map(|value| format!(" {value:?}"));
-        format!("{time:.9}{}\n", numbers.collect::<String>())
-    };
-    std::iter::once("# timestamp tx ty tz qx qy qz qw\n".into()).chain(poses.iter().map(line)).collect()
-}
-
-/// The files' names. Windows and macOS would take two that differ only in capitals for one.
-fn tum_names(trajectories: &Trajectories) -> Vec<String> {
-    let mut taken = BTreeSet::new();
-    let name =
-        |(place, (group, name)): (usize, &(String, String))| match taken.insert((group.clone(), name.to_lowercase())) {
-            true => format!("{group}_{name}.tum"),
-            false => format!("{group}_{name}.{place}.tum"),
-        };
-    trajectories.keys().enumerate().map(name).collect()
 }
 
 impl Study<'_> {
@@ -126,10 +80,12 @@ impl Study<'_> {
             // A trial that cannot be built is already counted as failed.
             let Ok(()) = simulation.restart(plan.seed, trial) else { continue };
             let trajectories = trace(&mut simulation);
+            simulation.error().map_or(Ok(()), |error| Err(plan.locate(error, case, trial)))?;
             for export in wanted {
                 let bytes = match export {
                     Export::Series => series_csv(&simulation, |_| true).into_bytes(),
-                    Export::Mcap => mcap::encode(&trajectories, series(&simulation)),
+                    Export::Mcap => mcap::encode(&trajectories, series(&simulation))
+                        .map_err(|cause| Origin::named(last_file(export)).error(cause.to_string()))?,
                     Export::Tum => {
                         let names = tum_names(&trajectories);
                         names

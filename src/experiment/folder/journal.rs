@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{FolderError, failed, open_file, refusal};
+use super::FolderError;
+use super::error::{failed, open_file, refusal};
 use crate::experiment::curves::Curve;
 use crate::experiment::plan::Plan;
 use crate::experiment::record::{Outcome, Record};

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{FolderError, open_file, refusal};
+use super::FolderError;
+use super::error::{open_file, refusal};
 use crate::experiment::plan::{FORMAT, Plan};
 use crate::formats::{FileError, text};
 use crate::scenario::limits::{MOST_CASES, MOST_TRIALS};

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Folder, FolderError, append, failed, read, read_plan, refusal};
+use super::error::{failed, refusal};
+use super::{Folder, FolderError, append, read, read_plan};
 use crate::experiment::Results;
 use crate::experiment::plan::{Plan, Shard};
 

@@ -2,6 +2,7 @@
 //!
 //! `study.json` is written first, and the summaries last. Every file but the journals is written whole or not at all.
 
+mod error;
 mod journal;
 mod manifest;
 mod merge;
@@ -13,18 +14,19 @@ use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use journal::Journal;
-use manifest::MANIFEST;
-pub use manifest::read_plan;
-pub use merge::merge;
-
+use self::error::{failed, open_file, refusal};
+use self::journal::Journal;
+use self::manifest::MANIFEST;
 use super::disk::{has_extension, write_whole};
 use super::plan::{Input, Plan};
 use super::record::{Outcome, Record};
 use super::study::sha256;
 use super::{Results, Study, limits};
-use crate::formats::{FileError, files_read};
-use crate::scenario::{self, Origin};
+use crate::formats::FileError;
+
+pub use error::FolderError;
+pub use manifest::read_plan;
+pub use merge::merge;
 
 const LOCK: &str = "lock";
 /// A file on its way to its real name.
@@ -33,39 +35,6 @@ const PARTIAL: &str = "partial.tmp";
 const LITTER: [&str; 3] = [".DS_Store", "desktop.ini", "Thumbs.db"];
 /// Written last, so that it marks a finished study.
 const SUMMARY: &str = "summary.json";
-
-#[derive(Debug, thiserror::Error)]
-pub enum FolderError {
-    /// The folder or the request is wrong, and nothing was changed.
-    #[error(transparent)]
-    Refused(#[from] scenario::Error),
-    #[error("{}: {cause}. What was finished is kept, and the same command carries on from it", .path.display())]
-    Write { path: PathBuf, cause: std::io::Error },
-}
-
-impl From<FileError> for FolderError {
-    fn from(error: FileError) -> Self {
-        Self::Refused(error.into())
-    }
-}
-
-fn refusal(path: &Path, cause: impl Into<String>, help: &str) -> FolderError {
-    Origin::named(path.display().to_string()).error(cause).help(help).into()
-}
-
-fn failed(path: &Path) -> impl Fn(std::io::Error) -> FolderError {
-    move |cause| FolderError::Write { path: path.into(), cause }
-}
-
-/// One of a study's own files. They are not read as inputs, so that a study does not depend on itself.
-fn open_file(path: &Path) -> Result<File, FileError> {
-    let error = |cause: String| FileError::new(path.display(), None, cause);
-    // Opening a pipe would wait for a writer.
-    if !path.is_file() {
-        return Err(error("is not a regular file".into()));
-    }
-    File::open(path).map_err(|cause| error(format!("cannot be read: {cause}")))
-}
 
 /// A finished study.
 pub fn read(folder: &Path) -> Result<(Plan, Record), FolderError> {
@@ -194,7 +163,7 @@ impl Study<'_> {
             let bytes = fs::read(&path).map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?;
             Ok::<_, FileError>(Input { path: path.display().to_string(), sha256: sha256(bytes), is_scenario })
         };
-        let files = files_read().into_iter().map(|path| (path.clone(), has_extension(&path, &["toml"])));
+        let files = self.files.iter().map(|path| (path.clone(), has_extension(path, &["toml"])));
         // About 2000 trials' curves in all, however large the sweep.
         let curve_trials = (2000 / self.cases.len() as u64).min(50);
         Ok(Plan { curve_trials, files: files.map(input).collect::<Result<_, _>>()?, ..self.plan() })

@@ -7,16 +7,17 @@
 use nalgebra::{Matrix6, SMatrix, Vector3};
 
 use super::{Mean, metric};
-use crate::estimators::ConstantVelocity;
+use crate::geometry::constant_velocity::Flow;
 use crate::geometry::covariance::inform;
-use crate::geometry::dense::Factor;
+use crate::geometry::dense::Cholesky;
 use crate::geometry::{Matrix12, Twist, se3};
 use crate::scenario::Kind;
 use crate::sim::{BodyId, Metric, Observation, Signals};
 
 #[derive(Clone, Default)]
 pub struct Bound {
-    state: Option<ConstantVelocity>,
+    /// The twist at the last step, and the covariance.
+    state: Option<(Twist, Matrix12)>,
     squares: Mean,
 }
 
@@ -58,22 +59,21 @@ impl Metric for PositionBound {
 
     fn observe(&mut self, (): &(), seen: &Observation, signals: &mut Signals) {
         let Some(target) = seen.target else { return };
-        let (pose, twist) = (seen.truth.pose(target), seen.truth.twist(target));
+        let twist = seen.truth.twist(target);
         let [angular, linear] = seen.truth.body(target).disturbance.map(|density| Vector3::repeat(density * seen.dt));
         let q = Matrix12::from_diagonal(&nalgebra::stack![Twist::zeros(); se3::twist(angular, linear)]);
-        let state =
-            self.0.state.get_or_insert(ConstantVelocity { pose, twist, covariance: Matrix12::identity() * 0.1 });
-        state.predict(seen.dt, &q, None);
-        state.twist = twist;
+        let (last_twist, covariance) = self.0.state.get_or_insert((twist, Matrix12::identity() * 0.1));
+        Flow::new(last_twist, seen.dt).propagate(covariance, &q);
+        *last_twist = twist;
 
         let information = information(seen, target);
-        inform(&mut state.covariance, &SMatrix::<f64, 6, 12>::identity(), &information);
-        let variance = state.covariance.fixed_view::<3, 3>(3, 3).trace();
+        inform(covariance, &SMatrix::<f64, 6, 12>::identity(), &information);
+        let variance = covariance.fixed_view::<3, 3>(3, 3).trace();
         if seen.warm {
             self.0.squares.add(variance);
         }
         signals.scalar("position_bound", "m", variance.sqrt());
-        if let Some(factor) = signals.wanted().then(|| Factor::new(&information)).flatten() {
+        if let Some(factor) = signals.wanted().then(|| Cholesky::new(&information)).flatten() {
             signals.scalar("single_frame_bound", "m", factor.inverse().fixed_view::<3, 3>(3, 3).trace().sqrt());
         }
     }

@@ -5,9 +5,9 @@ mod svg;
 
 use std::path::{Path, PathBuf};
 
-use figures::{Figure, Figures};
 use indexmap::IndexSet;
 
+use self::figures::{Figure, Figures};
 use super::curves::bundles;
 use super::folder::{self, Folder, FolderError};
 use super::notes::Note;
@@ -45,7 +45,7 @@ fn summary(results: &Results) -> String {
     kinds.sort_by_key(|kind| !is_method(kind));
     let of_kind = |kind: &str| {
         let grid =
-            super::units::grid(kind, &results.rows.iter().filter(|row| row.kind == kind).collect::<Vec<_>>(), true);
+            super::row::grid(kind, &results.rows.iter().filter(|row| row.kind == kind).collect::<Vec<_>>(), true);
         folded(&format!("{kind}s"), is_method(kind), &table(&grid[0], grid[1..].to_vec()))
     };
     kinds.into_iter().map(of_kind).collect()

@@ -2,8 +2,9 @@
 
 use nalgebra::Point3;
 
+use super::fields::{Cloud, Fault, LIMIT_MIB, Parts, check_count, coordinates, count, number, rows, surplus};
+use super::lzf;
 use super::scalar::{Kind, Scalar};
-use super::{Cloud, Fault, LIMIT_MIB, Parts, check_count, coordinates, count, lzf, number, rows, surplus};
 
 struct Header<'a>(&'a str);
 

@@ -2,8 +2,8 @@
 
 use nalgebra::Point3;
 
+use super::fields::{Cloud, Fault, Parts, check_count, coordinates, count, number, rows, surplus};
 use super::scalar::{Kind, Scalar};
-use super::{Cloud, Fault, Parts, check_count, coordinates, count, number, rows, surplus};
 
 struct Element<'a> {
     name: &'a str,

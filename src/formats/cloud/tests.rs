@@ -1,4 +1,5 @@
-use super::{Fault, parse, read};
+use super::fields::Fault;
+use super::{parse, read};
 use crate::formats::round_trip::{self, Content, Facts, Random, joined};
 
 const POINTS: [[f64; 3]; 2] = [[1.5, -2.0, 3.0], [4.0, -5.0, 6.25]];
@@ -119,7 +120,8 @@ fn a_file_cut_short_anywhere_is_an_error() {
 fn what_is_beyond_the_limits_is_refused_before_it_is_unpacked() {
     let header = b"FIELDS x y z\nSIZE 1 1 1\nTYPE U U U\nPOINTS 100000000\nDATA binary_compressed\n";
     assert!(
-        cause([&header[..], &[0; 4], &300_000_000_u32.to_le_bytes()].concat()).contains("more than 50000000 points")
+        cause([&header[..], &[0; 4], &300_000_000_u32.to_le_bytes()].concat())
+            .contains("points are over the limit of 5e7")
     );
     assert!(cause(format!("ply\n{}", "comment\n".repeat(1 << 18))).contains("in its first 1 MiB"));
     assert!(cause("1 ".repeat(1 << 20)).contains("longer than the limit of 1 MiB"));

@@ -2,7 +2,7 @@
 
 use nalgebra::Point3;
 
-use super::{Cloud, Fault, check_count};
+use super::fields::{Cloud, Fault, check_count};
 use crate::formats::cells::{self, Dialect, SAMPLE, SEPARATORS};
 
 /// How many lines of titles may come before the points.

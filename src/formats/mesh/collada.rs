@@ -9,8 +9,8 @@ use std::str::FromStr;
 use nalgebra::{Matrix4, Point3, Unit, Vector3};
 use roxmltree::Node;
 
-use super::number;
 use super::pieces::{Builder, check_count};
+use super::words::number;
 use crate::formats::FileError;
 use crate::formats::xml::{Source, child, children};
 

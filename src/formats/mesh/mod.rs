@@ -9,17 +9,18 @@ mod pieces;
 mod stl;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 use std::sync::Arc;
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::Vector3;
 
+use self::pieces::Builder;
 use super::{FileError, file, text};
 use crate::geometry::Mesh;
-use pieces::Builder;
+
 pub use pieces::Piece;
 
 const LIMIT_MIB: u64 = 512;
@@ -77,15 +78,4 @@ fn read(path: &Path) -> Result<Vec<Piece>, FileError> {
         _ => return Err(error("is not an STL, OBJ or DAE file; convert it to one of those")),
     }
     builder.finish().ok_or_else(|| error("has no triangles"))
-}
-
-/// Exporters in some locales write decimal commas.
-fn number<T: FromStr>(word: &str) -> Result<T, String> {
-    word.parse().or_else(|_| word.replace(',', ".").parse()).map_err(|_| format!("`{word:.40}` is not a number"))
-}
-
-/// The next three words.
-fn point<'a>(words: &mut impl Iterator<Item = &'a str>) -> Result<Point3<f64>, String> {
-    let mut next = || number(words.next().ok_or("a vertex needs three numbers")?);
-    Ok(Point3::new(next()?, next()?, next()?))
 }

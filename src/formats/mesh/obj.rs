@@ -6,7 +6,7 @@ use std::path::Path;
 use nalgebra::Point3;
 
 use super::pieces::Builder;
-use super::{number, point};
+use super::words::{number, point};
 use crate::formats::package::{existing, plain_reference};
 use crate::formats::{FileError, text};
 

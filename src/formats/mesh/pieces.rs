@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use nalgebra::Point3;
 
-use crate::formats::LARGEST_NUMBER;
+use crate::formats::{LARGEST_NUMBER, limit};
 use crate::geometry::Mesh;
 
 const MOST_TRIANGLES: usize = 10_000_000;
@@ -35,7 +35,7 @@ struct OpenPiece {
 
 /// Refuses a mesh that would have this many triangles.
 pub fn check_count(triangles: usize) -> Result<(), String> {
-    if triangles > MOST_TRIANGLES { Err(format!("has more than {MOST_TRIANGLES} triangles")) } else { Ok(()) }
+    limit::check(triangles as f64, MOST_TRIANGLES as f64, "triangles")
 }
 
 impl Builder {

@@ -3,7 +3,7 @@
 use nalgebra::Point3;
 
 use super::pieces::{Builder, check_count};
-use super::point;
+use super::words::point;
 use crate::formats::{FileError, text};
 
 const HEADER: usize = 80;

@@ -1,5 +1,7 @@
 use std::fs;
 
+use nalgebra::Point3;
+
 use super::*;
 use crate::formats::round_trip::{self, Content, Facts, Random, joined};
 
@@ -140,7 +142,9 @@ fn an_obj_from_windows_keeps_its_colour_across_groups() {
 fn a_small_file_that_describes_an_enormous_scene_is_refused() {
     let many_triangles = format!("<trifans><p>0 {}</p></trifans>", "1 2 ".repeat(1000));
     let many_lines = "<lines/>".repeat(10_000);
-    for (primitives, cause) in [(many_triangles, "more than 10000000 triangles"), (many_lines, "refer to each other")] {
+    for (primitives, cause) in
+        [(many_triangles, "triangles are over the limit of 1e7"), (many_lines, "refer to each other")]
+    {
         let error = load(&[("a.dae", collada(&primitives, &PLACED.repeat(10_000)).as_bytes())], [1.0; 3]).unwrap_err();
         assert!(error.cause.contains(cause), "{error}");
     }

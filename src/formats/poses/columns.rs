@@ -2,7 +2,8 @@
 
 use nalgebra::{Matrix3, Quaternion, UnitQuaternion, Vector3};
 
-use super::{LengthUnit, NOT_A_NUMBER, NOT_A_ROTATION, ROUNDING, TimeUnit, checked_pose};
+use super::layout::{LengthUnit, TimeUnit};
+use super::row::{NOT_A_NUMBER, NOT_A_ROTATION, ROUNDING, checked_pose};
 use crate::geometry::{Pose, so3};
 
 pub const EXAMPLE: &str = "--columns t,x,y,z,qx,qy,qz,qw";

@@ -120,30 +120,11 @@ fn unpack_zstd(mut packed: &[u8], size: usize) -> Option<Vec<u8>> {
     decoder.collect().filter(|records| is_whole && records.len() == size)
 }
 
-/// One LZ4 frame. The library's own frame reader would change the features of a hash crate that Bevy shares.
+/// One LZ4 frame.
 fn unpack_lz4(packed: &[u8], size: usize) -> Option<Vec<u8>> {
-    const WINDOW: usize = 1 << 16;
-    const STORED: u64 = 1 << 31;
-    let mut fields = Fields(packed.strip_prefix(b"\x04\x22\x4d\x18")?);
-    let (flags, descriptor) = (fields.integer(1)?, fields.integer(1)?);
-    let (has_size, has_block_checksums) = (flags >> 3 & 1, flags >> 4 & 1);
-    fields.take(8 * has_size + 1)?;
-    let (mut out, mut block) = (Vec::new(), vec![0; size.min(1 << (8 + 2 * (descriptor >> 4 & 7)))]);
-    while out.len() <= size {
-        let length = fields.integer(4)?;
-        let data = fields.take(length % STORED)?;
-        if length == 0 {
-            return (out.len() == size).then_some(out);
-        } else if length >= STORED {
-            out.extend(data);
-        } else {
-            let earlier = &out[out.len().saturating_sub(WINDOW)..];
-            let count = lz4_flex::block::decompress_into_with_dict(data, &mut block, earlier).ok()?;
-            out.extend(&block[..count]);
-        }
-        fields.take(4 * has_block_checksums)?;
-    }
-    None
+    let mut records = Vec::new();
+    lz4_flex::frame::FrameDecoder::new(packed).take(size as u64 + 1).read_to_end(&mut records).ok()?;
+    (records.len() == size).then_some(records)
 }
 
 /// Hands `visit` each message's channel, time of logging and bytes, until it refuses one. Returns what was wrong with

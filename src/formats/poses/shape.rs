@@ -1,7 +1,7 @@
 //! Where a table's rows and columns are, and what its headings call them.
 
-use super::Report;
 use super::columns::{Columns, EXAMPLE};
+use super::report::Report;
 use crate::formats::cells::{self, Dialect, SAMPLE};
 use crate::geometry::rank::quantile;
 

@@ -1,6 +1,9 @@
 //! The unit and the order of a log's stamps.
 
-use super::{Report, Row, TimeUnit, Track};
+use super::Track;
+use super::layout::TimeUnit;
+use super::report::Report;
+use super::row::Row;
 use crate::geometry::rank::quantile;
 
 const UNITS: [(TimeUnit, f64); 4] = [

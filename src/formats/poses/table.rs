@@ -3,9 +3,12 @@
 use std::path::Path;
 
 use super::columns::{Columns, EXAMPLE};
+use super::layout::{LengthUnit, TimeUnit};
+use super::report::{Report, Skipped};
+use super::row::{NOT_A_NUMBER, NOT_A_ROTATION, Row, check_count};
 use super::shape::Shape;
-use super::{Layout, LengthUnit, NOT_A_NUMBER, NOT_A_ROTATION, Report, Row, Skipped, TimeUnit, check_count, stamps};
-use crate::formats::{FileError, cells};
+use super::{Layout, stamps};
+use crate::formats::{FileError, cells, file, text};
 
 /// The rate of the KITTI odometry sequences.
 const KITTI_HZ: f64 = 10.0;
@@ -122,7 +125,7 @@ fn stamp_from_file(
     };
     let error = |line, cause: String| FileError::new(times.display(), line, cause);
     let mut stamps = Vec::new();
-    for (number, line) in cells::rows(&super::read_text(&times)?) {
+    for (number, line) in cells::rows(&read_text(&times)?) {
         match cells::number(line.trim_matches([' ', '\t', '"', ';', ','])).filter(|stamp| stamps::is_stamp(*stamp)) {
             Some(stamp) => stamps.push(stamp),
             None if stamps.is_empty() => {}
@@ -136,4 +139,12 @@ fn stamp_from_file(
     }
     rows.iter_mut().for_each(|row| row.time = stamps[row.time as usize]);
     stamps::to_seconds(rows, layout.time_unit, None, report).map(drop).map_err(|cause| error(None, cause))
+}
+
+/// Of a table. An MCAP file is read piece by piece, and may be of any size.
+const LIMIT_MIB: u64 = 2048;
+
+pub fn read_text(path: &Path) -> Result<String, FileError> {
+    let text = text::decode(&file::read(path, LIMIT_MIB)?);
+    cells::overlong_line(&text).map_or(Ok(text), |(line, cause)| Err(FileError::new(path.display(), Some(line), cause)))
 }

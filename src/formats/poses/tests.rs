@@ -1,7 +1,10 @@
+use nalgebra::Quaternion;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
+use super::row::{NOT_A_NUMBER, NOT_A_ROTATION};
 use super::*;
 use crate::formats::round_trip::{self, Content, Facts, Random, joined};
+use crate::geometry::Pose;
 
 const ROWS: &str = "1700000000.5 1.5 2 3 0 0 0.6 0.8\n1700000001.5 2.5 2 3 0 0 0.6 0.8\n";
 

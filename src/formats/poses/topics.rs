@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 
 use super::messages::{self, Form};
-use super::{Report, Row, Track, check_count, checked_pose, mcap, stamps};
+use super::report::Report;
+use super::row::{Row, check_count, checked_pose};
+use super::{Track, mcap, stamps};
 use crate::geometry::Pose;
 
 /// Topics and tf frames together.

@@ -3,51 +3,25 @@
 #[cfg(test)]
 mod tests;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use include_dir::{Dir, include_dir};
-
+use super::bundle::ROBOTS;
 use super::package::Resolver;
-use super::{FileError, file, text, urdf, xacro};
+use super::urdf::{self, LoadedRobot};
+use super::xacro::{self, RobotOptions};
+use super::{FileError, file, text};
 use crate::kinematics::Robot;
-
-static BUNDLED: Dir = include_dir!("$CARGO_MANIFEST_DIR/urdf");
-
-/// How to read a robot's file.
-#[derive(Clone, Debug, Default)]
-pub struct RobotOptions {
-    /// Folders that are or hold ROS packages, searched before ROS's environment variables.
-    pub package_paths: Vec<PathBuf>,
-    /// The names and values of xacro arguments. Of two with one name, the later counts.
-    pub arguments: Vec<(String, String)>,
-}
-
-/// Splits a xacro argument written as `NAME=VALUE` or, as in ROS, `NAME:=VALUE`.
-pub fn argument(text: &str) -> Result<(String, String), String> {
-    let parts = text.split_once('=').map(|(name, value)| (name.trim_end_matches(':').trim(), value.trim()));
-    let (name, value) =
-        parts.filter(|(name, _)| !name.is_empty()).ok_or("write it as NAME=VALUE, such as hand=true")?;
-    Ok((name.into(), value.into()))
-}
-
-/// A robot, and what had to be left out or assumed to load it.
-#[derive(Clone, Debug)]
-pub struct LoadedRobot {
-    pub robot: Robot,
-    /// Each as `file:line: cause`.
-    pub warnings: Vec<String>,
-}
 
 /// The names of the robots that are built into the program.
 pub fn bundled_names() -> impl Iterator<Item = &'static str> {
-    BUNDLED.files().filter_map(|file| file.path().to_str()?.strip_suffix(".urdf"))
+    ROBOTS.names().into_iter()
 }
 
 /// Loads the bundled robot of this name, or else the URDF or xacro file at this path from `folder`.
 pub fn load(name_or_path: &str, folder: &Path, options: &RobotOptions) -> Result<LoadedRobot, FileError> {
-    if let Some(bundled) = BUNDLED.get_file(format!("{name_or_path}.urdf")) {
+    if let Some(bundled) = ROBOTS.text(name_or_path) {
         let resolver = Resolver::new(folder, &options.package_paths);
-        return plain(name_or_path, &text::decode(bundled.contents()), &resolver, options);
+        return plain(name_or_path, bundled, &resolver, options);
     }
     let path = folder.join(name_or_path);
     if matches!(path.try_exists(), Ok(false)) {

@@ -1,4 +1,5 @@
 use std::fs;
+use std::path::PathBuf;
 
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 use serde_json::Value;

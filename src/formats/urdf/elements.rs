@@ -1,13 +1,15 @@
 //! Reads links, joints and materials with urdf-rs.
 //!
 //! urdf-rs refuses much that ROS's urdfdom ignores, and its errors have no line. So each element is first copied
-//! with only what the tables below name, its numbers checked, and urdf-rs reads the copies one at a time.
+//! with only what the tables below name, its numbers checked, and urdf-rs reads the copies as one robot.
 
 use roxmltree::Node;
 
-use super::{Located, Report, hint};
+use super::report::{Located, Report};
+use crate::formats::suggest::hint;
 use crate::formats::xml::{self, Source, escape};
 use crate::formats::{FileError, LARGEST_NUMBER};
+use crate::geometry::{Pose, se3};
 
 /// Several steps take time in the square of the number of links.
 const MOST_LINKS: usize = 10_000;
@@ -16,7 +18,6 @@ const MOST_ELEMENTS: usize = 500_000;
 const LONGEST_VALUE: usize = 4096;
 
 /// The elements of a file, in the file's order.
-#[derive(Default)]
 pub struct Description {
     pub name: String,
     pub links: Vec<Located<urdf_rs::Link>>,
@@ -138,24 +139,37 @@ pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
     }
 
     let version = escape(&format!("{:.20}", root.attribute("version").unwrap_or("1.0")));
-    let mut description = Description { name: root.attribute("name").unwrap_or_default().into(), ..Default::default() };
+    let parse = |copies: &str| urdf_rs::read_from_string(&format!("<robot version=\"{version}\">{copies}</robot>"));
+    let (mut owners, mut copies) = (Vec::new(), Vec::new());
     for node in root.children().filter(|node| matches!(node.tag_name().name(), "link" | "joint" | "material")) {
-        let line = source.line(node);
         let kind = node.tag_name().name();
         let owner = node.attribute("name").map_or_else(|| kind.into(), |name| format!("{kind} `{name:.200}`"));
-        let copy = Copier { source: &source, owner: &owner, report }
-            .element(node)
-            .map_err(|fault| report.error(fault.line, format!("{owner}: {}", fault.cause)))?;
-        let read = urdf_rs::read_from_string(&format!("<robot version=\"{version}\">{copy}</robot>"))
-            .map_err(|error| report.error(line, format!("{owner}: {error}")))?;
-        description.links.extend(read.links.into_iter().map(|item| Located { line, item }));
-        description.joints.extend(read.joints.into_iter().map(|item| Located { line, item: unbounded(item, node) }));
-        description.materials.extend(read.materials);
+        let copy = Copier { source: &source, owner: &owner, report }.element(node);
+        copies.push(copy.map_err(|fault| report.error(fault.line, format!("{owner}: {}", fault.cause)))?);
+        owners.push((node, owner));
     }
-    if description.links.is_empty() {
+    let robot = parse(&copies.concat()).map_err(|whole| {
+        // The element that fails alone gives the line.
+        let alone =
+            owners.iter().zip(&copies).find_map(|((node, owner), copy)| Some((node, owner, parse(copy).err()?)));
+        match alone {
+            Some((node, owner, error)) => report.error(source.line(*node), format!("{owner}: {error}")),
+            None => report.error(source.line(root), whole.to_string()),
+        }
+    })?;
+    if robot.links.is_empty() {
         return Err(report.error(source.line(root), "the robot has no <link>"));
     }
-    Ok(description)
+
+    let nodes = |kind| owners.iter().map(|(node, _)| *node).filter(move |node| node.tag_name().name() == kind);
+    let link = |(item, node)| Located { line: source.line(node), item };
+    let joint = |(item, node)| Located { line: source.line(node), item: unbounded(item, node) };
+    Ok(Description {
+        name: root.attribute("name").unwrap_or_default().into(),
+        links: robot.links.into_iter().zip(nodes("link")).map(link).collect(),
+        joints: robot.joints.into_iter().zip(nodes("joint")).map(joint).collect(),
+        materials: robot.materials,
+    })
 }
 
 /// urdf-rs reads absent position limits as zeros, which would lock the joint.
@@ -263,4 +277,8 @@ impl Copier<'_, '_> {
             _ => Err(fault(&format!("must be {count} numbers with spaces between them"))),
         }
     }
+}
+
+pub fn pose(origin: &urdf_rs::Pose) -> Pose {
+    se3::from_xyz_rpy(*origin.xyz, *origin.rpy)
 }

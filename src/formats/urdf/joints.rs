@@ -5,12 +5,14 @@ use std::collections::HashMap;
 use nalgebra::{Unit, UnitQuaternion, Vector3};
 use urdf_rs::JointType;
 
+use super::elements::pose;
+use super::report::{Located, Report};
 use super::tree::Branch;
-use super::{Located, Report, hint, pose};
+use crate::formats::suggest::hint;
 use crate::formats::{FileError, LARGEST_NUMBER};
 use crate::geometry::Pose;
-use crate::kinematics::JointKind::{Prismatic, Revolute};
-use crate::kinematics::{Axis, Joint, JointKind};
+use crate::kinematics::JointKind::{self, Prismatic, Revolute};
+use crate::kinematics::{Axis, Joint};
 
 type Source = Located<urdf_rs::Joint>;
 

@@ -4,55 +4,15 @@
 mod elements;
 mod joints;
 mod parts;
+mod report;
 #[cfg(test)]
 mod tests;
 mod tree;
 
+use self::report::Report;
 use super::FileError;
 use super::package::Resolver;
-use super::robot::LoadedRobot;
-use super::suggest::hint;
-use crate::geometry::{Pose, se3};
 use crate::kinematics::{Link, Robot};
-
-const MOST_WARNINGS: usize = 200;
-
-/// An element and the line on which it starts.
-struct Located<T> {
-    line: usize,
-    item: T,
-}
-
-/// Words the errors and collects the warnings of one file.
-struct Report<'a> {
-    file: &'a str,
-    sources: &'a [(String, usize)],
-    warnings: Vec<String>,
-}
-
-impl Report<'_> {
-    fn error(&self, line: usize, cause: impl Into<String>) -> FileError {
-        let (file, line) = self.source(line);
-        FileError::new(file, Some(line), cause)
-    }
-
-    /// The file and line that a line of the URDF came from.
-    fn source(&self, line: usize) -> (&str, usize) {
-        self.sources.get(line - 1).map_or((self.file, line), |(file, line)| (file, *line))
-    }
-
-    fn warn(&mut self, line: usize, cause: impl Into<String>) {
-        let warning = match self.warnings.len() {
-            ..MOST_WARNINGS => self.error(line, cause).to_string(),
-            MOST_WARNINGS => self.error(line, "further warnings are left out").to_string(),
-            _ => return,
-        };
-        // A link's visual and collision often name the same missing mesh.
-        if self.warnings.last() != Some(&warning) {
-            self.warnings.push(warning);
-        }
-    }
-}
 
 /// Reads a robot from `text`, which is called `file` in errors and warnings. For text that was expanded from xacro,
 /// `sources` has the file and line to name instead for each of its lines.
@@ -86,6 +46,10 @@ pub fn parse(
     Ok(LoadedRobot { robot, warnings: report.warnings })
 }
 
-fn pose(origin: &urdf_rs::Pose) -> Pose {
-    se3::from_xyz_rpy(*origin.xyz, *origin.rpy)
+/// A robot, and what had to be left out or assumed to load it.
+#[derive(Clone, Debug)]
+pub struct LoadedRobot {
+    pub robot: Robot,
+    /// Each as `file:line: cause`.
+    pub warnings: Vec<String>,
 }

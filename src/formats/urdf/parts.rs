@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use nalgebra::{Matrix3, Vector3};
 use urdf_rs::Geometry;
 
-use super::elements::Description;
-use super::{Located, Report, pose};
+use super::elements::{Description, pose};
+use super::report::{Located, Report};
 use crate::formats::package::Resolver;
 use crate::formats::{FileError, mesh};
 use crate::geometry::Shape;

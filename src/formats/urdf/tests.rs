@@ -2,10 +2,11 @@ use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::Vector3;
 
+use super::report::MOST_WARNINGS;
 use super::*;
 use crate::formats::round_trip::{self, Content, Facts, Random, joined};
 use crate::formats::text;
-use crate::geometry::Shape;
+use crate::geometry::{Pose, Shape, se3};
 
 fn read_file(text: &str) -> Result<LoadedRobot, FileError> {
     let folder = tempfile::tempdir().unwrap();

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::elements::Description;
-use super::{Located, Report, hint};
+use super::report::{Located, Report};
 use crate::formats::FileError;
+use crate::formats::suggest::hint;
 
 /// A link and how it hangs from the tree. The root has no joint and no parent.
 pub struct Branch<'a> {

@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use super::Expansion;
-use crate::formats::robot::RobotOptions;
+use super::RobotOptions;
+use super::options::Expansion;
 use crate::formats::{FileError, text};
 
 const TIME_LIMIT: Duration = Duration::from_secs(10);

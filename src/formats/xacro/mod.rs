@@ -12,6 +12,7 @@ mod fault;
 mod files;
 mod installed;
 mod macros;
+mod options;
 mod python;
 mod scope;
 mod substitute;
@@ -22,28 +23,21 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use self::document::{Element, Place};
+use self::fault::{Budget, Result};
+use self::python::Heap;
+use self::scope::{GLOBAL, Scope};
 use super::package::Resolver;
-use super::robot::RobotOptions;
-use super::{FileError, suggest};
+use super::{Dependencies, FileError, suggest};
+
 pub use document::is_xacro;
-use document::{Element, Place};
-use fault::{Budget, Fault, Result};
-use python::Heap;
-use scope::{GLOBAL, Scope};
+pub use options::{Expansion, RobotOptions, argument};
 
 /// How deep elements, macros, properties and expressions may nest in all. ROS's xacro stops near 1000.
 const DEPTH_LIMIT: usize = 1500;
 /// Room for that depth in an unoptimised build. Pages that are not touched cost nothing.
 const STACK_BYTES: usize = 64 << 20;
 const WARNING_LIMIT: usize = 100;
-
-/// The URDF that a xacro file stands for.
-pub struct Expansion {
-    pub urdf: String,
-    /// The file and line that each line of `urdf` came from. Empty where that is not known.
-    pub sources: Vec<(String, usize)>,
-    pub warnings: Vec<String>,
-}
 
 /// Expands `text`, the content of the file at `path`.
 pub fn expand(path: &Path, text: &str, options: &RobotOptions) -> Result<Expansion, FileError> {
@@ -60,15 +54,20 @@ struct Stop {
 
 /// Without the help of an installed `xacro`.
 fn expand_alone(path: &Path, text: &str, options: &RobotOptions) -> Result<Expansion, Stop> {
-    let run = || {
+    let expand = || {
         let mut expander = Expander::new(path, options);
         let expansion = expander.run(path, text, options);
         expansion
             .map_err(|fault| Stop { is_unsupported: fault.is_unsupported, error: fault.into_error(&expander.here) })
     };
+    let run = || Dependencies::of(expand);
     // A thread of its own, because the caller's stack may be of any size.
     std::thread::scope(|threads| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(threads, run) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Ok(thread) => {
+            let (expansion, files) = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            files.count_as_read();
+            expansion
+        }
         Err(cause) => {
             let error = FileError::new(path.display(), None, format!("cannot be expanded: {cause}"));
             Err(Stop { error, is_unsupported: false })

@@ -3,9 +3,10 @@
 use std::env;
 use std::path::{self, Path};
 
+use super::fault::Fault;
 use super::python::Value;
 use super::scope::ScopeId;
-use super::{Budget, Expander, Fault, Result};
+use super::{Budget, Expander, Result};
 use crate::formats::suggest;
 
 impl Expander {

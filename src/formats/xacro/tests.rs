@@ -1,9 +1,10 @@
 use std::fs;
 
 use super::*;
-use crate::formats::robot::{LoadedRobot, load};
+use crate::formats::robot::load;
 use crate::formats::round_trip::{self, Content, Facts, Random};
 use crate::formats::text;
+use crate::formats::urdf::LoadedRobot;
 
 /// Writes the files, with those that are xacro wrapped in `<robot>` on their first line, and runs `read` on the first.
 fn with_files<T>(files: &[(&str, &str)], read: impl FnOnce(&Path) -> T) -> T {

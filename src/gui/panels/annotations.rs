@@ -2,7 +2,7 @@
 //!
 //! Nothing hides these. An ellipsoid is usually inside its target.
 
-use bevy_egui::egui::{Align2, Color32, FontId, Shape, Stroke, vec2};
+use egui::{Align2, Color32, FontId, Shape, Stroke, vec2};
 use indexmap::IndexSet;
 use nalgebra::Point3;
 

@@ -1,6 +1,6 @@
 //! What each camera sees: its picture without distortion, and the measured, predicted and goal features on it.
 
-use bevy_egui::egui::{
+use egui::{
     Align2, Color32, FontId, Painter, Pos2, Rect, ScrollArea, Sense, Shape, Stroke, StrokeKind, TextureId, Ui, Vec2,
     pos2, vec2,
 };
@@ -111,7 +111,7 @@ fn draw(image: &Image, picture: TextureId, session: &Session, legend: &Legend, c
     painter.image(picture, rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
     let camera_from_world = bodies[camera].world_from_link[0].inverse();
 
-    for (_, trail) in session.trails.pixels.range([camera, 0, 0]..[camera + 1, 0, 0]) {
+    for (_, trail) in session.trails().pixels.range([camera, 0, 0]..[camera + 1, 0, 0]) {
         painter.add(Shape::line(trail.iter().map(|(_, pixel)| image.pixel(pixel)).collect(), (1.0, TRAIL)));
     }
     for (camera_from_body, body) in goals(simulation, camera) {

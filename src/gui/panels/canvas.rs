@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use bevy_egui::egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use nalgebra::{Matrix2x3, Matrix3, Point3, Vector2, Vector3};
 
 use super::theme::{FAINT, TEXT};

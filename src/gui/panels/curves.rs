@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use bevy_egui::egui::{Color32, FontId, Response, RichText, Ui};
+use egui::{Color32, FontId, Response, RichText, Ui};
 use egui_plot::{AxisHints, FilledArea, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, PlotUi, VLine};
 
 use super::series::{self, Component, Sample};

@@ -1,6 +1,6 @@
 //! Picking a camera or an object in the scene, and dragging it.
 
-use bevy_egui::egui::{Pos2, Vec2};
+use egui::{Pos2, Vec2};
 use nalgebra::{Point3, UnitQuaternion, Vector3};
 
 use super::canvas::Canvas;

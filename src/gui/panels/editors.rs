@@ -1,6 +1,6 @@
 //! The widget for a parameter, chosen from its declaration. Each returns the new value when the user changes it.
 
-use bevy_egui::egui::{ComboBox, DragValue, Key, Slider, SliderClamping, TextEdit, Ui};
+use egui::{ComboBox, DragValue, Key, Slider, SliderClamping, TextEdit, Ui};
 
 use crate::gui::session::Field;
 use crate::scenario::{Form, Parameter, Value};

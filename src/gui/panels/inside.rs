@@ -1,11 +1,12 @@
 //! Each method's inner state at this moment: its numbers as text, and its matrices as heat maps.
 
-use bevy_egui::egui::{Color32, Grid, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
+use egui::{Color32, Grid, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
 
-use super::theme::{Legend, words};
+use super::theme::words;
 use crate::experiment::units;
+use crate::gui::View;
 use crate::scenario::Kind;
-use crate::sim::{Figure, Signal, Simulation};
+use crate::sim::{Figure, Signal};
 
 /// How many powers of ten below the largest entry still have some colour.
 const DECADES: f64 = 6.0;
@@ -16,15 +17,15 @@ pub fn latest(signal: &Signal) -> Vec<f64> {
     (0..signal.width()).filter_map(|part| Some(signal.samples(part).next_back()?.1)).collect()
 }
 
-pub fn show(ui: &mut Ui, simulation: &Simulation, legend: &mut Legend) {
+pub fn show(ui: &mut Ui, view: &mut View) {
+    let simulation = view.simulation();
     ui.small("Orange is positive and blue negative, fading over six powers of ten.");
     let methods =
         simulation.scenario().entities.iter().filter(|e| matches!(e.kind, Kind::Estimator | Kind::Controller));
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for method in methods {
             ui.separator();
-            legend.switch(ui, method.kind, &method.name);
-            if !legend.is_shown(method.kind, &method.name) {
+            if !view.entity_switch(ui, method.kind, &method.name) {
                 continue;
             }
             let own = simulation.signals().filter(|(kind, name, _)| (*kind, *name) == (method.kind, &method.name));
@@ -35,7 +36,7 @@ pub fn show(ui: &mut Ui, simulation: &Simulation, legend: &mut Legend) {
                     let numbers: Vec<_> =
                         latest(signal).iter().map(|value| units::significant(value * factor, 3)).collect();
                     ui.weak(words(signal.name()));
-                    ui.add(bevy_egui::egui::Label::new(format!("{} {unit}", numbers.join(", "))).truncate());
+                    ui.add(egui::Label::new(format!("{} {unit}", numbers.join(", "))).truncate());
                     ui.end_row();
                 }
             });

@@ -1,23 +1,9 @@
 //! A lesson, one step at a time.
 
-use bevy_egui::egui::{Button, Frame, RichText, ScrollArea, Ui};
+use egui::{Button, Frame, RichText, ScrollArea, Ui};
 
 use super::Workbench;
-use crate::lesson::Lesson;
-
-/// A lesson, and how far the student is.
-pub struct Course {
-    lesson: Lesson,
-    step: usize,
-    /// Whether the step's change has been made.
-    changed: bool,
-}
-
-impl Course {
-    pub fn new(lesson: Lesson) -> Self {
-        Self { lesson, step: 0, changed: false }
-    }
-}
+use super::course::Course;
 
 impl Workbench {
     /// Plays a step from its start. After its change, the run from before it is pinned.

@@ -1,11 +1,11 @@
 //! The top row: the menus with their shortcuts, and what is being run.
 
-use bevy_egui::egui::{Align, Button, ComboBox, DragValue, Key, KeyboardShortcut, Layout, Modifiers, Ui};
+use egui::{Align, Button, ComboBox, DragValue, Key, KeyboardShortcut, Layout, Modifiers, Ui};
 
 use super::dialogs::{Leaving, Purpose};
 use super::{Workbench, what_if};
+use crate::gui::Panel;
 use crate::gui::session::{Session, Table};
-use crate::panel::Panel;
 use crate::scenario::bundled_names;
 
 const OPEN: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::O);
@@ -101,7 +101,7 @@ impl Workbench {
 
     fn add(&mut self, add: fn(&mut Session) -> Table) {
         self.parameters.choose(add(&mut self.session));
-        self.bring_up(Panel::Parameters);
+        self.bring_up(Panel::PARAMETERS);
     }
 
     fn view_menu(&mut self, ui: &mut Ui) {

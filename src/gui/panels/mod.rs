@@ -1,17 +1,21 @@
 //! The window's panels: plain egui functions over a [`Session`], and the docked layout that holds them.
 
+mod actions;
 mod annotations;
 mod cameras;
 mod canvas;
+mod course;
 mod curves;
 mod dialogs;
 mod dragging;
 mod editors;
+mod gallery;
 mod inside;
 mod lesson;
 mod menus;
 mod parameters;
 mod plots;
+mod registered;
 mod scene;
 mod scores;
 mod series;
@@ -26,17 +30,18 @@ mod what_if;
 
 use std::path::PathBuf;
 
-use bevy_egui::egui::{self, CentralPanel, Id, TextureId, Ui, WidgetText};
+use egui::{self, CentralPanel, Id, TextureId, Ui, WidgetText};
 use egui_dock::{DockArea, DockState, Node, NodeIndex, TabViewer};
+
+use super::Panel;
+use super::session::Session;
+use crate::lessons::Lesson;
+use crate::sim::Registry;
 
 pub use cameras::{CAMERA_VIEWS, Shot};
 pub use dialogs::Leaving;
 pub use theme::SKY;
 pub use viewpoint::FIELD_OF_VIEW;
-
-use super::session::Session;
-use crate::lesson::Lesson;
-use crate::panel::Panel;
 
 /// The seconds between looks at the scenario's file.
 const RELOAD_PERIOD: f64 = 0.5;
@@ -61,10 +66,11 @@ pub struct Workbench {
     /// Taken out while it is drawn.
     dock: Option<DockState<Panel>>,
     raised: Vec<Panel>,
+    own_panels: Registry,
     parameters: parameters::Inspector,
     plots: plots::Plots,
-    gallery: start::Gallery,
-    course: Option<lesson::Course>,
+    gallery: gallery::Gallery,
+    course: Option<course::Course>,
     trials: trials::Trials,
     dialog: Option<dialogs::Dialog>,
     /// Whether the style that was last installed is the light one.
@@ -77,19 +83,21 @@ pub struct Workbench {
     framed_run: u64,
 }
 
-fn default_layout() -> DockState<Panel> {
-    let mut dock = DockState::new(vec![Panel::Scene, Panel::Start]);
+fn default_layout(registry: &Registry) -> DockState<Panel> {
+    let mut dock = DockState::new(vec![Panel::SCENE, Panel::START]);
     let tree = dock.main_surface_mut();
-    let [rest, _] = tree.split_left(NodeIndex::root(), 0.235, vec![Panel::Parameters, Panel::Lesson]);
-    let [centre, _] = tree.split_right(rest, 0.65, vec![Panel::Signals, Panel::Cameras, Panel::Inside, Panel::Trials]);
-    tree.split_below(centre, 0.64, vec![Panel::Metrics]);
+    let [rest, _] = tree.split_left(NodeIndex::root(), 0.235, vec![Panel::PARAMETERS, Panel::LESSON]);
+    let right =
+        [Panel::SIGNALS, Panel::CAMERAS, Panel::INSIDE, Panel::TRIALS].into_iter().chain(Panel::added(registry));
+    let [centre, _] = tree.split_right(rest, 0.65, right.collect());
+    tree.split_below(centre, 0.64, vec![Panel::METRICS]);
     dock
 }
 
 /// If the metrics are docked below something, gives them the height that they need, up to nearly half.
 fn fit_metrics(dock: &mut DockState<Panel>, height: f32) {
     const TAB_BAR_AND_MARGINS: f32 = 32.0;
-    let below = dock.find_main_surface_tab(&Panel::Metrics).map(|(node, _)| node).filter(|node| node.is_right());
+    let below = dock.find_main_surface_tab(&Panel::METRICS).map(|(node, _)| node).filter(|node| node.is_right());
     if let Some(Node::Vertical(split)) =
         below.and_then(|node| node.parent()).map(|parent| &mut dock.main_surface_mut()[parent])
     {
@@ -107,6 +115,7 @@ impl Workbench {
             wants_to_quit: false,
             dock: None,
             raised: Vec::new(),
+            own_panels: registered::built_in(),
             parameters: Default::default(),
             plots: Default::default(),
             gallery: Default::default(),
@@ -155,9 +164,9 @@ impl Workbench {
     }
 
     pub fn start_lesson(&mut self, lesson: Lesson) {
-        self.course = Some(lesson::Course::new(lesson));
+        self.course = Some(course::Course::new(lesson));
         self.open_step(0, false);
-        self.raised.extend([Panel::Scene, Panel::Lesson, Panel::Signals]);
+        self.raised.extend([Panel::SCENE, Panel::LESSON, Panel::SIGNALS]);
     }
 
     /// Lays out the whole window.
@@ -172,12 +181,15 @@ impl Workbench {
         (self.shots, self.scene.pixels) = (Vec::new(), None);
         egui::Panel::top("menus").frame(theme::frame(ui)).show(ui, |ui| self.show_menus(ui));
         egui::Panel::bottom("time").frame(theme::frame(ui)).show(ui, |ui| toolbar::show_time(ui, &mut self.session));
+        if let Some(failure) = self.session.simulation().error() {
+            egui::Panel::bottom("failure").frame(theme::frame(ui)).show(ui, |ui| toolbar::show_failure(ui, &failure));
+        }
         if self.session.error.is_some() {
             egui::Panel::bottom("error")
                 .frame(theme::frame(ui))
                 .show(ui, |ui| toolbar::show_error(ui, &mut self.session));
         }
-        let mut dock = self.dock.take().unwrap_or_else(default_layout);
+        let mut dock = self.dock.take().unwrap_or_else(|| default_layout(self.session.registry()));
         for panel in std::mem::take(&mut self.raised) {
             _ = dock.find_tab(&panel).map(|path| dock.set_active_tab(path));
         }
@@ -205,7 +217,7 @@ impl TabViewer for Tabs<'_> {
     }
 
     fn title(&mut self, panel: &mut Panel) -> WidgetText {
-        format!("{panel:?}").into()
+        panel.0.into()
     }
 
     fn is_closeable(&self, _: &Panel) -> bool {
@@ -218,25 +230,28 @@ impl TabViewer for Tabs<'_> {
 
     fn ui(&mut self, ui: &mut Ui, panel: &mut Panel) {
         let Self(workbench, pictures) = self;
-        let Workbench { session, legend, parameters, .. } = workbench;
-        match panel {
-            Panel::Start => workbench.show_start(ui),
-            Panel::Lesson => workbench.show_lesson(ui),
-            Panel::Scene => {
+        let Workbench { session, legend, parameters, own_panels, .. } = workbench;
+        if registered::show(ui, *panel, own_panels, session, legend) {
+            return;
+        }
+        match *panel {
+            Panel::START => workbench.show_start(ui),
+            Panel::LESSON => workbench.show_lesson(ui),
+            Panel::SCENE => {
                 if let Some(table) = workbench.scene.show(ui, session, legend, pictures.scene) {
                     parameters.choose(table);
                 }
             }
-            Panel::Parameters => parameters.show(ui, session, legend),
-            Panel::Metrics => workbench.metrics_height = scores::show(ui, session, legend),
-            Panel::Signals => {
+            Panel::PARAMETERS => parameters.show(ui, session, legend),
+            Panel::METRICS => workbench.metrics_height = scores::show(ui, session, legend),
+            Panel::SIGNALS => {
                 if let Some(signal) = workbench.plots.show(ui, session, legend) {
                     workbench.browse(dialogs::Purpose::Export(signal));
                 }
             }
-            Panel::Cameras => workbench.shots = cameras::show(ui, session, legend, &pictures.cameras),
-            Panel::Inside => inside::show(ui, session.simulation(), legend),
-            Panel::Trials => workbench.trials.show(ui, session, legend),
+            Panel::CAMERAS => workbench.shots = cameras::show(ui, session, legend, &pictures.cameras),
+            Panel::TRIALS => workbench.trials.show(ui, session, legend),
+            _ => {}
         }
     }
 }

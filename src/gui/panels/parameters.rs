@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use bevy_egui::egui::{Align, Button, Label, Layout, Response, RichText, ScrollArea, Slider, SliderClamping, Ui, vec2};
+use egui::{Align, Button, Label, Layout, Response, RichText, ScrollArea, Slider, SliderClamping, Ui, vec2};
 
 use super::editors;
 use super::theme::{Legend, words};

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use bevy_egui::egui::{
+use egui::{
     Align, Align2, Button, ComboBox, FontId, Layout, Rangef, Rect, Response, RichText, ScrollArea, Sense, Ui, vec2,
 };
 use egui_plot::Plot;

@@ -1,6 +1,6 @@
 //! The 3D view: the picture of the solid bodies, what is drawn over it, and the mouse.
 
-use bevy_egui::egui::{
+use egui::{
     Align, Color32, ComboBox, Label, Layout, PointerButton, Rect, Response, RichText, Sense, TextureId, Ui, UiBuilder,
     Vec2, pos2, vec2,
 };
@@ -60,7 +60,7 @@ impl SceneView {
         let canvas = Canvas::new(painter, rect, &self.viewpoint);
         canvas.cameras(simulation, legend);
         canvas.contacts(simulation);
-        canvas.trails(&session.trails, legend, magnification);
+        canvas.trails(session.trails(), legend, magnification);
         canvas.figures(simulation, legend);
         canvas.estimates(simulation, legend, magnification);
         canvas.axes();

@@ -1,6 +1,6 @@
 //! The metrics so far: one table for each kind of entity, and notes on them. It is also the legend.
 
-use bevy_egui::egui::{Align, Color32, Grid, Id, Layout, RichText, ScrollArea, Style, TextStyle, Ui, vec2};
+use egui::{Align, Color32, Grid, Id, Layout, RichText, ScrollArea, Style, TextStyle, Ui, vec2};
 use indexmap::IndexSet;
 
 use super::theme::{Legend, words};

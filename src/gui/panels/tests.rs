@@ -1,19 +1,21 @@
 //! The panels under egui's own test harness, used by their labels as a person would.
 
-use bevy_egui::egui::{Key, Modifiers, vec2};
+use egui::{Key, Modifiers, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::*;
 use crate::Registry;
-use crate::lesson::Source;
-use crate::scenario::{Kind, Value, bundled_names};
+use crate::scenario::{Configuration, Kind, Value, bundled_names};
 
 type Window = Harness<'static, Workbench>;
 
 fn window(scenario: &str, panels: &[Panel]) -> Window {
-    let registry = Registry::builtin();
-    let source = Source::plain(registry.open(scenario).unwrap());
+    window_of(Registry::builtin(), scenario, panels)
+}
+
+fn window_of(registry: Registry, scenario: &str, panels: &[Panel]) -> Window {
+    let source = Configuration::plain(registry.open(scenario).unwrap());
     let mut workbench = Workbench::new(Session::new(registry, source, 0, 0).unwrap());
     workbench.pause_at(1.0);
     panels.iter().for_each(|panel| workbench.bring_up(*panel));
@@ -97,7 +99,7 @@ fn a_step_goes_to_the_next_frame() {
 
 #[test]
 fn a_lesson_pins_the_run_from_before_its_change() {
-    let mut window = window("ibvs", &[Panel::Lesson]);
+    let mut window = window("ibvs", &[Panel::LESSON]);
     click(&mut window, &["Noise and the Kalman gain", "Try it"]);
     assert_eq!(base_camera(&window, "position_noise"), Value::Number(0.1));
     assert!(window.state().session.pinned().is_some());
@@ -124,7 +126,7 @@ fn a_plots_data_is_saved_beside_the_scenario() {
 
 #[test]
 fn the_gallery_opens_a_scenario() {
-    let mut window = window("ibvs", &[Panel::Start]);
+    let mut window = window("ibvs", &[Panel::START]);
     click(&mut window, &["Open camera_registration"]);
     assert_eq!(window.state().session.source().document.name, "camera_registration");
 }
@@ -140,11 +142,48 @@ fn a_robots_file_opens_with_a_slider_for_each_joint() {
 #[test]
 fn every_scenario_has_a_picture_for_its_first_camera() {
     for scenario in bundled_names() {
-        let mut window = window(scenario, &[Panel::Cameras]);
+        let mut window = window(scenario, &[Panel::CAMERAS]);
         let shot = window.state().shots.first().unwrap_or_else(|| panic!("{scenario}"));
         assert!(shot.pixels.min_elem() > 100.0 && (0.1..2.3).contains(&shot.field_of_view), "{scenario}");
-        window.state_mut().bring_up(Panel::Inside);
+        window.state_mut().bring_up(Panel::INSIDE);
         window.run_steps(1);
         assert!(window.state().shots.is_empty());
     }
+}
+
+#[derive(bevy_ecs::prelude::Resource, Clone, Default)]
+struct Steps(u32);
+
+#[test]
+fn a_registered_panel_shows_a_systems_state_back_in_time_too_and_edits_the_run() {
+    use bevy_ecs::prelude::{Res, ResMut, Result};
+
+    use crate::sim::systems::{Clock, Stage};
+    let count = |clock: Res<Clock>, mut steps: ResMut<Steps>| -> Result {
+        steps.0 += u32::from(clock.step().is_some());
+        if clock.seconds() < 2.0 { Ok(()) } else { Err("too many".into()) }
+    };
+    let registry =
+        Registry::builtin().resource(Steps::default()).system(Stage::Move, count).panel("Mine", |ui, view| {
+            ui.label(format!("{} steps", view.simulation().world().resource::<Steps>().0));
+            for (label, path) in [("Blind", "cameras.base.covered"), ("Slip", "cameras.base.coverd")] {
+                if ui.button(label).clicked() {
+                    view.set(path, "true");
+                }
+            }
+        });
+    let mut window = window_of(registry, "dual_view_steady", &[Panel("Mine")]);
+    window.get_by_label("101 steps");
+    window.state_mut().pause_at(3.0);
+    window.run_steps(2);
+    window.get_by_label_contains("a system failed at 2 s");
+    window.state_mut().session.seek(0.5);
+    window.run_steps(2);
+    window.get_by_label("51 steps");
+    assert!(window.query_by_label_contains("a system failed").is_none());
+
+    click(&mut window, &["Blind"]);
+    assert_eq!(base_camera(&window, "covered"), Value::Flag(true));
+    click(&mut window, &["Slip"]);
+    window.get_by_label_contains("did you mean `covered`?");
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bevy_egui::egui::{self, Color32, FontId, Frame, Margin, Sense, TextStyle, Ui, Visuals, vec2};
+use egui::{self, Color32, FontId, Frame, Margin, Sense, TextStyle, Ui, Visuals, vec2};
 
 use crate::scenario::Kind;
 use crate::sim::Simulation;

@@ -1,10 +1,11 @@
 //! Many trials of the present set-up, and how one metric is distributed over them.
 
-use bevy_egui::egui::{ComboBox, DragValue, ProgressBar, Ui};
+use egui::{ComboBox, DragValue, ProgressBar, Ui};
 use egui_plot::{Plot, Points};
 use indexmap::IndexSet;
 
 use super::theme::{Legend, words};
+use super::toolbar::show_failure;
 use crate::experiment::{Summary, units};
 use crate::gui::session::{Batch, Session};
 use crate::scenario::Kind;
@@ -48,6 +49,7 @@ impl Trials {
             ui.weak("One run is one draw of the noise. Run many to see what is usual, and what is the worst.");
             return;
         };
+        batch.failure.iter().for_each(|failure| show_failure(ui, failure));
         if let Some(trial) = self.distributions(ui, batch, legend) {
             session.watch(trial);
         }

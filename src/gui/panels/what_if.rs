@@ -1,6 +1,6 @@
 //! Common changes in one click. Each is only a few paths and values.
 
-use bevy_egui::egui::Ui;
+use egui::Ui;
 use nalgebra::{Point3, Rotation3, Vector3};
 
 use crate::gui::session::{Session, Table};

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use bevy::prelude::*;
 
-use super::{Shared, colour, meshes, transform};
+use super::convert::{colour, transform};
+use super::meshes;
+use super::shared::Shared;
 use crate::geometry::Shape;
 use crate::sim::{Body, Noise};
 

@@ -3,13 +3,15 @@
 //! This is a world of its own: the simulation's entities are in the session, and are only read from here.
 
 mod bodies;
+mod convert;
 mod meshes;
 mod pictures;
 mod screenshot;
+mod shared;
 mod stage;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use bevy::app::PanicHandlerPlugin;
 use bevy::prelude::*;
@@ -20,23 +22,9 @@ use bevy::render::settings::{WgpuSettings, WgpuSettingsPriority};
 use bevy::window::{WindowCloseRequested, WindowResizeConstraints};
 use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, EguiTextureHandle, egui};
 
+use self::shared::Shared;
 use super::panels::{Leaving, Pictures, Workbench};
-use crate::geometry::Pose;
 use crate::sim::{Findings, Score};
-
-/// What outlives the application, which Bevy consumes.
-#[derive(Resource, Clone)]
-struct Shared {
-    workbench: Arc<Mutex<Workbench>>,
-    /// Set if the application closes itself.
-    outcome: Arc<OnceLock<Result<(), String>>>,
-}
-
-impl Shared {
-    fn workbench(&self) -> MutexGuard<'_, Workbench> {
-        self.workbench.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 /// Runs the window until it closes, or until it has been written to `screenshot`.
 pub fn show(
@@ -92,6 +80,7 @@ pub fn show(
     }
     let workbench = shared.workbench();
     let simulation = workbench.session.simulation();
+    simulation.error().map_or(Ok(()), |error| Err(error.to_string()))?;
     Ok((simulation.scores(), simulation.findings()))
 }
 
@@ -113,15 +102,4 @@ fn show_panels(mut contexts: EguiContexts, shared: Res<Shared>, targets: Res<pic
     let Ok(context) = contexts.ctx_mut() else { return };
     let whole = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(context.viewport_rect());
     shared.workbench().show(&mut egui::Ui::new(context.clone(), "window".into(), whole), &Pictures { scene, cameras });
-}
-
-/// Bevy does not mind which way is up, so the simulation's coordinates are used as they are.
-fn transform(pose: &Pose) -> Transform {
-    let pose = pose.cast::<f32>();
-    Transform::from_translation(Vec3::from_array(pose.translation.vector.into()))
-        .with_rotation(Quat::from_array(pose.rotation.coords.into()))
-}
-
-fn colour(colour: egui::Color32) -> Color {
-    Color::srgb_u8(colour.r(), colour.g(), colour.b())
 }

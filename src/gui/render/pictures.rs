@@ -11,9 +11,10 @@ use bevy::render::render_resource::{Extent3d, TextureFormat};
 use bevy::render::renderer::RenderAdapterInfo;
 use bevy::render::view::NoIndirectDrawing;
 
+use super::convert::{colour, transform};
 use super::screenshot::Request;
+use super::shared::Shared;
 use super::stage::is_software;
-use super::{Shared, colour, transform};
 use crate::geometry::Pose;
 use crate::gui::panels::{CAMERA_VIEWS, FIELD_OF_VIEW, SKY};
 

@@ -8,10 +8,9 @@ use bevy::prelude::*;
 use bevy::render::render_resource::PipelineCache;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::render::{Render, RenderApp, RenderSystems};
-
 use bevy_egui::{EguiInput, EguiPreUpdateSet};
 
-use super::Shared;
+use super::shared::Shared;
 
 /// Bevy skips what has no pipeline yet, and a new mesh or a panel's size takes a few frames to reach the screen.
 const SETTLED_FRAMES: u32 = 6;

@@ -11,8 +11,8 @@ use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use bevy::render::renderer::RenderAdapterInfo;
 use bevy_egui::PrimaryEguiContext;
 
-use super::Shared;
 use super::screenshot::Request;
+use super::shared::Shared;
 
 /// The floor's side, in metres. It moves with the view in whole metres, and fades out before its edge.
 const FLOOR: f32 = 200.0;

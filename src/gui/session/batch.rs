@@ -1,21 +1,22 @@
-//! Many trials of a session's set-up, on other threads.
+//! The values of many trials, as they come in from other threads.
 
-use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::sync::mpsc::{Receiver, TryRecvError};
 
-use super::Session;
-use super::edits::Edit;
-use crate::Study;
+use super::history::Edit;
 use crate::experiment::plan::Column;
+use crate::scenario::Error;
 
 pub struct Batch {
     pub columns: Vec<Column>,
     /// For each trial so far, a value for each column. A failure is NaN.
     pub trials: Vec<Vec<f64>>,
+    /// The error of the step that stopped it.
+    pub failure: Option<Error>,
     pub asked: u64,
     /// Dropping it stops the threads.
-    outcomes: Option<Receiver<Vec<f64>>>,
-    seed: u64,
-    edits: Vec<Edit>,
+    pub outcomes: Option<Receiver<Result<Vec<f64>, Error>>>,
+    pub seed: u64,
+    pub edits: Vec<Edit>,
 }
 
 impl Batch {
@@ -30,41 +31,11 @@ impl Batch {
     pub(super) fn collect(&mut self) {
         while let Some(outcomes) = &self.outcomes {
             match outcomes.try_recv() {
-                Ok(values) => self.trials.push(values),
+                Ok(Ok(values)) => self.trials.push(values),
+                Ok(Err(failure)) => self.failure = Some(failure),
                 Err(TryRecvError::Empty) => break,
                 Err(TryRecvError::Disconnected) => self.cancel(),
             }
         }
-    }
-}
-
-impl Session {
-    pub fn start_batch(&mut self, asked: u64) {
-        self.attempt(|session| {
-            let (registry, document, seed) = (session.registry.clone(), session.document.clone(), session.seed);
-            let columns = Study::new(&registry, &document, &[], &[])?.plan().cases.swap_remove(0).columns;
-            let (sender, receiver) = mpsc::channel();
-            std::thread::spawn(move || {
-                let mut study = Study::new(&registry, &document, &[], &[]).ok()?;
-                // One core is left for the window.
-                (study.seed, study.trials, study.jobs) = (seed, asked, study.jobs.max(2) - 1);
-                study.each_trial(|values| sender.send(values)).ok()
-            });
-            let edits = session.edits.clone();
-            session.batch = Some(Batch { columns, trials: Vec::new(), asked, outcomes: Some(receiver), seed, edits });
-            Ok(())
-        });
-    }
-
-    /// Whether the set-up has been changed since the batch was started.
-    pub fn batch_is_stale(&self) -> bool {
-        self.batch.as_ref().is_some_and(|batch| batch.seed != self.seed || batch.edits != self.edits)
-    }
-
-    /// Plays one of the batch's trials, with the set-up that it had.
-    pub fn watch(&mut self, trial: u64) {
-        let Some((seed, edits)) = self.batch.as_ref().map(|batch| (batch.seed, batch.edits.clone())) else { return };
-        self.trial = trial;
-        self.play_from_start(seed, edits);
     }
 }

@@ -1,27 +1,11 @@
 //! Changing a run: each edit sets a path to a value, from the start or at a time.
 
-use super::{Field, REPLAY_BUDGET, Session};
+use super::history::Edit;
+use super::{Field, REPLAY_BUDGET, Session, trails};
 use crate::scenario::{Document, Error, Kind, Origin, Value};
-use crate::sim::Simulation;
 
 /// How many changes can be undone.
 const MOST_UNDONE: usize = 200;
-
-#[derive(Clone, PartialEq)]
-pub struct Edit {
-    pub at: Option<f64>,
-    pub path: String,
-    pub value: Value,
-}
-
-/// The lists of edits that undo and redo lead to.
-#[derive(Default)]
-pub struct History {
-    past: Vec<Vec<Edit>>,
-    future: Vec<Vec<Edit>>,
-    /// Whether a drag has made a change already, so that the rest of it is undone with that.
-    in_gesture: bool,
-}
 
 impl Session {
     /// Whether an edit of this field takes effect from now on. Otherwise the run is made again from its start.
@@ -60,6 +44,17 @@ impl Session {
             }
             Ok(())
         });
+    }
+
+    /// The same for paths and values as they are typed. A path that is no single key of a table is set from the start.
+    pub fn set_all(&mut self, settings: &[(String, String)]) {
+        let fields: Vec<_> = self.tables().iter().flat_map(|table| self.fields(table)).flatten().collect();
+        let values = settings.iter().map(|(path, value)| (path.clone(), Value::parse(value)));
+        let known = |(path, value)| Some((fields.iter().find(|field| field.path == path)?.clone(), value));
+        match values.clone().map(known).collect::<Option<Vec<_>>>() {
+            Some(changes) => self.edit_all(&changes),
+            None => self.replace(|edit| settings.iter().any(|(path, _)| *path == edit.path), values),
+        }
     }
 
     /// Goes back to the scenario's own value.
@@ -152,7 +147,7 @@ impl Session {
 
     pub(super) fn rebuild(&mut self, edits: Vec<Edit>) -> Result<(), Error> {
         let document = self.edited(&edits)?;
-        self.simulation = Simulation::new(&document.resolve()?, &self.registry)?;
+        self.simulation = trails::simulate(&document, &self.registry)?;
         (self.document, self.edits) = (document, edits);
         self.builds += 1;
         self.replay();

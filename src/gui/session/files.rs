@@ -1,17 +1,10 @@
 //! Opening, saving and reloading a session's scenario.
 
 use std::path::Path;
-use std::time::SystemTime;
 
-use super::Session;
+use super::{Session, written_at};
 use crate::experiment::disk::{has_extension, write_whole};
-use crate::lesson::Source;
-use crate::scenario::{Document, Error, Origin, Value};
-
-/// When each file that a document came from was last written.
-pub fn written_at(document: &Document) -> Vec<Option<SystemTime>> {
-    document.files.iter().map(|file| file.metadata().and_then(|file| file.modified()).ok()).collect()
-}
+use crate::scenario::{Configuration, Error, Origin, Value};
 
 /// Writes a file whole, or leaves the old one.
 pub fn write(path: &Path, text: &str) -> Result<(), Error> {
@@ -30,7 +23,7 @@ impl Session {
         } else {
             self.registry.open(name)
         };
-        self.switch_to(document.map(Source::plain));
+        self.switch_to(document.map(Configuration::plain));
         if self.error.is_none() {
             self.pinned = None;
         }
@@ -45,7 +38,7 @@ impl Session {
         }
         self.written_at = now;
         self.attempt(|session| {
-            let source = Source {
+            let source = Configuration {
                 document: session.registry.open(&session.source.document.opened_as)?,
                 ..session.source.clone()
             };

@@ -6,21 +6,22 @@ mod batch;
 mod edits;
 mod fields;
 mod files;
+mod history;
 #[cfg(test)]
 mod tests;
 mod trails;
+mod trials;
 
 use std::time::{Duration, Instant, SystemTime};
 
+use self::history::{Edit, History};
+use crate::scenario::{Configuration, Document, Error};
+use crate::sim::{Checkpoint, Registry, Simulation};
+
 pub use batch::Batch;
-use edits::{Edit, History};
 pub use fields::{Field, Table};
 pub use files::write;
 pub use trails::Trails;
-
-use crate::lesson::Source;
-use crate::scenario::{Document, Error};
-use crate::sim::{Checkpoint, Registry, Simulation};
 
 /// How many checkpoints a run has, for going back in time.
 const CHECKPOINTS: f64 = 48.0;
@@ -36,7 +37,7 @@ const REPLAY_BUDGET: Duration = Duration::from_millis(300);
 pub struct Session {
     registry: Registry,
     /// The scenario before any edit in the window.
-    source: Source,
+    source: Configuration,
     written_at: Vec<Option<SystemTime>>,
     /// The source with its variant and settings applied.
     unedited: Document,
@@ -45,7 +46,6 @@ pub struct Session {
     saved: Vec<Edit>,
     history: History,
     checkpoints: Vec<(f64, Checkpoint)>,
-    pub trails: Trails,
     /// An earlier set-up, which runs beside this one on the same noise.
     pinned: Option<Box<Session>>,
     pub batch: Option<Batch>,
@@ -66,17 +66,16 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(registry: Registry, source: Source, seed: u64, trial: u64) -> Result<Self, Error> {
+    pub fn new(registry: Registry, source: Configuration, seed: u64, trial: u64) -> Result<Self, Error> {
         let document = source.applied()?;
         let mut session = Self {
-            simulation: Simulation::new(&document.resolve()?, &registry)?,
+            simulation: trails::simulate(&document, &registry)?,
             registry,
-            written_at: files::written_at(&source.document),
+            written_at: written_at(&source.document),
             source,
             saved: Vec::new(),
             history: History::default(),
             checkpoints: Vec::new(),
-            trails: Trails::default(),
             pinned: None,
             batch: None,
             unedited: document.clone(),
@@ -100,11 +99,15 @@ impl Session {
         &self.simulation
     }
 
+    pub fn trails(&self) -> &Trails {
+        self.simulation.world().resource()
+    }
+
     pub fn registry(&self) -> &Registry {
         &self.registry
     }
 
-    pub fn source(&self) -> &Source {
+    pub fn source(&self) -> &Configuration {
         &self.source
     }
 
@@ -152,10 +155,7 @@ impl Session {
     pub fn seek(&mut self, time: f64) {
         self.wanted = time.clamp(0.0, self.simulation.duration());
         if self.wanted < self.reached {
-            // Far enough back for the trails to be laid again.
-            let kept = self
-                .checkpoints
-                .partition_point(|(at, _)| *at <= self.wanted - trails::SPAN.min(self.simulation.duration() / 8.0));
+            let kept = self.checkpoints.partition_point(|(at, _)| *at <= self.wanted);
             self.checkpoints.truncate(kept.max(1));
             let (at, checkpoint) = &self.checkpoints[self.checkpoints.len() - 1];
             self.simulation.rewind(checkpoint);
@@ -179,7 +179,6 @@ impl Session {
             if self.checkpoints.last().is_none_or(|(at, _)| self.reached >= at + spacing) {
                 self.checkpoints.push((self.reached, self.simulation.checkpoint()));
             }
-            self.trails.note(&mut self.simulation);
         }
         if self.simulation.finished() {
             self.reached = self.reached.min(self.simulation.duration());
@@ -196,8 +195,7 @@ impl Session {
             self.error = Some(error.to_string());
         }
         self.simulation.run_until(0.0);
-        (self.reached, self.checkpoints, self.trails) =
-            (0.0, vec![(0.0, self.simulation.checkpoint())], Trails::default());
+        (self.reached, self.checkpoints) = (0.0, vec![(0.0, self.simulation.checkpoint())]);
         self.catch_up(REPLAY_BUDGET);
     }
 
@@ -222,11 +220,11 @@ impl Session {
 
     /// Starts another variant, with the command line's settings but without the edits.
     pub fn choose_variant(&mut self, variant: &str) {
-        self.switch_to(Ok(Source { variant: variant.into(), ..self.source.clone() }));
+        self.switch_to(Ok(Configuration { variant: variant.into(), ..self.source.clone() }));
     }
 
     /// Starts another set-up, beside the pinned one if there is one.
-    pub fn switch_to(&mut self, source: Result<Source, Error>) {
+    pub fn switch_to(&mut self, source: Result<Configuration, Error>) {
         self.attempt(|session| {
             let fresh = Self::new(session.registry.clone(), source?, session.seed, session.trial)?;
             let Self { builds, runs, speed, .. } = *session;
@@ -242,7 +240,7 @@ impl Session {
     /// Keeps the present set-up running beside whatever it is changed to, or stops doing so.
     pub fn pin(&mut self, pinned: bool) {
         self.pinned = None;
-        let source = Source::plain(self.document.clone());
+        let source = Configuration::plain(self.document.clone());
         self.attempt(|session| {
             let copy = pinned.then(|| Self::new(session.registry.clone(), source, session.seed, session.trial));
             session.pinned = copy.transpose()?.map(Box::new);
@@ -264,4 +262,9 @@ impl Session {
     pub fn attempt(&mut self, change: impl FnOnce(&mut Self) -> Result<(), Error>) {
         self.error = change(self).err().map(|error| error.to_string());
     }
+}
+
+/// When each file that a document came from was last written.
+pub fn written_at(document: &Document) -> Vec<Option<SystemTime>> {
+    document.files.iter().map(|file| file.metadata().and_then(|file| file.modified()).ok()).collect()
 }

@@ -12,7 +12,7 @@ fn document(more: &str) -> Document {
 }
 
 fn session(more: &str) -> Session {
-    let source = Source::plain(document(more));
+    let source = Configuration::plain(document(more));
     Session::new(Registry::builtin(), source, 7, 2).unwrap()
 }
 

@@ -1,7 +1,8 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::formats::robot::{RobotOptions, load};
+use crate::formats::robot::load;
+use crate::formats::xacro::RobotOptions;
 use crate::geometry::Mesh;
 use crate::kinematics::{Joint, Link};
 

@@ -1,6 +1,6 @@
 //! The joints that the controller reads and commands, in the thesis's degrees.
 
-use super::Joints;
+use super::image::Joints;
 use crate::kinematics::JointKind;
 use crate::scenario::{Error, suggestion};
 use crate::sim::{BodyId, Commands, Inputs, Setup};

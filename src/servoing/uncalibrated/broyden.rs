@@ -5,8 +5,7 @@
 
 use nalgebra::Matrix6;
 
-use super::Joints;
-use super::jacobian::{Image, Slope};
+use super::image::{Image, Joints, Slope};
 use super::jogs::Survey;
 use super::settings::Settings;
 use crate::vision::Pixel;

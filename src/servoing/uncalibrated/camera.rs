@@ -2,9 +2,9 @@
 
 use nalgebra::Vector2;
 
-use super::Joints;
 use super::fusion::{Information, Row};
-use super::jacobian::{Image, Jacobian};
+use super::image::{Image, Joints};
+use super::jacobian::Jacobian;
 use super::jogs::{Quality, Survey};
 use super::settings::{Settings, Weighting};
 use super::weighting::{Innovations, Prediction};

@@ -6,9 +6,8 @@
 
 use nalgebra::{Matrix6, Vector2};
 
-use super::Joints;
-use super::jacobian::Slope;
-use crate::geometry::dense::Factor;
+use super::image::{Joints, Slope};
+use crate::geometry::dense::Cholesky;
 
 /// Information is singular if a pivot is less than this share of its trace.
 const SINGULAR: f64 = 1e-11;
@@ -60,7 +59,7 @@ impl Information {
 
     /// The weighted least-squares joint error: eq. 59. `None` if some move would change no pixel.
     pub fn solve(&self) -> Option<Joints> {
-        let factor = Factor::new(&self.matrix)?;
+        let factor = Cholesky::new(&self.matrix)?;
         let is_regular = factor.least_pivot() > SINGULAR * self.matrix.trace();
         is_regular.then(|| factor.solve(&self.vector))
     }

@@ -1,33 +1,11 @@
-//! What the Jacobian estimators take and give.
+//! The choice between the Jacobian estimators.
 
-use nalgebra::Matrix2x6;
-
-use super::Joints;
 use super::broyden::Broyden;
+use super::image::{Image, Slope};
 use super::jogs::{Quality, Survey};
 use super::quadratic::Quadratic;
 use super::settings::{Estimation, Settings};
 use crate::vision::Pixel;
-
-/// One point's two rows of the Jacobian, in pixels per degree.
-pub type Slope = Matrix2x6<f64>;
-
-/// Where one camera saw each of the robot's points, and the joint readings at that moment.
-#[derive(Clone)]
-pub struct Image {
-    pub joints: Joints,
-    pub pixels: Vec<Option<Pixel>>,
-}
-
-impl Image {
-    pub fn new(points: usize) -> Self {
-        Self { joints: Joints::zeros(), pixels: vec![None; points] }
-    }
-
-    pub fn shows_anything(&self) -> bool {
-        self.pixels.iter().any(Option::is_some)
-    }
-}
 
 /// One camera's estimator.
 #[derive(Clone)]

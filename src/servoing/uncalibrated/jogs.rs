@@ -2,8 +2,7 @@
 
 use nalgebra::Vector2;
 
-use super::Joints;
-use super::jacobian::Image;
+use super::image::{Image, Joints};
 
 /// How long to wait for a joint to arrive or for a camera that has been taking part, in seconds.
 const PATIENCE: f64 = 1.0;

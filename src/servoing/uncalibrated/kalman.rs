@@ -2,8 +2,8 @@
 
 use nalgebra::{Matrix6, SMatrix, SVector};
 
-use super::Joints;
 use super::fusion::Information;
+use super::image::Joints;
 use super::settings::Settings;
 use super::weighting::Prediction;
 use crate::geometry::covariance::symmetric;

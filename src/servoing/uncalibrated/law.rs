@@ -2,8 +2,8 @@
 
 use nalgebra::Matrix6;
 
-use super::Joints;
 use super::fusion::Information;
+use super::image::Joints;
 use super::kalman::Kalman;
 use super::settings::{Rule, Settings};
 use super::weighting::Prediction;

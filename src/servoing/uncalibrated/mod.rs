@@ -7,6 +7,7 @@ mod arm;
 mod broyden;
 mod camera;
 mod fusion;
+mod image;
 mod jacobian;
 mod jogs;
 mod kalman;
@@ -17,20 +18,18 @@ mod settings;
 mod taylor;
 mod weighting;
 
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::Matrix6;
 
 use self::arm::Arm;
 use self::camera::Camera;
 use self::fusion::Information;
+use self::image::Joints;
 use self::jogs::{Jogs, Quality};
 use self::law::{Law, limited_step};
 use self::settings::{Rule, Settings, Weighting};
 use self::weighting::{Prediction, misfit};
 use crate::scenario::Error;
 use crate::sim::{BodyId, Commands, Controller, Goal, ImageModel, Inputs, Method, Setup, Signals};
-
-/// An angle for each joint that moves, in degrees.
-type Joints = Vector6<f64>;
 
 /// After this many steps with enough points in view and a singular Jacobian, it jogs again.
 const STUCK: usize = 8;
@@ -173,20 +172,24 @@ impl Uncalibrated {
         }
     }
 
-    fn publish(&mut self, step: &Joints, signals: &mut Signals) {
+    /// Gives a camera's share of the weight of all.
+    fn share(&self) -> impl Fn(&Camera) -> f64 + use<> {
         let total = self.cameras.iter().map(Camera::weight).sum::<f64>().max(f64::MIN_POSITIVE);
+        move |camera| camera.weight() / total
+    }
+
+    fn publish(&mut self, step: &Joints, signals: &mut Signals) {
+        let share = self.share();
         let mut for_each_camera = |name, unit, value: &dyn Fn(&Camera) -> f64| {
             self.scratch.iter_mut().zip(&self.cameras).for_each(|(entry, camera)| *entry = value(camera));
             signals.vector(name, unit, &self.scratch);
         };
         for_each_camera("image_error", "px", &Camera::error_norm);
-        for_each_camera("weight", "", &|camera| camera.weight() / total);
+        for_each_camera("weight", "", &share);
         for_each_camera("r_trace", "px^2", &Camera::r_trace);
-        if signals.wanted() {
-            let rows = self.cameras.iter().flat_map(Camera::rows);
-            let transposed: Vec<_> = rows.flat_map(|row| row.slope.transpose().data.0).flatten().collect();
-            signals.matrix("jacobian_transposed", "px/deg", 6, &transposed);
-        }
+        let rows = self.cameras.iter().flat_map(Camera::rows);
+        let transposed: Vec<_> = rows.flat_map(|row| row.slope.transpose().data.0).flatten().collect();
+        signals.matrix("jacobian_transposed", "px/deg", 6, &transposed);
         signals.vector("step", "rad", &step.map(f64::to_radians).as_slice()[..self.arm.moved.len()]);
     }
 }
@@ -227,18 +230,17 @@ impl Controller for Uncalibrated {
     }
 
     fn image_models(&self, models: &mut Vec<ImageModel>) {
+        let share = self.share();
         for (index, camera) in self.cameras.iter().enumerate().filter(|_| self.last.is_some()) {
             if models.len() == index {
                 models.push(ImageModel::new(camera.body, self.object, self.arm.robot, &self.arm.moved, self.points));
             }
             let model = &mut models[index];
-            (model.weight, model.r_trace) = (camera.weight(), camera.r_trace());
+            (model.weight, model.r_trace) = (share(camera), camera.r_trace());
             for (point, columns) in model.columns.chunks_mut(self.arm.moved.len()).enumerate() {
                 let slope = camera.jacobian.slope(point).unwrap_or_default() * 1_f64.to_degrees();
                 columns.iter_mut().zip(slope.data.0).for_each(|(to, from)| *to = from.into());
             }
         }
-        let total = models.iter().map(|model| model.weight).sum::<f64>().max(f64::MIN_POSITIVE);
-        models.iter_mut().for_each(|model| model.weight /= total);
     }
 }

@@ -3,8 +3,7 @@
 //! The noise of positions is white, and their baseline is long. A small object's centre moves far more than its shape
 //! changes, so the centre and each point's offset from it are separate series, each with a prior of its own size.
 
-use super::Joints;
-use super::jacobian::{Image, Slope};
+use super::image::{Image, Joints, Slope};
 use super::jogs::{Quality, Survey};
 use super::settings::Settings;
 use super::taylor::{Move, Taylor};

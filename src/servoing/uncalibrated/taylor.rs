@@ -2,8 +2,7 @@
 
 use nalgebra::{SMatrix, SVector};
 
-use super::Joints;
-use super::jacobian::Slope;
+use super::image::{Joints, Slope};
 use crate::vision::Pixel;
 
 /// The value, six first derivatives, and the upper triangle of the second derivatives.

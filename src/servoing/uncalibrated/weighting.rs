@@ -2,8 +2,8 @@
 
 use nalgebra::{Matrix6, Vector2};
 
-use super::Joints;
 use super::fusion::Row;
+use super::image::Joints;
 
 /// The joint error that is expected before the images are used.
 pub struct Prediction {
@@ -54,7 +54,7 @@ pub fn misfit<'a>(rows: impl Iterator<Item = &'a Row>, fit: &Joints) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::servoing::uncalibrated::jacobian::Slope;
+    use crate::servoing::uncalibrated::image::Slope;
 
     #[test]
     fn r_is_the_innovations_mean_square_less_what_the_prediction_explains_or_else_the_fallback() {

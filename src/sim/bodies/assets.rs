@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::SystemTime;
+
+use bevy_ecs::prelude::*;
 
 use super::hulls::{Hulls, MeshContact};
 use super::solids::Solids;
-use crate::formats::FileError;
+use crate::formats::{Dependencies, FileError};
 use crate::kinematics::{Robot, WheelBase};
 
 /// Past this many the cache starts again, so that shapes drawn at random cannot fill memory.
@@ -31,28 +32,29 @@ impl Form {
     }
 }
 
-/// The path, the options, and when the file was last changed.
-type Key = (PathBuf, String, Option<SystemTime>);
+/// The path and the options.
+type Key = (PathBuf, String);
 
-#[derive(Clone, Default)]
-pub struct Assets(Arc<Mutex<HashMap<Key, Form>>>);
+#[derive(Resource, Clone, Default)]
+pub struct Assets(Arc<Mutex<HashMap<Key, (Form, Dependencies)>>>);
 
 impl Assets {
-    /// What `make` gave for this file and these options, unless the file has changed since.
+    /// What `make` gave for this file and these options, unless any file that it read has changed since.
     pub fn get(
         &self,
         path: &Path,
         options: String,
         make: impl FnOnce() -> Result<Form, FileError>,
     ) -> Result<Form, FileError> {
-        let key = (path.into(), options, path.metadata().and_then(|file| file.modified()).ok());
-        let mut cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(form) = cache.get(&key) {
+        let (key, mut cache) = ((path.into(), options), self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        if let Some((form, files)) = cache.get(&key).filter(|(_, files)| files.are_unchanged()) {
+            files.count_as_read();
             return Ok(form.clone());
         }
         if cache.len() == MOST_KEPT {
             cache.clear();
         }
-        Ok(cache.entry(key).insert_entry(make()?).get().clone())
+        let (form, files) = Dependencies::of(make);
+        Ok(cache.entry(key).insert_entry((form?, files)).get().0.clone())
     }
 }

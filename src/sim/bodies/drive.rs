@@ -12,7 +12,7 @@ use crate::kinematics::{Joint, JointKind};
 use crate::parameters;
 use crate::scenario::{Error, Kind, Parameters, Values, suggestion};
 use crate::sim::Noise;
-use crate::sim::build::Builder;
+use crate::sim::builder::Builder;
 use crate::sim::clock::{Clock, seconds};
 use crate::sim::noise::TrialNoise;
 

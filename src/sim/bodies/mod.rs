@@ -8,11 +8,12 @@ mod hulls;
 mod marks;
 mod model;
 mod object;
+mod optics;
+mod physical;
 mod placement;
 mod proximity;
 mod robot;
 mod scene;
-mod secrecy;
 mod servo;
 mod solids;
 mod tolerances;
@@ -21,27 +22,21 @@ pub(super) use assets::Assets;
 pub use commands::Commands;
 pub(super) use drive::{Drive, actuate, advance};
 pub(super) use encoders::{dead_reckon, read_encoders};
-pub use model::Model;
-pub(super) use placement::{Placement, Surveyed};
+pub(crate) use model::KinematicError;
+pub use model::{Model, Tolerances};
+pub(super) use physical::Physical;
 pub(crate) use proximity::{Neighbours, Pair};
 pub(crate) use scene::Body;
-pub use scene::{BodyId, Frame, Truth};
+pub use scene::{BodyId, Frame, Truth, Wrench};
 pub(super) use scene::{Contact, Scene, place};
-pub(super) use secrecy::withhold_targets;
-pub(crate) use tolerances::KinematicError;
-pub(super) use tolerances::ToleranceKeys;
-pub use tolerances::Tolerances;
 
 use self::assets::Form;
 use self::hulls::MeshContact;
-use super::build::{Builder, Common};
-use super::physics::Physical;
-use super::sensors;
+use self::placement::{Placement, Surveyed};
+use super::builder::Builder;
+use super::keys::Common;
 use crate::kinematics::Robot;
 use crate::scenario::{Error, Kind, Parameter, Parameters};
-
-/// The kinds of entity that have a place in the world.
-pub(super) const BODY_KINDS: &[Kind] = &[Kind::Robot, Kind::Object, Kind::Camera, Kind::Sensor];
 
 pub(super) fn robot_parameters() -> Vec<Parameter> {
     [
@@ -65,23 +60,36 @@ pub(super) fn object_parameters() -> Vec<Parameter> {
     .concat()
 }
 
+pub(super) fn sensor_parameters() -> Vec<Parameter> {
+    [Placement::declare(), Surveyed::declare()].concat()
+}
+
+/// A camera's, besides those of any sensor.
+pub(super) fn lens_parameters() -> Vec<Parameter> {
+    [optics::Optics::declare(), tolerances::ToleranceKeys::declare()].concat()
+}
+
 /// Adds the true [`Scene`], the nominal [`Model`] and the [`Commands`], and each body's components.
 pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
     let (mut bodies, mut calibrations) = (Vec::new(), Vec::new());
-    for index in BODY_KINDS.iter().flat_map(|kind| builder.of_kind(*kind)).collect::<Vec<_>>() {
+    for index in Kind::BODIES.iter().flat_map(|kind| builder.of_kind(*kind)).collect::<Vec<_>>() {
         let entity = builder.declared(index);
         let mut body = match entity.kind {
             Kind::Robot => robot::build(builder, index)?,
             Kind::Object => object::build(builder, index)?,
             _ => {
                 let (tolerances, errors) = tolerances::draw(builder, index);
-                sensors::attach_shutter(builder, index, errors.clock);
-                let lenses = (entity.kind == Kind::Camera).then(|| sensors::read_lenses(&entity.values)).transpose()?;
+                let lenses = (entity.kind == Kind::Camera).then(|| optics::read_lenses(&entity.values)).transpose()?;
                 let (lens, believed) =
                     lenses.map(|[lens, believed]| (lens.adjusted(errors.focal, &errors.centre), believed)).unzip();
                 calibrations.push((index, believed, tolerances));
                 let form = Form::new(Robot::rigid(&entity.name, Vec::new()), MeshContact::Hull);
-                Body { lens, drawn_mount_error: errors.mount, ..Body::new(entity, form) }
+                Body {
+                    lens,
+                    drawn_mount_error: errors.mount,
+                    drawn_clock_offset: errors.clock,
+                    ..Body::new(entity, form)
+                }
             }
         };
         body.enabled = Common::read(&entity.values).enabled;

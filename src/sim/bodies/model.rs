@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use nalgebra::Matrix6;
 
-use super::{Body, BodyId, Frame, Tolerances};
+use super::{Body, BodyId, Frame};
 use crate::geometry::{Pose, Twist, se3};
 use crate::kinematics::Robot;
 use crate::scenario::{Kind, suggestion};
@@ -184,6 +184,37 @@ impl Model {
         (pose, twist, covariance)
     }
 
+    /// How far a camera's stated calibration may be from the truth.
+    pub fn tolerances(&self, camera: BodyId) -> Tolerances {
+        self.bodies[camera.0].tolerances
+    }
+
+    /// Visits each link error and odometry error that moves the frame, from the frame towards the world, with the
+    /// perturbation on the frame's right that one standard deviation of it makes.
+    pub(crate) fn for_each_kinematic_error(&self, frame: Frame, mut visit: impl FnMut(KinematicError, Twist)) {
+        let is_exact = |(_, body): (usize, &Nominal)| body.link_tolerance == Twist::zeros() && body.odometry.is_none();
+        if self.chain(frame).all(is_exact) {
+            return;
+        }
+        let mut here_from_frame = Pose::identity();
+        for here in std::iter::successors(Some(frame), |frame| self.parent(frame.body)) {
+            let body = &self.bodies[here.body.0];
+            for index in std::iter::successors(Some(here.link), |link| body.robot.links[*link].parent) {
+                let link = &body.robot.links[index];
+                here_from_frame = link.parent_from_link(&body.joints) * here_from_frame;
+                let screws = se3::adjoint(&here_from_frame.inv_mul(&link.parent_from_joint));
+                for axis in (0..6).filter(|axis| !link.axes.is_empty() && body.link_tolerance[*axis] > 0.0) {
+                    visit((here.body, 6 * index + axis), screws.column(axis) * body.link_tolerance[axis]);
+                }
+            }
+            here_from_frame = body.parent_from_root * here_from_frame;
+            // The root has no joint, so its numbers are free.
+            for (index, drift) in body.odometry.iter().flat_map(|odometry| odometry.drifts.iter().enumerate()) {
+                visit((here.body, index), se3::transform(&here_from_frame.inverse(), drift));
+            }
+        }
+    }
+
     /// The frame's link and body, then those of each mount down to the world.
     pub(super) fn chain(&self, frame: Frame) -> impl Iterator<Item = (usize, &Nominal)> {
         let frames = std::iter::successors(Some(frame), |frame| self.bodies[frame.body.0].parent);
@@ -211,3 +242,22 @@ impl Model {
         Ok(Frame { body, link })
     }
 }
+
+/// The standard deviations, for each axis, of the errors of a camera's calibration.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tolerances {
+    /// Of the mounting's orientation, in radians.
+    pub mount_rotation: f64,
+    /// Of the mounting's position, in metres.
+    pub mount_position: f64,
+    /// Of the focal length, as a share of it.
+    pub focal: f64,
+    /// Of the principal point, in pixels.
+    pub centre_px: f64,
+    /// Of the clock, in seconds.
+    pub clock: f64,
+}
+
+/// One lasting error of a robot's kinematics: the robot, and a number that tells it from the robot's others.
+pub type KinematicError = (BodyId, usize);

@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use nalgebra::Vector3;
 
-use super::{Body, Form, MeshContact, marks};
+use super::{Assets, Body, Form, MeshContact, Physical, marks};
 use crate::formats::{FileError, mesh};
 use crate::geometry::{Pose, Shape, Superquadric};
 use crate::kinematics::{Inertial, Part, Robot};
 use crate::scenario::{self, Error, Kind, Parameters};
-use crate::sim::BodyId;
-use crate::sim::build::Builder;
-use crate::sim::physics::Physical;
+use crate::sim::builder::Builder;
 use crate::{choices, parameters};
 
 choices! {
@@ -60,7 +58,7 @@ fn form(
     };
     let of = |parts, contact| Form::new(Robot::rigid("body", parts), contact);
     let cached = |path: &Path, make: &dyn Fn() -> Result<Form, FileError>| {
-        let made = builder.registry.assets.get(path, format!("{description:?} {contact:?}"), make);
+        let made = builder.world.resource::<Assets>().get(path, format!("{description:?} {contact:?}"), make);
         made.map_err(|error| {
             entity.values.error("mesh", error.to_string()).help("`mesh` is the path of an STL, OBJ or DAE file")
         })
@@ -115,7 +113,7 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
         _ => description.size.into(),
     };
     let mut methods = builder.of_kind(Kind::Estimator).chain(builder.of_kind(Kind::Controller));
-    let is_target = methods.any(|method| builder.target_of(method) == Some(BodyId(index)));
+    let is_target = methods.any(|method| builder.target_of(method) == Some(index));
     let is_box = description.shape == Outline::Box && description.mesh.is_none();
     let features = marks::read(&entity.values, &size, is_box, is_target)?;
     Ok(Body { features: Arc::new(features), ..body })

@@ -4,13 +4,13 @@ use bevy_ecs::prelude::*;
 use nalgebra::{Point3, Vector3};
 
 use super::solids::collider;
-use super::{Body, Model, Scene, Truth};
+use super::{Body, Model, Physical, Scene, Truth};
 use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind, Parameters, Values};
 use crate::sim::BodyId;
-use crate::sim::build::{Builder, Common};
-use crate::sim::physics::Physical;
+use crate::sim::builder::Builder;
+use crate::sim::keys::Common;
 
 parameters! {
     /// The keys that place any body.

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use nalgebra::Vector3;
 
-use super::{Body, Form, MeshContact};
-use crate::formats::robot::{RobotOptions, argument, bundled_names, load};
+use super::{Assets, Body, Form, MeshContact};
+use crate::formats::robot::{bundled_names, load};
+use crate::formats::xacro::{RobotOptions, argument};
 use crate::geometry::{Twist, se3};
 use crate::parameters;
 use crate::scenario::{Error, Parameters};
-use crate::sim::build::Builder;
+use crate::sim::builder::Builder;
 
 parameters! {
     /// The keys that say what a robot is.
@@ -46,12 +47,14 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
         let loaded = load(&description.urdf, folder, &options)?;
         Ok(Form { warnings: loaded.warnings, ..Form::new(loaded.robot, MeshContact::Hull) })
     };
-    let asset = builder.registry.assets.get(&folder.join(&description.urdf), format!("{options:?}"), read).map_err(
-        |error| {
-            let bundled = bundled_names().collect::<Vec<_>>().join(", ");
-            values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
-        },
-    )?;
+    let asset = builder
+        .world
+        .resource::<Assets>()
+        .get(&folder.join(&description.urdf), format!("{options:?}"), read)
+        .map_err(|error| {
+        let bundled = bundled_names().collect::<Vec<_>>().join(", ");
+        values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
+    })?;
     builder.warnings.extend(asset.warnings.iter().map(|warning| format!("robot `{}`: {warning}", entity.name)));
 
     let joints = asset.robot.joints();

@@ -11,8 +11,8 @@ use super::solids::Solids;
 use crate::geometry::{Pose, Twist, se3};
 use crate::kinematics::{Robot, WheelBase};
 use crate::scenario::{self, Kind};
+use crate::sim::Noise;
 use crate::sim::clock::{Clock, Nanos, seconds};
-use crate::sim::{Noise, Wrench};
 use crate::vision::{Features, Lens};
 
 /// A robot, an object or a camera.
@@ -46,7 +46,7 @@ pub struct Body {
     pub robot: Arc<Robot>,
     pub solids: Arc<Solids>,
     pub(in crate::sim) hulls: Arc<Hulls>,
-    pub wheels: Option<Arc<WheelBase>>,
+    pub(crate) wheels: Option<Arc<WheelBase>>,
     /// Whether forces move its joints.
     pub dynamic: bool,
     /// Whether forces move its root too. It then has no parent.
@@ -59,6 +59,8 @@ pub struct Body {
     pub lens: Option<Lens>,
     /// What its tolerances add to `mount_error` in this trial.
     pub drawn_mount_error: Pose,
+    /// The same for `clock_offset`.
+    pub drawn_clock_offset: f64,
     /// What it is mounted on; `None` for the world.
     pub parent: Option<Frame>,
     /// At the latest step.
@@ -92,6 +94,7 @@ impl Body {
             features: Arc::default(),
             lens: None,
             drawn_mount_error: Pose::identity(),
+            drawn_clock_offset: 0.0,
             parent: None,
             parent_from_root: Pose::identity(),
             twist: Twist::zeros(),
@@ -104,13 +107,8 @@ impl Body {
     }
 
     /// Visits the terms of the Jacobian of a frame that `link` carries: each joint, and the frame's twist at its unit speed.
-    pub fn for_each_placed_screw(&self, link: usize, world_from_frame: &Pose, mut visit: impl FnMut(usize, Twist)) {
-        for link in std::iter::successors(Some(link), |link| self.robot.links[*link].parent) {
-            for (axis, pose) in self.robot.links[link].placed_axes(self.world_from_link[link], &self.present_positions)
-            {
-                visit(axis.joint, se3::transform(&world_from_frame.inv_mul(&pose), &axis.screw()));
-            }
-        }
+    pub fn for_each_placed_screw(&self, link: usize, world_from_frame: &Pose, visit: impl FnMut(usize, Twist)) {
+        self.robot.for_each_placed_screw(link, world_from_frame, &self.world_from_link, &self.present_positions, visit);
     }
 }
 
@@ -230,4 +228,13 @@ impl<'a> Truth<'a> {
     pub fn load(&self, sensor: BodyId) -> Wrench {
         self.body(sensor).load
     }
+}
+
+/// What a load exerts on a sensor, in the sensor's frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wrench {
+    /// The force.
+    pub force: Vector3<f64>,
+    /// The torque about the frame's origin.
+    pub torque: Vector3<f64>,
 }

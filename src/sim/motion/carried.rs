@@ -4,9 +4,9 @@ use std::f64::consts::PI;
 
 use nalgebra::{SVector, Vector3};
 
-use super::{Moment, Motion};
 use crate::geometry::{Pose, Twist, se3, so3};
 use crate::scenario::Error;
+use crate::sim::roles::{Moment, Motion};
 use crate::sim::{Method, Setup};
 use crate::{parameters, starts_from_default};
 

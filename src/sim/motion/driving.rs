@@ -2,9 +2,9 @@
 
 use nalgebra::{Point3, Vector3};
 
-use super::{Moment, Motion};
 use crate::geometry::{Twist, se3};
 use crate::sim::Method;
+use crate::sim::roles::{Moment, Motion};
 use crate::{parameters, starts_from_default};
 
 fn drive(speed: f64, yaw_rate: f64) -> Option<Twist> {

@@ -4,20 +4,10 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
-use super::{Moment, Motion};
 use crate::geometry::{Pose, Twist, se3, so3};
 use crate::sim::Method;
+use crate::sim::roles::{Moment, Motion};
 use crate::{parameters, starts_from_default};
-
-#[derive(Clone, Default)]
-pub struct Still;
-
-impl Method for Still {
-    const NAME: &str = "still";
-    const HELP: &str = "Stays where it is, unless a controller drives it.";
-    type Settings = ();
-    starts_from_default!();
-}
 
 parameters! {
     /// The keys of `path`.

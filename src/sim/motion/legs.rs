@@ -2,9 +2,9 @@
 
 use nalgebra::Vector3;
 
-use super::{Moment, Motion};
 use crate::geometry::{Pose, Twist, so3};
 use crate::sim::Method;
+use crate::sim::roles::{Moment, Motion};
 use crate::{parameters, starts_from_default};
 
 parameters! {

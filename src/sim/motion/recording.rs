@@ -1,10 +1,9 @@
 //! A recorded path as the truth.
 
-use super::{Moment, Motion};
-use crate::formats::poses::Layout;
 use crate::geometry::Twist;
 use crate::scenario::Error;
-use crate::sim::playback::{Playback, Source};
+use crate::sim::playback::{LayoutKeys, Playback, Source};
+use crate::sim::roles::{Moment, Motion};
 use crate::sim::{Method, Setup};
 
 #[derive(Clone)]
@@ -14,7 +13,7 @@ impl Method for RecordedPath {
     const NAME: &str = "recording";
     const HELP: &str =
         "Follows a pose log in its parent's frame, in straight lines between poses, and rests beyond its ends.";
-    type Settings = (Source, Layout);
+    type Settings = (Source, LayoutKeys);
 
     fn new(settings: &Self::Settings, setup: &Setup) -> Result<Self, Error> {
         Playback::open(settings, setup).map(Self)

@@ -5,16 +5,17 @@ use rapier3d_f64::dynamics::MultibodyDofCoupling;
 use rapier3d_f64::math::Vector;
 use rapier3d_f64::prelude::*;
 
+use super::dof::{Dof, with_multibody};
 use super::engine::{Engine, to_rapier};
 use super::gauge::Gauge;
 use super::layout::{Layout, Piece};
-use super::motors::{Dof, with_multibody};
-use super::{Physical, Physics, Role, Segment};
+use super::segment::{Role, Segment};
+use super::state::Physics;
 use crate::geometry::Pose;
 use crate::kinematics::{Inertial, JointKind};
 use crate::scenario::{Kind, Parameters};
-use crate::sim::bodies::{Drive, Scene};
-use crate::sim::build::Builder;
+use crate::sim::bodies::{Drive, Physical, Scene};
+use crate::sim::builder::Builder;
 use crate::sim::{BodyId, Truth};
 
 pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
@@ -37,7 +38,7 @@ pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
     }
     for (index, piece) in layout.pieces.iter().enumerate() {
         let carries_joints =
-            layout.pieces.iter().any(|other| other.joint.as_ref().is_some_and(|hinge| hinge.parent == index));
+            layout.pieces.iter().any(|other| other.joint.as_ref().is_some_and(|joint| joint.parent == index));
         physics.add_piece(builder, scene, piece, carries_joints);
     }
     physics.pose_multibodies(builder, scene);
@@ -65,7 +66,7 @@ fn mass_properties(inertial: &Inertial) -> MassProperties {
 impl Physics {
     fn add_piece(&mut self, builder: &Builder, scene: &Scene, piece: &Piece, carries_joints: bool) {
         // rapier turns a free multibody's root about its origin, so the origin has to be the centre of mass.
-        let (body, link_from_segment) = if piece.role == Role::Guided {
+        let (body, link_from_segment) = if piece.role == Role::Kinematic {
             // rapier accelerates a multibody twice over if its root is kinematic.
             (
                 if carries_joints { RigidBodyBuilder::fixed() } else { RigidBodyBuilder::kinematic_velocity_based() },
@@ -97,24 +98,24 @@ impl Physics {
         }
         world.bodies[handle].recompute_mass_properties_from_colliders(&world.colliders);
 
-        if let Some(hinge) = &piece.joint {
-            let parent = &self.segments[hinge.parent];
+        if let Some(inboard) = &piece.joint {
+            let parent = &self.segments[inboard.parent];
             // rapier's joints move about or along x.
             let half_turn = || UnitQuaternion::from_axis_angle(&Vector3::z_axis(), std::f64::consts::PI);
-            let onto_axis = UnitQuaternion::rotation_between_axis(&Vector3::x_axis(), &hinge.axis.direction)
+            let onto_axis = UnitQuaternion::rotation_between_axis(&Vector3::x_axis(), &inboard.axis.direction)
                 .unwrap_or_else(half_turn);
-            let locked = match hinge.axis.kind {
+            let locked = match inboard.axis.kind {
                 JointKind::Revolute => JointAxesMask::LOCKED_REVOLUTE_AXES,
                 JointKind::Prismatic => JointAxesMask::LOCKED_PRISMATIC_AXES,
             };
             let joint = GenericJointBuilder::new(locked)
-                .local_frame1((parent.link_from_segment.inv_mul(&hinge.parent_from_joint) * onto_axis).into())
+                .local_frame1((parent.link_from_segment.inv_mul(&inboard.parent_from_joint) * onto_axis).into())
                 .local_frame2((link_from_segment.inverse() * onto_axis).into());
             world.multibody_joints.insert(parent.handle, handle, joint, true);
             self.dofs.push(Dof::new(
                 piece.frame.body,
                 builder.entities[piece.frame.body.0],
-                &hinge.axis,
+                &inboard.axis,
                 parent.handle,
                 handle,
             ));

@@ -134,7 +134,7 @@ impl Engine {
     }
 
     /// Puts a body at a pose, moving with a twist in its own axes.
-    pub fn guide(&mut self, handle: RigidBodyHandle, pose: &Pose, twist: &Twist) {
+    pub fn place(&mut self, handle: RigidBodyHandle, pose: &Pose, twist: &Twist) {
         let (angular, linear) = (to_rapier(&(pose * se3::angular(twist))), to_rapier(&(pose * se3::linear(twist))));
         let body = &self.world.bodies[handle];
         if (*body.position(), body.angvel(), body.linvel()) != ((*pose).into(), angular, linear) {

@@ -3,9 +3,9 @@
 use nalgebra::{Point3, Vector3};
 use rapier3d_f64::prelude::RigidBodyHandle;
 
-use super::Segment;
 use super::engine::Engine;
 use super::layout::Layout;
+use super::segment::Segment;
 use crate::geometry::Pose;
 use crate::kinematics::Inertial;
 use crate::sim::bodies::{Contact, Scene};

@@ -2,12 +2,12 @@
 
 use nalgebra::Matrix3;
 
-use super::Role;
+use super::segment::Role;
 use crate::geometry::Pose;
 use crate::kinematics::{Axis, Inertial};
 use crate::scenario::{Error, Kind};
 use crate::sim::bodies::{Body, Scene};
-use crate::sim::build::Builder;
+use crate::sim::builder::Builder;
 use crate::sim::{BodyId, Frame};
 
 /// The density of water, for a link whose file gives no mass.
@@ -19,7 +19,7 @@ pub struct Piece {
     /// The link whose frame the piece has.
     pub frame: Frame,
     pub role: Role,
-    pub joint: Option<Hinge>,
+    pub joint: Option<InboardJoint>,
     /// The links in it, each with `piece_from_link`.
     pub links: Vec<(Frame, Pose)>,
     /// Its masses in its own frame, each with the link that it belongs to.
@@ -27,7 +27,7 @@ pub struct Piece {
 }
 
 /// How a piece hangs on an earlier one.
-pub struct Hinge {
+pub struct InboardJoint {
     pub parent: usize,
     pub parent_from_joint: Pose,
     pub axis: Axis,
@@ -46,7 +46,7 @@ impl Layout {
         })
     }
 
-    fn add(&mut self, frame: Frame, role: Role, joint: Option<Hinge>) -> (usize, Pose) {
+    fn add(&mut self, frame: Frame, role: Role, joint: Option<InboardJoint>) -> (usize, Pose) {
         self.pieces.push(Piece { frame, role, joint, links: Vec::new(), masses: Vec::new() });
         (self.pieces.len() - 1, Pose::identity())
     }
@@ -58,19 +58,19 @@ impl Layout {
             let carrier = body
                 .parent
                 .and_then(|parent| self.holder(parent))
-                .filter(|(piece, _)| self.pieces[*piece].role != Role::Guided);
+                .filter(|(piece, _)| self.pieces[*piece].role != Role::Kinematic);
             let mut place = match (link.parent, carrier) {
-                (Some(_), _) if !body.dynamic && !link.axes.is_empty() => self.add(frame, Role::Guided, None),
+                (Some(_), _) if !body.dynamic && !link.axes.is_empty() => self.add(frame, Role::Kinematic, None),
                 (Some(parent), _) => (places[parent].0, places[parent].1 * link.parent_from_joint),
                 (None, _) if body.free => self.add(frame, Role::Free, None),
                 (None, Some((piece, piece_from_parent))) => (piece, piece_from_parent * body.parent_from_root),
-                (None, None) => self.add(frame, Role::Guided, None),
+                (None, None) => self.add(frame, Role::Kinematic, None),
             };
             for axis in link.axes.iter().filter(|_| body.dynamic) {
                 place = self.add(
                     frame,
                     Role::Jointed,
-                    Some(Hinge { parent: place.0, parent_from_joint: place.1, axis: axis.clone() }),
+                    Some(InboardJoint { parent: place.0, parent_from_joint: place.1, axis: axis.clone() }),
                 );
             }
             let piece = &mut self.pieces[place.0];
@@ -91,7 +91,7 @@ pub fn plan(builder: &mut Builder) -> Result<Option<Layout>, Error> {
     for index in scene.order.iter().filter(|_| scene.bodies.iter().any(|body| body.dynamic)) {
         layout.add_body(BodyId(*index), &scene.bodies[*index]);
     }
-    for piece in layout.pieces.iter_mut().filter(|piece| piece.role != Role::Guided) {
+    for piece in layout.pieces.iter_mut().filter(|piece| piece.role != Role::Kinematic) {
         warnings.extend(piece.make_up_mass(scene));
     }
     for (index, body) in scene.bodies.iter().enumerate() {
@@ -99,7 +99,7 @@ pub fn plan(builder: &mut Builder) -> Result<Option<Layout>, Error> {
         let moves_by_forces = body
             .parent
             .and_then(|parent| layout.holder(parent))
-            .is_some_and(|(piece, _)| layout.pieces[piece].role != Role::Guided);
+            .is_some_and(|(piece, _)| layout.pieces[piece].role != Role::Kinematic);
         if body.kind == Kind::Sensor
             && values.get::<String>("sensor").is_none_or(|name| name == "force_torque")
             && !moves_by_forces

@@ -2,13 +2,13 @@
 
 use bevy_ecs::prelude::*;
 
-use super::inputs::Boards;
-use super::{ImageModel, Inputs, Instance, Method, Wiring};
-use crate::geometry::Pose;
+use super::goal::Goal;
+use super::inputs::MethodIo;
+use super::installer::Installer;
+use super::{ImageModel, Inputs, Instance, Method, Role, Wiring};
 use crate::scenario::Kind;
-use crate::sim::registry::Installer;
-use crate::sim::schedule::Stage;
-use crate::sim::{BodyId, Commands, Frame, Signals, Truth};
+use crate::sim::stage::Stage;
+use crate::sim::{Commands, Signals};
 
 /// Drives a robot.
 pub trait Controller: Method {
@@ -32,67 +32,31 @@ pub trait Controller: Method {
     fn image_models(&self, _models: &mut Vec<ImageModel>) {}
 }
 
-/// "Bring this frame to that pose, relative to the target."
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Goal {
-    /// The frame that the controller moves.
-    pub frame: Frame,
-    /// The frame that the goal is fixed to.
-    pub target: Frame,
-    /// Where `frame` should be.
-    pub target_from_goal: Pose,
-    /// Whether it is judged by the points of the frame's body, each of which belongs on the target's of the same number.
-    pub by_points: bool,
-}
+#[derive(Clone)]
+struct Controls;
 
-impl Goal {
-    /// A goal for `frame`, fixed to `target`.
-    pub fn new(frame: Frame, target: Frame, target_from_goal: Pose) -> Self {
-        Self { frame, target, target_from_goal, by_points: false }
-    }
-
-    /// A goal to bring one object's points onto another's.
-    pub fn of_points(object: BodyId, target: BodyId) -> Self {
-        Self { by_points: true, ..Self::new(object.into(), target.into(), Pose::identity()) }
-    }
-
-    /// Where the frame should be in the world.
-    pub fn pose(&self, truth: &Truth) -> Pose {
-        truth.pose(self.target) * self.target_from_goal
-    }
-
-    /// How far the frame is from `world_from_goal`. By points, it is the norm of all their offsets stacked.
-    pub fn distance(&self, world_from_goal: &Pose, truth: &Truth) -> f64 {
-        let miss = world_from_goal.inv_mul(&truth.pose(self.frame));
-        if !self.by_points {
-            return miss.translation.vector.norm();
-        }
-        let pairs = truth.features(self.frame.body).points.iter().zip(&truth.features(self.target.body).points);
-        pairs.map(|(point, goal)| (miss * point - goal).norm_squared()).sum::<f64>().sqrt()
-    }
-
-    /// Where the frame really is, seen from where it should be.
-    pub fn miss(&self, truth: &Truth) -> Pose {
-        self.pose(truth).inv_mul(&truth.pose(self.frame))
-    }
-}
+impl Role for Controls {}
 
 fn control<M: Controller>(
-    mut controllers: Query<(&Wiring, &mut Instance<M>)>,
-    mut boards: Boards,
+    mut controllers: Query<(&Wiring, &mut Instance<M, Controls>)>,
+    mut io: MethodIo,
     mut commands: ResMut<Commands>,
 ) {
     for (wiring, instance) in &mut controllers {
-        let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
-        let Instance { settings, method } = instance.into_inner();
+        let Some((inputs, mut signals)) = io.step(wiring) else { continue };
+        let Instance { settings, method, .. } = instance.into_inner();
         method.control(settings, &inputs, &mut commands, &mut signals);
-        let output = &mut boards.outputs.0[wiring.index];
+        let output = &mut io.outputs.0[wiring.index];
         output.image_models.iter_mut().for_each(|models| method.image_models(models));
         (output.goal, output.finished) = (method.goal(settings), method.finished());
     }
 }
 
 pub fn installer<M: Controller>() -> Installer {
-    Installer::new::<M>("method", &[Kind::Controller], || (Stage::Control, control::<M>.into_configs()), M::METRICS)
+    Installer::new::<M, Controls>(
+        "method",
+        &[Kind::Controller],
+        || (Stage::Control, control::<M>.into_configs()),
+        M::METRICS,
+    )
 }

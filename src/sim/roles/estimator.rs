@@ -2,13 +2,13 @@
 
 use bevy_ecs::prelude::*;
 
-use super::inputs::Boards;
-use super::{Calibration, Estimate, FilterStep, Inputs, Instance, Method, Wiring, spawn};
+use super::inputs::MethodIo;
+use super::installer::Installer;
+use super::{Calibration, Estimate, FilterStep, Inputs, Instance, Method, Role, Wiring, spawn};
 use crate::scenario::{Error, Kind};
 use crate::sim::Signals;
-use crate::sim::build::Builder;
-use crate::sim::registry::Installer;
-use crate::sim::schedule::Stage;
+use crate::sim::builder::Builder;
+use crate::sim::stage::Stage;
 
 const TRACKING_METRICS: &[&str] = &["position_error", "rotation_error", "velocity_error", "nees"];
 
@@ -61,18 +61,25 @@ pub struct Profile {
 }
 
 /// Marks an estimator that is a fusion rule.
-#[derive(Component)]
+#[derive(Component, Clone)]
 struct Fuses;
 
-fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M>)>, mut boards: Boards) {
+impl Role for Fuses {}
+
+#[derive(Clone)]
+struct Estimates;
+
+impl Role for Estimates {}
+
+fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M, Estimates>)>, mut io: MethodIo) {
     for (wiring, instance) in &mut estimators {
-        let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
-        let (Instance { settings, method }, time) = (instance.into_inner(), inputs.time);
+        let Some((inputs, mut signals)) = io.step(wiring) else { continue };
+        let (Instance { settings, method, .. }, time) = (instance.into_inner(), inputs.time);
         let estimate = method.step(settings, &inputs, &mut signals);
         if estimate.is_none() {
-            boards.count_visibility(wiring);
+            io.count_visibility(wiring);
         }
-        let output = &mut boards.outputs.0[wiring.index];
+        let output = &mut io.outputs.0[wiring.index];
         output.rejected_shares.clear();
         output.rejected_shares.extend((0..wiring.sensors.len()).map(|sensor| method.rejected_share(sensor)));
         output.publish(estimate, time);
@@ -83,24 +90,24 @@ fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M>)>, mu
     }
 }
 
-fn fuse<M: FusionRule>(mut rules: Query<(&Wiring, &mut Instance<M>)>, mut boards: Boards) {
+fn fuse<M: FusionRule>(mut rules: Query<(&Wiring, &mut Instance<M, Fuses>)>, mut io: MethodIo) {
     for (wiring, instance) in &mut rules {
-        let Some((inputs, mut signals)) = boards.step(wiring) else { continue };
-        let (Instance { settings, method }, time) = (instance.into_inner(), inputs.time);
+        let Some((inputs, mut signals)) = io.step(wiring) else { continue };
+        let (Instance { settings, method, .. }, time) = (instance.into_inner(), inputs.time);
         let estimate = method.fuse(settings, &inputs, &mut signals);
-        boards.outputs.0[wiring.index].publish(estimate, time);
+        io.outputs.0[wiring.index].publish(estimate, time);
     }
 }
 
 pub fn estimator_installer<M: Estimator>() -> Installer {
     Installer {
-        spawn: |builder, index| {
+        spawn: |builder, index, declaration| {
             let profile = Profile { tuning: M::TUNING, allows_for_tolerances: M::ALLOWS_FOR_TOLERANCES };
             builder.world.entity_mut(builder.entities[index]).insert(profile);
-            spawn::<M>(builder, index)
+            spawn::<M, Estimates>(builder, index, declaration)
         },
         allows_for_tolerances: M::ALLOWS_FOR_TOLERANCES,
-        ..Installer::new::<M>(
+        ..Installer::new::<M, Estimates>(
             "method",
             &[Kind::Estimator],
             || (Stage::Estimate, estimate::<M>.into_configs()),
@@ -111,18 +118,26 @@ pub fn estimator_installer<M: Estimator>() -> Installer {
 
 pub fn fusion_installer<M: FusionRule>() -> Installer {
     Installer {
-        spawn: |builder, index| check_fusion(builder, index).and_then(|()| spawn::<M>(builder, index)),
-        ..Installer::new::<M>("method", &[Kind::Estimator], || (Stage::Fuse, fuse::<M>.into_configs()), M::METRICS)
+        spawn: |builder, index, declaration| {
+            check_fusion(builder, index)?;
+            spawn::<M, Fuses>(builder, index, declaration)
+        },
+        ..Installer::new::<M, Fuses>(
+            "method",
+            &[Kind::Estimator],
+            || (Stage::Fuse, fuse::<M>.into_configs()),
+            M::METRICS,
+        )
     }
 }
 
 fn check_fusion(builder: &mut Builder, index: usize) -> Result<(), Error> {
-    let (own, values) = (builder.wiring(index), &builder.declared(index).values);
+    let (own, values) = (Wiring::of(builder, index), &builder.declared(index).values);
     if own.inputs.is_empty() {
         return Err(values.error("inputs", "a fusion rule has no inputs").help("add `inputs = [\"NAME\", \"NAME\"]`"));
     }
     for input in &own.inputs {
-        let (theirs, name) = (builder.wiring(*input), &builder.declared(*input).name);
+        let (theirs, name) = (Wiring::of(builder, *input), &builder.declared(*input).name);
         if theirs.cadence != own.cadence {
             let help = "fused filters share one time grid: set `rate_hz` once, at the top of the file";
             return Err(values
@@ -137,7 +152,7 @@ fn check_fusion(builder: &mut Builder, index: usize) -> Result<(), Error> {
     for rule in
         builder.of_kind(Kind::Estimator).filter(|other| builder.world.get::<Fuses>(builder.entities[*other]).is_some())
     {
-        if own.inputs.contains(&rule) || builder.wiring(rule).inputs.contains(&index) {
+        if own.inputs.contains(&rule) || Wiring::of(builder, rule).inputs.contains(&index) {
             let cause = format!(
                 "`{}` and `{}` are fusion rules, and one feeds the other",
                 builder.declared(rule).name,

@@ -3,61 +3,13 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::{Calibration, Estimate, FilterStep, Goal, ImageModel, Wiring};
+use super::outputs::Outputs;
+use super::{Estimate, FilterStep, Wiring};
 use crate::sim::clock::{Clock, seconds};
 use crate::sim::noise::TrialNoise;
-use crate::sim::sensors::{Arrival, Readings, Visibility};
+use crate::sim::readings::{Arrival, Readings, Visibility};
 use crate::sim::signals::Recorder;
 use crate::sim::{Model, Noise, Reading, Signals};
-
-/// What one entity has published.
-#[derive(Clone, Default)]
-pub struct Output {
-    pub estimate: Option<Estimate>,
-    /// Kept only if another method has this one among its inputs.
-    pub steps: Vec<FilterStep>,
-    pub is_input: bool,
-    pub calibrations: Vec<Calibration>,
-    /// An estimator's, for each of its sensors.
-    pub rejected_shares: Vec<f64>,
-    /// What each of them has shown while it has had no estimate.
-    pub visibility: Vec<Visibility>,
-    pub goal: Option<Goal>,
-    pub is_controller: bool,
-    /// Whether a controller has met its stopping rule.
-    pub finished: bool,
-    /// A controller's. `None` unless a metric reads them.
-    pub image_models: Option<Vec<ImageModel>>,
-}
-
-impl Output {
-    #[inline]
-    pub fn publish(&mut self, estimate: Option<Estimate>, time: f64) {
-        self.estimate = estimate;
-        self.estimate.iter_mut().for_each(|estimate| estimate.time = time);
-    }
-
-    pub fn clear(&mut self) {
-        self.estimate = None;
-        self.steps.clear();
-        self.calibrations.clear();
-        self.image_models.iter_mut().for_each(Vec::clear);
-    }
-}
-
-#[derive(Resource, Clone)]
-pub struct Outputs(pub Vec<Output>);
-
-impl Outputs {
-    pub fn new(entities: usize) -> Self {
-        Self(vec![Output::default(); entities])
-    }
-
-    pub fn all_finished(&self) -> bool {
-        let mut controllers = self.0.iter().filter(|output| output.is_controller).peekable();
-        controllers.peek().is_some() && controllers.all(|output| output.finished)
-    }
-}
 
 /// Measurements, other methods' estimates and the nominal model. Nothing here leads to the truth.
 pub struct Inputs<'a> {
@@ -76,6 +28,21 @@ pub struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
+    /// Those of the method with this wiring, if a step of it is due. `arrivals` is memory to work in.
+    pub(in crate::sim) fn due(
+        wiring: &'a Wiring,
+        (clock, noise): (&Clock, &TrialNoise),
+        model: &'a Model,
+        readings: &'a Readings,
+        outputs: &'a Outputs,
+        arrivals: &'a mut Vec<Arrival>,
+    ) -> Option<Self> {
+        let (index, period) = (wiring.due(clock)?, wiring.cadence.period);
+        readings.arrived(&wiring.sensors, clock.now - period, clock.now, arrivals);
+        let noise = noise.0.at(wiring.noise).at(index);
+        Some(Self { time: clock.seconds(), dt: seconds(period), model, noise, wiring, readings, arrivals, outputs })
+    }
+
     /// The readings that have arrived since the last step, oldest stamp first. Each comes with its sensor's position in
     /// [`Setup::sensors`](super::Setup::sensors).
     pub fn readings(&self) -> impl DoubleEndedIterator<Item = (usize, &'a Reading)> + Clone + use<'a> {
@@ -95,9 +62,9 @@ impl<'a> Inputs<'a> {
     }
 }
 
-/// The resources from which [`Inputs`] are made.
+/// The resources that a method's step reads and writes.
 #[derive(SystemParam)]
-pub struct Boards<'w, 's> {
+pub struct MethodIo<'w, 's> {
     pub clock: Res<'w, Clock>,
     pub outputs: ResMut<'w, Outputs>,
     model: Res<'w, Model>,
@@ -107,7 +74,7 @@ pub struct Boards<'w, 's> {
     arrivals: Local<'s, Vec<Arrival>>,
 }
 
-impl Boards<'_, '_> {
+impl MethodIo<'_, '_> {
     /// Notes what the readings of the step just made showed of the target.
     pub fn count_visibility(&mut self, wiring: &Wiring) {
         let visibility = &mut self.outputs.0[wiring.index].visibility;
@@ -119,19 +86,8 @@ impl Boards<'_, '_> {
 
     /// The arguments of a method's step, if one is due.
     pub fn step<'a>(&'a mut self, wiring: &'a Wiring) -> Option<(Inputs<'a>, Signals<'a>)> {
-        let index = wiring.due(&self.clock)?;
-        let (now, time) = (self.clock.now, self.clock.seconds());
-        self.readings.arrived(&wiring.sensors, now - wiring.cadence.period, now, &mut self.arrivals);
-        let inputs = Inputs {
-            time,
-            dt: seconds(wiring.cadence.period),
-            model: &self.model,
-            noise: self.noise.0.at(wiring.noise).at(index),
-            wiring,
-            readings: &self.readings,
-            arrivals: &self.arrivals,
-            outputs: &self.outputs,
-        };
-        Some((inputs, self.recorder.of(wiring.index, time)))
+        let (model, readings, outputs) = (&*self.model, &*self.readings, &*self.outputs);
+        let inputs = Inputs::due(wiring, (&self.clock, &self.noise), model, readings, outputs, &mut self.arrivals)?;
+        Some((inputs, self.recorder.of(wiring.index, self.clock.seconds())))
     }
 }

@@ -1,10 +1,14 @@
 //! What every method has, whatever its role.
 
+use std::any::Any;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
 use bevy_ecs::prelude::*;
 
-use super::{Outputs, Wiring};
+use super::{Declaration, Outputs, Wiring};
 use crate::scenario::{Error, Kind, Parameters, Scenario, Value, Values};
-use crate::sim::build::Builder;
+use crate::sim::builder::Builder;
 use crate::sim::clock::seconds;
 use crate::sim::{BodyId, Frame, Model};
 
@@ -31,6 +35,7 @@ pub struct Setup<'a> {
     input_targets: Vec<Option<BodyId>>,
     is_input: bool,
     scenario: &'a Scenario,
+    declaration: &'a Declaration,
 }
 
 impl<'a> Setup<'a> {
@@ -100,42 +105,57 @@ impl<'a> Setup<'a> {
         self.values.origin_of(key).folder().join(file)
     }
 
+    /// What its [declaration](Declaration::context) was given, if that is a `T`.
+    pub fn context<T: Any>(&self) -> Option<&'a T> {
+        self.declaration.context.as_ref()?.downcast_ref()
+    }
+
     /// An error that points at where `key` was written.
     pub fn error(&self, key: &str, cause: impl Into<String>) -> Error {
         self.values.error(key, cause)
     }
 }
 
+/// Tells apart the components of a type that is registered in several roles.
+pub trait Role: Clone + Send + Sync + 'static {}
+
 /// A method as a component.
 #[derive(Component, Clone)]
-pub struct Instance<M: Method> {
+pub struct Instance<M: Method, R: Role> {
     pub settings: M::Settings,
     pub method: M,
+    role: PhantomData<R>,
 }
 
-impl<M: Method> Instance<M> {
+impl<M: Method, R: Role> Instance<M, R> {
     /// Makes the method from `values`, for the scenario's entity with this index.
-    pub fn new(builder: &Builder, index: usize, values: &Values) -> Result<Self, Error> {
-        let (model, scenario) = (builder.world.resource(), builder.scenario);
-        let input_targets = builder.wiring(index).inputs.iter().map(|input| builder.wiring(*input).target).collect();
-        let (settings, is_input) = (M::Settings::read(values), builder.world.resource::<Outputs>().0[index].is_input);
-        let method = M::new(
-            &settings,
-            &Setup { model, values, wiring: builder.wiring(index), input_targets, is_input, scenario },
-        )?;
-        Ok(Self { settings, method })
-    }
-
-    pub fn retune(world: &mut World, entity: Entity, values: &Values, _: &str) {
-        if let Some(mut instance) = world.get_mut::<Self>(entity) {
-            instance.settings = M::Settings::read(values);
-        }
+    pub fn new(builder: &Builder, index: usize, declaration: &Declaration, values: &Values) -> Result<Self, Error> {
+        let (settings, wiring) = (declaration.settings(values), Wiring::of(builder, index));
+        let setup = Setup {
+            model: builder.world.resource(),
+            values,
+            wiring,
+            input_targets: wiring.inputs.iter().map(|input| Wiring::of(builder, *input).target).collect(),
+            is_input: builder.world.resource::<Outputs>().0[index].is_input,
+            scenario: builder.scenario,
+            declaration,
+        };
+        Ok(Self { method: M::new(&settings, &setup)?, settings, role: PhantomData })
     }
 }
 
-pub fn spawn<M: Method>(builder: &mut Builder, index: usize) -> Result<(), Error> {
-    let instance = Instance::<M>::new(builder, index, &builder.declared(index).values)?;
-    builder.attach(index, instance, Instance::<M>::retune);
+pub fn spawn<M: Method, R: Role>(
+    builder: &mut Builder,
+    index: usize,
+    declaration: &Arc<Declaration>,
+) -> Result<(), Error> {
+    let instance = Instance::<M, R>::new(builder, index, declaration, &builder.declared(index).values)?;
+    let declaration = declaration.clone();
+    builder.attach(index, instance, move |world, entity, values, _| {
+        if let Some(mut instance) = world.get_mut::<Instance<M, R>>(entity) {
+            instance.settings = declaration.settings(values);
+        }
+    });
     Ok(())
 }
 

@@ -1,18 +1,19 @@
 //! Metrics, which compare with the truth and give one number per trial.
 
-use std::any::Any;
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
-use super::{Calibration, Estimate, Goal, ImageModel, Instance, Method, Outputs, Wiring};
-use crate::scenario::{Error, Kind, Parameters, Values};
+use super::installer::Installer;
+use super::observation::Observation;
+use super::{Declaration, Instance, Method, Outputs, Role, Wiring};
+use crate::scenario::{Error, Kind, Values};
 use crate::sim::bodies::Scene;
-use crate::sim::build::Builder;
+use crate::sim::builder::Builder;
 use crate::sim::clock::{Clock, Nanos, nanos, seconds};
-use crate::sim::registry::Installer;
-use crate::sim::sensors::Readings;
+use crate::sim::readings::Readings;
 use crate::sim::signals::Recorder;
-use crate::sim::{BodyId, Model, Reading, Signals, Truth, Unseen};
+use crate::sim::{Model, Signals, Truth};
 
 /// Watches one entity, its subject, through a trial. Its settings are the scenario's `[metrics.NAME]`.
 pub trait Metric: Method {
@@ -36,73 +37,20 @@ pub trait Metric: Method {
     fn value(&self) -> Option<f64>;
 }
 
-/// A subject and the truth, at one moment.
-pub struct Observation<'a> {
-    /// The present time.
-    pub time: f64,
-    /// Whether the scenario's warm-up is over.
-    pub warm: bool,
-    /// Where everything really is.
-    pub truth: Truth<'a>,
-    /// The bodies as they are believed to be.
-    pub model: &'a Model,
-    /// The body that the subject is, or that it drives.
-    pub body: Option<BodyId>,
-    /// The subject's target.
-    pub target: Option<BodyId>,
-    /// An estimator's estimate.
-    pub estimate: Option<&'a Estimate>,
-    /// What an estimator has learnt about its cameras.
-    pub calibrations: &'a [Calibration],
-    /// A controller's goal.
-    pub goal: Option<Goal>,
-    /// Whether a controller has met its stopping rule.
-    pub finished: bool,
-    /// The frame that a camera has just taken.
-    pub reading: Option<&'a Reading>,
-    /// The sensors that a method listens to.
-    pub sensors: &'a [BodyId],
-    /// The time between the subject's steps or frames.
-    pub dt: f64,
-    readings: &'a Readings,
-    outputs: &'a Outputs,
-    now: Nanos,
-}
+#[derive(Clone)]
+struct Measures;
 
-impl<'a> Observation<'a> {
-    /// The readings that a method was handed in this step, each with its sensor.
-    pub fn readings(&self) -> impl Iterator<Item = (BodyId, &'a Reading)> {
-        let (readings, after, now) = (self.readings, self.now - nanos(self.dt), self.now);
-        self.sensors
-            .iter()
-            .flat_map(move |sensor| readings.due(*sensor, after, now).map(|(_, reading)| (*sensor, reading)))
-    }
-
-    /// How far a sensor's clock was really ahead in its newest frame.
-    pub(crate) fn clock_offset(&self, sensor: BodyId) -> Option<f64> {
-        self.readings.latest(sensor.0).map(|reading| reading.clock_offset)
-    }
-
-    /// What the first controller that learns about cameras believes of this one.
-    pub fn image_model(&self) -> Option<&'a ImageModel> {
-        let mut models = self.outputs.0.iter().flat_map(|output| &output.image_models).flatten();
-        models.find(|model| Some(model.camera) == self.body)
-    }
-
-    /// The points that a camera's frame lacks: the object, the point and the reason.
-    pub fn missed(&self) -> &'a [(BodyId, usize, Unseen)] {
-        self.reading.map_or(&[], |reading| &reading.missed)
-    }
-}
+impl Role for Measures {}
 
 /// A metric with its settings, whatever its type.
-trait Judge: Any + Send + Sync {
+trait AnyMetric: Send + Sync {
     fn observe(&mut self, observation: &Observation, signals: &mut Signals);
     fn value(&self) -> Option<f64>;
-    fn copy(&self) -> Box<dyn Judge>;
+    fn retune(&mut self, declaration: &Declaration, values: &Values);
+    fn copy(&self) -> Box<dyn AnyMetric>;
 }
 
-impl<M: Metric> Judge for Instance<M> {
+impl<M: Metric> AnyMetric for Instance<M, Measures> {
     fn observe(&mut self, observation: &Observation, signals: &mut Signals) {
         self.method.observe(&self.settings, observation, signals);
     }
@@ -111,12 +59,16 @@ impl<M: Metric> Judge for Instance<M> {
         self.method.value()
     }
 
-    fn copy(&self) -> Box<dyn Judge> {
+    fn retune(&mut self, declaration: &Declaration, values: &Values) {
+        self.settings = declaration.settings(values);
+    }
+
+    fn copy(&self) -> Box<dyn AnyMetric> {
         Box::new(self.clone())
     }
 }
 
-impl Clone for Box<dyn Judge> {
+impl Clone for Box<dyn AnyMetric> {
     fn clone(&self) -> Self {
         self.copy()
     }
@@ -124,23 +76,17 @@ impl Clone for Box<dyn Judge> {
 
 /// One entity's metrics. They share a system and an [`Observation`], because most do less work than either costs.
 #[derive(Component, Clone)]
-pub struct Jury {
-    judges: Vec<Box<dyn Judge>>,
+pub struct MetricSet {
+    metrics: Vec<Box<dyn AnyMetric>>,
     warm_up: Nanos,
 }
 
-impl Jury {
-    /// Gives the entity a jury with no metric yet.
+impl MetricSet {
+    /// Gives the entity a set with no metric yet.
     pub fn attach(builder: &mut Builder, subject: usize) {
-        let jury = Self { judges: Vec::new(), warm_up: nanos(builder.scenario.general.warm_up) };
-        builder.attach(subject, jury, |_, _, _, _| {});
-        builder.cadences.push(builder.wiring(subject).cadence);
-    }
-
-    fn retune<M: Metric>(world: &mut World, subject: Entity, values: &Values, _: &str) {
-        let Some(mut jury) = world.get_mut::<Self>(subject) else { return };
-        let instances = jury.judges.iter_mut().filter_map(|judge| (&mut **judge as &mut dyn Any).downcast_mut());
-        instances.for_each(|instance: &mut Instance<M>| instance.settings = M::Settings::read(values));
+        let set = Self { metrics: Vec::new(), warm_up: nanos(builder.scenario.general.warm_up) };
+        builder.attach(subject, set, |_, _, _, _| {});
+        builder.cadences.push(Wiring::of(builder, subject).cadence);
     }
 }
 
@@ -152,26 +98,30 @@ pub struct Scorer {
     pub is_rate: bool,
     pub no_value: &'static str,
     entity: Entity,
-    seat: usize,
+    slot: usize,
 }
+
+/// One for each metric of each entity.
+#[derive(Resource, Default)]
+pub struct Scorers(pub Vec<Scorer>);
 
 impl Scorer {
     pub fn value(&self, world: &World) -> Option<f64> {
-        world.get::<Jury>(self.entity)?.judges.get(self.seat)?.value()
+        world.get::<MetricSet>(self.entity)?.metrics.get(self.slot)?.value()
     }
 }
 
 pub fn observe(
-    mut subjects: Query<(&Wiring, &mut Jury)>,
+    mut subjects: Query<(&Wiring, &mut MetricSet)>,
     (clock, scene, model): (Res<Clock>, Res<Scene>, Res<Model>),
     (outputs, readings): (Res<Outputs>, Res<Readings>),
     mut recorder: ResMut<Recorder>,
 ) {
-    for (subject, mut jury) in subjects.iter_mut().filter(|(subject, _)| subject.due(&clock).is_some()) {
+    for (subject, mut set) in subjects.iter_mut().filter(|(subject, _)| subject.due(&clock).is_some()) {
         let (output, time) = (&outputs.0[subject.index], clock.seconds());
         let observation = Observation {
             time,
-            warm: clock.now >= jury.warm_up,
+            warm: clock.now >= set.warm_up,
             truth: Truth(&scene),
             model: &model,
             body: subject.body,
@@ -189,38 +139,37 @@ pub fn observe(
         };
         let mut signals = recorder.of(subject.index, time);
         signals.from_metric = true;
-        jury.judges.iter_mut().for_each(|judge| judge.observe(&observation, &mut signals));
+        set.metrics.iter_mut().for_each(|metric| metric.observe(&observation, &mut signals));
     }
 }
 
-fn spawn<M: Metric>(builder: &mut Builder, subject: usize) -> Result<(), Error> {
-    let (declared, entity) = (builder.declared(subject), builder.entities[subject]);
+fn spawn<M: Metric>(builder: &mut Builder, subject: usize, declaration: &Arc<Declaration>) -> Result<(), Error> {
+    let (declared, entity, name) = (builder.declared(subject), builder.entities[subject], declaration.name);
     if !M::SUBJECTS.contains(&declared.kind) {
         let kinds: Vec<_> = M::SUBJECTS.iter().map(|kind| kind.section()).collect();
-        let cause = format!("`{}` is not a metric of {}", M::NAME, declared.kind.section());
+        let cause = format!("`{name}` is not a metric of {}", declared.kind.section());
         return Err(declared.values.error("metrics", cause).help(format!("it is for {}", kinds.join(" and "))));
     }
-    let (table, defaults) = (builder.find(&[Kind::Metric], M::NAME), Values::new(declared.values.origin.clone()));
-    let instance =
-        Instance::<M>::new(builder, subject, table.map_or(&defaults, |table| &builder.declared(table).values))?;
+    let (table, defaults) = (builder.find(&[Kind::Metric], name), Values::new(declared.values.origin.clone()));
+    let values = table.map_or(&defaults, |table| &builder.declared(table).values);
+    let instance = Instance::<M, Measures>::new(builder, subject, declaration, values)?;
     if M::READS_IMAGE_MODELS {
         builder.world.resource_mut::<Outputs>().0.iter_mut().for_each(|output| output.image_models = Some(Vec::new()));
     }
+    let mut set = builder.world.get_mut::<MetricSet>(entity).expect("an entity has its set before its metrics");
+    let slot = set.metrics.len();
+    set.metrics.push(Box::new(instance));
     if let Some(table) = table {
-        builder.listeners.0[table].push((entity, Jury::retune::<M>));
+        let declaration = declaration.clone();
+        builder.listen(table, entity, move |world, entity, values, _| {
+            world
+                .get_mut::<MetricSet>(entity)
+                .iter_mut()
+                .for_each(|set| set.metrics[slot].retune(&declaration, values));
+        });
     }
-    let mut jury = builder.world.get_mut::<Jury>(entity).expect("an entity has its jury before its metrics");
-    let seat = jury.judges.len();
-    jury.judges.push(Box::new(instance));
-    builder.scorers.push(Scorer {
-        subject,
-        name: M::NAME,
-        unit: M::UNIT,
-        is_rate: M::IS_RATE,
-        no_value: M::NO_VALUE,
-        entity,
-        seat,
-    });
+    let (unit, is_rate, no_value) = (declaration.unit.unwrap_or(M::UNIT), M::IS_RATE, M::NO_VALUE);
+    builder.world.resource_mut::<Scorers>().0.push(Scorer { subject, name, unit, is_rate, no_value, entity, slot });
     Ok(())
 }
 

@@ -2,16 +2,16 @@
 
 use bevy_ecs::prelude::*;
 
-use super::{Instance, Method, Wiring};
+use super::installer::Installer;
+use super::{Instance, Method, Role, Wiring};
 use crate::scenario::Kind;
 use crate::sim::bodies::Scene;
 use crate::sim::clock::Clock;
 use crate::sim::noise::TrialNoise;
-use crate::sim::registry::Installer;
-use crate::sim::schedule::Stage;
-use crate::sim::sensors::{Readings, Shutter};
+use crate::sim::readings::{Readings, Shutter};
 use crate::sim::signals::Recorder;
-use crate::sim::{BodyId, Model, Noise, Reading, Signals, Truth};
+use crate::sim::stage::Stage;
+use crate::sim::{BodyId, Capture, Model, Reading, Signals, Truth};
 
 /// What a sensor measures. Its mounting, rate, latency and lost frames are dealt with around it.
 pub trait Sensor: Method {
@@ -24,25 +24,13 @@ pub trait Sensor: Method {
     fn sense(&mut self, settings: &Self::Settings, capture: &Capture, reading: &mut Reading, signals: &mut Signals);
 }
 
-/// The world at the moment of one frame.
-#[non_exhaustive]
-pub struct Capture<'a> {
-    /// The true time.
-    pub time: f64,
-    /// The camera itself.
-    pub body: BodyId,
-    /// Where everything really is.
-    pub truth: Truth<'a>,
-    /// The bodies as they are believed to be.
-    pub model: &'a Model,
-    /// This frame's own randomness.
-    pub noise: Noise,
-    /// The sensor's randomness that is the same in every frame of the trial.
-    pub lasting_noise: Noise,
-}
+#[derive(Clone)]
+struct Senses;
+
+impl Role for Senses {}
 
 fn sense<M: Sensor>(
-    mut cameras: Query<(&Wiring, &mut Shutter, &mut Instance<M>)>,
+    mut cameras: Query<(&Wiring, &mut Shutter, &mut Instance<M, Senses>)>,
     (clock, scene, model, noise): (Res<Clock>, Res<Scene>, Res<Model>, Res<TrialNoise>),
     mut readings: ResMut<Readings>,
     mut recorder: ResMut<Recorder>,
@@ -60,7 +48,7 @@ fn sense<M: Sensor>(
         };
         let (reading, mut signals) = (readings.begin(body, clock.now), recorder.of(wiring.index, time));
         if shutter.expose(&capture, clock.now, reading) {
-            let Instance { settings, method } = instance.into_inner();
+            let Instance { settings, method, .. } = instance.into_inner();
             method.sense(settings, &capture, reading, &mut signals);
             reading.state_noise();
             let placed = reading.poses.iter_mut().filter(|detection| model.is_placed(detection.object));
@@ -73,5 +61,5 @@ fn sense<M: Sensor>(
 }
 
 pub fn installer<M: Sensor>() -> Installer {
-    Installer::new::<M>("sensor", M::KINDS, || (Stage::Sense, sense::<M>.into_configs()), M::METRICS)
+    Installer::new::<M, Senses>("sensor", M::KINDS, || (Stage::Sense, sense::<M>.into_configs()), M::METRICS)
 }

@@ -2,9 +2,9 @@
 
 use nalgebra::Point3;
 
-use super::Reading;
 use crate::parameters;
 use crate::scenario::{Error, Kind};
+use crate::sim::readings::Reading;
 use crate::sim::{BodyId, Capture, Figure, Method, Sensor, Setup, Signals};
 use crate::vision::Pixel;
 

@@ -1,9 +1,9 @@
 //! A detector of points and square tags: it sees them with errors, and solves for poses as a real detector would.
 
-use super::Reading;
 use super::pixel_errors::PixelErrors;
 use super::pose_outliers::PoseOutliers;
 use super::sight::{Sight, View};
+use crate::sim::readings::Reading;
 use crate::sim::{BodyId, Capture, Method, Sensor, Signals};
 use crate::vision::{Correspondence, Lens, PoseFit, Tag};
 use crate::{choices, parameters, starts_from_default};
@@ -151,7 +151,7 @@ fn fit_tags<'a>(
 ) -> Option<PoseFit> {
     let spread_out = tags.zip(corners.as_chunks::<4>().0).step_by(corners.len().div_ceil(16));
     let candidates = spread_out.filter_map(|(tag, corners)| {
-        let poses = lens.tag_poses(tag.size, &corners.map(|(_, pixel)| pixel))?;
+        let poses = lens.unranked_tag_poses(tag.size, &corners.map(|(_, pixel)| pixel))?;
         Some(poses.map(|camera_from_tag| camera_from_tag * tag.object_from_tag.inverse()))
     });
     let fit = PoseFit::best_of(lens, corners, candidates.flatten())?;

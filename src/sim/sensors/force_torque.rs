@@ -2,9 +2,9 @@
 
 use nalgebra::Vector3;
 
-use super::{Reading, Wrench};
 use crate::scenario::Kind;
-use crate::sim::{Capture, Method, Sensor, Signals};
+use crate::sim::readings::Reading;
+use crate::sim::{Capture, Method, Sensor, Signals, Wrench};
 use crate::{parameters, starts_from_default};
 
 parameters! {

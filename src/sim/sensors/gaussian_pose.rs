@@ -2,9 +2,9 @@
 
 use nalgebra::{Matrix6, Vector3};
 
-use super::Reading;
 use crate::geometry::se3;
 use crate::scenario::Kind;
+use crate::sim::readings::Reading;
 use crate::sim::{Capture, Method, Sensor, Signals};
 use crate::{parameters, starts_from_default};
 

@@ -1,11 +1,10 @@
 //! Recorded poses as measurements. It never looks at the truth.
 
-use super::Reading;
-use crate::formats::poses::Layout;
 use crate::geometry::covariance::isotropic;
 use crate::parameters;
 use crate::scenario::{Error, Kind};
-use crate::sim::playback::{Playback, Source};
+use crate::sim::playback::{LayoutKeys, Playback, Source};
+use crate::sim::readings::Reading;
 use crate::sim::{BodyId, Capture, Method, Sensor, Setup, Signals};
 
 /// A frame holds one pose, so poses that come in a burst queue. Beyond this many, the oldest are dropped.
@@ -41,7 +40,7 @@ impl Method for RecordedPoses {
     const NAME: &str = "recording";
     const HELP: &str = "Plays a pose log, with its own stamps, as an object's poses in the camera's frame. A frame holds \
                         one pose, so give it about twice the log's rate.";
-    type Settings = ((Source, Layout), Claim);
+    type Settings = ((Source, LayoutKeys), Claim);
 
     fn new((source, claim): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
         let missing = || setup.error("object", "there is no object for the poses").help("add `[objects.NAME]`");

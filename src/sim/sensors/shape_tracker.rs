@@ -2,11 +2,11 @@
 
 use nalgebra::{Matrix6, Point3, Vector3};
 
-use super::Reading;
 use super::pose_outliers::PoseOutliers;
 use crate::geometry::{se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
+use crate::sim::readings::Reading;
 use crate::sim::{BodyId, Capture, Frame, Method, Sensor, Setup, Signals};
 
 /// The link is sampled by this many rays across, and as many down.

@@ -2,9 +2,9 @@
 
 use nalgebra::{Point3, Rotation3, Vector3};
 
-use super::Unseen;
 use crate::geometry::{Pose, Twist, se3};
 use crate::parameters;
+use crate::sim::readings::Unseen;
 use crate::sim::{BodyId, Truth};
 use crate::vision::{Features, Lens, Pixel, Tag};
 

@@ -11,9 +11,10 @@ mod tests;
 mod tokens;
 mod value;
 
+use self::syntax::{Clause, Collection, Expression};
+use super::fault::Fault;
 use super::scope::ScopeId;
-use super::{Expander, Fault, Result};
-use syntax::{Clause, Collection, Expression};
+use super::{Expander, Result};
 pub use value::{Heap, Value};
 
 /// What a function is called with.

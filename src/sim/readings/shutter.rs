@@ -5,15 +5,15 @@ use bevy_ecs::prelude::*;
 use super::{Reading, Unseen};
 use crate::geometry::se3;
 use crate::parameters;
-use crate::scenario::{Parameter, Parameters};
+use crate::scenario::{Kind, Parameters};
 use crate::sim::Capture;
-use crate::sim::bodies::{Placement, Surveyed};
-use crate::sim::build::Builder;
+use crate::sim::bodies::Scene;
+use crate::sim::builder::Builder;
 use crate::sim::clock::{Nanos, nanos, seconds};
 
 parameters! {
     /// The keys that say when frames are taken and delivered.
-    struct Timing {
+    pub struct Timing {
         /// Frames per second. By default, the scenario's rate.
         rate_hz: Option<f64> = None => unit("Hz").range(1e-3, 1e4);
         /// The time of the first frame.
@@ -47,10 +47,6 @@ parameters! {
     }
 }
 
-pub fn parameters() -> Vec<Parameter> {
-    [Placement::declare(), Surveyed::declare(), Timing::declare()].concat()
-}
-
 /// Decides each frame's fate.
 #[derive(Component, Clone)]
 pub struct Shutter {
@@ -62,14 +58,18 @@ pub struct Shutter {
     dropping: Option<bool>,
 }
 
-pub fn attach(builder: &mut Builder, index: usize, drawn_clock_offset: f64) {
-    let (timing, stated) = Parameters::read(&builder.declared(index).values);
-    let shutter = Shutter { timing, stated, drawn_clock_offset, dropping: None };
-    builder.attach(index, shutter, |world, entity, values, _| {
-        if let Some(mut shutter) = world.get_mut::<Shutter>(entity) {
-            (shutter.timing, shutter.stated) = Parameters::read(values);
-        }
-    });
+/// Gives every camera and other sensor its [`Shutter`].
+pub fn attach_shutters(builder: &mut Builder) {
+    for index in builder.of_kind(Kind::Camera).chain(builder.of_kind(Kind::Sensor)) {
+        let (timing, stated) = Parameters::read(&builder.declared(index).values);
+        let drawn_clock_offset = builder.world.resource::<Scene>().bodies[index].drawn_clock_offset;
+        let shutter = Shutter { timing, stated, drawn_clock_offset, dropping: None };
+        builder.attach(index, shutter, |world, entity, values, _| {
+            if let Some(mut shutter) = world.get_mut::<Shutter>(entity) {
+                (shutter.timing, shutter.stated) = Parameters::read(values);
+            }
+        });
+    }
 }
 
 impl Shutter {

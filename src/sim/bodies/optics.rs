@@ -1,20 +1,18 @@
 //! A camera's true lens, and the calibration that methods are given, from the scenario's keys.
 
-use super::shutter::StatedNoise;
 use crate::formats::calibration;
-use crate::scenario::{Error, Parameter, Parameters, Values};
-use crate::sim::bodies::ToleranceKeys;
+use crate::scenario::{Error, Parameters, Values};
 use crate::vision::{Distortion, Lens};
 use crate::{choices, parameters};
 
 choices! {
     /// How `distortion` is read.
-    enum LensModel { Radial = "plumb_bob", Equidistant = "equidistant" }
+    pub enum LensModel { Radial = "plumb_bob", Equidistant = "equidistant" }
 }
 
 parameters! {
     /// The keys of a camera's lens.
-    struct Optics {
+    pub struct Optics {
         /// A preset's name, or the path of a ROS, OpenCV or Kalibr calibration.
         model: String = "d435".into() => path();
         /// Which of that file's cameras, such as `cam1`. By default, the first.
@@ -36,10 +34,6 @@ parameters! {
         /// How far the believed principal point is off.
         centre_error_px: [f64; 2] = [0.0; 2] => unit("px").range(-1e4, 1e4);
     }
-}
-
-pub fn parameters() -> Vec<Parameter> {
-    [super::sensor_parameters(), Optics::declare(), ToleranceKeys::declare(), StatedNoise::declare()].concat()
 }
 
 /// The true lens, and the believed one.

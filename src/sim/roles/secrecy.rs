@@ -1,14 +1,15 @@
 //! Takes the places of the objects that methods are to find out of the nominal model.
 
-use super::{BodyId, Model, Scene};
+use super::Wiring;
 use crate::scenario::Kind;
-use crate::sim::build::Builder;
+use crate::sim::bodies::{BodyId, Model, Scene};
+use crate::sim::builder::Builder;
 
 pub fn withhold_targets(builder: &mut Builder) {
     let (model, scene) = (builder.world.resource::<Model>(), builder.world.resource::<Scene>());
     let methods = builder.of_kind(Kind::Estimator).chain(builder.of_kind(Kind::Controller));
     let methods: Vec<_> =
-        methods.filter(|index| builder.ever_enabled(*index)).map(|index| builder.wiring(index)).collect();
+        methods.filter(|index| builder.ever_enabled(*index)).map(|index| Wiring::of(builder, index)).collect();
     let arms = builder.of_kind(Kind::Robot).filter(|robot| scene.bodies[*robot].wheels.is_none()).map(BodyId);
     let holders: Vec<_> = arms.chain(methods.iter().filter_map(|method| method.body)).collect();
 

@@ -1,19 +1,18 @@
 //! Lessons: steps that each explain something, change one thing, and say what will happen.
 
-use std::path::{Path, PathBuf};
+mod expected;
 
-use include_dir::include_dir;
+use std::path::Path;
+
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::experiment::{Results, Row};
-use crate::formats::bundle::Bundle;
+use self::expected::Expected;
+use crate::formats::bundle::LESSONS;
 use crate::formats::file;
 use crate::scenario::limits::check_count;
-use crate::scenario::{self, DISTRIBUTIONS, Document, Error, Origin, source};
+use crate::scenario::{self, Configuration, DISTRIBUTIONS, Error, Origin, source};
 use crate::{Registry, Simulation, Study};
-
-static BUNDLED: Bundle = Bundle(include_dir!("$CARGO_MANIFEST_DIR/lessons"));
 
 const MOST_STEPS: usize = 100;
 /// In simulated seconds. A student watches each step to its end.
@@ -50,44 +49,8 @@ pub struct Step {
     expect: Vec<Expected>,
 }
 
-/// Bounds on a metric's mean after the change, and on its ratio to the mean before.
-#[derive(Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Expected {
-    subject: String,
-    metric: String,
-    min: Option<f64>,
-    max: Option<f64>,
-    min_ratio: Option<f64>,
-    max_ratio: Option<f64>,
-}
-
-/// A scenario, with the variant and the settings to run it with.
-#[derive(Clone)]
-pub struct Source {
-    pub document: Document,
-    pub variant: String,
-    pub settings: Vec<(String, String)>,
-    /// The file that the settings stand in, if any.
-    pub set_in: Option<PathBuf>,
-}
-
-impl Source {
-    /// The scenario as it is written.
-    #[cfg(feature = "gui")]
-    pub fn plain(document: Document) -> Self {
-        Self { document, variant: "default".into(), settings: Vec::new(), set_in: None }
-    }
-
-    pub fn applied(&self) -> Result<Document, Error> {
-        let mut document = self.document.variant(&self.variant)?;
-        self.settings.iter().try_for_each(|(path, value)| document.set_from(self.set_in.clone(), path, value))?;
-        Ok(document)
-    }
-}
-
 pub fn bundled_names() -> Vec<&'static str> {
-    BUNDLED.names()
+    LESSONS.names()
 }
 
 /// Each path and value, whether the path was written in quotes or with dots.
@@ -112,7 +75,7 @@ impl Lesson {
     /// Reads a bundled lesson or a file, and checks the scenario of each step.
     pub fn open(name: &str, registry: &Registry) -> Result<Self, Error> {
         let path = Path::new(name);
-        let file = match BUNDLED.text(name) {
+        let file = match LESSONS.text(name) {
             Some(text) => Origin::of_text(name.into(), text, None),
             None if path.exists() => source::read_file(path)?,
             None => return Err(file::missing(path, bundled_names()).into()),
@@ -148,13 +111,13 @@ impl Lesson {
     }
 
     /// What a step runs, before or after its change.
-    pub fn source(&self, step: usize, changed: bool, registry: &Registry) -> Result<Source, Error> {
+    pub fn source(&self, step: usize, changed: bool, registry: &Registry) -> Result<Configuration, Error> {
         let step = self.steps[step].get_ref();
         let name = step.scenario.as_ref().unwrap_or(&self.scenario);
         let path = if scenario::bundled(name).is_some() { name.into() } else { self.file.folder().join(name) };
         let variant = step.change_variant.as_ref().filter(|_| changed).or(step.variant.as_ref());
         let tables = [&self.set, &step.set].into_iter().chain(changed.then_some(&step.change));
-        Ok(Source {
+        Ok(Configuration {
             document: registry.open(&path.to_string_lossy())?,
             variant: variant.map_or("default".into(), String::clone),
             settings: tables.flat_map(settings).collect(),
@@ -188,7 +151,7 @@ impl Lesson {
 
         let mut simulation = Simulation::new(&document(true)?.resolve()?, registry)?;
         simulation.record(1);
-        simulation.run();
+        simulation.try_run()?;
         let unknown = step.plots.iter().filter(|name| simulation.signals().all(|(.., signal)| signal.name() != *name));
         let unplottable = unknown.map(|name| (format!(": there is a signal `{name}` to plot"), false));
         let judged = step.expect.iter().map(|expected| expected.judge(&results));
@@ -198,26 +161,10 @@ impl Lesson {
     }
 }
 
-impl Expected {
-    /// What happened from before the change to after it, and whether that was promised.
-    fn judge(&self, results: &[Results; 2]) -> (String, bool) {
-        let Self { subject, metric, min, max, min_ratio, max_ratio } = self;
-        let mean = |row: &Row| row.summary.mean.filter(|_| row.summary.failed == 0);
-        let [before, after] = results
-            .each_ref()
-            .map(|results| results.row("default", subject, metric).and_then(mean).unwrap_or(f64::NAN));
-        let within = |value: f64, min: &Option<f64>, max: &Option<f64>| {
-            min.is_none_or(|min| value >= min) && max.is_none_or(|max| value <= max)
-        };
-        let holds = after.is_finite() && within(after, min, max) && within(after / before, min_ratio, max_ratio);
-        (format!("{metric} of {subject} goes from {before:.3e} to {after:.3e}"), holds)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenario::properties::{assert_some_pass_and_the_rest_name, damaged};
+    use crate::scenario::properties::{assert_some_pass_and_the_rest_name, damaged, slips};
 
     #[test]
     fn every_lesson_shows_what_it_says_it_will() {
@@ -271,11 +218,10 @@ mod tests {
 
     #[test]
     fn a_damaged_lesson_is_read_or_refused_by_its_name() {
-        let (registry, names) = (Registry::builtin(), bundled_names());
-        let read = |seed: u64| {
-            let text = damaged(BUNDLED.text(names[seed as usize % names.len()]).unwrap(), seed);
+        let (registry, inputs) = (Registry::builtin(), (proptest::sample::select(bundled_names()), slips()));
+        assert_some_pass_and_the_rest_name("mine.toml", (600, inputs), |(name, slips)| {
+            let text = damaged(LESSONS.text(name).unwrap(), &slips);
             Lesson::read(&Origin::of_text("mine.toml".into(), &text, None), &registry).map(drop)
-        };
-        assert_some_pass_and_the_rest_name("mine.toml", (0..600).map(read));
+        });
     }
 }

@@ -1,11 +1,11 @@
 //! One frame's measurements.
 
-use nalgebra::{Matrix6, Point3, Vector3};
+use nalgebra::{Matrix6, Point3};
 
 use crate::geometry::covariance::propagate;
 use crate::geometry::{Pose, Twist, se3};
 use crate::sim::clock::Nanos;
-use crate::sim::{BodyId, KinematicError};
+use crate::sim::{BodyId, KinematicError, Wrench};
 use crate::vision::Pixel;
 
 /// What a sensor delivers for one frame. A lost frame is delivered empty.
@@ -38,15 +38,6 @@ pub struct Reading {
     pub(crate) arrival: Nanos,
     /// Whether it is empty only because a recording had no pose due, so that nothing was missed.
     pub(crate) idle: bool,
-}
-
-/// What a load exerts on a sensor, in the sensor's frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Wrench {
-    /// The force.
-    pub force: Vector3<f64>,
-    /// The torque about the frame's origin.
-    pub torque: Vector3<f64>,
 }
 
 /// An object's pose as one sensor sees it.

@@ -1,0 +1,117 @@
+//! The list of commands.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use super::arguments::{Reproduce, Robot, Run, Window};
+use crate::Registry;
+use crate::gui::Panel;
+
+/// A physics-simulation testbed for robot vision. With no command, it opens the window.
+#[derive(Parser)]
+#[command(name = "servolab", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub window: Window,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Watch one trial in a window
+    Gui(Window),
+    /// List the bundled scenarios and their variants
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a scenario file to start from
+    New {
+        /// The file to create
+        file: PathBuf,
+        /// The scenario to start from
+        #[arg(long, value_name = "SCENARIO")]
+        from: Option<String>,
+    },
+    /// Check a scenario and all of its variants without running them
+    Check {
+        /// A bundled name or a file
+        scenario: String,
+    },
+    /// Run seeded trials and print their statistics
+    Run(Run),
+    /// Join the shards of a study
+    Merge {
+        /// The shards' folders
+        #[arg(required = true, value_name = "DIR")]
+        shards: Vec<PathBuf>,
+        /// The folder to write
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// Print JSON, in SI units
+        #[arg(long)]
+        json: bool,
+    },
+    /// Write a study's report.html and figures
+    Report {
+        /// The study's folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Judge the expectations of one scenario, or of all bundled ones
+    Reproduce(Reproduce),
+    /// Describe a camera calibration, and project points with it
+    Camera(super::camera::Arguments),
+    /// Print a robot's links, joints, limits and masses
+    Robot(Robot),
+    /// Find the hand-eye transform and the clock offset from two pose logs
+    Calibrate(super::calibrate::Arguments),
+    /// Run the pose filters and fusion on recorded poses
+    Replay(super::replay::Arguments),
+    /// Fit a superquadric to a point cloud
+    FitShape(super::fit_shape::Arguments),
+    /// List the bundled lessons, or check that one shows what it promises
+    Lessons {
+        /// A bundled name or a file
+        #[arg(long, value_name = "LESSON")]
+        check: Option<String>,
+        /// The seed of all noise
+        #[arg(long, value_name = "S", default_value_t = 0, requires = "check")]
+        seed: u64,
+    },
+    /// Print every scenario key as Markdown
+    Reference,
+    /// Print a JSON Schema of scenario files, for editors
+    Schema,
+    /// Print a shell's completions
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The commands, with the panels of this registry as the values of `--panel`.
+fn described(registry: &Registry) -> clap::Command {
+    let names = PossibleValuesParser::new(Panel::all(registry).map(|panel| &*panel.0.to_ascii_lowercase().leak()));
+    let with_panels = |command: clap::Command| {
+        command.mut_args(|flag| if flag.get_id() == "panel" { flag.value_parser(names.clone()) } else { flag })
+    };
+    with_panels(Arguments::command())
+        .mut_subcommands(|command| if command.get_name() == "gui" { with_panels(command) } else { command })
+}
+
+/// Reads the program's arguments, or else says what is wrong with them and exits.
+pub fn parse(registry: &Registry) -> Arguments {
+    Arguments::from_arg_matches(&described(registry).get_matches()).unwrap_or_else(|error| error.exit())
+}
+
+/// The script that teaches a shell these commands.
+pub fn completions(shell: clap_complete::Shell, registry: &Registry) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut described(registry), "servolab", &mut script);
+    String::from_utf8_lossy(&script).into()
+}
