@@ -130,7 +130,7 @@ impl HapticFilter {
     fn publish(&self, settings: &Settings, time: f64, pose: &Pose, signals: &mut Signals) {
         let contacts: Vec<_> = self.contacts(settings, time, pose.rotation).collect();
         let target_from_shape = self.recovered.unwrap_or_default();
-        // Eqs. 2 and 3.
+        // The virtual spring: the stiffness times the radial distance from the surface, along the lever (eqs. 2 and 3).
         let spring = |lever: &Vector3<f64>| {
             lever.normalize()
                 * self.shape.radial_distance(&target_from_shape.inverse_transform_point(&(*lever).into())).abs()
@@ -198,16 +198,17 @@ impl Estimator for HapticFilter {
             if sum.w >= 2.0 { sum.xyz() / sum.w } else { seen.map_or(self.centre, |pose| pose.translation.vector) };
         let rotation = self.rotation.or(seen.map(|pose| pose.rotation))?;
 
-        // Eqs. 4, 5 and 12. A spring's direction is its lever's, which is also the limit on the surface, where it has no force.
+        // The sum of `spring x force`, both of unit length (eqs. 4, 5 and 12). A spring's direction is its lever's, which is
+        // also the limit on the surface, where it has no force.
         let mismatch: Vector3<f64> = self
             .contacts(settings, inputs.time, rotation)
             .map(|(lever, force)| lever.normalize().cross(&force.normalize()))
             .sum();
-        // Eqs. 9 and 11: the antisymmetric part of a rotation is the sine of its angle times its axis.
+        // `vex(E - E') / 2` of `E = R' R_seen`, which is the sine of its angle times its axis (eqs. 9 and 11).
         let correction = seen
             .map(|pose| rotation.inverse() * pose.rotation)
             .map_or_else(Vector3::zeros, |error| error.imag() * (2.0 * error.w));
-        // Eq. 8.
+        // `R <- R exp((vision_gain correction - touch_gain mismatch) dt)` (eq. 8).
         let mut rotation =
             rotation * so3::exp(&((correction * settings.vision_gain - mismatch * settings.touch_gain) * inputs.dt));
         rotation.renormalize_fast();

@@ -1,5 +1,8 @@
 //! The best linear combination of estimates with a known joint covariance, which all three rules end in.
 //!
+//! With `x` the stacked estimates, `C` their joint covariance and `H` a stack of identities, it is
+//! `P = (H' C^-1 H)^-1` and `P H' C^-1 x`, taken in the tangent space.
+//!
 //! This is eqs. 7 to 11 of Zarei, Chhabra and Janabi-Sharifi, "Correlation-Aware Dual-View Pose and Velocity Estimation
 //! for Dynamic Robotic Manipulation", with twice the covariance of eq. 11 as printed. It is arranged as Bar-Shalom and
 //! Campo do, conditioning one estimate's error on its differences from the others, so that the joint covariance is

@@ -72,7 +72,10 @@ pub fn product_tr<const R: usize, const K: usize, const C: usize>(
     combine(a, |k, j| b[(j, k)])
 }
 
-/// A positive definite matrix `A` as `L D L'`, with ones on the diagonal of `L`.
+/// The Cholesky factorisation without square roots: a positive definite matrix `A` as `L D L'`,
+/// with ones on the diagonal of `L`.
+///
+/// See Golub and Van Loan, ["Matrix Computations"](https://doi.org/10.56021/9781421407944).
 pub struct Cholesky<const N: usize> {
     /// The columns of `L`. Only what is below the diagonal means anything.
     lower: [[f64; N]; N],

@@ -1,7 +1,8 @@
 //! The group of rigid motions SE(3).
 //!
-//! Equation numbers are those of Zarei, Chhabra and Janabi-Sharifi, "Correlation-Aware Dual-View Pose and Velocity
-//! Estimation for Dynamic Robotic Manipulation".
+//! A twist is `zeta = (phi, rho)`, and `[x]` is the matrix of the cross product with `x`. For the theory see Solà, Deray
+//! and Atchuthan, ["A micro Lie theory for state estimation in robotics"](https://arxiv.org/abs/1812.01537), and
+//! Barfoot, ["State Estimation for Robotics"](https://doi.org/10.1017/9781316671528). Both put `rho` first.
 
 use nalgebra::{Matrix3, Matrix6, Vector3};
 
@@ -27,14 +28,16 @@ pub fn from_xyz_rpy(xyz: [f64; 3], rpy: [f64; 3]) -> Pose {
     Pose::from_parts(xyz.into(), so3::from_rpy(rpy))
 }
 
-/// The motion that holding `zeta` for unit time makes (eqs. 2 and 3).
+/// The motion that holding `zeta` for unit time makes: `R = exp(phi)` and `t = J_l(phi) rho`.
+#[doc(alias = "exponential_map")]
 pub fn exp(zeta: &Twist) -> Pose {
     let (phi, rho) = (angular(zeta), linear(zeta));
     let ((a, b), turned) = (so3::left_jacobian_factors(phi.norm_squared()), phi.cross(&rho));
     Pose::from_parts((rho + turned * a + phi.cross(&turned) * b).into(), so3::exp(&phi))
 }
 
-/// The inverse of [`exp`].
+/// The inverse of [`exp`]: `phi = log(R)` and `rho = J_l(phi)^-1 t`.
+#[doc(alias = "logarithmic_map")]
 pub fn log(pose: &Pose) -> Twist {
     let phi = so3::log(&pose.rotation);
     let (b, turned) = (so3::inverse_jacobian_factor(phi.norm_squared()), phi.cross(&pose.translation.vector));
@@ -42,6 +45,7 @@ pub fn log(pose: &Pose) -> Twist {
 }
 
 /// `pose * exp(delta)`, renormalised so that long products stay on the group.
+#[doc(alias("boxplus", "retract"))]
 pub fn plus(pose: &Pose, delta: &Twist) -> Pose {
     let mut moved = pose * exp(delta);
     moved.rotation.renormalize_fast();
@@ -49,11 +53,12 @@ pub fn plus(pose: &Pose, delta: &Twist) -> Pose {
 }
 
 /// `log(from^-1 * to)`: the `delta` for which `plus(from, delta)` is `to`.
+#[doc(alias = "boxminus")]
 pub fn minus(to: &Pose, from: &Pose) -> Twist {
     log(&from.inv_mul(to))
 }
 
-/// The matrix that takes a twist in frame b to the same twist in frame a (eq. 4).
+/// The matrix that takes a twist in frame b to the same twist in frame a: `Ad = [R 0; [t] R R]`.
 pub fn adjoint(a_from_b: &Pose) -> Matrix6<f64> {
     let rotation = a_from_b.rotation.to_rotation_matrix().into_inner();
     lower_triangular(&rotation, &(a_from_b.translation.vector.cross_matrix() * rotation))
@@ -66,9 +71,10 @@ pub fn transform(a_from_b: &Pose, zeta: &Twist) -> Twist {
     twist(omega, a_from_b.rotation * linear(zeta) + a_from_b.translation.vector.cross(&omega))
 }
 
-/// The right Jacobian: `exp(zeta + d) = exp(zeta) * exp(J d)` to first order (eq. 6).
+/// The right Jacobian: `exp(zeta + d) = exp(zeta) * exp(J d)` to first order.
 ///
-/// The paper's limit at zero angle has the wrong sign: it is `I - ad / 2`.
+/// It is `I + c1 ad + c2 ad^2 + c3 ad^3 + c4 ad^4`, with `ad = [[phi] 0; [rho] [phi]]` and each `c` a function of the
+/// angle. Near zero that is `I - ad / 2`.
 pub fn right_jacobian(zeta: &Twist) -> Matrix6<f64> {
     let t2 = angular(zeta).norm_squared();
     let [c1, c2, c3, c4] = if t2 < so3::SERIES_BELOW * so3::SERIES_BELOW {
@@ -88,7 +94,7 @@ pub fn right_jacobian(zeta: &Twist) -> Matrix6<f64> {
             (2.0 * t - 3.0 * sin + t * cos) / (2.0 * t2 * t2 * t),
         ]
     };
-    // The polynomial in ad (eq. 5) has two distinct blocks, and `[phi]^3 = -t^2 [phi]` lowers their degree to two.
+    // The polynomial in ad has two distinct blocks, and `[phi]^3 = -t^2 [phi]` lowers their degree to two.
     let (phi, rho) = (angular(zeta), linear(zeta));
     let (a, b, along) = (c1 - c3 * t2, c2 - c4 * t2, 2.0 * phi.dot(&rho));
     let (square, mixed) = (phi * phi.transpose() - Matrix3::identity() * t2, phi * rho.transpose());

@@ -1,4 +1,7 @@
 //! The rotation group SO(3), on unit quaternions.
+//!
+//! For the theory see Solà, Deray and Atchuthan,
+//! ["A micro Lie theory for state estimation in robotics"](https://arxiv.org/abs/1812.01537).
 
 use nalgebra::{Matrix3, Quaternion, UnitQuaternion, Vector3};
 
@@ -20,7 +23,8 @@ fn half_angle(t2: f64) -> (f64, f64) {
     (cos, sin / t)
 }
 
-/// The rotation by `|phi|` about `phi`.
+/// The rotation by `t = |phi|` about `phi`: `q = (cos(t / 2), sin(t / 2) phi / t)`.
+#[doc(alias = "rodrigues")]
 #[inline]
 pub fn exp(phi: &Vector3<f64>) -> UnitQuaternion<f64> {
     let (cos, scale) = half_angle(phi.norm_squared());

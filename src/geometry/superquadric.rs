@@ -19,14 +19,16 @@ pub struct Superquadric {
 impl Superquadric {
     /// The inside-outside function: 1 on the surface, less inside and more outside.
     ///
-    /// Eq. 1 of Kumar, Campolo and Banavar, "Haptic-based Complementary Filter for Rigid Body Rotations", with the absolute
-    /// values that it omits.
+    /// `F = (|x / a|^(2 / e2) + |y / b|^(2 / e2))^(e2 / e1) + |z / c|^(2 / e1)`.
+    ///
+    /// That is eq. 1 of Kumar, Campolo and Banavar, "Haptic-based Complementary Filter for Rigid Body Rotations", with the
+    /// absolute values that it omits.
     pub fn inside_outside(&self, point: &Point3<f64>) -> f64 {
         let (scaled, [e1, e2]) = (point.coords.abs().component_div(&self.semi_axes), self.exponents);
         (scaled.x.powf(2.0 / e2) + scaled.y.powf(2.0 / e2)).powf(e2 / e1) + scaled.z.powf(2.0 / e1)
     }
 
-    /// The distance from the surface along the ray from the centre, negative inside (eq. 2).
+    /// The distance from the surface along the ray from the centre, negative inside: `|p| (1 - F^(-e1 / 2))` (eq. 2).
     pub fn radial_distance(&self, point: &Point3<f64>) -> f64 {
         // The function is homogeneous, and is taken near the surface, where its powers cannot overflow.
         let scale = point.coords.component_div(&self.semi_axes).amax();

@@ -3,11 +3,23 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, OnceLock};
 
-/// Checks that a display answers.
+/// Checks that a display answers: Wayland's, or else X11's.
 pub fn display_available() -> Result<(), String> {
     #[cfg(all(unix, not(target_os = "macos")))]
-    x11::answers(&std::env::var("DISPLAY").unwrap_or_default())?;
+    if !wayland_answers() {
+        x11::answers(&std::env::var("DISPLAY").unwrap_or_default())?;
+        // winit never tries X11 while this is set, and a terminal multiplexer can keep it past the end of its desktop.
+        // SAFETY: only C code on another thread could read the environment meanwhile, and no window has started any.
+        unsafe { std::env::remove_var("WAYLAND_DISPLAY") };
+    }
     Ok(())
+}
+
+#[cfg(all(unix, not(target_os = "macos")))]
+fn wayland_answers() -> bool {
+    let folder = std::path::PathBuf::from(std::env::var_os("XDG_RUNTIME_DIR").unwrap_or_default());
+    let socket = std::env::var_os("WAYLAND_DISPLAY").map(|name| folder.join(name));
+    socket.is_some_and(|socket| std::os::unix::net::UnixStream::connect(socket).is_ok())
 }
 
 #[cfg(all(unix, not(target_os = "macos")))]
@@ -94,7 +106,9 @@ fn explain(message: &str, place: &str) -> String {
         let library = message.split([' ', '"', ':', '(']).find(|word| word.contains(".so")).unwrap_or("an X library");
         format!("{CANNOT_OPEN}: {library} is missing\n help: {LIBRARIES}")
     } else if mentions(&["event loop"]) {
-        format!("{CANNOT_OPEN}: the display refused the connection\n help: check DISPLAY and XAUTHORITY")
+        format!(
+            "{CANNOT_OPEN}: the display refused the connection\n help: check DISPLAY and XAUTHORITY, or WAYLAND_DISPLAY"
+        )
     } else {
         format!("the window stopped at {place}: {message}")
     }

@@ -175,6 +175,7 @@ impl Robot {
     }
 
     /// The pose of one link.
+    #[doc(alias = "forward_kinematics")]
     pub fn root_from_link(&self, link: usize, positions: &[f64]) -> Pose {
         self.ancestry(link).fold(Pose::identity(), |pose, link| link.parent_from_link(positions) * pose)
     }

@@ -93,7 +93,7 @@ impl Controller for RegisteredServo {
             let poses = reading.poses.iter().filter(|pose| pose.object == self.target);
             self.seen.extend(poses.map(|pose| (camera, inputs.time, pose.sensor_from_object)));
         }
-        // Eq. 27, through the present registration of each camera.
+        // `base_from_target = base_from_camera * camera_from_target`, with each camera's present registration (eq. 27).
         self.poses.clear();
         for (camera, registration) in self.cameras.iter().zip(inputs.estimates()) {
             let own = self.seen.iter().filter(|(seen_by, ..)| seen_by == camera);
@@ -103,7 +103,7 @@ impl Controller for RegisteredServo {
             .filter(|_| inputs.time >= settings.start && self.poses.len() >= 3);
         let Some(base_from_target) = target else { return self.mover.stop(commands) };
 
-        // Eqs. 28 and 29: the twist of the error, at the frame.
+        // `twist = -gain * 2 log(actual * goal^-1)`, taken to the frame (eqs. 28 and 29).
         let actual = inputs.model.pose(self.mover.frame);
         let error = dual_quaternion::twist(&(actual * (base_from_target * target_from_goal(settings)).inverse()));
         let twist = limited(

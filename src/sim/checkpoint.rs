@@ -11,6 +11,7 @@ use super::clock::{Clock, seconds};
 use super::signals::{Mark, Recorder};
 
 /// Everything that a [`Simulation`](super::Simulation) needs to carry on from one moment.
+#[doc(alias = "snapshot")]
 pub struct Checkpoint {
     columns: Vec<Box<dyn Saved>>,
     /// The entities that registered systems had spawned. `None` if no system can have.

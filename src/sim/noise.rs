@@ -8,6 +8,7 @@ use rand_distr::StandardNormal;
 ///
 /// Narrow it by purpose and by index until it stands for one draw: `noise.named("pixels").at(corner).normals::<2>()`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias = "rng")]
 pub struct Noise(u64);
 
 /// The source that all others in a trial come from.

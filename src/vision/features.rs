@@ -4,9 +4,10 @@ use nalgebra::Point3;
 
 use crate::geometry::Pose;
 
-/// The marks on one object, in its frame.
+/// The fiducials on one object, in its frame.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
+#[doc(alias("fiducials", "landmarks"))]
 pub struct Features {
     /// Every point, with the tags' corners last.
     pub points: Vec<Point3<f64>>,
@@ -19,6 +20,7 @@ pub struct Features {
 /// A square marker. Its frame is at its centre, with z out of the printed side.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias("fiducial", "marker", "AprilTag"))]
 pub struct Tag {
     /// Where it is on its object.
     pub object_from_tag: Pose,

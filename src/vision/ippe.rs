@@ -11,6 +11,7 @@ impl Lens {
     /// Both poses `camera_from_tag` that explain the corners of a square with sides of `size`, the better one first.
     ///
     /// The corners are in the order of [`Tag::corners`]. `None` if no square in front of the camera looks like that.
+    #[doc(alias("IPPE", "solvePnP"))]
     pub fn tag_poses(&self, size: f64, corners: &[Pixel; 4]) -> Option<[Pose; 2]> {
         let corners = corners.map(|pixel| self.normalise(&pixel));
         let cost = |pose: &Pose| -> f64 {

@@ -6,6 +6,7 @@ use super::{Distortion, Pixel};
 
 /// A camera's intrinsics.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias("intrinsics", "camera_matrix", "CameraInfo"))]
 pub struct Lens {
     /// The image's width, in pixels.
     pub width: usize,
@@ -14,6 +15,7 @@ pub struct Lens {
     /// The focal length across and down, in pixels.
     pub focal: Vector2<f64>,
     /// The principal point.
+    #[doc(alias = "principal_point")]
     pub centre: Pixel,
     distortion: Distortion,
     /// The cosine of the widest angle from the axis at which the distortion holds.
@@ -80,6 +82,7 @@ impl Lens {
 
     /// The `(x / z, y / z)` of the points that project to this pixel.
     #[inline]
+    #[doc(alias("undistort", "unproject"))]
     pub fn normalise(&self, pixel: &Pixel) -> Vector2<f64> {
         let flat = (pixel - self.centre).component_div(&self.focal);
         if matches!(self.distortion, Distortion::None) { flat } else { self.distortion.undo(&flat) }

@@ -75,6 +75,7 @@ fn its_methods_take_their_keys() {
     }
 }
 
+/// `central` is left out, because its result was corrected: it depended on the order of its cameras.
 #[test]
 fn its_scenarios_give_the_numbers_that_they_gave() {
     for (line, means) in released("means") {

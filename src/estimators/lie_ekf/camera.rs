@@ -1,4 +1,4 @@
-//! What the filter learns about each camera: its R (eq. 23), and how its last measurements fared.
+//! What the filter learns about each camera: its R, and how its last measurements fared.
 
 use nalgebra::Matrix6;
 
@@ -48,6 +48,8 @@ impl CameraRecord {
         support.misfit.map_or(1.0, |misfit| (misfit / allowed).max(1.0))
     }
 
+    /// `R <- a R + (1 - a) (e e' + H P H')`, with `a` the share that is kept and `e` the post-fit residual (eq. 23).
+    ///
     /// The post-fit residual has covariance `R - H P+ H'`, so only the posterior term gives back `R`. One sample
     /// counts as at most `most_ratio` times a detection's present R.
     pub fn adapt(

@@ -21,7 +21,7 @@ pub struct ConstantVelocity {
 
 /// A measured pose set against the state.
 pub struct Residual {
-    /// Eq. 20.
+    /// `nu = log(expected^-1 measured)` (eq. 20).
     pub value: Twist,
     /// `H P H'`.
     pub predicted: Matrix6<f64>,
@@ -37,7 +37,7 @@ pub struct Innovation {
     /// Its squared Mahalanobis length.
     pub nis: f64,
     noise: Matrix6<f64>,
-    /// Of `S`.
+    /// Of `S = H P H' + R`.
     factor: Cholesky<6>,
 }
 
@@ -101,7 +101,8 @@ impl ConstantVelocity {
         Some(Innovation { nis: factor.mahalanobis_squared(&residual.value), residual, noise: *noise, factor })
     }
 
-    /// Eqs. 18, 19 and 21, in Joseph's form, which stays positive however good the measurement is.
+    /// `K = P H' S^-1`, the state moves by `K nu`, and `P <- (I - K H) P (I - K H)' + K R K'`, which `J_r(K nu)` then takes
+    /// to the new tangent (eqs. 18, 19 and 21). That is Joseph's form, which stays positive however good the measurement is.
     ///
     /// The factor on the error, `J_r(K nu) (I - K H)`, is added to `step`, if there is one.
     pub fn update(&mut self, innovation: &Innovation, step: Option<&mut FilterStep>) -> Update {

@@ -61,7 +61,7 @@ parameters! {
 }
 
 impl Settings {
-    /// The stated Q of one step (eq. 28).
+    /// The stated Q of one step: `diag(0, 0, q_angular I, q_linear I) dt` (eq. 28).
     pub fn process_noise(&self, dt: f64) -> Matrix12 {
         let densities = se3::twist(Vector3::repeat(self.q_angular), Vector3::repeat(self.q_linear));
         let diagonal: Vector12 = nalgebra::stack![Twist::zeros(); densities * dt];

@@ -46,7 +46,7 @@ pub struct RegistrationFilter {
     time: f64,
 }
 
-/// Eq. 11 for unit time: the pose turned about its own origin, and that origin moved.
+/// `exp((omega, v x omega + v_dot) / 2) * pose`: the pose turned about its own origin `v`, and that origin moved (eq. 11).
 fn advance(pose: &Pose, rates: &Twist) -> Pose {
     let omega = se3::angular(rates);
     let twist = se3::twist(omega, pose.translation.vector.cross(&omega) + se3::linear(rates));
@@ -55,7 +55,7 @@ fn advance(pose: &Pose, rates: &Twist) -> Pose {
     moved
 }
 
-/// Eqs. 13 and 14, which are exact at rest.
+/// The derivative of `q <- q + omega q dt / 2` and `v <- v + v_dot dt` by the rates, which is exact at rest (eqs. 13 and 14).
 fn transition(pose: &Pose, dt: f64) -> Matrix13 {
     let q = pose.rotation;
     let by_omega: SMatrix<f64, 4, 3> =
@@ -90,7 +90,7 @@ impl RegistrationFilter {
         let prior = propagate(&transition(&self.pose, dt), &before) + disturbance;
         let predicted = advance(&self.pose, &(self.rates * dt));
 
-        // Eq. 23.
+        // The residual is `(log(measured q^-1) q, measured - v)` (eq. 23).
         let q = *predicted.rotation;
         let turn = Quaternion::from_imag(so3::log(&(measured.rotation * predicted.rotation.inverse())) / 2.0) * q;
         let residual: SVector<f64, 7> =
@@ -101,7 +101,7 @@ impl RegistrationFilter {
         let gain = factor.divide(&prior.fixed_columns::<7>(0).into_owned());
         let shift = gain * residual;
 
-        // Eqs. 24 to 26. Eq. 25 takes no time step, and twice the quaternion term.
+        // The shift `dq` is the turn `omega = 2 dq q^-1` (eqs. 24 to 26). As printed, eq. 25 has a time step and lacks the 2.
         let omega = (Quaternion::from(shift.fixed_rows::<4>(0).into_owned()) * q.conjugate()).imag() * 2.0;
         self.pose = advance(&predicted, &se3::twist(omega, shift.fixed_rows::<3>(4).into()));
         self.rates += shift.fixed_rows::<6>(7);

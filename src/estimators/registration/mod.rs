@@ -113,7 +113,7 @@ impl Registration {
         }
     }
 
-    /// Eqs. 3 to 7: the rotation first, then the position that each marker gives with that rotation.
+    /// The centre `R` of the rotations of `in_base * in_camera^-1`, then that of the positions `t_base - R t_camera` (eqs. 3 to 7).
     fn combine(&mut self, settings: &Settings) -> Option<Pose> {
         let centre = |poses: &[Pose]| match settings.combine {
             Combine::Median => average::median(poses),

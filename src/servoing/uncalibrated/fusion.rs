@@ -12,7 +12,7 @@ use crate::geometry::dense::Cholesky;
 /// Information is singular if a pivot is less than this share of its trace.
 const SINGULAR: f64 = 1e-11;
 
-/// One point's measurement of the joint error: eq. 25.
+/// One point's measurement of the joint error `x`: `f = J x`, with noise of covariance `R` (eq. 25).
 #[derive(Clone, Copy)]
 pub struct Row {
     pub slope: Slope,
@@ -25,9 +25,9 @@ pub struct Row {
 /// What some points say about the joint error.
 #[derive(Clone, Copy, Default)]
 pub struct Information {
-    /// E.
+    /// `E = J' R^-1 J`.
     pub matrix: Matrix6<f64>,
-    /// e.
+    /// `e = J' R^-1 f`.
     pub vector: Joints,
 }
 
@@ -45,7 +45,7 @@ impl Information {
         sum
     }
 
-    /// The sums of eqs. 86 and 87. Entries beyond the first `joints` are declared to have no error.
+    /// Sums `E` and `e` (eqs. 86 and 87). Entries beyond the first `joints` are declared to have no error.
     pub fn fuse(messages: impl IntoIterator<Item = Self>, joints: usize) -> Self {
         let mut sum = Self::default();
         for message in messages {
@@ -57,7 +57,7 @@ impl Information {
         sum
     }
 
-    /// The weighted least-squares joint error: eq. 59. `None` if some move would change no pixel.
+    /// The weighted least-squares joint error, `E^-1 e` (eq. 59). `None` if some move would change no pixel.
     pub fn solve(&self) -> Option<Joints> {
         let factor = Cholesky::new(&self.matrix)?;
         let is_regular = factor.least_pivot() > SINGULAR * self.matrix.trace();

@@ -33,7 +33,8 @@ impl Kalman {
         self.state.fixed_rows::<6>(0).into()
     }
 
-    /// Eqs. 24, 27, 31 and 39, after the robot has moved by `h`.
+    /// `x <- F x + u` and `P <- F P F' + Q` with `F = [I I; 0 I]`, after the robot has moved by `h` (eqs. 24, 27, 31 and 39).
+    /// With `input`, `u` adds `h` to the error in order 0, and the change of `h` to the rate in order 1.
     pub fn predict(&mut self, h: &Joints, settings: &Settings) -> Prediction {
         let (mut error, mut rate) = (self.error(), self.state.fixed_rows::<6>(6).into_owned());
         error += rate;
@@ -51,7 +52,8 @@ impl Kalman {
         Prediction { error, covariance: self.covariance.fixed_view::<6, 6>(0, 0).into() }
     }
 
-    /// Eqs. 86 and 87, rearranged by Woodbury's identity so that P is never inverted.
+    /// `P^-1 <- P^-1 + E` and `P^-1 x <- P^-1 x + e` (eqs. 86 and 87). By Woodbury's identity `P` is never inverted:
+    /// `K = P (I + E P)^-1`, `x <- x + K (e - E x)` and `P <- P - K E P`.
     pub fn correct(&mut self, information: &Information) -> Option<Joints> {
         let Information { matrix, vector } = information;
         let cross = self.covariance.fixed_columns::<6>(0).into_owned();

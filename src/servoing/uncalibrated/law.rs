@@ -53,7 +53,7 @@ impl Law {
     }
 }
 
-/// Eq. 42. Algorithm 3 computes this and then sends the step as it was.
+/// `-x min(1, mu / |x|)` (eq. 42). Algorithm 3 computes this and then sends the step as it was.
 pub fn limited_step(error: &Joints, longest: f64) -> Joints {
     -error.cap_magnitude(longest)
 }

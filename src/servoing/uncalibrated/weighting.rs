@@ -27,7 +27,9 @@ impl Innovations {
         self.count = 0;
     }
 
-    /// Eq. 57. `fallback` stands in until the window is full, and for a variance that is not positive.
+    /// `R = mean(nu^2) - diag(J P J')` over the window, with `nu = f - J x` (eq. 57).
+    ///
+    /// `fallback` stands in until the window is full, and for a variance that is not positive.
     pub fn adapt(&mut self, row: &Row, prediction: &Prediction, fallback: f64) -> Vector2<f64> {
         let window = self.squares.len();
         self.squares[self.count % window] = (row.error - row.slope * prediction.error).map(|nu| nu * nu);

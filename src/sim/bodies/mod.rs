@@ -4,8 +4,8 @@ mod assets;
 mod commands;
 mod drive;
 mod encoders;
+mod fiducials;
 mod hulls;
-mod marks;
 mod model;
 mod object;
 mod optics;
@@ -52,7 +52,7 @@ pub(super) fn robot_parameters() -> Vec<Parameter> {
 pub(super) fn object_parameters() -> Vec<Parameter> {
     [
         object::Description::declare(),
-        marks::Marks::declare(),
+        fiducials::Fiducials::declare(),
         Placement::declare(),
         Surveyed::declare(),
         Physical::declare(),

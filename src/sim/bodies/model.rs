@@ -48,9 +48,10 @@ pub(crate) struct Nominal {
 ///
 /// A body that moves by itself stays where the scenario put it here, except a rover, which follows its odometry.
 ///
-/// A target is there to be found, so the model has its marks but not its [place](Model::is_placed). The
+/// A target is there to be found, so the model has its fiducials but not its [place](Model::is_placed). The
 /// exceptions are a target that is held by an arm or by what a controller drives, and one with a body mounted on it.
 #[derive(Resource, Clone)]
+#[doc(alias = "nominal_model")]
 pub struct Model {
     pub(crate) bodies: Vec<Nominal>,
 }
@@ -133,17 +134,19 @@ impl Model {
         self.bodies[body.0].dynamic
     }
 
-    /// The marks on an object.
+    /// The fiducials on an object.
     pub fn features(&self, body: BodyId) -> &Features {
         &self.bodies[body.0].features
     }
 
     /// A camera's calibration.
+    #[doc(alias = "intrinsics")]
     pub fn lens(&self, body: BodyId) -> Option<&Lens> {
         self.bodies[body.0].lens.as_ref()
     }
 
     /// `world_from_frame`, by forward kinematics from the encoders.
+    #[doc(alias = "forward_kinematics")]
     pub fn pose(&self, frame: impl Into<Frame>) -> Pose {
         self.chain(frame.into()).fold(Pose::identity(), |pose, (link, body)| {
             body.parent_from_root * body.robot.root_from_link(link, &body.joints) * pose
@@ -151,6 +154,7 @@ impl Model {
     }
 
     /// The link of `robot` that carries the frame, and `link_from_frame`. `None` if the robot does not carry it.
+    #[doc(alias("extrinsics", "hand_eye"))]
     pub fn mount(&self, frame: impl Into<Frame>, robot: BodyId) -> Option<(usize, Pose)> {
         let (mut here, mut here_from_frame) = (frame.into(), Pose::identity());
         while here.body != robot {

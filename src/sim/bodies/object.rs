@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::Vector3;
 
-use super::{Assets, Body, Form, MeshContact, Physical, marks};
+use super::{Assets, Body, Form, MeshContact, Physical, fiducials};
 use crate::formats::{FileError, mesh};
 use crate::geometry::{Pose, Shape, Superquadric};
 use crate::kinematics::{Inertial, Part, Robot};
@@ -21,7 +21,7 @@ choices! {
 parameters! {
     /// The keys that say what an object is.
     pub struct Description {
-        /// Its shape. `none` hides nothing, and is only a frame for marks.
+        /// Its shape. `none` hides nothing, and is only a frame for fiducials.
         shape: Outline = Outline::Box;
         /// Its extent along x, y and z. A cylinder stands along z; it and a sphere take their diameter from x.
         size: [f64; 3] = [0.08; 3] => unit("m").range(1e-4, 1e3);
@@ -115,6 +115,6 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     let mut methods = builder.of_kind(Kind::Estimator).chain(builder.of_kind(Kind::Controller));
     let is_target = methods.any(|method| builder.target_of(method) == Some(index));
     let is_box = description.shape == Outline::Box && description.mesh.is_none();
-    let features = marks::read(&entity.values, &size, is_box, is_target)?;
+    let features = fiducials::read(&entity.values, &size, is_box, is_target)?;
     Ok(Body { features: Arc::new(features), ..body })
 }

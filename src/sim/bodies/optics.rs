@@ -1,4 +1,4 @@
-//! A camera's true lens, and the calibration that methods are given, from the scenario's keys.
+//! A camera's true intrinsics, and those that methods are given, from the scenario's keys.
 
 use crate::formats::calibration;
 use crate::scenario::{Error, Parameters, Values};

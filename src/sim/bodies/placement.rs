@@ -1,4 +1,4 @@
-//! Where a body is mounted.
+//! Where a body is mounted. For a camera, those are its extrinsics.
 
 use bevy_ecs::prelude::*;
 use nalgebra::{Point3, Vector3};

@@ -161,6 +161,7 @@ pub fn place(mut scene: ResMut<Scene>, clock: Res<Clock>) {
 
 /// The world as it really is. Only sensors and metrics are given this.
 #[derive(Clone, Copy)]
+#[doc(alias = "ground_truth")]
 pub struct Truth<'a>(pub(crate) &'a Scene);
 
 impl<'a> Truth<'a> {
@@ -173,7 +174,7 @@ impl<'a> Truth<'a> {
         self.0.bodies.iter().enumerate().filter(|(_, body)| body.enabled).map(|(index, _)| BodyId(index))
     }
 
-    /// The robots and objects among them. Only those have shapes and marks, and they come first.
+    /// The robots and objects among them. Only those have shapes and fiducials, and they come first.
     pub(crate) fn solid_bodies(&self) -> impl Iterator<Item = BodyId> + use<'a> {
         let solid = self.0.bodies.iter().take_while(|body| matches!(body.kind, Kind::Robot | Kind::Object));
         solid.enumerate().filter(|(_, body)| body.enabled).map(|(index, _)| BodyId(index))
@@ -214,7 +215,7 @@ impl<'a> Truth<'a> {
         &self.body(body).present_positions
     }
 
-    /// The marks on an object.
+    /// The fiducials on an object.
     pub fn features(&self, body: BodyId) -> &'a Features {
         &self.body(body).features
     }

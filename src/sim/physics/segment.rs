@@ -19,7 +19,7 @@ pub struct Segment {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// It goes where the scene says.
+    /// It goes where the scene says, whatever pushes on it.
     Kinematic,
     /// It is held by nothing.
     Free,

@@ -10,6 +10,7 @@ use crate::vision::Pixel;
 
 /// What a sensor delivers for one frame. A lost frame is delivered empty.
 #[derive(Clone, Default)]
+#[doc(alias = "measurement")]
 pub struct Reading {
     /// The stamp: when it was captured, by the sensor's clock.
     pub time: f64,

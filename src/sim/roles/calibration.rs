@@ -13,10 +13,12 @@ pub struct Calibration {
     /// The camera.
     pub camera: BodyId,
     /// The extrinsics: where it is, in the frame of its stated mounting.
+    #[doc(alias = "extrinsics")]
     pub mount: Pose,
     /// The share by which its focal length is longer than stated.
     pub focal: f64,
     /// How far its principal point is from the stated one.
+    #[doc(alias = "principal_point")]
     pub centre: Pixel,
     /// How far its clock is ahead.
     pub clock: f64,

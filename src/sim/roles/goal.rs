@@ -6,6 +6,7 @@ use crate::sim::{BodyId, Frame, Truth};
 /// "Bring this frame to that pose, relative to the target."
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "setpoint")]
 pub struct Goal {
     /// The frame that the controller moves.
     pub frame: Frame,

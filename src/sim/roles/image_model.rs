@@ -7,6 +7,7 @@ use crate::sim::BodyId;
 /// How a controller believes an object's image to move with a robot's joints, and how far it trusts the camera.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias = "image_jacobian")]
 pub struct ImageModel {
     /// The camera.
     pub camera: BodyId,

@@ -15,8 +15,8 @@ choices! {
 }
 
 parameters! {
-    /// The keys of the marks on an object.
-    pub struct Marks {
+    /// The keys of the fiducials on an object.
+    pub struct Fiducials {
         /// Points that cameras can find one by one, in its own frame.
         points: Vec<[f64; 3]> = Vec::new() => unit("m").range(-1e3, 1e3);
         /// Segments between those points, each as the two points' numbers from 0.
@@ -56,10 +56,10 @@ impl Face {
 
 /// `size` is the object's bounding box. A box's tags have to fit on it, and a target gets some by default.
 pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool) -> Result<Features, Error> {
-    let marks = Marks::read(values);
+    let fiducials = Fiducials::read(values);
     let mut features =
-        Features { points: marks.points.iter().map(|point| Point3::from(*point)).collect(), ..Features::default() };
-    if marks.corners {
+        Features { points: fiducials.points.iter().map(|point| Point3::from(*point)).collect(), ..Features::default() };
+    if fiducials.corners {
         let first = features.points.len();
         let corner = |bits: usize| {
             Point3::from(size.map_with_location(|axis, _, side| side * ((bits >> axis & 1) as f64 - 0.5)))
@@ -68,7 +68,7 @@ pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool)
         let edges = (0..8).flat_map(|from| [1, 2, 4].map(|bit| [from, from | bit])).filter(|[from, to]| from != to);
         features.segments.extend(edges.map(|ends| ends.map(|end| first + end)));
     }
-    for ends @ [from, to] in &marks.segments {
+    for ends @ [from, to] in &fiducials.segments {
         if from == to || ends.iter().any(|end| end.fract() != 0.0 || *end >= features.points.len() as f64) {
             let help = format!(
                 "give the numbers of two different points; there are {}, counted from 0",
@@ -79,11 +79,11 @@ pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool)
         features.segments.push(ends.map(|end| end as usize));
     }
 
-    let pitch = marks.tag_size + marks.board_gap;
-    let board =
-        nalgebra::vector![marks.board_columns, marks.board_rows].map(|count| count as f64 * pitch - marks.board_gap);
+    let pitch = fiducials.tag_size + fiducials.board_gap;
+    let board = nalgebra::vector![fiducials.board_columns, fiducials.board_rows]
+        .map(|count| count as f64 * pitch - fiducials.board_gap);
     let fits = |face: &Face| !is_box || ((face.frame(size).rotation.inverse() * size).xy().abs() - board).min() > -1e-9;
-    let faces: Vec<_> = match &marks.tags {
+    let faces: Vec<_> = match &fiducials.tags {
         Some(faces) if !faces.iter().all(fits) => {
             let cause = format!("tags that cover {:.3} by {:.3} m do not fit on their face", board.x, board.y);
             return Err(values.error("tags", cause).help("lower `tag_size`, or raise `size`"));
@@ -94,15 +94,16 @@ pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool)
             .filter(|face| is_box && is_target && features.points.is_empty() && fits(face))
             .collect(),
     };
-    for (face, place) in
-        faces.iter().flat_map(|face| (0..marks.board_columns * marks.board_rows).map(move |place| (face, place)))
+    for (face, place) in faces
+        .iter()
+        .flat_map(|face| (0..fiducials.board_columns * fiducials.board_rows).map(move |place| (face, place)))
     {
         let offset = |index: usize, count: usize| (index as f64 - (count - 1) as f64 / 2.0) * pitch;
         let (x, y) = (
-            offset(place % marks.board_columns, marks.board_columns),
-            -offset(place / marks.board_columns, marks.board_rows),
+            offset(place % fiducials.board_columns, fiducials.board_columns),
+            -offset(place / fiducials.board_columns, fiducials.board_rows),
         );
-        features.add_tag(face.frame(size) * Pose::translation(x, y, 0.0), marks.tag_size);
+        features.add_tag(face.frame(size) * Pose::translation(x, y, 0.0), fiducials.tag_size);
     }
     Ok(features)
 }
