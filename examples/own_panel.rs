@@ -21,9 +21,7 @@ fn ranking(ui: &mut egui::Ui, view: &mut View) {
         }
     });
     if ui.button("Lights out").clicked() {
-        for camera in scores.iter().filter(|score| score.kind == Kind::Camera && score.metric == "availability") {
-            view.set(&format!("cameras.{}.covered", camera.subject), "true");
-        }
+        view.set("cameras.*.covered", "true");
     }
 }
 
@@ -46,7 +44,6 @@ fn the_sharper_camera_ranks_first_and_the_button_covers_both() -> Result<(), ser
     assert!(panel.get_by_label("sharp").rect().top() < panel.get_by_label("blurred").rect().top());
     panel.get_by_label("Lights out").click();
     panel.run();
-    let paths: Vec<_> = panel.state().edits().iter().map(|(path, _)| path.as_str()).collect();
-    assert_eq!(paths, ["cameras.a.covered", "cameras.b.covered"]);
+    assert_eq!(panel.state().edits(), [("cameras.*.covered".into(), "true".into())]);
     Ok(())
 }

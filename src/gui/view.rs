@@ -34,7 +34,8 @@ impl<'a> View<'a> {
 
     /// Sets a key as its slider would, after this frame: `set("cameras.hand.noise_px", "0.5")`.
     ///
-    /// The change can be undone and saved. If it is refused, the window says why.
+    /// A live key changes from now on. Any other path, and one item of a list, is set from the start and the run is
+    /// made again. The change can be undone and saved. If it is refused, the window says why.
     pub fn set(&mut self, path: &str, value: &str) {
         self.edits.push((path.into(), value.into()));
     }

@@ -166,7 +166,7 @@ fn a_registered_panel_shows_a_systems_state_back_in_time_too_and_edits_the_run()
     let registry =
         Registry::builtin().resource(Steps::default()).system(Stage::Move, count).panel("Mine", |ui, view| {
             ui.label(format!("{} steps", view.simulation().world().resource::<Steps>().0));
-            for (label, path) in [("Blind", "cameras.base.covered"), ("Slip", "cameras.base.coverd")] {
+            for (label, path) in [("Blind", "cameras.*.covered"), ("Slip", "cameras.base.coverd")] {
                 if ui.button(label).clicked() {
                     view.set(path, "true");
                 }
@@ -182,7 +182,9 @@ fn a_registered_panel_shows_a_systems_state_back_in_time_too_and_edits_the_run()
     window.get_by_label("51 steps");
     assert!(window.query_by_label_contains("a system failed").is_none());
 
-    click(&mut window, &["Blind"]);
+    click(&mut window, &["Blind", "Blind"]);
+    let events = &window.state().session.simulation().scenario().changes;
+    assert_eq!(events.iter().map(|event| event.at).collect::<Vec<_>>(), [0.501; 2]);
     assert_eq!(base_camera(&window, "covered"), Value::Flag(true));
     click(&mut window, &["Slip"]);
     window.get_by_label_contains("did you mean `covered`?");

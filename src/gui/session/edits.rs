@@ -46,14 +46,24 @@ impl Session {
         });
     }
 
-    /// The same for paths and values as they are typed. A path that is no single key of a table is set from the start.
+    /// The same for paths and values as they are typed. A path that no field has, such as a new entity's or one item's
+    /// of a list, is set from the start. What already has its value is left alone.
     pub fn set_all(&mut self, settings: &[(String, String)]) {
         let fields: Vec<_> = self.tables().iter().flat_map(|table| self.fields(table)).flatten().collect();
-        let values = settings.iter().map(|(path, value)| (path.clone(), Value::parse(value)));
-        let known = |(path, value)| Some((fields.iter().find(|field| field.path == path)?.clone(), value));
-        match values.clone().map(known).collect::<Option<Vec<_>>>() {
-            Some(changes) => self.edit_all(&changes),
-            None => self.replace(|edit| settings.iter().any(|(path, _)| *path == edit.path), values),
+        let (mut changes, mut others) = (Vec::new(), Vec::new());
+        for (path, value) in settings.iter().map(|(path, value)| (path, Value::parse(value))) {
+            let addressed: Vec<_> = fields.iter().filter(|field| field.is_addressed_by(path)).collect();
+            if addressed.is_empty() && !self.edits.iter().any(|edit| (&edit.path, &edit.value) == (path, &value)) {
+                others.push((path.clone(), value.clone()));
+            }
+            let changed = addressed.into_iter().filter(|field| field.value.as_ref() != Some(&value));
+            changes.extend(changed.map(|field| (field.clone(), value.clone())));
+        }
+        if !others.is_empty() {
+            self.replace(|edit| others.iter().any(|(path, _)| *path == edit.path), others.clone());
+        }
+        if !changes.is_empty() && (others.is_empty() || self.error.is_none()) {
+            self.edit_all(&changes);
         }
     }
 

@@ -24,6 +24,14 @@ pub struct Field {
 }
 
 impl Field {
+    /// Whether the path is its own, or is so with `*` for its entity's name.
+    pub(super) fn is_addressed_by(&self, path: &str) -> bool {
+        match path.split_once(".*.") {
+            Some((section, key)) => key == self.parameter.key && self.path.starts_with(&format!("{section}.")),
+            None => path == self.path,
+        }
+    }
+
     /// Whether setting it from the start makes an edit of this path pointless.
     pub(super) fn governs(&self, path: &String) -> bool {
         *path == self.path || self.dependants.contains(path)
