@@ -11,9 +11,7 @@ use super::viewpoint::Viewpoint;
 use crate::sim::{Registry, Simulation};
 
 pub const LEAST_WIDTH: f32 = 185.0;
-
 const SKETCH_HEIGHT: f32 = 100.0;
-
 const CARD_HEIGHT: f32 = 180.0;
 
 pub struct Card {
