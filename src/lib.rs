@@ -20,6 +20,8 @@ mod cli;
 mod estimators;
 pub mod experiment;
 mod formats;
+#[doc(hidden)]
+pub mod front;
 mod fusion;
 pub mod geometry;
 pub mod gui;

@@ -78,6 +78,7 @@ pub fn candidates(hand: &Track, camera: &Track, search: Search) -> Vec<f64> {
 /// Where the clock offset is looked for.
 #[derive(Clone, Copy)]
 pub struct Search {
+    /// The middle of the range, in seconds.
     pub centre: f64,
     /// How far to either side. Zero holds the offset at the centre.
     pub reach: f64,

@@ -18,21 +18,27 @@ const NO_FIT: f64 = 0.5;
 /// The share by which the two logs' lengths may differ without remark.
 const SCALE_TOLERANCE: f64 = 0.05;
 
+/// Both transforms and the clock offset, with how far they can be trusted.
 pub struct Calibration {
+    /// The best fit.
     pub solution: Solution,
     /// Standard deviations of rotation and position, along the axes of each pose's parent frame.
     pub hand_from_camera_std: Twist,
+    /// The same for the target.
     pub base_from_target_std: Twist,
     /// None if the offset was held.
     pub time_offset_std: Option<f64>,
-    /// The camera poses that have a hand pose, and how many of them were rejected.
+    /// The camera poses that have a hand pose.
     pub pairs: usize,
+    /// How many of them were rejected.
     pub outliers: usize,
     /// How far the target, as each remaining pair places it, is from `base_from_target`.
     pub position_residual: Spread,
+    /// The same for its orientation.
     pub rotation_residual: Spread,
     /// The median position residual with one log's poses inverted, if that fits far better.
     pub inverted_residual: Option<f64>,
+    /// The reasons to doubt it.
     pub warnings: Vec<String>,
     /// The residuals as a share of the motion.
     unexplained: f64,

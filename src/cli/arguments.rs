@@ -106,7 +106,7 @@ pub struct Batch {
     /// The seed of all noise [default: 0]
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
-    /// The number of threads, which never changes a result [default: all cores]
+    /// The number of threads, or of processes for Python methods; it never changes a result [default: all cores, or 1]
     #[arg(long, value_name = "J", value_parser = clap::value_parser!(u16).range(1..=4096))]
     pub jobs: Option<u16>,
     /// Print JSON, in SI units

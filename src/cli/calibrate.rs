@@ -7,12 +7,13 @@ use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::failure::Failure;
-use super::logs::{self, Layouts, Opened, pose_json, quat_xyzw};
+use super::logs::{self, Layouts, Opened};
 use super::output;
 use super::table::table;
 use crate::calibration::{self, Calibration, Search, Spread};
 use crate::estimators::registration::{RegistrationFilter, Tuning};
 use crate::formats::FileError;
+use crate::formats::json::{pose_json, quat_xyzw};
 use crate::formats::poses::Track;
 use crate::geometry::{Pose, Twist, average, se3};
 

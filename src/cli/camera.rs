@@ -10,6 +10,7 @@ use super::failure::Failure;
 use super::output;
 use super::table::table;
 use crate::formats::calibration;
+use crate::formats::json::lens_json;
 use crate::vision::{Lens, Pixel};
 
 #[derive(Args)]
@@ -42,16 +43,10 @@ pub fn camera(arguments: &Arguments) -> Result<(), Failure> {
     if !arguments.json {
         return output::print(&describe(&lens, &arguments.project, &pixels));
     }
-    output::print_json(&json!({
-        "model": lens.distortion().name(),
-        "width": lens.width,
-        "height": lens.height,
-        "focal": lens.focal.as_slice(),
-        "centre": lens.centre.as_slice(),
-        "distortion": lens.distortion().coefficients(),
-        "pixels": pixels.iter().map(|pixel| pixel.map(<[f64; 2]>::from)).collect::<Vec<_>>(),
-        "in_image": pixels.iter().map(|pixel| pixel.is_some_and(|pixel| lens.contains(&pixel))).collect::<Vec<_>>(),
-    }))
+    let mut json = lens_json(&lens);
+    json["pixels"] = json!(pixels.iter().map(|pixel| pixel.map(<[f64; 2]>::from)).collect::<Vec<_>>());
+    json["in_image"] = pixels.iter().map(|pixel| pixel.is_some_and(|pixel| lens.contains(&pixel))).collect();
+    output::print_json(&json)
 }
 
 fn describe(lens: &Lens, points: &[Point3<f64>], pixels: &[Option<Pixel>]) -> String {

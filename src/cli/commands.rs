@@ -1,5 +1,6 @@
 //! The list of commands.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
@@ -17,6 +18,14 @@ pub struct Arguments {
     pub command: Option<Command>,
     #[command(flatten)]
     pub window: Window,
+    /// Load Python methods from a file
+    #[arg(long, value_name = "FILE.py", global = true, value_parser = no_python, display_order = 900)]
+    plugin: Vec<String>,
+}
+
+/// The Python package takes `--plugin` out before the command line gets here.
+fn no_python(_: &str) -> Result<String, &'static str> {
+    Err("this program has no Python in it; the `servolab` command that pip installs has")
 }
 
 #[derive(Subcommand)]
@@ -105,8 +114,8 @@ fn described(registry: &Registry) -> clap::Command {
 }
 
 /// Reads the program's arguments, or else says what is wrong with them and exits.
-pub fn parse(registry: &Registry) -> Arguments {
-    Arguments::from_arg_matches(&described(registry).get_matches()).unwrap_or_else(|error| error.exit())
+pub fn parse(registry: &Registry, words: impl IntoIterator<Item = OsString>) -> Arguments {
+    Arguments::from_arg_matches(&described(registry).get_matches_from(words)).unwrap_or_else(|error| error.exit())
 }
 
 /// The script that teaches a shell these commands.

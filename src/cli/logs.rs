@@ -8,7 +8,6 @@ use serde_json::{Value as Json, json};
 
 use super::failure::Failure;
 use crate::formats::poses::{self, Layout, Log};
-use crate::geometry::Pose;
 use crate::scenario::{Origin, ParameterType, Value};
 
 #[derive(Args)]
@@ -124,15 +123,6 @@ impl Opened {
             "skipped": report.skipped,
         })
     }
-}
-
-/// Of a quaternion's two signs, the one with `w` not negative.
-pub fn quat_xyzw(pose: &Pose) -> [f64; 4] {
-    (pose.rotation.coords * pose.rotation.w.signum()).into()
-}
-
-pub fn pose_json(pose: &Pose) -> Json {
-    json!({ "xyz": pose.translation.vector.as_slice(), "quat_xyzw": quat_xyzw(pose) })
 }
 
 pub fn seconds(text: &str) -> Result<f64, &'static str> {

@@ -16,10 +16,11 @@ mod robot;
 mod run;
 mod scenarios;
 mod slurm;
-mod summary;
+pub(crate) mod summary;
 mod table;
 mod window;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use self::commands::{Arguments, Command};
@@ -34,7 +35,12 @@ use crate::{Registry, scenario};
 /// }
 /// ```
 pub fn main(registry: Registry) -> ExitCode {
-    let Arguments { command, window } = commands::parse(&registry);
+    execute(registry, std::env::args_os()).into()
+}
+
+/// Runs a command line, whose first word is the program's name, and returns its exit status.
+pub fn execute(registry: Registry, words: impl IntoIterator<Item = OsString>) -> u8 {
+    let Arguments { command, window, .. } = commands::parse(&registry, words);
     let outcome = match command {
         None => window::open(registry, window, true),
         Some(Command::Gui(window)) => window::open(registry, window, false),
@@ -57,10 +63,10 @@ pub fn main(registry: Registry) -> ExitCode {
         Some(Command::Reference) => output::print(&scenario::reference(&registry.schema)),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(failure) => {
             output::note(format_args!("error: {failure}"));
-            ExitCode::from(if matches!(failure, Failure::BadInput(_)) { 2 } else { 1 })
+            if matches!(failure, Failure::BadInput(_)) { 2 } else { 1 }
         }
     }
 }

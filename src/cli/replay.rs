@@ -7,13 +7,14 @@ use serde_json::json;
 
 use super::arguments::{Window, assignment, borrowed};
 use super::failure::Failure;
-use super::logs::{self, Layouts, Opened, pose_json};
+use super::logs::{self, Layouts, Opened};
 use super::replay_scenario::{Replay, Stream};
 use super::table::table;
 use super::{output, scenarios, summary, window};
 use crate::calibration::align::{Alignment, Freedom};
 use crate::experiment::export::Export;
 use crate::formats::FileError;
+use crate::formats::json::pose_json;
 use crate::{Registry, Study};
 
 /// A stream's name is cut to this many letters.
@@ -92,7 +93,7 @@ pub fn replay(registry: Registry, arguments: Arguments) -> Result<(), Failure> {
         return window::watch(registry, document, options);
     }
     let results = match &arguments.out {
-        Some(out) => study.run_into(out, |_| {}, |folder| study.export(folder, &arguments.export, 1))?,
+        Some(out) => study.run_into(out, |_| Ok(()), |folder| study.export(folder, &arguments.export, 1, || Ok(())))?,
         None => study.run(|| {})?,
     };
     if !arguments.json {

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::{Batch, Run, borrowed};
+use super::arguments::{Batch, Run};
 use super::failure::Failure;
 use super::summary::describe;
 use super::{output, slurm};
+use crate::experiment::request::Request;
 use crate::experiment::{Results, folder, report};
-use crate::scenario::Sweep;
 use crate::{Registry, Study};
 
 impl Batch {
@@ -18,25 +18,11 @@ impl Batch {
     }
 }
 
-/// What the command line leaves out comes from the file's `[study]`.
 fn study<'a>(registry: &'a Registry, arguments: &Run) -> Result<Study<'a>, Failure> {
-    let document = registry.open(&arguments.scenario)?;
-    let own = &document.study;
-    let variants = if arguments.variant.is_empty() { &own.keys.variants } else { &arguments.variant };
-    let variants: Vec<_> = variants.iter().map(String::as_str).collect();
-    let asked = arguments.sweep.iter().map(|(path, values)| Sweep::new(path, values)).collect::<Result<Vec<_>, _>>()?;
-    // A path that is set on the command line is no longer swept.
-    let unset: Vec<_> =
-        own.sweeps.iter().filter(|sweep| arguments.set.iter().all(|(path, _)| *path != sweep.path)).cloned().collect();
-    let mut study = Study::sweeping(
-        registry,
-        &document,
-        &variants,
-        &borrowed(&arguments.set),
-        if asked.is_empty() { &unset } else { &asked },
-    )?;
-    study.trials = arguments.trials.or(own.keys.trials.map(|trials| trials as u64)).unwrap_or(study.trials);
-    (study.seed, study.shard) = (own.keys.seed as u64, arguments.shard);
+    let (scenario, variants) = (arguments.scenario.clone(), arguments.variant.clone());
+    let (set, sweep, trials) = (arguments.set.clone(), arguments.sweep.clone(), arguments.trials);
+    let mut study = Request { scenario, variants, set, sweep, trials, ..Request::default() }.study(registry)?;
+    study.shard = arguments.shard;
     arguments.batch.configure(&mut study);
     study.check_size(arguments.slurm.unwrap_or(1))?;
     study.check_export(&arguments.export)?;
@@ -57,8 +43,15 @@ pub fn run(registry: &Registry, arguments: &Run) -> Result<(), Failure> {
     let mut progress = output::Progress::new(total);
     let results = match &arguments.out {
         Some(out) => {
-            let export = |folder: &_| study.export(folder, &arguments.export, arguments.export_trials);
-            study.run_into(out, |done| progress.reach(done), export)?
+            let export = |folder: &_| study.export(folder, &arguments.export, arguments.export_trials, || Ok(()));
+            study.run_into(
+                out,
+                |done| {
+                    progress.reach(done);
+                    Ok(())
+                },
+                export,
+            )?
         }
         None => study.run(|| progress.advance())?,
     };

@@ -21,9 +21,12 @@ fn word(path: std::io::Result<PathBuf>) -> Result<String, Failure> {
 
 /// One script for both jobs: it runs its task's shard, or with the argument `merge`, joins them all.
 fn script(study: &Study, arguments: &Run, count: u64, out: &str, shards: &str) -> Result<String, Failure> {
-    let program = word(std::env::current_exe())?;
-    let mut run =
-        vec![program.clone(), "run".into(), format!("--trials={}", study.trials), format!("--seed={}", study.seed)];
+    let (program, flags) = match &study.registry.host {
+        Some(host) => (host.program(), host.flags()),
+        None => (vec![word(std::env::current_exe())?], Vec::new()),
+    };
+    let own = vec!["run".into(), format!("--trials={}", study.trials), format!("--seed={}", study.seed)];
+    let mut run = [program.clone(), own, flags].concat();
     run.extend(arguments.variant.iter().map(|variant| format!("--variant={variant}")));
     run.extend(arguments.set.iter().map(|(path, value)| format!("--set={path}={value}")));
     run.extend(arguments.sweep.iter().map(|(path, values)| format!("--sweep={path}={values}")));
@@ -49,7 +52,7 @@ fn script(study: &Study, arguments: &Run, count: u64, out: &str, shards: &str) -
          if [ \"${{1:-}}\" = merge ]; then\n    set --\n    for shard in $(seq 0 {last}); do set -- \"$@\" {shards}/\"$shard\"; done\n    \
          exec {} merge \"$@\" --out {out}\nfi\n\
          exec {} --jobs {jobs} --shard \"$SLURM_ARRAY_TASK_ID/{count}\" --out {shards}/\"$SLURM_ARRAY_TASK_ID\" {scenario}\n",
-        command([program]),
+        command(program),
         command(run),
         last = count - 1,
     ))

@@ -178,7 +178,7 @@ impl Plan {
         } else if labels(self) != labels(other) {
             Some("it has other variants or swept values".into())
         } else if let Some((case, _)) = changed {
-            Some(format!("its `{}` has other settings", case.label()))
+            Some(format!("its `{}` has other settings, or a Python method with other code", case.label()))
         } else {
             (inputs(self) != inputs(other)).then(|| "the files that it reads have changed".into())
         }

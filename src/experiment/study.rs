@@ -32,9 +32,13 @@ pub struct Study<'a> {
     /// The number of trials of each variant. It starts as the first variant's `trials`.
     pub trials: u64,
     /// The number of threads. It starts as the number of cores, and never changes a result.
+    ///
+    /// A study of Python methods starts with 1, and takes more as processes.
     pub jobs: usize,
     pub(crate) shard: Option<Shard>,
-    pub(super) registry: &'a Registry,
+    /// Whether it runs any method of the registry's host.
+    is_hosted: bool,
+    pub(crate) registry: &'a Registry,
     pub(super) name: String,
     pub(super) cases: Vec<Case>,
     pub(super) scenarios: Vec<Scenario>,
@@ -80,6 +84,7 @@ impl<'a> Study<'a> {
             trials: 0,
             jobs: cores(),
             shard: None,
+            is_hosted: false,
             registry,
             name: document.name.clone(),
             cases: Vec::new(),
@@ -106,7 +111,9 @@ impl<'a> Study<'a> {
                     .chain(swept)
                     .flat_map(|one| ["--set".into(), one]);
                 let chosen = (*variant != "default").then(|| format!("--variant={variant}"));
-                let arguments = std::iter::once(document.opened_as.clone()).chain(chosen).chain(set).collect();
+                let flags = registry.host.iter().flat_map(|host| host.flags());
+                let arguments =
+                    std::iter::once(document.opened_as.clone()).chain(chosen).chain(set).chain(flags).collect();
                 let parameters = point.iter().map(|(sweep, value)| (sweep.path.clone(), value.to_json())).collect();
                 let scenario = document.resolve()?;
                 size += scenario.size();
@@ -138,7 +145,10 @@ impl<'a> Study<'a> {
             is_rate: score.is_rate,
         });
         let (duration, warm_up) = (scenario.general.duration, scenario.general.warm_up);
-        let digest = sha256(document.to_toml(false)?);
+        let digest = sha256(document.to_toml(false)? + &simulation.fingerprints.concat());
+        if !simulation.fingerprints.is_empty() {
+            (self.is_hosted, self.jobs) = (true, 1);
+        }
         let estimators = scenario.entities.iter().enumerate().filter(|(_, entity)| entity.kind == Kind::Estimator);
         let remedy = self.registry.calibrating_method();
         let advice =
@@ -176,6 +186,11 @@ impl<'a> Study<'a> {
         }
     }
 
+    /// The plan with curves for the report: those of about 2000 trials in all, however large the sweep.
+    pub(crate) fn traced_plan(&self) -> Plan {
+        Plan { curve_trials: (2000 / self.cases.len() as u64).min(50), ..self.plan() }
+    }
+
     /// Refuses more trials than could be kept, or than this many processes would ever finish.
     pub(crate) fn check_size(&self, processes: u64) -> Result<(), Error> {
         let plan = self.plan();
@@ -204,22 +219,33 @@ impl<'a> Study<'a> {
 
     pub(super) fn work<'b>(&'b self, plan: &'b Plan, first: u64) -> Work<'b> {
         let jobs = self.jobs.clamp(1, MOST_JOBS_A_CORE * cores());
-        Work { registry: self.registry, scenarios: &self.scenarios, plan, first, jobs }
+        let elsewhere = (self.is_hosted && jobs > 1).then_some(&self.resolved[..]);
+        Work { registry: self.registry, scenarios: &self.scenarios, plan, first, jobs, elsewhere }
     }
 
     /// Runs every trial, calling `progress` after each. It stops at the first in which a step [fails](crate::sim::Signals::fail).
     pub fn run(&self, mut progress: impl FnMut()) -> Result<Results, Error> {
-        self.check_size(1)?;
-        let plan = self.plan();
-        let mut record = Record::new(&plan)?;
-        self.work(&plan, 0).run(|outcomes| {
-            for outcome in outcomes {
-                record.push(&plan, outcome);
-                progress();
-            }
-            Ok::<_, Error>(())
+        let (plan, mut told) = (self.plan(), 0);
+        let record = self.record(&plan, |done| {
+            (std::mem::replace(&mut told, done)..done).for_each(|_| progress());
+            Ok(())
         })?;
         Ok(Results::new(&plan, &record))
+    }
+
+    /// Runs the plan in memory. `progress` is told often how many trials are done, and an error from it stops the study.
+    pub(crate) fn record(
+        &self,
+        plan: &Plan,
+        mut progress: impl FnMut(u64) -> Result<(), Error>,
+    ) -> Result<Record, Error> {
+        self.check_size(1)?;
+        let mut record = Record::new(plan)?;
+        self.work(plan, 0).run(|outcomes| {
+            outcomes.into_iter().for_each(|outcome| record.push(plan, outcome));
+            progress(record.runs)
+        })?;
+        Ok(record)
     }
 
     /// Hands over each trial's values in order, until that fails.

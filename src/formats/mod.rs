@@ -10,6 +10,7 @@ pub mod cloud;
 mod dependencies;
 mod error;
 pub mod file;
+pub mod json;
 pub mod limit;
 pub mod mesh;
 mod package;

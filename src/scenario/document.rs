@@ -134,7 +134,6 @@ impl Document {
     }
 
     /// Adds an event that sets one path.
-    #[cfg(feature = "gui")]
     pub(crate) fn add_event(&mut self, at: f64, path: &str, value: Value, origin: Origin) -> Result<(), Error> {
         let set =
             vec![Assignment { path: Path::parse(path, &origin)?, entry: Entry { value, origin: origin.clone() } }];

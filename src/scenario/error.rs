@@ -95,6 +95,11 @@ impl Error {
         self
     }
 
+    /// The error of a step, as yet with no place.
+    pub(crate) fn of_step(source: Box<dyn std::error::Error + Send + Sync>) -> Self {
+        Self { is_from_step: true, ..Origin::default().error(source.to_string()).caused_by(source) }
+    }
+
     /// The same error at another place, with `context` before its cause.
     pub(crate) fn within(self, origin: &Origin, context: &str) -> Self {
         Self { origin: origin.clone(), cause: format!("{context}: {}", self.cause), ..self }

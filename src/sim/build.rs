@@ -72,6 +72,11 @@ impl<'a> Built<'a> {
         Tick::new(self.builder.needs, methods.map(|(_, make)| make()).chain(registered))
     }
 
+    /// Those of the host's methods that it uses.
+    pub fn fingerprints(&self) -> Vec<String> {
+        self.used.iter().filter_map(|used| self.registry.installers[*used].declaration.fingerprint.clone()).collect()
+    }
+
     fn install(&mut self, index: usize, wanted: impl Fn(&Installer) -> bool) -> Result<Option<&'a Installer>, Error> {
         let Some(position) = self.registry.installers.iter().position(wanted) else { return Ok(None) };
         let installer = &self.registry.installers[position];

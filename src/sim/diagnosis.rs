@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bodies::Model;
 use super::readings::{Readings, Visibility};
-use super::roles::{Outputs, Profile, Wiring};
+use super::roles::{Outputs, Profile};
 use super::{BodyId, Simulation};
 use crate::scenario::{Kind, Value};
 
@@ -80,10 +80,6 @@ fn is_set(value: &Value) -> bool {
 }
 
 impl Simulation {
-    fn wiring(&self, entity: usize) -> &Wiring {
-        self.world.get(self.entity(entity)).expect("every entity is wired")
-    }
-
     fn path(&self, entity: usize, key: &str) -> String {
         let entity = &self.scenario().entities[entity];
         format!("`{}.{}.{key}`", entity.kind.section(), entity.table)

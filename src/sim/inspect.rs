@@ -1,20 +1,15 @@
-//! What the window reads from a simulation, and the one way in which it changes one.
+//! What the window reads from a simulation.
 //!
 //! An entity is given by its index in the scenario. Bodies come first there, so a body's index is its entity's.
-
-use std::sync::Arc;
 
 use nalgebra::Point3;
 
 use super::bodies::Scene;
-use super::clock::{Clock, seconds};
-use super::events::{Played, Script};
-use super::noise::TrialNoise;
+use super::events::Played;
 use super::readings::Readings;
 use super::roles::{Outputs, Wiring};
-use super::simulation::draw;
 use super::{Body, Estimate, Goal, Reading, Simulation};
-use crate::scenario::{Scenario, Values};
+use crate::scenario::Values;
 
 impl Body {
     pub(crate) fn origin(&self) -> Point3<f64> {
@@ -69,22 +64,5 @@ impl Simulation {
     /// An entity's values, after the events that have been played.
     pub(crate) fn present_values(&self, entity: usize) -> &Values {
         self.world.resource::<Played>().values(self.world.resource(), entity)
-    }
-
-    /// The first whole millisecond after the latest tick, in seconds.
-    pub(crate) fn next_millisecond(&self) -> f64 {
-        const MILLISECOND: i64 = 1_000_000;
-        seconds((self.world.resource::<Clock>().now.max(0) / MILLISECOND + 1) * MILLISECOND)
-    }
-
-    /// Carries on with another scenario, which must differ only in events that are still to come.
-    ///
-    /// They must not switch on an entity that was never on, because nothing was built for it.
-    pub(crate) fn replace_script(&mut self, scenario: Scenario) {
-        let scenario = Arc::new(scenario);
-        self.world.resource_mut::<Script>().0 = draw(&scenario, self.world.resource::<TrialNoise>().0);
-        if let Some((written, _)) = &mut self.drawn {
-            *written = scenario;
-        }
     }
 }

@@ -9,6 +9,7 @@ mod checkpoint;
 mod clock;
 mod diagnosis;
 mod events;
+pub(crate) mod host;
 #[cfg(feature = "gui")]
 mod inspect;
 mod keys;
@@ -32,7 +33,7 @@ pub mod systems;
 #[cfg(feature = "gui")]
 pub(crate) use bodies::Body;
 pub use bodies::{BodyId, Commands, Frame, Model, Tolerances, Truth, Wrench};
-pub(crate) use bodies::{KinematicError, Neighbours, Pair};
+pub(crate) use bodies::{KinematicError, Neighbours, Pair, Scene};
 pub use checkpoint::Checkpoint;
 pub(crate) use diagnosis::{Finding, Findings, Found};
 pub use noise::Noise;

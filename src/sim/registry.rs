@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::bodies::{self, Assets};
 use super::builder::Builder;
+use super::host::Host;
 use super::keys::{Common, Driven, WiringKeys};
 use super::readings::{StatedNoise, Timing};
 use super::roles::{self, Controller, Declaration, Estimator, FusionRule, Installer, Metric, Motion, Sensor};
@@ -29,6 +30,7 @@ pub struct Registry {
     /// Each panel's name, and what draws it in a type that only the window knows.
     pub(crate) panels: Vec<(&'static str, Arc<dyn Any + Send + Sync>)>,
     pub(super) assets: Assets,
+    pub(crate) host: Option<Arc<dyn Host>>,
 }
 
 // What it shares is either only read, or behind a mutex.
@@ -74,8 +76,8 @@ impl Registry {
             Section { parameters: [Common::declare(), parameters].concat(), selectors }
         });
         let schema = Schema { general: Section::of(General::declare()), sections };
-        let (installers, systems, states, panels) = Default::default();
-        Self { schema: Arc::new(schema), installers, systems, states, panels, assets: Assets::default() }
+        let (installers, systems, states, panels, host) = Default::default();
+        Self { schema: Arc::new(schema), installers, systems, states, panels, host, assets: Assets::default() }
             .add(roles::still_installer())
     }
 

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use bevy_ecs::prelude::*;
 use nalgebra::Vector3;
 
-use crate::scenario::{Error, Origin};
+use crate::scenario::Error;
 
 /// What a signal is, apart from numbers over time. Of these only the latest value is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,8 +184,7 @@ impl Signals<'_> {
     /// estimate instead, and its trial is counted as failed.
     pub fn fail(&mut self, error: impl Into<Box<dyn std::error::Error + Send + Sync>>) {
         let Some((entity, failure)) = &mut self.failure else { return };
-        let error = error.into();
-        let error = Origin::default().error(error.to_string()).caused_by(error);
+        let error = Error::of_step(error.into());
         failure.get_or_insert(Failure { entity: Some(*entity), from_metric: self.from_metric, error });
     }
 

@@ -1,6 +1,7 @@
 //! One world and its schedule, stepped through time.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use bevy_ecs::prelude::*;
 
@@ -8,14 +9,14 @@ use super::bodies::Scene;
 use super::build::build;
 use super::builder::{Builder, Spawned};
 use super::checkpoint::{Checkpoint, StateTypes};
-use super::clock::Clock;
+use super::clock::{Clock, seconds};
 use super::events::Script;
 use super::noise::TrialNoise;
-use super::readings::Arrival;
-use super::roles::{Outputs, Scorer, Scorers};
+use super::readings::{Arrival, Readings};
+use super::roles::{Outputs, Scorer, Scorers, Wiring};
 use super::schedule::Tick;
 use super::signals::Recorder;
-use super::{Estimate, Noise, Registry, Signal, Truth};
+use super::{BodyId, Estimate, Goal, Model, Noise, Reading, Registry, Signal, Truth};
 use crate::scenario::{Error, Kind, Scenario};
 
 /// The value of one metric for one entity.
@@ -55,14 +56,18 @@ pub struct Simulation {
     state: StateTypes,
     start: Checkpoint,
     /// What builds the world again for each trial, if a trial draws part of it.
-    pub(super) drawn: Option<(Arc<Scenario>, Registry)>,
+    drawn: Option<(Arc<Scenario>, Registry)>,
     /// The memory behind [`Simulation::inputs`].
     pub(super) arrivals: Vec<Arrival>,
     warnings: Vec<String>,
+    /// Those of the host's methods that it runs.
+    pub(crate) fingerprints: Vec<String>,
+    /// Once this is set, running stops at the next tick.
+    pub(crate) interrupt: Arc<AtomicBool>,
 }
 
 /// The scenario with each of its distributions replaced by this trial's number.
-pub(super) fn draw(scenario: &Arc<Scenario>, noise: Noise) -> Arc<Scenario> {
+fn draw(scenario: &Arc<Scenario>, noise: Noise) -> Arc<Scenario> {
     let uniform =
         |names: [&str; 3], place| names.into_iter().fold(noise.named("draws"), Noise::named).at(place).uniform();
     if scenario.is_random() { Arc::new(scenario.drawn(uniform)) } else { scenario.clone() }
@@ -75,10 +80,20 @@ impl Simulation {
         let drawn = draw(&scenario, Noise::new(0, 0));
         let mut world = World::new();
         let built = build(&mut world, &drawn, registry, Noise::new(0, 0))?;
-        let tick = built.tick();
+        let (tick, fingerprints, interrupt) = (built.tick(), built.fingerprints(), Arc::default());
         let Builder { state, warnings, varies, .. } = built.builder;
         let drawn = (varies || scenario.is_random()).then(|| (scenario, registry.clone()));
-        Ok(Self { start: state.save(&world), world, tick, state, drawn, arrivals: Vec::new(), warnings })
+        Ok(Self {
+            start: state.save(&world),
+            world,
+            tick,
+            state,
+            drawn,
+            arrivals: Vec::new(),
+            warnings,
+            fingerprints,
+            interrupt,
+        })
     }
 
     /// What is odd about the scenario or its files, without being wrong.
@@ -147,7 +162,11 @@ impl Simulation {
 
     /// Every metric so far, in an order that depends only on the scenario.
     pub fn scores(&self) -> Vec<Score> {
-        let scores = self.scorers().zip(self.values()).map(|(scorer, value)| {
+        self.scored(self.values())
+    }
+
+    fn scored(&self, values: impl IntoIterator<Item = Option<f64>>) -> Vec<Score> {
+        let scores = self.scorers().zip(values).map(|(scorer, value)| {
             let subject = &self.scenario().entities[scorer.subject];
             Score {
                 kind: subject.kind,
@@ -161,9 +180,61 @@ impl Simulation {
         scores.collect()
     }
 
+    /// [`Simulation::scores`], or the error of a metric whose [value](super::Metric::try_value) has one.
+    pub fn try_scores(&self) -> Result<Vec<Score>, Error> {
+        Ok(self.scored(self.try_values().collect::<Result<Vec<_>, _>>()?))
+    }
+
     /// The values of [`Simulation::scores`] alone.
     pub(crate) fn values(&self) -> impl Iterator<Item = Option<f64>> {
-        self.scorers().map(|scorer| scorer.value(&self.world).filter(|value| value.is_finite()))
+        self.try_values().map(Result::unwrap_or_default)
+    }
+
+    pub(crate) fn try_values(&self) -> impl Iterator<Item = Result<Option<f64>, Error>> {
+        self.scorers().map(|scorer| {
+            let value = scorer.value(&self.world).map_err(|cause| {
+                let subject = &self.scenario().entities[scorer.subject];
+                let context = format!("`{}` of {} `{}` failed", scorer.name, subject.kind.name(), subject.name);
+                Error::of_step(cause).within(&subject.values.origin, &context)
+            });
+            Ok(value?.filter(|value| value.is_finite()))
+        })
+    }
+
+    /// Carries on with another scenario, which must differ only in events that are still to come.
+    ///
+    /// They must not switch on an entity that was never on, because nothing was built for it.
+    pub(crate) fn replace_script(&mut self, scenario: Scenario) {
+        let scenario = Arc::new(scenario);
+        self.world.resource_mut::<Script>().0 = draw(&scenario, self.world.resource::<TrialNoise>().0);
+        if let Some((written, _)) = &mut self.drawn {
+            *written = scenario;
+        }
+    }
+
+    /// The first whole millisecond after the latest tick, in seconds.
+    pub(crate) fn next_millisecond(&self) -> f64 {
+        const MILLISECOND: i64 = 1_000_000;
+        seconds((self.world.resource::<Clock>().now.max(0) / MILLISECOND + 1) * MILLISECOND)
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        self.world.resource()
+    }
+
+    pub(crate) fn wiring(&self, entity: usize) -> &Wiring {
+        self.world.get(self.entity(entity)).expect("every entity is wired")
+    }
+
+    pub(crate) fn goal(&self, controller: usize) -> Option<Goal> {
+        self.world.resource::<Outputs>().0[controller].goal
+    }
+
+    /// The frames that the latest tick took, whether they have arrived or not.
+    pub(crate) fn captured(&self) -> impl Iterator<Item = (BodyId, &Reading)> {
+        let due = self.model().bodies().filter(|body| self.wiring(body.0).due(self.world.resource()).is_some());
+        let taken = due.filter_map(|body| Some((body, self.world.resource::<Readings>().latest(body.0)?)));
+        taken.filter(|(_, reading)| !reading.idle)
     }
 
     pub(super) fn scorers(&self) -> impl Iterator<Item = &Scorer> {

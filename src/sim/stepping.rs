@@ -1,5 +1,7 @@
 //! Running a trial: tick by tick, up to a controller's turn, or to its end.
 
+use std::sync::atomic::Ordering;
+
 use super::clock::{Clock, Nanos, nanos};
 use super::events::Played;
 use super::roles::{Outputs, Wiring};
@@ -25,13 +27,21 @@ pub enum Ending {
 impl Simulation {
     /// Runs every tick up to and including `time`, or to the end of the trial if that comes first.
     pub fn run_until(&mut self, time: f64) {
+        self.run_watched(time, |_| {});
+    }
+
+    /// The same, calling `sampled` after each whole tick in which a sensor, a method or a metric was due.
+    pub(crate) fn run_watched(&mut self, time: f64, mut sampled: impl FnMut(&Self)) {
         let end = nanos(time.min(self.duration()));
         if self.clock().now <= end {
             self.resume();
         }
-        while let Some(next) = self.next_tick().filter(|next| *next <= end) {
+        while let Some(next) = self.next_tick().filter(|next| *next <= end && !self.interrupt.load(Ordering::Relaxed)) {
             self.world.resource_mut::<Clock>().jump_to(next);
             self.tick.run(.., &mut self.world);
+            if self.clock().sampling {
+                sampled(self);
+            }
         }
     }
 
@@ -55,7 +65,8 @@ impl Simulation {
     /// `false` if the trial ends first.
     ///
     /// The caller can then read [`Simulation::inputs`] and give [`Simulation::commands`] in the controller's place, and
-    /// can take a checkpoint. Any way of running on finishes the tick, in which a controller's own commands replace those.
+    /// can take a checkpoint. Any way of running on finishes the tick, in which the controller's own commands replace those
+    /// unless it is [muted](Simulation::mute).
     pub fn run_to_control(&mut self, controller: &str) -> Result<bool, Error> {
         let entity = self.entity(self.controller(controller)?);
         self.resume();
@@ -70,6 +81,14 @@ impl Simulation {
             self.resume();
         }
         self.error().map_or(Ok(false), Err)
+    }
+
+    /// Throws this controller's commands away for the rest of the trial. It still steps, so its goal and its stopping rule
+    /// go on judging whoever acts in its place.
+    pub fn mute(&mut self, controller: &str) -> Result<(), Error> {
+        let index = self.controller(controller)?;
+        self.world.resource_mut::<Outputs>().0[index].is_muted = true;
+        Ok(())
     }
 
     /// What this controller is handed in the paused tick. `None` unless a tick is paused and it is due in it.
@@ -132,9 +151,7 @@ impl Simulation {
             self.time() as f32
         );
         let whole = Origin::named(&self.scenario().top.origin.source.name);
-        let mut error = failure.error.within(entity.map_or(&whole, |entity| &entity.values.origin), &context);
-        error.is_from_step = true;
-        Some(error)
+        Some(failure.error.within(entity.map_or(&whole, |entity| &entity.values.origin), &context))
     }
 
     fn clock(&self) -> &Clock {
@@ -160,11 +177,16 @@ impl Simulation {
     }
 
     fn controller(&self, name: &str) -> Result<usize, Error> {
-        let controllers = || self.scenario().entities.iter().enumerate().filter(|(_, e)| e.kind == Kind::Controller);
-        controllers().find(|(_, entity)| entity.name == name).map(|(index, _)| index).ok_or_else(|| {
-            let help = suggestion(name, controllers().map(|(_, entity)| entity.name.as_str()));
+        self.named(Kind::Controller, name)
+    }
+
+    /// The index of the entity of this kind and name.
+    pub(crate) fn named(&self, kind: Kind, name: &str) -> Result<usize, Error> {
+        let alike = || self.scenario().entities.iter().enumerate().filter(|(_, e)| e.kind == kind);
+        alike().find(|(_, entity)| entity.name == name).map(|(index, _)| index).ok_or_else(|| {
+            let help = suggestion(name, alike().map(|(_, entity)| entity.name.as_str()));
             let whole = Origin::named(&self.scenario().top.origin.source.name);
-            whole.error(format!("there is no controller `{name}`")).help(help)
+            whole.error(format!("there is no {} `{name}`", kind.name())).help(help)
         })
     }
 }

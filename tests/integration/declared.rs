@@ -253,3 +253,14 @@ fn a_rewind_to_a_pause_runs_the_rest_of_that_tick_once() {
         outputs.map(|(.., signal)| signal.samples(0).map(|(_, steps)| steps).collect()).collect();
     assert_eq!(outputs, [[0.0, 1.0, 2.0, 3.0]; 2]);
 }
+
+#[test]
+fn a_muted_controller_moves_nothing_and_still_has_its_goal() {
+    let mut simulation = simulation("ibvs", &[("duration", "2")]);
+    let before = joints_at(&mut simulation, -1.0, "arm");
+    simulation.mute("servo").unwrap();
+    assert_eq!(joints_at(&mut simulation, 2.0, "arm"), before);
+    assert!(simulation.scores().iter().any(|score| score.metric == "final_position_error" && score.value > Some(0.05)));
+    simulation.restart(0, 0).unwrap();
+    assert_ne!(joints_at(&mut simulation, 2.0, "arm"), before);
+}

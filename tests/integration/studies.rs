@@ -161,7 +161,7 @@ fn a_folder_that_is_not_this_runs_is_left_alone() {
 
 #[test]
 fn shards_merge_into_the_unsharded_study_and_only_whole() {
-    let (lab, line) = (Lab::new(), format!("{STUDY} --trials 7 --export series,tum,mcap --export-trials 2"));
+    let (lab, line) = (Lab::new(), format!("{STUDY} --trials 7 --export series,tum,mcap,readings --export-trials 2"));
     lab.run(&format!("{line} --out whole"));
     (0..3).for_each(|shard| _ = lab.run(&format!("{line} --shard {shard}/3 --out s{shard}")));
     lab.run(&format!("{line} --shard 2/3 --seed 1 --out other"));

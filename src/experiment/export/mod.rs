@@ -1,6 +1,7 @@
-//! Single trials in full: time series as CSV, trajectories in TUM format, and an MCAP file of both.
+//! Single trials in full: time series as CSV, trajectories in TUM format, an MCAP file of both, and the raw readings.
 
 mod mcap;
+mod readings;
 mod trajectories;
 
 use std::fmt::Write;
@@ -20,6 +21,8 @@ pub enum Export {
     Tum,
     /// Poses and signals for ROS 2 and Foxglove
     Mcap,
+    /// Every frame of every sensor, as lines of JSON
+    Readings,
 }
 
 fn series(simulation: &Simulation) -> impl Iterator<Item = (Kind, &str, &Signal)> {
@@ -55,7 +58,14 @@ impl Study<'_> {
     }
 
     /// Runs each case's first trials again and writes them under `exports/`, unless they are there already.
-    pub(crate) fn export(&self, folder: &Folder, exports: &[Export], trials: u64) -> Result<(), FolderError> {
+    /// `go_on` is asked before each.
+    pub(crate) fn export(
+        &self,
+        folder: &Folder,
+        exports: &[Export],
+        trials: u64,
+        mut go_on: impl FnMut() -> Result<(), Error>,
+    ) -> Result<(), FolderError> {
         let plan = self.plan();
         for (case, trial) in
             (0..plan.runs()).map(|position| plan.run(position)).take_while(|(_, trial)| *trial < trials)
@@ -68,6 +78,7 @@ impl Study<'_> {
                         Export::Series => "series.csv",
                         Export::Tum => "trajectories.txt",
                         Export::Mcap => "trial.mcap",
+                        Export::Readings => "readings.jsonl",
                     }
                 )
             };
@@ -75,17 +86,26 @@ impl Study<'_> {
             if wanted.is_empty() {
                 continue;
             }
+            go_on()?;
             let mut simulation = Simulation::new(&self.scenarios[case], self.registry)?;
             simulation.record(usize::MAX);
             // A trial that cannot be built is already counted as failed.
             let Ok(()) = simulation.restart(plan.seed, trial) else { continue };
-            let trajectories = trace(&mut simulation);
+            let (mut frames, model) = (String::new(), readings::model(simulation.model()));
+            let trajectories = trace(&mut simulation, |simulation| {
+                let captured = simulation.captured().take_while(|_| wanted.contains(&Export::Readings));
+                frames.extend(captured.map(|(sensor, reading)| readings::line(simulation.model(), sensor, reading)));
+            });
             simulation.error().map_or(Ok(()), |error| Err(plan.locate(error, case, trial)))?;
             for export in wanted {
                 let bytes = match export {
                     Export::Series => series_csv(&simulation, |_| true).into_bytes(),
                     Export::Mcap => mcap::encode(&trajectories, series(&simulation))
                         .map_err(|cause| Origin::named(last_file(export)).error(cause.to_string()))?,
+                    Export::Readings => {
+                        folder.write(format!("{home}/model.json"), &model)?;
+                        frames.clone().into_bytes()
+                    }
                     Export::Tum => {
                         let names = tum_names(&trajectories);
                         names

@@ -52,10 +52,31 @@ impl Layout {
         });
         Self(cases.collect())
     }
+
+    /// One trial's rows.
+    fn write(&self, to: &mut impl Write, (case, trial): (usize, u64), values: &[f64]) -> std::io::Result<()> {
+        let (start, columns) = &self.0[case];
+        columns
+            .iter()
+            .zip(values)
+            .try_for_each(|(column, value)| writeln!(to, "{start}{trial}{column}{}", number(*value)))
+    }
 }
 
 fn header(plan: &Plan) -> String {
     row(plan.headings().chain(["trial", "kind", "subject", "metric", "unit", "value"].map(String::from)))
+}
+
+/// What `trials.csv` would hold.
+pub fn trials_csv(plan: &Plan, record: &Record) -> Vec<u8> {
+    let (mut text, layout) = (header(plan).into_bytes(), Layout::of(plan));
+    for position in 0..record.runs {
+        let (run, nth) = (plan.run(position), position as usize / plan.cases.len());
+        let values: Vec<_> = record.values[run.0].iter().map(|column| column[nth]).collect();
+        // Writing to memory cannot fail.
+        _ = layout.write(&mut text, run, &values);
+    }
+    text
 }
 
 /// A file read line by line, which may not exist yet.
@@ -178,10 +199,7 @@ impl Journal {
     pub fn add(&mut self, plan: &Plan, position: u64, outcome: &Outcome) -> Result<(), FolderError> {
         let ((case, trial), [(path, rows), (traces_path, traces), (findings_path, findings)]) =
             (plan.run(position), &mut self.files);
-        let (start, columns) = &self.layout.0[case];
-        for (column, value) in columns.iter().zip(&outcome.values) {
-            writeln!(rows, "{start}{trial}{column}{}", number(*value)).map_err(failed(path))?;
-        }
+        self.layout.write(rows, (case, trial), &outcome.values).map_err(failed(path))?;
         if trial < plan.curve_trials {
             let line =
                 serde_json::to_string(&Traced { case, trial, curves: outcome.curves.clone() }).unwrap_or_default();

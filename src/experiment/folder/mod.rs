@@ -6,7 +6,7 @@ mod error;
 mod journal;
 mod manifest;
 mod merge;
-mod tables;
+pub mod tables;
 #[cfg(test)]
 mod tests;
 
@@ -23,8 +23,10 @@ use super::record::{Outcome, Record};
 use super::study::sha256;
 use super::{Results, Study, limits};
 use crate::formats::FileError;
+use crate::scenario::Error;
 
 pub use error::FolderError;
+pub use journal::trials_csv;
 pub use manifest::read_plan;
 pub use merge::merge;
 
@@ -164,9 +166,7 @@ impl Study<'_> {
             Ok::<_, FileError>(Input { path: path.display().to_string(), sha256: sha256(bytes), is_scenario })
         };
         let files = self.files.iter().map(|path| (path.clone(), has_extension(path, &["toml"])));
-        // About 2000 trials' curves in all, however large the sweep.
-        let curve_trials = (2000 / self.cases.len() as u64).min(50);
-        Ok(Plan { curve_trials, files: files.map(input).collect::<Result<_, _>>()?, ..self.plan() })
+        Ok(Plan { files: files.map(input).collect::<Result<_, _>>()?, ..self.traced_plan() })
     }
 
     /// Whether a folder holds all of this study. It is an error if it holds another, or is being written.
@@ -176,11 +176,12 @@ impl Study<'_> {
         Ok(path.join(SUMMARY).exists() && read_plan(path)?.trials == self.trials)
     }
 
-    /// Runs the trials that the folder lacks, then `extras`. `progress` is told how many are done, at the start too.
+    /// Runs the trials that the folder lacks, then `extras`. `progress` is told how many are done, at the start too,
+    /// and an error from it stops the study.
     pub(crate) fn run_into(
         &self,
         path: &Path,
-        mut progress: impl FnMut(u64),
+        mut progress: impl FnMut(u64) -> Result<(), Error>,
         extras: impl FnOnce(&Folder) -> Result<(), FolderError>,
     ) -> Result<Results, FolderError> {
         self.check_size(1)?;
@@ -190,9 +191,10 @@ impl Study<'_> {
             .iter()
             .enumerate()
             .try_for_each(|(case, text)| folder.write(format!("scenarios/{case}.toml"), text))?;
-        progress(record.runs);
-        self.work(&plan, record.runs)
-            .run(|outcomes| append(&plan, &mut record, &mut journal, outcomes).map(|()| progress(record.runs)))?;
+        progress(record.runs)?;
+        self.work(&plan, record.runs).run(|outcomes| {
+            append(&plan, &mut record, &mut journal, outcomes).and_then(|()| Ok(progress(record.runs)?))
+        })?;
         journal.sync()?;
         extras(&folder)?;
         folder.finish(&plan, &record)

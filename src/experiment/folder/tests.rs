@@ -19,7 +19,7 @@ fn finished() -> (tempfile::TempDir, Results) {
     let sweeps =
         [("gravity", "1,2"), ("cameras.eye.dropout", "0")].map(|(path, values)| Sweep::new(path, values).unwrap());
     let study = Study::sweeping(&registry, &registry.parse("mine", SCENARIO).unwrap(), &[], &[], &sweeps).unwrap();
-    let results = study.run_into(folder.path(), |_| {}, |_| Ok(())).unwrap();
+    let results = study.run_into(folder.path(), |_| Ok(()), |_| Ok(())).unwrap();
     (folder, results)
 }
 

@@ -140,7 +140,7 @@ pub fn write(path: &Path) -> Result<PathBuf, FolderError> {
 }
 
 /// The page. `keep` is handed each figure and the name of its file.
-pub(super) fn page(
+pub(crate) fn page(
     plan: &Plan,
     record: &Record,
     keep: impl Fn(&str, &str) -> Result<(), FolderError>,

@@ -26,9 +26,9 @@ pub(crate) use model::KinematicError;
 pub use model::{Model, Tolerances};
 pub(super) use physical::Physical;
 pub(crate) use proximity::{Neighbours, Pair};
-pub(crate) use scene::Body;
+pub(crate) use scene::{Body, Scene};
 pub use scene::{BodyId, Frame, Truth, Wrench};
-pub(super) use scene::{Contact, Scene, place};
+pub(super) use scene::{Contact, place};
 
 use self::assets::Form;
 use self::hulls::MeshContact;

@@ -43,9 +43,10 @@ fn control<M: Controller>(
     mut commands: ResMut<Commands>,
 ) {
     for (wiring, instance) in &mut controllers {
+        let mut unheard = io.outputs.0[wiring.index].is_muted.then(|| commands.clone());
         let Some((inputs, mut signals)) = io.step(wiring) else { continue };
         let Instance { settings, method, .. } = instance.into_inner();
-        method.control(settings, &inputs, &mut commands, &mut signals);
+        method.control(settings, &inputs, unheard.as_mut().unwrap_or(&mut commands), &mut signals);
         let output = &mut io.outputs.0[wiring.index];
         output.image_models.iter_mut().for_each(|models| method.image_models(models));
         (output.goal, output.finished) = (method.goal(settings), method.finished());

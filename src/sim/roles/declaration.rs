@@ -51,12 +51,14 @@ pub struct Declaration {
     pub(super) metrics: Option<Vec<&'static str>>,
     pub(super) unit: Option<&'static str>,
     pub(super) context: Option<Arc<dyn Any + Send + Sync>>,
+    /// For a method of the [host](crate::sim::host::Host)'s: text that changes whenever its code does.
+    pub(crate) fingerprint: Option<String>,
 }
 
 impl Declaration {
     /// A method with this name and line of help, in place of its type's.
     pub fn new(name: &'static str, help: &'static str) -> Self {
-        Self { name, help, parameters: Vec::new(), metrics: None, unit: None, context: None }
+        Self { name, help, parameters: Vec::new(), metrics: None, unit: None, context: None, fingerprint: None }
     }
 
     /// Adds a key to those of its type. The method's [`Values`] hold the default unless the scenario gives another value.

@@ -43,6 +43,10 @@ impl<'a> Inputs<'a> {
         Some(Self { time: clock.seconds(), dt: seconds(period), model, noise, wiring, readings, arrivals, outputs })
     }
 
+    pub(crate) fn wiring(&self) -> &'a Wiring {
+        self.wiring
+    }
+
     /// The readings that have arrived since the last step, oldest stamp first. Each comes with its sensor's position in
     /// [`Setup::sensors`](super::Setup::sensors).
     pub fn readings(&self) -> impl DoubleEndedIterator<Item = (usize, &'a Reading)> + Clone + use<'a> {

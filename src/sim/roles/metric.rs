@@ -35,7 +35,14 @@ pub trait Metric: Method {
 
     /// The value so far. `None`, or a value that is not finite, counts as a failed trial.
     fn value(&self) -> Option<f64>;
+
+    /// [`Metric::value`] for a metric that can fail in working it out. The error stops a study, as a [step's](Signals::fail) does.
+    fn try_value(&self) -> Result<Option<f64>, Box<dyn std::error::Error + Send + Sync>> {
+        Ok(self.value())
+    }
 }
+
+type Outcome = Result<Option<f64>, Box<dyn std::error::Error + Send + Sync>>;
 
 #[derive(Clone)]
 struct Measures;
@@ -45,7 +52,7 @@ impl Role for Measures {}
 /// A metric with its settings, whatever its type.
 trait AnyMetric: Send + Sync {
     fn observe(&mut self, observation: &Observation, signals: &mut Signals);
-    fn value(&self) -> Option<f64>;
+    fn value(&self) -> Outcome;
     fn retune(&mut self, declaration: &Declaration, values: &Values);
     fn copy(&self) -> Box<dyn AnyMetric>;
 }
@@ -55,8 +62,8 @@ impl<M: Metric> AnyMetric for Instance<M, Measures> {
         self.method.observe(&self.settings, observation, signals);
     }
 
-    fn value(&self) -> Option<f64> {
-        self.method.value()
+    fn value(&self) -> Outcome {
+        self.method.try_value()
     }
 
     fn retune(&mut self, declaration: &Declaration, values: &Values) {
@@ -106,8 +113,8 @@ pub struct Scorer {
 pub struct Scorers(pub Vec<Scorer>);
 
 impl Scorer {
-    pub fn value(&self, world: &World) -> Option<f64> {
-        world.get::<MetricSet>(self.entity)?.metrics.get(self.slot)?.value()
+    pub fn value(&self, world: &World) -> Outcome {
+        world.get::<MetricSet>(self.entity).map_or(Ok(None), |set| set.metrics[self.slot].value())
     }
 }
 

@@ -42,4 +42,5 @@ pub(super) use outputs::Outputs;
 pub(super) use secrecy::withhold_targets;
 pub use sensor::Sensor;
 pub(super) use sensor::installer as sensor_installer;
-pub(super) use wiring::{Wiring, wire};
+pub(crate) use wiring::Wiring;
+pub(super) use wiring::wire;

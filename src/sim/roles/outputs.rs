@@ -19,6 +19,8 @@ pub struct Output {
     pub visibility: Vec<Visibility>,
     pub goal: Option<Goal>,
     pub is_controller: bool,
+    /// Whether a controller's commands are thrown away.
+    pub is_muted: bool,
     /// Whether a controller has met its stopping rule.
     pub finished: bool,
     /// A controller's. `None` unless a metric reads them.

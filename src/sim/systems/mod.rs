@@ -39,18 +39,20 @@ mod params;
 
 use std::sync::Arc;
 
-/// The version of `bevy_ecs` that systems are written against. Its derive macros need this name in scope.
-pub use bevy_ecs;
 use bevy_ecs::component::Mutable;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::RunSystemError;
+
+use super::signals::{Failure, Recorder};
+use super::{Registry, Simulation};
+use crate::scenario::Error;
+
+/// The version of `bevy_ecs` that systems are written against. Its derive macros need this name in scope.
+pub use bevy_ecs;
 pub use params::{Measurements, Methods, Publisher, Randomness, TrueWorld};
 
 pub use super::clock::Clock;
-use super::signals::{Failure, Recorder};
 pub use super::stage::Stage;
-use super::{Registry, Simulation};
-use crate::scenario::Origin;
 
 impl Registry {
     /// Adds a system to a stage of the tick, after those that were added before it.
@@ -101,9 +103,8 @@ fn failing_the_trial(name: &'static str, mut system: impl System<In = (), Out = 
         }
         if let Err(RunSystemError::Failed(error)) = system.run((), world) {
             // Bevy puts a backtrace after the first line.
-            let text = error.to_string();
-            let cause = format!("`{name}`: {}", text.lines().next().unwrap_or_default());
-            let error = Origin::default().error(cause).caused_by(text);
+            let cause = format!("`{name}`: {}", error.to_string().lines().next().unwrap_or_default());
+            let error = Error::of_step(cause.into());
             world.resource_mut::<Recorder>().failure.get_or_insert(Failure { entity: None, from_metric: false, error });
         }
     }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use self::uses::Uses;
 
 /// Each folder of `src`, with the folders that it may use besides those that these may use.
-const LAYERS: [(&str, &[&str]); 15] = [
+const LAYERS: [(&str, &[&str]); 16] = [
     ("geometry", &[]),
     ("kinematics", &["geometry"]),
     ("vision", &["geometry"]),
@@ -23,6 +23,7 @@ const LAYERS: [(&str, &[&str]); 15] = [
     ("builtin", &["estimators", "fusion", "servoing", "experiment"]),
     ("gui", &["lessons"]),
     ("cli", &["builtin", "calibration", "gui"]),
+    ("front", &["cli"]),
 ];
 
 /// Macros hold expressions, and expressions call macros.

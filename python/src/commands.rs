@@ -1,0 +1,83 @@
+//! What a controller tells the bodies to do.
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use servolab::scenario::Kind;
+use servolab::sim::{self, BodyId};
+
+use crate::arrays::{Given, read, read_vector};
+use crate::errors::Error;
+use crate::world::Model;
+
+/// A controller's orders in one step. Each holds until it is replaced, and one with a NaN in it stops the body.
+///
+/// `robot` is by default the one that the controller drives.
+#[pyclass(module = "servolab")]
+pub struct Commands {
+    /// Taken back when the step ends.
+    pub orders: Option<sim::Commands>,
+    pub driven: Option<BodyId>,
+    pub model: Model,
+}
+
+impl Commands {
+    fn open(&mut self, name: Option<&str>) -> PyResult<(&mut sim::Commands, BodyId)> {
+        let driven = || self.driven.ok_or_else(|| Error::new_err("there is no robot\n help: add `[robots.NAME]`"));
+        let body =
+            name.map_or_else(driven, |name| self.model.body(&[Kind::Robot, Kind::Object, Kind::Camera], name))?;
+        let spent =
+            || PyRuntimeError::new_err("these are the commands of an earlier step; use those that `control` is handed");
+        Ok((self.orders.as_mut().ok_or_else(spent)?, body))
+    }
+
+    fn order_joints(
+        &mut self,
+        values: Given,
+        robot: Option<&str>,
+        what: &str,
+        order: fn(&mut sim::Commands, BodyId, &[f64]),
+    ) -> PyResult<()> {
+        let model = self.model.clone();
+        let (orders, body) = self.open(robot)?;
+        order(
+            orders,
+            body,
+            &read(values, &[model.0.joints(body).len()], &format!("the {what} of `{}`", model.0.name(body)))?,
+        );
+        Ok(())
+    }
+}
+
+#[pymethods]
+impl Commands {
+    /// Moves the joints at these speeds, as far as their limits allow.
+    #[pyo3(signature = (speeds, robot=None))]
+    fn joint_speeds(&mut self, speeds: Given, robot: Option<&str>) -> PyResult<()> {
+        self.order_joints(speeds, robot, "speeds", sim::Commands::joint_speeds)
+    }
+
+    /// Moves the joints to these positions, as fast as their limits allow.
+    #[pyo3(signature = (positions, robot=None))]
+    fn joint_positions(&mut self, positions: Given, robot: Option<&str>) -> PyResult<()> {
+        self.order_joints(positions, robot, "positions", sim::Commands::joint_positions)
+    }
+
+    /// Applies these torques or forces, on top of any gravity compensation. A robot without dynamics stops instead.
+    #[pyo3(signature = (efforts, robot=None))]
+    fn joint_efforts(&mut self, efforts: Given, robot: Option<&str>) -> PyResult<()> {
+        self.order_joints(efforts, robot, "efforts", sim::Commands::joint_efforts)
+    }
+
+    /// Moves a body's root, in its own axes. A rover takes only the forward speed and the yaw rate.
+    #[pyo3(signature = (twist, robot=None))]
+    fn twist(&mut self, twist: Given, robot: Option<&str>) -> PyResult<()> {
+        let twist = read_vector(twist, "the twist")?;
+        self.open(robot).map(|(orders, body)| orders.twist(body, twist))
+    }
+
+    /// Brings the body to rest.
+    #[pyo3(signature = (robot=None))]
+    fn stop(&mut self, robot: Option<&str>) -> PyResult<()> {
+        self.open(robot).map(|(orders, body)| orders.stop(body))
+    }
+}

@@ -1,0 +1,40 @@
+//! `servolab._native`: the library's functions and types, for the Python package around it.
+
+mod arrays;
+mod blocks;
+mod commands;
+mod errors;
+mod estimates;
+mod geometry;
+mod method;
+mod readings;
+mod registry;
+mod step;
+mod studies;
+mod trial;
+mod world;
+
+#[pyo3::pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        blocks::{Camera, Robot, hand_eye},
+        commands::Commands,
+        errors::{Error, InputWarning},
+        estimates::{Estimate, Goal},
+        geometry::{adjoint, exp, from_xyz_rpy, log, minus, plus},
+        readings::{Points, Reading},
+        registry::{Registry, scenarios},
+        step::{Inputs, Observation, Setup},
+        studies::{Finished, Worker},
+        trial::Trial,
+        world::{Model, Truth},
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

@@ -1,0 +1,106 @@
+//! Running a study, and a finished one in each form that a folder or a terminal has it.
+
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::{error, unknown};
+use crate::cli::summary::describe;
+use crate::experiment::export::Export;
+use crate::experiment::folder::{self, FolderError, tables};
+use crate::experiment::plan::Plan;
+use crate::experiment::record::Record;
+use crate::experiment::request::Request;
+use crate::experiment::{Results, report};
+use crate::scenario::Error;
+use crate::sim::Registry;
+
+/// What to keep of a study: `--out`, `--export` and `--export-trials`.
+pub struct Keep {
+    /// The folder.
+    pub out: PathBuf,
+    /// The formats, by name.
+    pub export: Vec<String>,
+    /// How many of each case's first trials to export.
+    pub export_trials: u64,
+}
+
+/// A study with all of its trials.
+pub struct Finished {
+    plan: Plan,
+    record: Record,
+    results: Results,
+}
+
+fn plain(failure: FolderError) -> Error {
+    match failure {
+        FolderError::Refused(refusal) => refusal,
+        unwritten => error(unwritten.to_string()),
+    }
+}
+
+fn export(name: &str) -> Result<Export, Error> {
+    let known: Vec<_> = Export::value_variants().iter().filter_map(Export::to_possible_value).collect();
+    Export::from_str(name, false).map_err(|_| unknown("export", name, known.iter().map(|export| export.get_name())))
+}
+
+impl Finished {
+    /// `progress` is told how many trials are done, and of how many, about ten times a second or more.
+    /// An error from it or from `warn` stops the study.
+    pub fn run(
+        registry: &Registry,
+        request: &Request,
+        keep: Option<Keep>,
+        warn: impl FnOnce(Vec<String>) -> Result<(), Error>,
+        progress: impl Fn(u64, u64) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let study = request.study(registry)?;
+        let exports =
+            keep.iter().flat_map(|keep| &keep.export).map(|name| export(name)).collect::<Result<Vec<_>, _>>()?;
+        study.check_size(1)?;
+        study.check_export(&exports)?;
+        warn(study.warnings())?;
+        let total = study.total_trials();
+        let tell = |done| progress(done, total);
+        let Some(Keep { out, export_trials, .. }) = keep else {
+            let plan = study.traced_plan();
+            return Ok(Self::new(study.record(&plan, tell)?, plan));
+        };
+        let extras = |folder: &_| study.export(folder, &exports, export_trials, || tell(total));
+        study.run_into(&out, tell, extras).map_err(plain)?;
+        Self::load(&out)
+    }
+
+    /// Opens a result folder.
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        folder::read(path).map(|(plan, record)| Self::new(record, plan)).map_err(plain)
+    }
+
+    fn new(record: Record, plan: Plan) -> Self {
+        Self { results: Results::new(&plan, &record), plan, record }
+    }
+
+    /// The bytes of one of a folder's CSV files.
+    pub fn table(&self, file: &str) -> Option<Vec<u8>> {
+        if file == "trials.csv" {
+            return Some(folder::trials_csv(&self.plan, &self.record));
+        }
+        let all = tables::all(&self.plan, &self.record, &self.results);
+        all.into_iter().find(|(name, _)| *name == file).map(|(_, text)| text.into())
+    }
+
+    /// What `run --json` prints.
+    pub fn json(&self) -> String {
+        serde_json::to_string(&self.results).unwrap_or_default()
+    }
+
+    /// What `run` prints.
+    pub fn text(&self) -> String {
+        describe(&self.results)
+    }
+
+    /// The page that `report` writes.
+    pub fn page(&self) -> Result<String, Error> {
+        report::page(&self.plan, &self.record, |_, _| Ok(())).map_err(plain)
+    }
+}
