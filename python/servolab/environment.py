@@ -1,5 +1,6 @@
 """Any scenario as a Gymnasium environment, which `gymnasium.make("servolab/Scenario-v0")` gives."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any, Literal, cast
 
@@ -191,6 +192,9 @@ class ScenarioEnv(gymnasium.Env[Observed, NDArray[np.float32]]):
         if inputs and inputs.time + self.dt > self._trial.duration() + 1e-9:
             self._trial.run_until(np.inf)
         if ending := self._trial.ending():
+            if self.goal is None:
+                cause = f"`{self._controller}` had no goal in this episode, so every reward was 0"
+                warnings.warn(cause, _native.InputWarning, stacklevel=2)
             scores = self._trial.scores()
             info["metrics"] = {
                 metric: value for (*whose, metric), _, value in scores if whose == ["controller", self._controller]

@@ -73,6 +73,13 @@ def test_a_rover_takes_its_speed_and_its_yaw_rate():
     np.testing.assert_allclose(servolab.se3.minus(poses[-1], poses[-31]), [0, 0, 0.2, 0.5, 0, 0], atol=0.03)
 
 
+def test_a_controller_with_no_goal_is_warned_of():
+    env = make("rough_calibration", set={"duration": 0.02, "warm_up": 0})
+    env.reset(seed=0)
+    with pytest.warns(servolab.InputWarning, match="every reward was 0"):
+        assert env.step(env.action_space.sample())[1:4] == (0, False, True)
+
+
 def test_wrong_arguments_are_named():
     with pytest.raises(servolab.Error, match="did you mean `servo`"):
         make(controller="sevro")
