@@ -36,15 +36,17 @@ def _load(file: str) -> None:
     sys.path.append(str(path.resolve().parent))
     sys.modules[name] = module = importlib.util.module_from_spec(spec)
     _registry.plugins[name] = file, path.read_bytes().decode("latin-1")
+    before = _registry.classes()
     spec.loader.exec_module(module)
-    if not _registry.count():
+    if _registry.classes() == before:
         raise Error(f"{file}: it registers no method\n help: put `@servolab.register` above each class")
 
 
 def main() -> int:
     """Run the command line, and return its exit status."""
     # As for the program that cargo builds, Ctrl-C ends the process, and a study's folder keeps what was finished.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     files, arguments = _split(sys.argv[1:])
     for file in files:
         try:

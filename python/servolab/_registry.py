@@ -37,18 +37,18 @@ def register(cls: Class) -> Class:
     return cls
 
 
-def count() -> int:
-    """How many methods have been registered."""
-    return len(_classes)
+def classes() -> list[type[Method]]:
+    """The methods that have been registered."""
+    return list(_classes.values())
 
 
 def registry() -> _native.Registry:
     """The built-in and the registered methods, as they are now."""
-    classes, modules = list(_classes.values()), [sys.modules[name] for name in plugins]
+    known, modules = classes(), [sys.modules[name] for name in plugins]
     flags = [f"--plugin={path}" for path, _ in plugins.values()]
 
     def pool(task: str, jobs: int) -> Pool:
         # A class that the study does not name need not survive the journey.
-        return Pool(task, jobs, [cls for cls in classes if cls.name in task], modules)
+        return Pool(task, jobs, [cls for cls in known if cls.name in task], modules)
 
     return _native_registry.hosted(pool, [sys.executable, "-m", "servolab"], flags)

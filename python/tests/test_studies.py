@@ -96,7 +96,15 @@ def test_bad_arguments_are_refused_by_name(asked, kind, text):
         servolab.run("ibvs", **asked)
 
 
-def test_another_thread_runs_meanwhile_and_ctrl_c_stops_a_study_that_can_then_carry_on():
+@pytest.fixture
+def ctrl_c():
+    """A shell starts its background jobs with the signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_another_thread_runs_meanwhile_and_ctrl_c_stops_a_study_that_can_then_carry_on(ctrl_c):
     def interrupt():
         while not Path("study/trials.csv").exists() or Path("study/trials.csv").stat().st_size < 2000:
             time.sleep(0.01)
@@ -111,7 +119,7 @@ def test_another_thread_runs_meanwhile_and_ctrl_c_stops_a_study_that_can_then_ca
     assert servolab.run("pbvs", trials=trials, out="study").to_dict() == servolab.run("pbvs", trials=trials).to_dict()
 
 
-def test_ctrl_c_does_not_wait_for_a_trial_of_hours():
+def test_ctrl_c_does_not_wait_for_a_trial_of_hours(ctrl_c):
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         servolab.run("rough_calibration", trials=2, set={"duration": 1e6}, progress=False)
