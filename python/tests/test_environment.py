@@ -74,7 +74,7 @@ def test_a_rover_takes_its_speed_and_its_yaw_rate():
 
 
 def test_a_controller_with_no_goal_is_warned_of():
-    env = make("rough_calibration", set={"duration": 0.02, "warm_up": 0})
+    env = make("rough_calibration", set={"duration": 0.1, "warm_up": 0, "controllers.sweep.rate_hz": 10})
     env.reset(seed=0)
     with pytest.warns(servolab.InputWarning, match="every reward was 0"):
         assert env.step(env.action_space.sample())[1:4] == (0, False, True)

@@ -51,14 +51,14 @@ def test_names_stay_text_in_tables_and_in_the_notebook():
 
 def test_values_of_every_type_are_set_as_the_command_sets_them(rust_command):
     given = {
-        "duration": np.int64(8),
+        "duration": np.int64(11),
         "cameras.base.covered": np.True_,
         "cameras.hand.mount_error": np.array([0, 1e-3, 0]),
         "cameras.hand.noise_px": {"uniform": (0.1, 0.5)},
         "estimators.central.cameras": ["hand"],
         "cameras.hand.latency": "0.05",
     }
-    typed = ["8", "true", "[0,1e-3,0]", "{uniform=[0.1,0.5]}", "hand", "0.05"]
+    typed = ["11", "true", "[0,1e-3,0]", "{uniform=[0.1,0.5]}", "hand", "0.05"]
     flags = [f"--set={path}={value}" for path, value in zip(given, typed, strict=True)]
     printed = json.loads(rust_command("run", "dual_view_steady", "--trials=2", "--json", *flags))
     assert servolab.run("dual_view_steady", trials=2, set=given).to_dict()["rows"] == printed["rows"]
