@@ -1,5 +1,6 @@
 """The `servolab` command, which here can load Python methods."""
 
+import importlib.machinery
 import importlib.util
 import signal
 import sys
@@ -28,8 +29,8 @@ def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
 def _load(file: str) -> None:
     """Run the file as a module, which can import those beside it as a script can."""
     path, name = Path(file), f"servolab_plugin_{len(_registry.plugins)}"
-    spec = importlib.util.spec_from_file_location(name, path)
-    if not file or spec is None or spec.loader is None or path.suffix != ".py":
+    spec = importlib.util.spec_from_file_location(name, path, loader=importlib.machinery.SourceFileLoader(name, file))
+    if not file or spec is None or spec.loader is None or path.suffix.lower() != ".py":
         raise Error(f"`--plugin` takes a file that ends in .py, not `{file}`")
     if not path.is_file():
         raise Error(f"{file}: no such file")
@@ -53,6 +54,10 @@ def main() -> int:
             _load(file)
         except Error as error:
             print(f"error: {error}", file=sys.stderr)
+            return 2
+        except SyntaxError as error:
+            place = ":".join(str(part) for part in (error.filename or file, error.lineno) if part)
+            print(f"error: {place}: it is not valid Python: {error.msg}", file=sys.stderr)
             return 2
         except Exception:
             print(f"error: {file}: it cannot be loaded\n{traceback.format_exc()}", end="", file=sys.stderr)

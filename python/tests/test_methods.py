@@ -232,6 +232,8 @@ def test_a_scenario_runs_no_code_and_a_bad_plugin_is_explained(command, rust_com
     Path("broken.py").write_text("import numpy\n1 / 0\n")
     for file, text in [("empty.py", "@servolab.register"), ("broken.py", "line 2"), ("no.py", "no such"), ("a", ".py")]:
         assert text in command("list", "--plugin", file, status=2)
+    Path("TYPO.PY").write_text("\nclass:\n")
+    assert "TYPO.PY:2: it is not valid Python" in command("list", "--plugin", "TYPO.PY", status=2)
     Path("late.py").write_text(
         "import servolab\n@servolab.register\nclass Late(servolab.Estimator):\n def step(self, inputs):\n  {}['k']\n"
     )
