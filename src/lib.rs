@@ -25,6 +25,7 @@ pub mod front;
 mod fusion;
 pub mod geometry;
 pub mod gui;
+mod imaging;
 pub mod kinematics;
 mod lessons;
 #[cfg(test)]

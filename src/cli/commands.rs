@@ -83,6 +83,8 @@ pub enum Command {
     Replay(super::replay::Arguments),
     /// Fit a superquadric to a point cloud
     FitShape(super::fit_shape::Arguments),
+    /// Fit `detector_model` to rendered pictures again, and compare the two
+    FitDetector(super::fit_detector::Arguments),
     /// List the bundled lessons, or check that one shows what it promises
     Lessons {
         /// A bundled name or a file

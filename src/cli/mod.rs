@@ -5,6 +5,7 @@ mod calibrate;
 mod camera;
 mod commands;
 mod failure;
+mod fit_detector;
 mod fit_shape;
 mod lessons;
 mod logs;
@@ -56,6 +57,7 @@ pub fn execute(registry: Registry, words: impl IntoIterator<Item = OsString>) ->
         Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
         Some(Command::Replay(arguments)) => replay::replay(registry, arguments),
         Some(Command::FitShape(arguments)) => fit_shape::fit_shape(&arguments),
+        Some(Command::FitDetector(arguments)) => fit_detector::fit_detector(&arguments),
         Some(Command::Lessons { check: None, .. }) => lessons::list(&registry),
         Some(Command::Lessons { check: Some(name), seed }) => lessons::check(&registry, &name, seed),
         Some(Command::Schema) => output::print_json(&scenario::json_schema(&registry.schema)),

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::arguments::{Batch, Run, Window, borrowed};
 use super::failure::Failure;
 use super::{output, run};
-use crate::experiment::disk::has_extension;
+use crate::formats::file::has_extension;
 use crate::gui::Panel;
 use crate::lessons::Lesson;
 use crate::scenario::{Document, Error, Origin};

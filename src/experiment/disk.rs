@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+use crate::scenario::{Error, Origin};
+
 /// Writes a file whole by way of `partial`, or leaves the old one.
 pub fn write_whole(path: &Path, partial: &Path, bytes: &[u8]) -> io::Result<()> {
     // Whatever a stopped run left there is removed, and not written through.
@@ -13,7 +15,8 @@ pub fn write_whole(path: &Path, partial: &Path, bytes: &[u8]) -> io::Result<()> 
     written.and_then(|()| fs::rename(partial, path)).inspect_err(|_| _ = fs::remove_file(partial))
 }
 
-/// Whether the name ends in one of these extensions, in capitals or not.
-pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
+/// The same for a file that a user has named.
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
+    write_whole(path, &path.with_added_extension("servolab-partial"), bytes.as_ref())
+        .map_err(|cause| Origin::named(path.display().to_string()).error(format!("cannot be written: {cause}")))
 }

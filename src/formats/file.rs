@@ -55,6 +55,11 @@ pub fn read(path: &Path, limit_mib: u64) -> Result<Vec<u8>, FileError> {
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
+/// Whether the name ends in one of these extensions, in capitals or not.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|own| found.eq_ignore_ascii_case(own)))
+}
+
 fn unreadable(path: &Path, cause: io::Error) -> FileError {
     match cause.kind() {
         io::ErrorKind::NotFound => missing(path, []),

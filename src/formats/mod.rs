@@ -1,4 +1,4 @@
-//! Readers of the files that people bring: robots and their meshes, calibrations, pose logs and point clouds.
+//! Readers of the files that people bring: robots and their meshes, calibrations, photos, pose logs and point clouds.
 //!
 //! All open their files through [`file`](mod@file) and decode them through [`text`]. Each declares its limits as constants, and
 //! answers any file with a value or a [`FileError`].
@@ -14,6 +14,7 @@ pub mod json;
 pub mod limit;
 pub mod mesh;
 mod package;
+pub mod photo;
 pub mod poses;
 pub mod robot;
 #[cfg(test)]

@@ -22,6 +22,8 @@ pub struct Features {
 #[non_exhaustive]
 #[doc(alias("fiducial", "marker", "AprilTag"))]
 pub struct Tag {
+    /// Which pattern of the family tag36h11 it has.
+    pub id: usize,
     /// Where it is on its object.
     pub object_from_tag: Pose,
     /// The length of a side.
@@ -47,6 +49,6 @@ impl Features {
         let first = self.points.len();
         self.points.extend(Tag::square(size).map(|corner| object_from_tag * corner));
         self.segments.extend((0..4).map(|side| [first + side, first + (side + 1) % 4]));
-        self.tags.push(Tag { object_from_tag, size, corners: std::array::from_fn(|corner| first + corner) });
+        self.tags.push(Tag { id: 0, object_from_tag, size, corners: std::array::from_fn(|corner| first + corner) });
     }
 }

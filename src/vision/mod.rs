@@ -1,10 +1,12 @@
-//! Camera models, image features, and poses from image points.
+//! Camera models, pictures, the fiducials in them, and poses from image points.
 
+pub(crate) mod detect;
 mod distortion;
 mod features;
 mod ippe;
 mod lens;
 mod mirror;
+mod picture;
 mod pose_fit;
 mod search;
 
@@ -13,6 +15,8 @@ pub use features::{Features, Tag};
 pub use lens::Lens;
 pub(crate) use lens::PRESETS;
 pub(crate) use mirror::mirror_pose;
+pub use picture::Picture;
+pub(crate) use picture::Region;
 pub(crate) use pose_fit::{Correspondence, PoseFit};
 pub(crate) use search::search_poses;
 

@@ -1,19 +1,25 @@
-//! Single trials in full: time series as CSV, trajectories in TUM format, an MCAP file of both, and the raw readings.
+//! Single trials in full: time series as CSV, trajectories in TUM format, an MCAP file of both, the raw readings,
+//! and the cameras' pictures.
 
+mod images;
 mod mcap;
 mod readings;
 mod trajectories;
 
 use std::fmt::Write;
 
+use clap::ValueEnum;
+
+use self::images::Images;
 use self::trajectories::{trace, tum, tum_names};
 use super::folder::{Folder, FolderError};
 use super::text::{number, row};
 use super::{Study, limits};
-use crate::scenario::{Error, Kind, Origin};
-use crate::sim::{Signal, Simulation};
+use crate::scenario::{Entity, Error, Kind, Origin, Value};
+use crate::sim::sensors::ImageCamera;
+use crate::sim::{Method, Signal, Simulation};
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Export {
     /// Every signal over time, as CSV
     Series,
@@ -23,6 +29,8 @@ pub enum Export {
     Mcap,
     /// Every frame of every sensor, as lines of JSON
     Readings,
+    /// Every picture of the cameras with sensor = "image", as PNG
+    Images,
 }
 
 fn series(simulation: &Simulation) -> impl Iterator<Item = (Kind, &str, &Signal)> {
@@ -51,8 +59,13 @@ pub fn series_csv(simulation: &Simulation, wanted: impl Fn(&Signal) -> bool) -> 
 }
 
 impl Study<'_> {
-    /// Refuses trials that are too long to export, before any is run.
+    /// Refuses trials that are too long to export, or have nothing to export, before any is run.
     pub(crate) fn check_export(&self, exports: &[Export]) -> Result<(), Error> {
+        let renders = |entity: &Entity| entity.values.value("sensor").and_then(Value::text) == Some(ImageCamera::NAME);
+        if exports.contains(&Export::Images) && !self.scenarios.iter().flat_map(|case| &case.entities).any(renders) {
+            let error = Origin::named(&self.name).error("there are no images to export, because no camera renders");
+            return Err(error.help("give one `sensor = \"image\"`"));
+        }
         let mut scenarios = self.scenarios.iter().filter(|_| !exports.is_empty());
         scenarios.try_for_each(|scenario| limits::check_export(&self.name, scenario))
     }
@@ -79,10 +92,12 @@ impl Study<'_> {
                         Export::Tum => "trajectories.txt",
                         Export::Mcap => "trial.mcap",
                         Export::Readings => "readings.jsonl",
+                        Export::Images => "images.jsonl",
                     }
                 )
             };
-            let wanted: Vec<_> = exports.iter().copied().filter(|export| !folder.holds(last_file(*export))).collect();
+            let mut wanted = Export::value_variants().to_vec();
+            wanted.retain(|export| exports.contains(export) && !folder.holds(last_file(*export)));
             if wanted.is_empty() {
                 continue;
             }
@@ -91,11 +106,17 @@ impl Study<'_> {
             simulation.record(usize::MAX);
             // A trial that cannot be built is already counted as failed.
             let Ok(()) = simulation.restart(plan.seed, trial) else { continue };
-            let (mut frames, model) = (String::new(), readings::model(simulation.model()));
+            let model = wanted.contains(&Export::Readings).then(|| readings::model(simulation.model()));
+            let (mut frames, mut images) = (String::new(), Images::default());
             let trajectories = trace(&mut simulation, |simulation| {
-                let captured = simulation.captured().take_while(|_| wanted.contains(&Export::Readings));
+                let captured = simulation.captured().take_while(|_| model.is_some());
                 frames.extend(captured.map(|(sensor, reading)| readings::line(simulation.model(), sensor, reading)));
-            });
+                if wanted.contains(&Export::Images) {
+                    go_on()?;
+                    images.add(simulation, folder, &home)?;
+                }
+                Ok::<_, FolderError>(())
+            })?;
             simulation.error().map_or(Ok(()), |error| Err(plan.locate(error, case, trial)))?;
             for export in wanted {
                 let bytes = match export {
@@ -103,9 +124,10 @@ impl Study<'_> {
                     Export::Mcap => mcap::encode(&trajectories, series(&simulation))
                         .map_err(|cause| Origin::named(last_file(export)).error(cause.to_string()))?,
                     Export::Readings => {
-                        folder.write(format!("{home}/model.json"), &model)?;
-                        frames.clone().into_bytes()
+                        model.iter().try_for_each(|model| folder.write(format!("{home}/model.json"), model))?;
+                        std::mem::take(&mut frames).into_bytes()
                     }
+                    Export::Images => std::mem::take(&mut images.list).into_bytes(),
                     Export::Tum => {
                         let names = tum_names(&trajectories);
                         names

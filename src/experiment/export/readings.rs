@@ -75,7 +75,7 @@ pub fn model(model: &Model) -> String {
     let object = |object| {
         let features = model.features(object);
         let tags = features.tags.iter().map(|tag| {
-            json!({ "object_from_tag": pose_json(&tag.object_from_tag), "size": tag.size, "corners": tag.corners })
+            json!({ "id": tag.id, "object_from_tag": pose_json(&tag.object_from_tag), "size": tag.size, "corners": tag.corners })
         });
         let points = features.points.iter().map(|point| json!(point.coords.as_slice()));
         json!({ "points": points.collect::<Json>(), "segments": features.segments, "tags": tags.collect::<Json>() })

@@ -11,12 +11,12 @@ use crate::sim::Simulation;
 pub type Trajectories = BTreeMap<(String, String), Vec<(f64, Pose)>>;
 
 /// Runs a trial. The truth is noted whenever anything samples it, so every estimate has one with the same stamp.
-pub fn trace(simulation: &mut Simulation, mut sampled: impl FnMut(&Simulation)) -> Trajectories {
+pub fn trace<E>(simulation: &mut Simulation, mut sampled: impl FnMut(&Simulation) -> Result<(), E>) -> Result<Trajectories, E> {
     let estimators = simulation.scenario().entities.iter().filter(|entity| entity.kind == Kind::Estimator);
     let estimators: Vec<_> = estimators.map(|entity| entity.name.clone()).collect();
     let mut trajectories = Trajectories::new();
     while let Some(time) = simulation.run_to_next_sample() {
-        sampled(simulation);
+        sampled(simulation)?;
         let mut note = |group: String, name: &str, pose| {
             trajectories.entry((group, file_name(name))).or_default().push((time, pose))
         };
@@ -32,7 +32,7 @@ pub fn trace(simulation: &mut Simulation, mut sampled: impl FnMut(&Simulation)) 
             .bodies()
             .for_each(|id| note(format!("true_{}", truth.body(id).kind.name()), &truth.body(id).name, truth.pose(id)));
     }
-    trajectories
+    Ok(trajectories)
 }
 
 pub fn tum(poses: &[(f64, Pose)]) -> String {

@@ -17,11 +17,12 @@ use std::path::{Path, PathBuf};
 use self::error::{failed, open_file, refusal};
 use self::journal::Journal;
 use self::manifest::MANIFEST;
-use super::disk::{has_extension, write_whole};
+use super::disk::write_whole;
 use super::plan::{Input, Plan};
 use super::record::{Outcome, Record};
 use super::study::sha256;
 use super::{Results, Study, limits};
+use crate::formats::file::has_extension;
 use crate::formats::FileError;
 use crate::scenario::Error;
 

@@ -31,7 +31,7 @@ pub use learnt::{AssumedNoise, CameraWeight, JacobianError};
 pub use orientation::{FinalPitch, FinalRoll, FinalYaw, MatrixGap};
 pub use placement::{FinalAxisError, FingerAsymmetry};
 pub use registration::{HandError, SettlingTime};
-pub use sight::{Availability, Dropped, FacingAway, Occluded, OutsideImage, TooSmall};
+pub use sight::{Availability, Dropped, FacingAway, Occluded, OutsideImage, TooSmall, Undetected};
 
 /// A running mean. One value that is not a number spoils it, so a divergence is never averaged away.
 #[derive(Clone, Copy, Default)]

@@ -73,3 +73,9 @@ reason_metric!(
     Unseen::Occluded(_),
     "The share of points that a body hides from it. A signal for each body says which."
 );
+reason_metric!(
+    Undetected,
+    "undetected",
+    Unseen::Undetected,
+    "The share of points in plain view that its detector misses: their tag is blurred or dark, or they are on no tag."
+);

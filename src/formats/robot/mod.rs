@@ -49,8 +49,7 @@ fn foreign_name(robot: &Robot) -> Option<&String> {
 fn plain_or_expanded(path: &Path, text: &str, options: &RobotOptions) -> Result<LoadedRobot, FileError> {
     let resolver = Resolver::new(path.parent().unwrap_or(path), &options.package_paths);
     let file = path.display().to_string();
-    let has_extension = |wanted| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
-    if !has_extension("xacro") && !xacro::is_xacro(text) {
+    if !super::file::has_extension(path, &["xacro"]) && !xacro::is_xacro(text) {
         return plain(&file, text, &resolver, options);
     }
     let (mut loaded, earlier_warnings) = match xacro::expand(path, text, options) {
@@ -59,7 +58,7 @@ fn plain_or_expanded(path: &Path, text: &str, options: &RobotOptions) -> Result<
             (urdf::parse(&file, &urdf, &sources, &resolver)?, warnings)
         }
         // ROS reads such a file without expanding it, and so never sees the leftovers of xacro in it.
-        Err(error) if has_extension("urdf") => {
+        Err(error) if super::file::has_extension(path, &["urdf"]) => {
             let warning = format!("{error}; the file is read as plain URDF, without its xacro");
             (urdf::parse(&file, text, &[], &resolver).map_err(|_| error)?, vec![warning])
         }

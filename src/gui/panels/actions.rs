@@ -8,7 +8,7 @@ use super::Workbench;
 use super::dialogs::{Browser, Dialog, Leaving, Purpose};
 use crate::experiment::export::series_csv;
 use crate::gui::Panel;
-use crate::gui::session::write;
+use crate::experiment::disk::write;
 use crate::lessons::Lesson;
 
 impl Workbench {
@@ -88,7 +88,7 @@ impl Workbench {
             Purpose::Save => self.session.save(&path),
             Purpose::Export(name) => {
                 self.session
-                    .attempt(|session| write(&path, &series_csv(session.simulation(), |signal| signal.name() == name)));
+                    .attempt(|session| write(&path, series_csv(session.simulation(), |signal| signal.name() == name)));
             }
         }
         if let Some(leaving) = browser.then.clone().filter(|_| self.session.error.is_none()) {

@@ -195,6 +195,7 @@ pub fn describe(reason: Unseen, bodies: &[Body]) -> String {
         Unseen::OutsideImage => "out of view".into(),
         Unseen::FacingAway => "facing away".into(),
         Unseen::TooSmall => "too small".into(),
+        Unseen::Undetected => "not detected".into(),
         Unseen::Occluded(body) => format!("hidden by {}", bodies[body.0].name),
     }
 }

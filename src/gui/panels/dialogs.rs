@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Key, ScrollArea, TextEdit, Ui};
 
-use crate::experiment::disk::has_extension;
+use crate::formats::file::has_extension;
 
 /// Something that drops the present edits.
 #[derive(Clone)]

@@ -3,14 +3,9 @@
 use std::path::Path;
 
 use super::{Session, written_at};
-use crate::experiment::disk::{has_extension, write_whole};
-use crate::scenario::{Configuration, Error, Origin, Value};
-
-/// Writes a file whole, or leaves the old one.
-pub fn write(path: &Path, text: &str) -> Result<(), Error> {
-    write_whole(path, &path.with_added_extension("servolab-partial"), text.as_bytes())
-        .map_err(|cause| Origin::named(path.display().to_string()).error(format!("cannot be written: {cause}")))
-}
+use crate::experiment::disk::write;
+use crate::formats::file::has_extension;
+use crate::scenario::{Configuration, Value};
 
 impl Session {
     /// Opens another scenario, or a robot on its own, without the settings and edits of this one.
@@ -53,7 +48,7 @@ impl Session {
     pub fn save(&mut self, path: &Path) {
         self.attempt(|session| {
             let (text, trials) = (session.document.to_toml(true)?, session.simulation.scenario().general.trials);
-            write(path, &format!("{text}\n[study]\nseed = {}\ntrials = {trials}\n", session.seed))?;
+            write(path, format!("{text}\n[study]\nseed = {}\ntrials = {trials}\n", session.seed))?;
             // If that was the open file, it now holds the variant, the settings and the edits.
             let own = &session.source.document.opened_as;
             if path.canonicalize().is_ok_and(|path| Path::new(own).canonicalize().is_ok_and(|own| own == path)) {

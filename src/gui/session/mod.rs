@@ -20,7 +20,6 @@ use crate::sim::{Checkpoint, Registry, Simulation};
 
 pub use batch::Batch;
 pub use fields::{Field, Table};
-pub use files::write;
 pub use trails::Trails;
 
 /// How many checkpoints a run has, for going back in time.

@@ -7,6 +7,7 @@ use nalgebra::{Point3, Vector3};
 use crate::geometry::{Pose, so3};
 use crate::scenario::{Error, Parameters, Values};
 use crate::vision::Features;
+use crate::vision::detect::TAG_IDS;
 use crate::{choices, parameters};
 
 choices! {
@@ -33,6 +34,8 @@ parameters! {
         board_rows: usize = 1 => range(1.0, 32.0);
         /// The gap between them.
         board_gap: f64 = 0.016 => unit("m").range(0.0, 10.0);
+        /// The tag36h11 id of its first tag; the others follow. By default, objects take the free ids in order of their names.
+        first_tag_id: Option<usize> = None => range(0.0, 586.0);
     }
 }
 
@@ -106,4 +109,20 @@ pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool)
         features.add_tag(face.frame(size) * Pose::translation(x, y, 0.0), fiducials.tag_size);
     }
     Ok(features)
+}
+
+/// Gives every tag its id. Each object comes with its name and its keys. Once all ids are used, they repeat.
+pub fn number_tags<'a>(objects: impl Iterator<Item = (&'a str, &'a Values, &'a mut Features)>) {
+    let mut objects: Vec<_> = objects.map(|(name, values, features)| (Fiducials::read(values).first_tag_id, name, features)).collect();
+    objects.sort_by_key(|(first, name, _)| (first.is_none(), *name));
+    let (mut is_taken, mut next) = ([false; TAG_IDS], 0);
+    for (first, _, features) in objects {
+        for (nth, tag) in features.tags.iter_mut().enumerate() {
+            if first.is_none() {
+                next = (next..TAG_IDS).find(|id| !is_taken[*id]).unwrap_or(next.max(TAG_IDS)) + 1;
+            }
+            tag.id = first.map_or_else(|| next - 1, |first| first + nth) % TAG_IDS;
+            is_taken[tag.id] = true;
+        }
+    }
 }

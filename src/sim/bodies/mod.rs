@@ -16,6 +16,7 @@ mod robot;
 mod scene;
 mod servo;
 mod solids;
+mod surfaces;
 mod tolerances;
 
 pub(super) use assets::Assets;
@@ -29,6 +30,10 @@ pub(crate) use proximity::{Neighbours, Pair};
 pub(crate) use scene::{Body, Scene};
 pub use scene::{BodyId, Frame, Truth, Wrench};
 pub(super) use scene::{Contact, place};
+pub(super) use solids::HOUSING;
+pub(super) use surfaces::surface;
+
+use std::sync::Arc;
 
 use self::assets::Form;
 use self::hulls::MeshContact;
@@ -95,6 +100,8 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
         body.enabled = Common::read(&entity.values).enabled;
         bodies.push(body);
     }
+    let tagged = bodies.iter_mut().zip(&builder.scenario.entities).filter(|(body, _)| !body.features.tags.is_empty());
+    fiducials::number_tags(tagged.map(|(body, entity)| (entity.name.as_str(), &entity.values, Arc::make_mut(&mut body.features))));
     let mut model = Model::of(&bodies);
     for (index, lens, tolerances) in calibrations {
         (model.bodies[index].lens, model.bodies[index].tolerances) = (lens, tolerances);

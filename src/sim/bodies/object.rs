@@ -37,7 +37,7 @@ parameters! {
         density: f64 = 500.0 => unit("kg/m^3").range(1e-3, 1e5);
         /// Its mass, in place of that.
         mass: Option<f64> = None => unit("kg").range(1e-6, 1e6);
-        /// Its red, green and blue in the window.
+        /// Its red, green and blue, in the window and in pictures.
         colour: [f64; 3] = [0.93, 0.93, 0.9] => range(0.0, 1.0);
     }
 }

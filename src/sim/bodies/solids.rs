@@ -11,7 +11,7 @@ use crate::kinematics::{Part, Robot};
 /// A ray stops this short of its point, so that the surface that the point lies on does not hide it.
 const SKIN: f64 = 1e-4;
 /// A camera sees through this much of whatever carries it: its own housing and window.
-const HOUSING: f64 = 0.02;
+pub const HOUSING: f64 = 0.02;
 
 /// A shape as rapier has it, and its pose in its link.
 pub type Collider = (rapier3d_f64::math::Pose, SharedShape);

@@ -1,12 +1,15 @@
 //! One frame's measurements.
 
+use std::sync::Arc;
+
 use nalgebra::{Matrix6, Point3};
 
 use crate::geometry::covariance::propagate;
 use crate::geometry::{Pose, Twist, se3};
+use crate::imaging::Shot;
 use crate::sim::clock::Nanos;
 use crate::sim::{BodyId, KinematicError, Wrench};
-use crate::vision::Pixel;
+use crate::vision::{Picture, Pixel};
 
 /// What a sensor delivers for one frame. A lost frame is delivered empty.
 #[derive(Clone, Default)]
@@ -30,6 +33,8 @@ pub struct Reading {
     pub wrench: Option<Wrench>,
     /// What one standard deviation of each lasting error of its carriers does to `world_from_sensor`, on the right.
     pub(crate) kinematic_screws: Vec<(KinematicError, Twist)>,
+    /// What its picture is made from.
+    pub(crate) shot: Option<Arc<Shot>>,
     /// This and the next two come from the truth, so methods cannot read them.
     pub(crate) missed: Vec<(BodyId, usize, Unseen)>,
     /// How far the stamp is ahead.
@@ -96,12 +101,19 @@ pub enum Unseen {
     TooSmall,
     /// This body is in the way.
     Occluded(BodyId),
+    /// It is in view, but its tag is too blurred or too dark to be read, or the detector finds only tags.
+    Undetected,
 }
 
 impl Reading {
     /// Whether nothing was measured.
     pub fn is_empty(&self) -> bool {
         self.poses.is_empty() && self.points.is_empty() && self.cloud.is_empty() && self.wrench.is_none()
+    }
+
+    /// What a camera with `sensor = "image"` saw. Each call renders it, with the same pixels that its detector had.
+    pub fn picture(&self) -> Option<Picture> {
+        self.shot.as_deref().map(Shot::picture)
     }
 
     /// Each pose of `object` in this frame, carried into the world: the pseudo-poses of the dual-view paper.
@@ -148,6 +160,7 @@ impl Reading {
         self.missed.clear();
         self.kinematic_screws.clear();
         self.wrench = None;
+        self.shot = None;
         self.idle = false;
     }
 }

@@ -5,12 +5,13 @@ use crate::sim::BodyId;
 use crate::sim::clock::seconds;
 
 /// What to say for each reason for a miss, and the sensor's key to look at.
-const REASONS: [(&str, &str); 5] = [
+const REASONS: [(&str, &str); 6] = [
     ("sees the target's tags only at too flat an angle, or from behind", "max_view_angle_deg"),
     ("loses its frames to `dropout`, `outages`, `failure` or being `covered`", "dropout"),
     ("has the target outside its image", "look_at"),
     ("sees the target's tags too small", "min_tag_px"),
     ("has something between it and the target", "position"),
+    ("reads no tag on the target, which may have none, or be too blurred or too dark", "exposure"),
 ];
 
 #[derive(Clone, Copy, Default)]
@@ -36,6 +37,7 @@ impl Visibility {
                 Unseen::OutsideImage => 2,
                 Unseen::TooSmall => 3,
                 Unseen::Occluded(_) => 4,
+                Unseen::Undetected => 5,
             }] += 1;
         }
     }

@@ -2,14 +2,12 @@
 
 use nalgebra::Point3;
 
+use super::image_size;
 use crate::parameters;
 use crate::scenario::{Error, Kind};
 use crate::sim::readings::Reading;
 use crate::sim::{BodyId, Capture, Figure, Method, Sensor, Setup, Signals};
 use crate::vision::Pixel;
-
-/// Each pixel may cost a ray and a point in every frame.
-const MOST_PIXELS: usize = 20_000_000;
 
 parameters! {
     /// The keys of `depth`.
@@ -37,10 +35,7 @@ impl Method for DepthCamera {
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {
         let model = setup.model();
-        if let Some(lens) = model.lens(setup.body()?).filter(|lens| lens.width * lens.height > MOST_PIXELS) {
-            let cause = format!("a depth image of {} by {} is more than {MOST_PIXELS} pixels", lens.width, lens.height);
-            return Err(setup.error("sensor", cause).help("lower `width_px` and `height_px`"));
-        }
+        image_size::check(setup, "a depth image")?;
         let is_scanned =
             |name: &str| settings.scans.as_ref().is_none_or(|names| names.iter().any(|scanned| scanned == name));
         Ok(Self(

@@ -85,12 +85,7 @@ impl PixelErrors {
             pixel += noise.named("blur").normals::<2>() * (self.blur_time * speed);
         }
         if self.drift_px > 0.0 {
-            // Turning from one normal number to the next keeps the variance constant.
-            let knots = time / self.drift_time;
-            let (sin, cos) = (FRAC_PI_2 * knots.fract()).sin_cos();
-            pixel += (lasting.at(knots as u64).normals::<2>() * cos
-                + lasting.at(knots as u64 + 1).normals::<2>() * sin)
-                * self.drift_px;
+            pixel += lasting.wandering(time / self.drift_time) * self.drift_px;
         }
         if self.outlier_rate > 0.0 {
             let [chance, direction, area]: [f64; 3] = noise.named("outlier").generator().random();

@@ -1,0 +1,10 @@
+//! What the detector makes of a tag, as a regression on its [appearance](super::Appearance), with no picture drawn.
+
+mod basis;
+mod fit;
+mod model;
+mod trials;
+
+pub use fit::fit;
+pub use model::{Response, ResponseModel};
+pub use trials::{Conditions, Trial, measured, run_trials};
