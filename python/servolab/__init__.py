@@ -29,6 +29,7 @@ from ._native import (
     __version__,
     scenarios,
 )
+from ._photos import Detection, PhotoCalibration, Tag, calibrate, detect
 from ._registry import register
 from ._results import Results
 from ._simulation import Signal, Simulation
@@ -38,6 +39,7 @@ __all__ = [
     "Camera",
     "Commands",
     "Controller",
+    "Detection",
     "Error",
     "Estimate",
     "Estimator",
@@ -49,6 +51,7 @@ __all__ = [
     "Metric",
     "Model",
     "Observation",
+    "PhotoCalibration",
     "Points",
     "Reading",
     "Results",
@@ -56,9 +59,12 @@ __all__ = [
     "Setup",
     "Signal",
     "Simulation",
+    "Tag",
     "Truth",
     "__version__",
+    "calibrate",
     "calibrate_hand_eye",
+    "detect",
     "load",
     "parameter",
     "register",

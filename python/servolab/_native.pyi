@@ -30,6 +30,8 @@ __all__ = [
     "Worker",
     "__version__",
     "adjoint",
+    "calibrate",
+    "detect",
     "exp",
     "from_xyz_rpy",
     "hand_eye",
@@ -42,6 +44,7 @@ __version__: str
 
 _Address: TypeAlias = tuple[str, str, str]
 _Log: TypeAlias = tuple[ArrayLike, ArrayLike, bool]
+_Photo: TypeAlias = File | NDArray[Any]
 
 class Error(Exception): ...
 class InputWarning(UserWarning): ...
@@ -54,6 +57,15 @@ def minus(end: ArrayLike, start: ArrayLike) -> Array: ...
 def adjoint(a_from_b: ArrayLike) -> Array: ...
 def from_xyz_rpy(xyz: ArrayLike, rpy: ArrayLike | None = None) -> Array: ...
 def hand_eye(hand: _Log, camera: _Log, time_offset: float, max_offset: float | None) -> dict[str, Any]: ...
+def detect(photo: _Photo, target: str, draw: File | None) -> dict[str, Any]: ...
+def calibrate(
+    hand: tuple[File | ArrayLike, bool],
+    images: File | Sequence[_Photo],
+    target: str,
+    model: Camera | None,
+    eye_to_hand: bool,
+    save: File | None,
+) -> dict[str, Any]: ...
 
 @final
 class Robot:
@@ -142,6 +154,7 @@ class Reading:
     def time(self) -> float: ...
     @property
     def is_empty(self) -> bool: ...
+    def image(self) -> NDArray[np.uint8] | None: ...
     @property
     def world_from_sensor(self) -> Array: ...
     @property

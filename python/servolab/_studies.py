@@ -52,7 +52,7 @@ def run(
         out: A folder to keep the study in. After Ctrl-C, the same call carries on from it.
         jobs: The number of threads, by default all cores. With Python methods it is the number of processes, by
             default only this one. It never changes a result.
-        export: Which of `series`, `tum`, `mcap` and `readings` to write into `out` for single trials.
+        export: Which of `series`, `tum`, `mcap`, `readings` and `images` to write into `out` for single trials.
         export_trials: How many of each case's first trials to export.
         progress: Whether to show a bar, once half a second has passed.
 

@@ -237,7 +237,10 @@ pub fn hand_eye<'py>(
         )
     });
     warn(py, &Vec::from_iter(other_convention.into_iter().chain(found.warnings.clone())), 2)?;
+    hand_eye_fields(py, &found)
+}
 
+pub fn hand_eye_fields<'py>(py: Python<'py>, found: &front::HandEye) -> PyResult<Bound<'py, PyDict>> {
     let fields = PyDict::new(py);
     fields.set_item("camera", arrays::pose(py, &found.solution.hand_from_camera))?;
     fields.set_item("target", arrays::pose(py, &found.solution.base_from_target))?;

@@ -7,6 +7,7 @@ mod errors;
 mod estimates;
 mod geometry;
 mod method;
+mod photos;
 mod readings;
 mod registry;
 mod step;
@@ -25,6 +26,7 @@ mod _native {
         errors::{Error, InputWarning},
         estimates::{Estimate, Goal},
         geometry::{adjoint, exp, from_xyz_rpy, log, minus, plus},
+        photos::{calibrate, detect},
         readings::{Points, Reading},
         registry::{Registry, scenarios},
         step::{Inputs, Observation, Setup},

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use numpy::PyArray1;
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use servolab::scenario::Kind;
 use servolab::sim::{self, BodyId, PointDetection};
+use servolab::vision::Picture;
 
 use crate::arrays::{self, Array, Given};
 use crate::errors::Error;
@@ -54,6 +55,12 @@ impl Reading {
     #[getter]
     fn is_empty(&self) -> bool {
         self.reading.is_empty()
+    }
+
+    /// The picture of a camera with `sensor = "image"`, as rows of grey levels; else None. Each call renders it.
+    fn image<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyArray2<u8>>>> {
+        let rows = |picture: Picture| PyArray1::from_slice(py, picture.pixels()).reshape([picture.height(), picture.width()]);
+        py.detach(|| self.reading.picture()).map(rows).transpose()
     }
 
     /// Where the sensor was believed to be then, from its stated extrinsics and the encoders.

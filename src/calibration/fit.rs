@@ -77,6 +77,16 @@ impl Solution {
         }
     }
 
+    /// The variances of a [`Step`] with this covariance, along the axes of each pose's parent.
+    pub(super) fn variances(&self, covariance: &Normal) -> Step {
+        let [x, y] = [self.hand_from_camera, self.base_from_target].map(|pose| matrix(&pose));
+        let mut axes = Normal::identity();
+        for (block, rotation) in [x, x, y, y].iter().enumerate() {
+            axes.fixed_view_mut::<3, 3>(3 * block, 3 * block).copy_from(rotation);
+        }
+        (axes * covariance * axes.transpose()).diagonal()
+    }
+
     /// Shah (2013): the rotations are the leading singular vectors of the sum of `R_camera (x) R_hand`. The positions
     /// are then linear.
     fn closed_form(pairs: &[Pair], time_offset: f64) -> Option<Self> {
@@ -259,12 +269,7 @@ impl Fit {
         let shifts: Vec<Step> = blocks.iter().map(without).collect::<Option<_>>()?;
         let (count, centre) = (shifts.len() as f64, shifts.iter().sum::<Step>() / shifts.len() as f64);
         let scatter: Normal = shifts.iter().map(|shift| (shift - centre) * (shift - centre).transpose()).sum();
-        let [x, y] = [self.solution.hand_from_camera, self.solution.base_from_target].map(|pose| matrix(&pose));
-        let mut axes = Normal::identity();
-        for (block, rotation) in [x, x, y, y].iter().enumerate() {
-            axes.fixed_view_mut::<3, 3>(3 * block, 3 * block).copy_from(rotation);
-        }
-        let variances = |covariance: Normal| (axes * covariance * axes.transpose()).diagonal();
+        let variances = |covariance: Normal| self.solution.variances(&covariance);
         let std =
             variances(scatter * (count - 1.0) / count).sup(&variances(normal.cholesky()?.inverse())).map(f64::sqrt);
         Some((std.fixed_rows::<6>(0).into(), std.fixed_rows::<6>(6).into(), self.fits_offset.then_some(std[12])))

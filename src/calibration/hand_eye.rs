@@ -7,14 +7,14 @@ use crate::formats::poses::Track;
 use crate::geometry::{Pose, Twist};
 
 /// With fewer than this, the uncertainties are themselves uncertain.
-const FEW_POSES: usize = 15;
+pub(super) const FEW_POSES: usize = 15;
 /// How many camera poses compare offsets and conventions, and how many the answer is fitted to.
 const TRIAL_POSES: usize = 300;
 const FITTED_POSES: usize = 5000;
 /// Residuals as a share of the motion: under the first the fit is good, and beyond the last it explains nothing.
 const GOOD_FIT: f64 = 0.1;
 const POOR_FIT: f64 = 0.2;
-const NO_FIT: f64 = 0.5;
+pub(super) const NO_FIT: f64 = 0.5;
 /// The share by which the two logs' lengths may differ without remark.
 const SCALE_TOLERANCE: f64 = 0.05;
 
@@ -166,24 +166,43 @@ fn misfits(fit: &Fit, search: Search) -> Result<Vec<String>, String> {
     Ok(warnings)
 }
 
+/// Warnings of few poses, and of a camera's pose with these standard deviations.
+pub(super) fn uncertainty(used: usize, std: &Twist) -> impl Iterator<Item = String> + use<> {
+    let few = (used < FEW_POSES).then(|| format!("only {used} poses are used; record {FEW_POSES} or more, at different rotations"));
+    let (degrees, millimetres) = (std.xyz().norm().to_degrees(), std.fixed_rows::<3>(3).norm() * 1e3);
+    few.into_iter().chain((degrees > 1.0 || millimetres > 15.0).then(|| {
+        format!(
+            "the answer is uncertain by {millimetres:.0} mm and {degrees:.1} degrees; \
+             add larger rotations about different axes, nearer the target"
+        )
+    }))
+}
+
 impl Calibration {
-    fn add_doubts(&mut self, search: Search) {
-        let Self { pairs, outliers, hand_from_camera_std: std, .. } = *self;
-        if pairs - outliers < FEW_POSES {
-            let used = pairs - outliers;
-            self.warnings
-                .push(format!("only {used} poses are used; record {FEW_POSES} or more, at different rotations"));
+    /// From poses that have no clock. `fit` has those of the `pairs` that were used.
+    pub(super) fn of_stations(fit: &Fit, [camera, target]: [Twist; 2], pairs: usize, warnings: Vec<String>) -> Self {
+        let (rotation_share, position_share) = fit.unexplained();
+        Self {
+            solution: fit.solution,
+            hand_from_camera_std: camera,
+            base_from_target_std: target,
+            time_offset_std: None,
+            pairs,
+            outliers: pairs - fit.pairs.len(),
+            position_residual: fit.position,
+            rotation_residual: fit.rotation,
+            inverted_residual: None,
+            warnings,
+            unexplained: rotation_share.max(position_share),
         }
+    }
+
+    fn add_doubts(&mut self, search: Search) {
+        let Self { pairs, outliers, .. } = *self;
+        self.warnings.extend(uncertainty(pairs - outliers, &self.hand_from_camera_std));
         if outliers * 5 > pairs {
             self.warnings.push(format!(
                 "{outliers} of {pairs} poses are outliers; --online shows whether the camera or the target was moved"
-            ));
-        }
-        let (degrees, millimetres) = (std.xyz().norm().to_degrees(), std.fixed_rows::<3>(3).norm() * 1e3);
-        if degrees > 1.0 || millimetres > 15.0 {
-            self.warnings.push(format!(
-                "the answer is uncertain by {millimetres:.0} mm and {degrees:.1} degrees; \
-                 add larger rotations about different axes, nearer the target"
             ));
         }
         if let Some(std) = self.time_offset_std {

@@ -1,4 +1,4 @@
-//! Frames and clocks from recorded poses: hand-eye calibration, and the alignment of one log to another.
+//! Frames and clocks from recorded poses and photos: hand-eye calibration, and the alignment of one log to another.
 //!
 //! Throughout, `base_from_hand(t + time_offset) * hand_from_camera = base_from_target * target_from_camera(t)`.
 
@@ -7,6 +7,7 @@ mod clock;
 mod excitation;
 mod fit;
 mod hand_eye;
+pub mod photos;
 pub mod roughness;
 #[cfg(test)]
 mod tests;

@@ -1,35 +1,57 @@
 //! `servolab calibrate`.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use serde_json::{Value as Json, json};
 
 use super::failure::Failure;
 use super::logs::{self, Layouts, Opened};
-use super::output;
+use super::photos::{self, Image};
 use super::table::table;
-use crate::calibration::{self, Calibration, Search, Spread};
+use super::transforms::{self, numbers, row};
+use super::{output, rig, scenarios};
+use crate::calibration::{self, Calibration, Search};
 use crate::estimators::registration::{RegistrationFilter, Tuning};
-use crate::formats::FileError;
 use crate::formats::json::{pose_json, quat_xyzw};
 use crate::formats::poses::Track;
-use crate::geometry::{Pose, Twist, average, se3};
+use crate::formats::{self, FileError};
+use crate::geometry::{Pose, average};
+use crate::vision::detect::Target;
 
 /// A log has one marker, so the median that keeps outliers from the filter is over this many frames instead.
 const MEDIAN_FRAMES: usize = 5;
 /// In seconds: the spacing of the rows that `--online` prints as text.
 const ROW_SPACING: f64 = 1.0;
 
+/// The flags that mean nothing for photos.
+const FOR_LOGS: [&str; 8] = ["invert_camera", "time_offset", "max_offset", "online", "time_unit", "times", "row_rate", "topic"];
+
 #[derive(Args)]
+#[command(group(ArgGroup::new("seen").required(true).args(["camera", "images"])))]
 pub struct Arguments {
-    /// The log of the hand's poses in the robot's base
+    /// The hand's poses in the robot's base: a log, or one for each photo
     #[arg(long, value_name = "FILE")]
     hand: PathBuf,
     /// The log of the camera's poses in the target's frame
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["target", "model", "model_camera", "save"])]
+    camera: Option<PathBuf>,
+    /// A folder of PNG, JPEG or BMP photos, in the natural order of their names
+    #[arg(long, value_name = "DIR", requires = "target", conflicts_with_all = FOR_LOGS)]
+    images: Option<PathBuf>,
+    /// What they show: tag36h11:SIZE, chessboard:9x6:SQUARE (inner corners) or charuco:5x7:SQUARE:MARKER:6x6_250, in metres
+    #[arg(long, value_name = "T")]
+    target: Option<Target>,
+    /// The lens's calibration, or a preset's name [default: fitted to the photos]
     #[arg(long, value_name = "FILE")]
-    camera: PathBuf,
+    model: Option<String>,
+    /// Which of that file's cameras, such as cam1 [default: the first]
+    #[arg(long, value_name = "NAME", requires = "model")]
+    model_camera: Option<String>,
+    /// Write a scenario of the rig, with the calibration and the lens beside it; or all three into a folder
+    #[arg(long, value_name = "FILE.toml|DIR")]
+    save: Option<PathBuf>,
     /// The camera is fixed, and the hand carries the target
     #[arg(long)]
     eye_to_hand: bool,
@@ -56,15 +78,6 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// The names of the camera's pose and the target's. A fixed camera is the same problem seen from the hand.
-    fn names(&self) -> [&'static str; 2] {
-        if self.eye_to_hand {
-            ["base_from_camera", "hand_from_target"]
-        } else {
-            ["hand_from_camera", "base_from_target"]
-        }
-    }
-
     /// All three flags give the same fit, so the data cannot say which one is meant.
     fn other_convention(&self, found: &Calibration) -> Option<String> {
         let change = |given: bool, flag: &str| format!("{} {flag}", if given { "drop" } else { "add" });
@@ -85,20 +98,60 @@ fn oriented(opened: &Opened, inverted: bool) -> Cow<'_, Track> {
     if inverted { Cow::Owned(calibration::inverted(&opened.log.track)) } else { Cow::Borrowed(&opened.log.track) }
 }
 
+/// Refuses a file with several streams, of which none was asked for.
+fn check_chosen(path: &Path, choice: Option<&String>, name: &str) -> Result<(), FileError> {
+    choice.map_or(Ok(()), |choice| {
+        let cause = format!("say which stream is the {name}'s, with `{name}=` before the flag's value: {choice}");
+        Err(FileError::new(path.display(), None, cause))
+    })
+}
+
 pub fn calibrate(arguments: &Arguments) -> Result<(), Failure> {
-    let logs = arguments.layouts.open(&[("hand".into(), &arguments.hand), ("camera".into(), &arguments.camera)])?;
+    match (&arguments.camera, &arguments.images, arguments.target) {
+        (Some(camera), ..) => from_logs(arguments, camera),
+        (_, Some(folder), Some(target)) => from_photos(arguments, folder, target),
+        _ => unreachable!("clap requires one or the other"),
+    }
+}
+
+fn from_photos(arguments: &Arguments, folder: &Path, target: Target) -> Result<(), Failure> {
+    let (hand, files) = (&arguments.hand, arguments.save.as_deref().map(rig::Files::at).transpose()?);
+    let stations = arguments.layouts.open_stations("hand", hand)?;
+    check_chosen(hand, stations.report.choice.as_ref(), "hand")?;
+    let notes: Vec<_> = stations.report.warnings().map(|warning| format!("{}: {warning}", hand.display())).collect();
+    output::warn(&notes);
+    let load_model = |name: &String| formats::calibration::load(name, Path::new(""), arguments.model_camera.as_deref());
+    let oriented = |pose: Pose| if arguments.invert_hand { pose.inverse() } else { pose };
+    let request = photos::Request {
+        hands: stations.poses.into_iter().map(|pose| pose.map(oriented).map_err(|error| error.to_string())).collect(),
+        images: formats::photo::list(folder)?.into_iter().map(Image::File).collect(),
+        target,
+        model: arguments.model.as_ref().map(load_model).transpose()?,
+        eye_to_hand: arguments.eye_to_hand,
+    };
+    let both = format!("{} and {}", hand.display(), folder.display());
+    let mut found = request.solve().map_err(|cause| FileError::new(both, None, cause))?;
+    output::warn(&found.calibration.warnings);
+    found.calibration.warnings.splice(..0, notes);
+    if arguments.json { output::print_json(&photos::to_json(&found)) } else { output::print(&photos::describe(&found)) }?;
+    if let Some(files) = files {
+        files.save(&found)?;
+        scenarios::announce(&files.scenario);
+    }
+    Ok(())
+}
+
+fn from_logs(arguments: &Arguments, camera_file: &Path) -> Result<(), Failure> {
+    let logs = arguments.layouts.open(&[("hand".into(), &arguments.hand), ("camera".into(), camera_file)])?;
     for (opened, name) in logs.iter().zip(["hand", "camera"]) {
-        if let Some(choice) = &opened.log.report.choice {
-            let cause = format!("say which stream is the {name}'s, with `{name}=` before the flag's value: {choice}");
-            return Err(FileError::new(opened.path.display(), None, cause).into());
-        }
+        check_chosen(&opened.path, opened.log.report.choice.as_ref(), name)?;
     }
     let mut warnings: Vec<_> = logs.iter().flat_map(Opened::warnings).collect();
     output::warn(&warnings);
 
     let hand = oriented(&logs[0], arguments.invert_hand != arguments.eye_to_hand);
     let camera = oriented(&logs[1], arguments.invert_camera);
-    let both = format!("{} and {}", arguments.hand.display(), arguments.camera.display());
+    let both = format!("{} and {}", arguments.hand.display(), camera_file.display());
     let search = Search { centre: arguments.time_offset, reach: arguments.max_offset };
     let found = calibration::hand_eye(&hand, &camera, search).map_err(|cause| FileError::new(both, None, cause))?;
     let doubts: Vec<_> = arguments.other_convention(&found).into_iter().chain(found.warnings.clone()).collect();
@@ -107,10 +160,10 @@ pub fn calibrate(arguments: &Arguments) -> Result<(), Failure> {
 
     let online = arguments.online.then(|| filtered(&found.registrations(&hand, &camera)));
     if arguments.json {
-        return output::print_json(&to_json(arguments.names(), &logs, &found, &warnings, online.as_deref()));
+        return output::print_json(&to_json(arguments.eye_to_hand, &logs, &found, &warnings, online.as_deref()));
     }
-    let history = online.map(|online| describe_online(arguments.names()[0], &online, &found)).unwrap_or_default();
-    output::print(&(describe(arguments.names(), &logs, &found) + &history))
+    let history = online.map(|online| describe_online(transforms::names(arguments.eye_to_hand)[0], &online, &found)).unwrap_or_default();
+    output::print(&(describe(arguments.eye_to_hand, &logs, &found) + &history))
 }
 
 fn filtered(raw: &[(f64, Pose)]) -> Vec<(f64, Pose)> {
@@ -124,69 +177,23 @@ fn filtered(raw: &[(f64, Pose)]) -> Vec<(f64, Pose)> {
     raw.iter().enumerate().map(step).collect()
 }
 
-fn to_json(
-    [camera, target]: [&str; 2],
-    logs: &[Opened],
-    found: &Calibration,
-    warnings: &[String],
-    online: Option<&[(f64, Pose)]>,
-) -> Json {
-    let uncertain = |pose: &Pose, std: &Twist| {
-        let mut json = pose_json(pose);
-        json["xyz_std"] = se3::linear(std).as_slice().into();
-        json["rotation_std"] = se3::angular(std).as_slice().into();
-        json
-    };
-    let mut json = json!({
-        camera: uncertain(&found.solution.hand_from_camera, &found.hand_from_camera_std),
-        target: uncertain(&found.solution.base_from_target, &found.base_from_target_std),
-        "time_offset": found.solution.time_offset,
-        "time_offset_std": found.time_offset_std,
-        "residuals": { "position": found.position_residual, "rotation": found.rotation_residual },
-        "pairs": found.pairs,
-        "outliers": found.outliers,
-        "logs": { "hand": logs[0].json(), "camera": logs[1].json() },
-        "warnings": warnings,
-    });
+fn to_json(eye_to_hand: bool, logs: &[Opened], found: &Calibration, warnings: &[String], online: Option<&[(f64, Pose)]>) -> Json {
+    let (mut json, [camera, _]) = (transforms::to_json(eye_to_hand, found), transforms::names(eye_to_hand));
+    json["logs"] = json!({ "hand": logs[0].json(), "camera": logs[1].json() });
+    json["warnings"] = warnings.into();
     if let Some(online) = online {
         json["online"] = online.iter().map(|(time, pose)| json!({ "time": time, camera: pose_json(pose) })).collect();
     }
     json
 }
 
-fn numbers(values: &[f64], factor: f64, decimals: usize) -> String {
-    let each: Vec<_> = values.iter().map(|value| format!("{:1$.decimals$}", value * factor, decimals + 3)).collect();
-    each.join(" ")
-}
-
-fn describe([camera, target]: [&str; 2], logs: &[Opened], found: &Calibration) -> String {
-    let row = |name: &str, text: String| vec![name.to_owned(), text];
-    let (solution, degrees) = (&found.solution, 1f64.to_degrees());
-    let mut rows = vec![row("hand", logs[0].describe()), row("camera", logs[1].describe())];
-    for (name, pose, std) in [
-        (camera, &solution.hand_from_camera, &found.hand_from_camera_std),
-        (target, &solution.base_from_target, &found.base_from_target_std),
-    ] {
-        let (position, rotation) = (numbers(&std.as_slice()[3..], 1e3, 1), numbers(&std.as_slice()[..3], degrees, 2));
-        rows.extend([
-            vec![],
-            vec![name.into()],
-            row("  xyz", format!("{} m  ± {position} mm", numbers(pose.translation.vector.as_slice(), 1.0, 5))),
-            row("  quat_xyzw", format!("{}  ± {rotation} deg", numbers(&quat_xyzw(pose), 1.0, 6))),
-        ]);
-    }
+fn describe(eye_to_hand: bool, logs: &[Opened], found: &Calibration) -> String {
     let doubt = found.time_offset_std.map_or("(held)".into(), |std| format!("± {std:.4}"));
-    let spread = |Spread { median, rms, p95 }: Spread, factor: f64, unit: &str| {
-        format!("median {:.2}, RMS {:.2}, 95 % under {:.2} {unit}", median * factor, rms * factor, p95 * factor)
-    };
-    rows.extend([
-        vec![],
-        row("time offset", format!("{:.4} s {doubt}, hand clock minus camera clock", solution.time_offset)),
+    let details = [
+        row("time offset", format!("{:.4} s {doubt}, hand clock minus camera clock", found.solution.time_offset)),
         row("pairs", format!("{}, of which {} are outliers", found.pairs, found.outliers)),
-        row("position residual", spread(found.position_residual, 1e3, "mm")),
-        row("rotation residual", spread(found.rotation_residual, degrees, "deg")),
-    ]);
-    table(&rows) + "\n± is one standard deviation.\n"
+    ];
+    transforms::describe(eye_to_hand, found, [row("hand", logs[0].describe()), row("camera", logs[1].describe())], details)
 }
 
 fn describe_online(name: &str, online: &[(f64, Pose)], found: &Calibration) -> String {

@@ -77,7 +77,9 @@ pub enum Command {
     Camera(super::camera::Arguments),
     /// Print a robot's links, joints, limits and masses
     Robot(Robot),
-    /// Find the hand-eye transform and the clock offset from two pose logs
+    /// Find tags, chessboards and ChArUco boards in photos
+    Detect(super::detect::Arguments),
+    /// Find the hand-eye transform from photos and the hand's poses, or from two pose logs
     Calibrate(super::calibrate::Arguments),
     /// Run the pose filters and fusion on recorded poses
     Replay(super::replay::Arguments),

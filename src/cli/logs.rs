@@ -7,7 +7,7 @@ use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::failure::Failure;
-use crate::formats::poses::{self, Layout, Log};
+use crate::formats::poses::{self, Layout, Log, Stations};
 use crate::scenario::{Origin, ParameterType, Value};
 
 #[derive(Args)]
@@ -70,28 +70,41 @@ fn choice<T: ParameterType>(word: &str) -> Option<T> {
 impl Layouts {
     /// Reads each named log.
     pub fn open(&self, logs: &[(String, &Path)]) -> Result<Vec<Opened>, Failure> {
+        self.check_names(&Vec::from_iter(logs.iter().map(|log| log.0.as_str())))?;
+        let open = |(name, path): &(String, &Path)| {
+            let layout = self.layout(name)?;
+            Ok(Opened { log: poses::load(path, &layout)?, path: path.into(), layout })
+        };
+        logs.iter().map(open).collect()
+    }
+
+    /// Reads the only log, as poses that need no stamps.
+    pub fn open_stations(&self, name: &str, path: &Path) -> Result<Stations, Failure> {
+        self.check_names(&[name])?;
+        Ok(poses::load_stations(path, &self.layout(name)?)?)
+    }
+
+    fn check_names(&self, names: &[&str]) -> Result<(), Failure> {
         let all = [&self.columns, &self.time_unit, &self.length_unit, &self.times, &self.row_rate, &self.topic];
-        let names: Vec<_> = logs.iter().map(|log| log.0.as_str()).collect();
         for value in all.into_iter().flatten() {
             if let Some(unknown) = addressed(value).0.filter(|log| !names.contains(log)) {
                 let error = Origin::named(value).error(format!("there is no log `{unknown}`"));
                 return Err(error.help(format!("the logs are {}", names.join(", "))).into());
             }
         }
-        logs.iter().map(|(name, path)| self.open_one(name, path)).collect()
+        Ok(())
     }
 
-    fn open_one(&self, name: &str, path: &Path) -> Result<Opened, Failure> {
+    fn layout(&self, name: &str) -> Result<Layout, Failure> {
         let rate = |text: &str| text.parse().ok().filter(|rate| (1e-3..=1e6).contains(rate));
-        let layout = Layout {
+        Ok(Layout {
             columns: chosen(&self.columns, name).map(String::from),
             time_unit: parsed("--time-unit", chosen(&self.time_unit, name), "s, ms, us or ns", choice)?,
             length_unit: parsed("--length-unit", chosen(&self.length_unit, name), "m, cm or mm", choice)?,
             times: chosen(&self.times, name).map(|times| absolute(times.as_ref())),
             row_rate_hz: parsed("--row-rate", chosen(&self.row_rate, name), "a rate from 0.001 to 1e6 Hz", rate)?,
             topic: chosen(&self.topic, name).map(String::from),
-        };
-        Ok(Opened { log: poses::load(path, &layout)?, path: path.into(), layout })
+        })
     }
 }
 

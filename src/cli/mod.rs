@@ -4,21 +4,25 @@ mod arguments;
 mod calibrate;
 mod camera;
 mod commands;
+pub(crate) mod detect;
 mod failure;
 mod fit_detector;
 mod fit_shape;
 mod lessons;
 mod logs;
 mod output;
+pub(crate) mod photos;
 mod replay;
 mod replay_scenario;
 mod reproduce;
+pub(crate) mod rig;
 mod robot;
 mod run;
 mod scenarios;
 mod slurm;
 pub(crate) mod summary;
 mod table;
+mod transforms;
 mod window;
 
 use std::ffi::OsString;
@@ -54,6 +58,7 @@ pub fn execute(registry: Registry, words: impl IntoIterator<Item = OsString>) ->
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
         Some(Command::Camera(arguments)) => camera::camera(&arguments),
         Some(Command::Robot(arguments)) => robot::describe(&arguments),
+        Some(Command::Detect(arguments)) => detect::detect(&arguments),
         Some(Command::Calibrate(arguments)) => calibrate::calibrate(&arguments),
         Some(Command::Replay(arguments)) => replay::replay(registry, arguments),
         Some(Command::FitShape(arguments)) => fit_shape::fit_shape(&arguments),

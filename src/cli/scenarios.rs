@@ -58,8 +58,13 @@ pub fn create(file: &Path, text: &str) -> Result<(), Failure> {
         _ => named.error(format!("it cannot be created: {error}")).help("check that its folder exists"),
     })?;
     created.write_all(text.as_bytes()).map_err(|error| Failure::Stopped(format!("{}: {error}", file.display())))?;
-    output::note(format_args!("Wrote {0}. Try `servolab {0}` or `servolab run {0}`.", file.display()));
+    announce(file);
     Ok(())
+}
+
+/// Says what to do with a scenario that has just been written.
+pub fn announce(file: &Path) {
+    output::note(format_args!("Wrote {0}. Try `servolab {0}` or `servolab run {0}`.", file.display()));
 }
 
 pub fn check(registry: &Registry, scenario: &str) -> Result<(), Failure> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use image::codecs::png::PngEncoder;
 use image::metadata::Orientation;
-use image::{DynamicImage, ExtendedColorType, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
+use image::{DynamicImage, ExtendedColorType, ImageBuffer, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
 
 use super::{FileError, file, limit};
 use crate::vision::Picture;
@@ -22,15 +22,18 @@ const OTHER_EXTENSIONS: [&str; 14] =
 pub struct Photo {
     pub picture: Picture,
     /// What a viewer would do differently.
-    pub warning: Option<&'static str>,
+    pub warning: Option<String>,
 }
 
 /// The pixels as they are stored, which is how the sensor had them. The format is told from the contents.
 pub fn load(path: &Path) -> Result<Photo, FileError> {
-    decode(&file::read(path, LIMIT_MIB)?).map_err(|cause| FileError::new(path.display(), None, cause))
+    let (picture, is_turned) = decode(&file::read(path, LIMIT_MIB)?).map_err(|cause| FileError::new(path.display(), None, cause))?;
+    let turned = "its EXIF orientation is not applied, so the pixels are the sensor's, and a viewer shows it turned";
+    Ok(Photo { picture, warning: is_turned.then(|| format!("{}: {turned}", path.display())) })
 }
 
-fn decode(bytes: &[u8]) -> Result<Photo, String> {
+/// The picture, and whether its file asks for it to be turned.
+fn decode(bytes: &[u8]) -> Result<(Picture, bool), String> {
     let format = match image::guess_format(bytes) {
         Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp)) => format,
         Ok(other) => return Err(format!("is a {} image; save it as PNG, JPEG or BMP", format!("{other:?}").to_uppercase())),
@@ -46,13 +49,9 @@ fn decode(bytes: &[u8]) -> Result<Photo, String> {
     reader.no_limits();
     let mut decoder = reader.into_decoder().map_err(broken)?;
     let (width, height) = decoder.dimensions();
-    limit::check(f64::from(width) * f64::from(height), MOST_PIXELS, format!("pixels, {width} by {height},"))?;
+    check_size(width as usize, height as usize)?;
     let is_turned = decoder.orientation().is_ok_and(|orientation| orientation != Orientation::NoTransforms);
-    let pixels = grey(DynamicImage::from_decoder(decoder).map_err(broken)?);
-    Ok(Photo {
-        picture: Picture::new(width as usize, height as usize, pixels).ok_or("has the wrong number of pixels")?,
-        warning: is_turned.then_some("its EXIF orientation is not applied, so pixels are the sensor's, and a viewer shows it turned"),
-    })
+    Ok((grey(DynamicImage::from_decoder(decoder).map_err(broken)?)?, is_turned))
 }
 
 /// Whether a JPEG's end marker follows its first scan. The segments before that may hold a thumbnail with one of its own.
@@ -71,21 +70,50 @@ fn has_an_end(mut jpeg: &[u8]) -> bool {
     }
 }
 
-/// What is transparent is white, as it would be printed.
-fn grey(image: DynamicImage) -> Vec<u8> {
-    let colour = image.color();
-    if colour.bytes_per_pixel() == colour.channel_count() && !colour.has_alpha() {
-        return image.into_luma8().into_raw();
-    }
-    let (levels, full) = (image.into_luma_alpha16(), u32::from(u16::MAX));
-    let over_white = |[level, alpha]: [u16; 2]| (full - (full - u32::from(level)) * u32::from(alpha) / full) as u16;
-    eight_bits(&levels.pixels().map(|pixel| over_white(pixel.0)).collect::<Vec<_>>())
+/// An image's numbers, pixel by pixel.
+pub enum Levels {
+    /// Of eight bits.
+    Eight(Vec<u8>),
+    /// Of up to sixteen.
+    Sixteen(Vec<u16>),
 }
 
-/// A camera of 10 or 12 bits fills only the low ones of 16, so the highest bit in use is taken for the top.
-pub fn eight_bits(levels: &[u16]) -> Vec<u8> {
-    let unused = levels.iter().max().map_or(0, |most| most.leading_zeros()).min(8);
-    levels.iter().map(|level| (level >> (8 - unused)) as u8).collect()
+/// Each pixel has grey, grey and alpha, RGB, or RGBA.
+pub fn from_levels(width: usize, height: usize, channels: usize, levels: Levels) -> Result<Picture, String> {
+    check_size(width, height)?;
+    let (width, height) = (width as u32, height as u32);
+    let image = match (levels, channels) {
+        (Levels::Eight(all), 1) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageLuma8),
+        (Levels::Eight(all), 2) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageLumaA8),
+        (Levels::Eight(all), 3) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageRgb8),
+        (Levels::Eight(all), 4) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageRgba8),
+        (Levels::Sixteen(all), 1) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageLuma16),
+        (Levels::Sixteen(all), 2) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageLumaA16),
+        (Levels::Sixteen(all), 3) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageRgb16),
+        (Levels::Sixteen(all), 4) => ImageBuffer::from_raw(width, height, all).map(DynamicImage::ImageRgba16),
+        _ => None,
+    };
+    grey(image.ok_or(format!("an image has 1 to 4 channels, on its last axis, and this one has {channels}"))?)
+}
+
+fn check_size(width: usize, height: usize) -> Result<(), String> {
+    limit::check(width as f64 * height as f64, MOST_PIXELS, format!("pixels, {width} by {height},"))
+}
+
+/// What is transparent is white, as it would be printed.
+fn grey(image: DynamicImage) -> Result<Picture, String> {
+    let (colour, width, height) = (image.color(), image.width() as usize, image.height() as usize);
+    let pixels = if colour.bytes_per_pixel() == colour.channel_count() {
+        let over_white = |[level, alpha]: [u8; 2]| 255 - (u16::from(255 - level) * u16::from(alpha) / 255) as u8;
+        image.into_luma_alpha8().pixels().map(|pixel| over_white(pixel.0)).collect()
+    } else {
+        // A camera of 10 or 12 bits fills only the low ones of 16, so the highest bit in use is taken for the top.
+        let (levels, full) = (image.into_luma_alpha16(), u32::from(u16::MAX));
+        let unused = levels.pixels().map(|pixel| pixel[0]).max().map_or(0, u16::leading_zeros).min(8);
+        let over_white = |[level, alpha]: [u16; 2]| full - (full - (u32::from(level) << unused)) * u32::from(alpha) / full;
+        levels.pixels().map(|pixel| (over_white(pixel.0) >> 8) as u8).collect()
+    };
+    Picture::new(width, height, pixels).ok_or("has the wrong number of pixels".into())
 }
 
 pub fn png(picture: &Picture) -> Result<Vec<u8>, String> {

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use nalgebra::{Matrix2, Vector2};
+use wide::f32x8;
 
 use crate::vision::{Lens, Pixel};
 
@@ -13,7 +14,7 @@ const WIDEST: f64 = 11.4;
 const TONES: usize = 4096;
 
 /// A number for each pixel of a tile, row by row.
-pub type Patch = [[f32; TILE]; TILE];
+pub type Patch = [f32x8; TILE];
 
 /// A rectangle of rays `(x / z, y / z)`.
 #[derive(Clone, Copy)]
@@ -24,14 +25,11 @@ pub struct Bounds {
 
 impl Bounds {
     pub const NONE: Self = Self { low: Vector2::new(f32::MAX, f32::MAX), high: Vector2::new(f32::MIN, f32::MIN) };
-    pub const ALL: Self = Self { low: Self::NONE.high, high: Self::NONE.low };
 
-    pub fn around(centre: Vector2<f32>, reach: f32) -> Self {
-        Self { low: centre.add_scalar(-reach), high: centre.add_scalar(reach) }
-    }
-
+    #[inline]
     pub fn joined(self, other: Self) -> Self {
-        Self { low: self.low.inf(&other.low), high: self.high.sup(&other.high) }
+        let low = Vector2::new(self.low.x.min(other.low.x), self.low.y.min(other.low.y));
+        Self { low, high: Vector2::new(self.high.x.max(other.high.x), self.high.y.max(other.high.y)) }
     }
 
     #[inline]
@@ -82,26 +80,27 @@ impl Camera {
     }
 
     fn find_rays(&self, column: usize, row: usize) -> Option<Box<Rays>> {
-        let (mut x, mut y, mut bounds) = (Patch::default(), Patch::default(), Bounds::NONE);
+        let (mut x, mut y, mut bounds) = ([[0.0; TILE]; TILE], [[0.0; TILE]; TILE], Bounds::NONE);
         for (v, u) in (0..TILE).flat_map(|v| (0..TILE).map(move |u| (v, u))) {
             let pixel = Pixel::new((column * TILE + u) as f64, (row * TILE + v) as f64);
             let ray = Some(self.lens.normalise(&pixel)).filter(|ray| ray.norm() < WIDEST)?;
             self.lens.project(&ray.push(1.0).into()).filter(|back| (back - pixel).amax() < 0.01)?;
             (x[v][u], y[v][u]) = (ray.x as f32, ray.y as f32);
-            bounds = bounds.joined(Bounds::around(ray.cast(), 0.0));
+            bounds = bounds.joined(Bounds { low: ray.cast(), high: ray.cast() });
         }
         let last = TILE - 1;
-        let across = |p: &Patch| (p[0][last] - p[0][0] + p[last][last] - p[last][0]) / (2 * last) as f32;
-        let down = |p: &Patch| (p[last][0] - p[0][0] + p[last][last] - p[0][last]) / (2 * last) as f32;
+        let across = |p: &[[f32; TILE]; TILE]| (p[0][last] - p[0][0] + p[last][last] - p[last][0]) / (2 * last) as f32;
+        let down = |p: &[[f32; TILE]; TILE]| (p[last][0] - p[0][0] + p[last][last] - p[0][last]) / (2 * last) as f32;
         let per_pixel = Matrix2::new(across(&x), down(&x), across(&y), down(&y));
         let rim = per_pixel.abs().column_sum() / 2.0;
-        Some(Box::new(Rays { x, y, bounds: Bounds { low: bounds.low - rim, high: bounds.high + rim }, per_pixel }))
+        let bounds = Bounds { low: bounds.low - rim, high: bounds.high + rim };
+        Some(Box::new(Rays { x: x.map(f32x8::from_array), y: y.map(f32x8::from_array), bounds, per_pixel }))
     }
 
     /// The grey levels of a row of light.
     #[inline]
-    pub fn tones(&self, light: [f32; TILE]) -> [u8; TILE] {
-        let steps = light.map(|light| light.clamp(0.0, 1.0).sqrt() * (TONES - 1) as f32 + 0.5);
-        steps.map(|step| self.tones[step as usize % TONES])
+    pub fn tones(&self, light: f32x8, levels: &mut [u8]) {
+        let steps = (light.fast_max(f32x8::ZERO).fast_min(f32x8::ONE).sqrt() * (TONES - 1) as f32).fast_round_int();
+        levels.iter_mut().zip(steps.to_array()).for_each(|(level, step)| *level = self.tones[step as usize % TONES]);
     }
 }

@@ -1,11 +1,29 @@
 //! From the light on the sensor to grey levels: the lens's blur, the noise, and the tone curve.
 
+use std::sync::LazyLock;
+
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
-use rand_distr::StandardNormal;
+use statrs::distribution::{ContinuousCDF, Normal};
+use wide::f32x8;
 
 use super::Imager;
 use super::camera::{Camera, TILE};
 use crate::vision::{Picture, Region};
+
+const QUANTILE_COUNT: usize = 4096;
+/// Of the standard normal distribution, out to 3.7. Picking one is several times quicker than drawing a number.
+static QUANTILES: LazyLock<[f32; QUANTILE_COUNT]> = LazyLock::new(|| {
+    std::array::from_fn(|nth| Normal::standard().inverse_cdf((nth as f64 + 0.5) / QUANTILE_COUNT as f64) as f32)
+});
+
+#[inline]
+fn normals(generator: &mut Xoshiro256PlusPlus, quantiles: &[f32; QUANTILE_COUNT]) -> f32x8 {
+    let (bits, mut normals): (u128, _) = (generator.random(), [0.0; TILE]);
+    for (nth, normal) in normals.iter_mut().enumerate() {
+        *normal = quantiles[(bits >> (16 * nth)) as usize % QUANTILE_COUNT];
+    }
+    f32x8::from_array(normals)
+}
 
 /// The light on a region of whole tiles, row by row.
 pub struct Radiance {
@@ -53,7 +71,7 @@ impl Radiance {
         let (width, [shot, read]) = (self.region.columns.len(), imager.noise().map(|variance| variance as f32));
         let (mut padded, mut line) = (vec![0.0; width + 2 * kernel.len() - 2], vec![0.0; width]);
         let mut picture = Picture::filled(region.columns.len(), region.rows.len(), 0);
-        let mut generators = Vec::new();
+        let (mut generators, quantiles) = (Vec::new(), &*QUANTILES);
         for (row, levels) in region.rows.clone().zip(picture.rows_mut()) {
             if row % TILE == 0 {
                 let tiles = region.columns.clone().step_by(TILE).map(|at| camera.tile_index(at / TILE, row / TILE));
@@ -63,9 +81,8 @@ impl Radiance {
             self.blur_row(row, kernel, &mut padded, &mut line);
             let lights = line[region.columns.start - self.region.columns.start..].as_chunks::<TILE>().0;
             for ((levels, light), generator) in levels.chunks_mut(TILE).zip(lights).zip(&mut generators) {
-                let normals: [f32; TILE] = std::array::from_fn(|_| generator.sample(StandardNormal));
-                let noisy = std::array::from_fn(|i| light[i] + normals[i] * (shot * light[i] + read).sqrt());
-                levels.copy_from_slice(&camera.tones(noisy)[..levels.len()]);
+                let (light, normal) = (f32x8::from_array(*light), normals(generator, quantiles));
+                camera.tones(light + normal * (light * shot + read).sqrt(), levels);
             }
         }
         picture

@@ -5,16 +5,17 @@
 //! holds for any lens. Each of those normals is kept to first order in time, and exactly in the eye's place on the pupil.
 
 use nalgebra::{Vector2, Vector3};
+use wide::{f32x4, f32x8};
 
-use super::camera::Bounds;
+use super::camera::{Bounds, Patch, Rays, TILE};
 use super::scene::Motion;
 use crate::geometry::se3;
 
 type V3 = Vector3<f32>;
 
 /// One of the looks at the scene that a pixel is the mean of.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Sample {
+#[derive(Clone, Copy)]
+pub struct Look {
     /// After the middle of its row's exposure.
     pub time: f32,
     /// Where on the pupil the eye is.
@@ -23,7 +24,7 @@ pub struct Sample {
     pub shift: Vector2<f32>,
 }
 
-/// The most that any sample of a region differs from the frame's time and the pupil's centre.
+/// The most that any look at a region differs from the frame's time and the pupil's centre.
 #[derive(Clone, Copy)]
 pub struct Reach {
     pub time: f32,
@@ -47,12 +48,21 @@ impl Edge {
         Self { normal: a.cross(b).cast(), rate: rate.cast(), along: (a - b).cast() }
     }
 
-    /// Its value as a linear function of a pixel's ray `(x, y, 1)`: at the frame's time plus the sample's, and the change
-    /// for each second more.
-    #[inline(always)]
-    pub fn seen(&self, sample: &Sample) -> [[f32; 3]; 2] {
-        let normal = self.normal + self.rate * sample.time + sample.eye.push(0.0).cross(&self.along);
-        [normal, self.rate].map(|n| [n.x, n.y, n.z + n.x * sample.shift.x + n.y * sample.shift.y])
+    /// Its value for each pixel of a tile, in one look.
+    #[inline]
+    pub fn values(&self, rays: &Rays, row_times: &[f32; TILE], look: &Look) -> Patch {
+        let ([x, y, z], [eye_x, eye_y], along) = ((self.normal + self.rate * look.time).into(), look.eye.into(), self.along);
+        let (x, y, z): (f32, f32, f32) = (x + eye_y * along.z, y - eye_x * along.z, z + eye_x * along.y - eye_y * along.x);
+        let (z, mut values) = (z + x * look.shift.x + y * look.shift.y, Patch::default());
+        for (value, (ray_x, ray_y)) in values.iter_mut().zip(rays.x.iter().zip(&rays.y)) {
+            *value = *ray_x * x + *ray_y * y + z;
+        }
+        if row_times[0] != row_times[1] {
+            for (row, value) in values.iter_mut().enumerate() {
+                *value += (rays.x[row] * self.rate.x + rays.y[row] * self.rate.y + self.rate.z) * row_times[row];
+            }
+        }
+        values
     }
 
     /// What moving the eye along x and along y does to its value at a ray, with the plane in focus held still.
@@ -61,7 +71,8 @@ impl Edge {
     }
 }
 
-/// The plane `normal . p = distance`, whose normal points away from the eye.
+/// The plane `normal . p = distance`, whose normal points away from the eye. A ray's nearness is the value of `facing`
+/// over the distance.
 #[derive(Clone, Copy)]
 pub struct Plane {
     /// The normal, which does not depend on the eye.
@@ -71,7 +82,7 @@ pub struct Plane {
 }
 
 impl Plane {
-    pub fn new(motion: &Motion, normal: &Vector3<f64>, distance: f64) -> Self {
+    fn new(motion: &Motion, normal: &Vector3<f64>, distance: f64) -> Self {
         let rate = se3::angular(&motion.twist).cross(normal);
         Self {
             facing: Edge { normal: normal.cast(), rate: rate.cast(), along: V3::zeros() },
@@ -80,15 +91,48 @@ impl Plane {
         }
     }
 
-    /// The distance from a sample's eye. A ray's nearness, one over its depth, is the value of `facing` over this.
-    #[inline(always)]
-    pub fn distance_at(&self, sample: &Sample, row_time: f32) -> f32 {
-        self.distance + self.distance_rate * (sample.time + row_time) - self.facing.normal.xy().dot(&sample.eye)
+    /// One over the depth at which each pixel's ray meets it, in one look.
+    #[inline]
+    pub fn nearness(&self, rays: &Rays, row_times: &[f32; TILE], look: &Look) -> Nearness {
+        let distance = self.distance + self.distance_rate * look.time - self.facing.normal.xy().dot(&look.eye);
+        let scales = (f32x8::ONE / (f32x8::from_array(*row_times) * self.distance_rate + distance)).to_array();
+        let mut values = self.facing.values(rays, row_times, look);
+        values.iter_mut().zip(scales).for_each(|(value, scale)| *value *= f32x8::splat(scale));
+        Nearness { values, slope: self.facing.normal.xy() * scales[0] }
+    }
+}
+
+pub struct Nearness {
+    pub values: Patch,
+    /// Their derivative by the ray.
+    pub slope: Vector2<f32>,
+}
+
+/// The normals and rates of four edges, axis by axis, to be worked on together.
+pub struct FourEdges {
+    pub normal: [f32x4; 3],
+    pub rate: [f32x4; 3],
+    pub along: [f32x4; 3],
+}
+
+impl FourEdges {
+    #[inline]
+    pub fn new([a, b, c, d]: [&Edge; 4]) -> Self {
+        let across = |a: &V3, b: &V3, c: &V3, d: &V3| {
+            [f32x4::from_array([a.x, b.x, c.x, d.x]), f32x4::from_array([a.y, b.y, c.y, d.y]), f32x4::from_array([a.z, b.z, c.z, d.z])]
+        };
+        Self {
+            normal: across(&a.normal, &b.normal, &c.normal, &d.normal),
+            rate: across(&a.rate, &b.rate, &c.rate, &d.rate),
+            along: across(&a.along, &b.along, &c.along, &d.along),
+        }
     }
 }
 
 pub struct Facet {
     pub edges: [Edge; 3],
+    /// Those, and the plane's `facing`.
+    pub together: FourEdges,
     pub plane: Plane,
     pub light: f32,
     /// Any of it with a greater nearness is not drawn.
@@ -96,36 +140,41 @@ pub struct Facet {
     pub bounds: Bounds,
 }
 
-/// Around the rays that can meet a ball during the frame. `None` if it stays behind the camera.
-pub fn bounds(motion: &Motion, centre: &Vector3<f64>, radius: f64, reach: &Reach) -> Option<Bounds> {
-    let time = f64::from(reach.time);
-    let radius = radius * (1.0 + se3::angular(&motion.twist).norm() * time) + motion.velocity(centre).norm() * time;
-    let (near, far) = (centre.z - radius, centre.z + radius);
-    if near < 1e-4 {
-        return (far > 0.0).then_some(Bounds::ALL);
+impl Reach {
+    /// A box around where a ball gets to during the frame, as its lowest and its highest corner.
+    #[inline]
+    pub fn swept(&self, motion: &Motion, centre: &Vector3<f64>, radius: f64) -> [V3; 2] {
+        let turning = if radius > 0.0 { radius * se3::angular(&motion.twist).norm() } else { 0.0 };
+        let half = (motion.velocity(centre).abs().add_scalar(turning) * f64::from(self.time)).add_scalar(radius);
+        [(centre - half).cast(), (centre + half).cast()]
     }
-    let ray = centre.xy() / centre.z;
-    let defocus = reach.pupil * (near.recip() as f32).max(reach.focus);
-    Some(Bounds::around(ray.cast(), (radius * (1.0 + ray.amax()) / near) as f32 + defocus))
+
+    /// Around the rays that can meet a box. `None` if it is behind the camera.
+    #[inline]
+    pub fn bounds(&self, [low, high]: &[V3; 2]) -> Option<Bounds> {
+        // Beside the camera, it reaches out of the picture.
+        let (near, far) = (low.z.max(1e-9).recip(), high.z.recip());
+        let least = |at: f32| (at - self.pupil) * if at > self.pupil { far } else { near } - self.pupil * self.focus;
+        let (low, high) = (Vector2::new(least(low.x), least(low.y)), Vector2::new(-least(-high.x), -least(-high.y)));
+        (far > 0.0 && far.is_finite()).then_some(Bounds { low, high })
+    }
 }
 
 impl Facet {
-    /// `None` if the eye is in its plane. `light` is given its outward normal.
+    /// `None` if the eye is in its plane. `light` is given its outward normal. It is drawn nearer by the share `lift`.
     pub fn new(
         motion: &Motion,
         [a, b, c]: [Vector3<f64>; 3],
         bounds: Bounds,
+        lift: f32,
         light: impl FnOnce(&Vector3<f64>) -> f64,
     ) -> Option<Self> {
         let (b, c) = if a.dot(&b.cross(&c)) > 0.0 { (b, c) } else { (c, b) };
         let normal = (b - a).cross(&(c - a)).try_normalize(0.0)?;
-        let distance = Some(normal.dot(&a)).filter(|distance| *distance > 1e-9)?;
-        Some(Self {
-            edges: [(a, b), (b, c), (c, a)].map(|(from, to)| Edge::new(motion, &from, &to)),
-            plane: Plane::new(motion, &normal, distance),
-            light: light(&-normal) as f32,
-            nearest: f32::MAX,
-            bounds,
-        })
+        let mut plane = Plane::new(motion, &normal, Some(normal.dot(&a)).filter(|distance| *distance > 1e-9)?);
+        (plane.distance, plane.distance_rate) = (plane.distance * (1.0 - lift), plane.distance_rate * (1.0 - lift));
+        let edges = [Edge::new(motion, &a, &b), Edge::new(motion, &b, &c), Edge::new(motion, &c, &a)];
+        let together = FourEdges::new([&edges[0], &edges[1], &edges[2], &plane.facing]);
+        Some(Self { edges, together, plane, light: light(&-normal) as f32, nearest: f32::MAX, bounds })
     }
 }

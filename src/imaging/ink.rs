@@ -1,15 +1,16 @@
 //! A tag's pattern on its paper. Each pixel gets the mean over its own area, so edges fall between pixels exactly.
 
 use nalgebra::Vector3;
+use wide::f32x8;
 
 use super::camera::{Bounds, Patch, Rays, TILE};
-use super::facet::{Edge, Plane, Sample};
+use super::facet::{Edge, Plane, Look};
 use super::imager::{INK, PAPER};
 use super::scene::Card;
-use crate::vision::detect::{TAG_CELLS, is_black};
+use crate::vision::detect::{PAPER_CELLS, TAG_CELLS, is_black};
 
-/// With the white margin.
-const PADDED: usize = TAG_CELLS + 2;
+/// Any index modulo this is in the table, even one from a ray in the tag's plane.
+const SLOTS: usize = PAPER_CELLS.next_power_of_two();
 
 pub struct Ink {
     /// A ray meets the tag at the values of these over that of the plane's `facing`, in cells right and down from the
@@ -19,7 +20,7 @@ pub struct Ink {
     pub bounds: Bounds,
     /// For each two by two cells: the light that is left at the first, its change to the right, its change downwards,
     /// and the change of that to the right.
-    cells: [[[f32; 4]; PADDED]; PADDED],
+    cells: Box<[[[f32; 4]; SLOTS]; SLOTS]>,
 }
 
 impl Ink {
@@ -27,10 +28,7 @@ impl Ink {
         let (motion, cell) = (&card.motion, card.size / TAG_CELLS as f64);
         let origin = (motion.pose * nalgebra::point![-card.size / 2.0, card.size / 2.0, 0.0]).coords;
         let [right, down] = [Vector3::x(), -Vector3::y()].map(|axis| origin + motion.pose * axis / cell);
-        let left = |row: usize, column: usize| {
-            let is_inked = row > 0 && column > 0 && is_black(card.id, row - 1, column - 1);
-            if is_inked { (INK / PAPER) as f32 } else { 1.0 }
-        };
+        let left = |row, column| if is_black(card.id, row, column) { (INK / PAPER) as f32 } else { 1.0 };
         let square = |row, column| {
             let [a, b, c, d] = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| left(row + i, column + j));
             [a, b - a, c - a, d - c - b + a]
@@ -39,39 +37,32 @@ impl Ink {
             axes: [Edge::new(motion, &down, &origin), Edge::new(motion, &origin, &right)],
             plane,
             bounds,
-            cells: std::array::from_fn(|row| std::array::from_fn(|column| square(row, column))),
+            cells: Box::new(std::array::from_fn(|row| std::array::from_fn(|column| square(row, column)))),
         }
     }
 
     /// The share of the paper's light that is left in each pixel, averaged over a box of `widths` cells.
-    pub fn pattern(&self, rays: &Rays, row_times: &[f32; TILE], sample: &Sample, widths: [f32; 2]) -> Patch {
-        let functions = [self.axes[0], self.axes[1], self.plane.facing].map(|edge| edge.seen(sample));
-        let sharpness = widths.map(|width| width.clamp(1e-4, 1.0).recip());
-        std::array::from_fn(|row| {
-            let [across, down, facing] = functions.map(|function| values(&function, rays, row, row_times[row]));
-            // Counted from the centre of the margin's first cell, cells meet at halves.
-            let place = |axis: &[f32; TILE]| -> [f32; TILE] {
-                std::array::from_fn(|i| (axis[i] / facing[i] + 0.5).max(0.0).min((PADDED - 1) as f32))
-            };
-            let (across, down) = (place(&across), place(&down));
-            std::array::from_fn(|i| {
-                let (column, row) = (across[i] as u8, down[i] as u8);
-                let share = |at: f32, whole: u8, sharpness: f32| ((at - f32::from(whole) - 0.5) * sharpness + 0.5).clamp(0.0, 1.0);
-                let (x, y) = (share(across[i], column, sharpness[0]), share(down[i], row, sharpness[1]));
-                let [first, right, below, both] = self.cells[usize::from(row)][usize::from(column)];
-                first + right * x + (below + both * x) * y
-            })
-        })
+    pub fn pattern(&self, rays: &Rays, row_times: &[f32; TILE], look: &Look, widths: [f32; 2]) -> Patch {
+        let values = |edge: &Edge| edge.values(rays, row_times, look);
+        let (across, down, mut pattern) = (values(&self.axes[0]), values(&self.axes[1]), values(&self.plane.facing));
+        let within = |value: f32x8, most: f32| value.fast_max(f32x8::ZERO).fast_min(f32x8::splat(most));
+        // The cell before the nearest border between cells, and the share of the box that is past that border.
+        let split = |cells: f32x8, width: f32| {
+            let at = within(cells + 0.5, (PAPER_CELLS - 1) as f32);
+            let whole = at.fast_trunc_int();
+            (whole.to_array(), within((at - whole.round_float() - 0.5) * width.clamp(1e-4, 1.0).recip() + 0.5, 1.0))
+        };
+        for (facing, (across, down)) in pattern.iter_mut().zip(across.iter().zip(&down)) {
+            let scale = f32x8::ONE / *facing;
+            let ((columns, x), (rows, y)) = (split(*across * scale, widths[0]), split(*down * scale, widths[1]));
+            let mut terms = [[0.0; TILE]; 4];
+            for pixel in 0..TILE {
+                let square = self.cells[rows[pixel] as usize % SLOTS][columns[pixel] as usize % SLOTS];
+                terms.iter_mut().zip(square).for_each(|(term, value)| term[pixel] = value);
+            }
+            let [first, right, below, both] = terms;
+            *facing = f32x8::from_array(first) + f32x8::from_array(right) * x + (f32x8::from_array(below) + f32x8::from_array(both) * x) * y;
+        }
+        pattern
     }
-}
-
-/// A function from [`Edge::seen`] along one row of a tile.
-#[inline(always)]
-pub fn values([now, rate]: &[[f32; 3]; 2], rays: &Rays, row: usize, row_time: f32) -> [f32; TILE] {
-    let [a, b, c] = [now[0] + rate[0] * row_time, now[1] + rate[1] * row_time, now[2] + rate[2] * row_time];
-    let mut values = [0.0; TILE];
-    for (i, value) in values.iter_mut().enumerate() {
-        *value = a * rays.x[row][i] + b * rays.y[row][i] + c;
-    }
-    values
 }

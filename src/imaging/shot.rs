@@ -4,21 +4,21 @@ use std::sync::Arc;
 
 use nalgebra::Vector3;
 
+use super::appearance::Appearance;
 use super::camera::{Bounds, Camera, Rays, TILE};
 use super::develop::{Radiance, kernel};
-use super::facet::{self, Facet, Plane, Reach};
+use super::facet::{Facet, Reach};
 use super::imager::{Imager, PAPER};
 use super::ink::Ink;
 use super::scene::{Card, Motion, Solid};
 use super::tile::{BACKGROUND, Tile};
-use crate::vision::detect::{Pass, TAG_CELLS, THRESHOLD_TILE, TagDetection};
+use crate::vision::detect::{PAPER_CELLS, Pass, TAG_CELLS, THRESHOLD_TILE, TagDetection};
 use crate::vision::{Picture, Pixel, Region, Tag};
 
 /// Paper is nearer than what it is stuck on by this share of its distance.
 const LIFT: f32 = 2e-4;
-/// The cosine of 87 degrees, and a side in pixels. No tag is looked for that is turned further or is smaller.
-const FLATTEST: f64 = 0.05;
-const SMALLEST: f64 = 7.0;
+/// In pixels: a cell of a narrower tag is less than a pixel, so it is not looked for.
+const NARROWEST: f64 = TAG_CELLS as f64;
 /// In pixels, how far beyond a tag's edges the detector looks: a threshold depends on the tiles next to its own.
 const SURROUND: f64 = THRESHOLD_TILE as f64 + 3.0;
 
@@ -64,15 +64,13 @@ impl Shot {
     fn regions(&self) -> Vec<(Region, Vec<(usize, TagDetection)>)> {
         let (lens, imager) = (&self.camera.lens, &self.imager);
         let mut regions: Vec<(Region, Vec<_>)> = Vec::new();
-        for (index, card) in self.cards.iter().enumerate().filter(|(_, card)| card.facing() > FLATTEST) {
-            let Some(moving) = card.corners(lens, imager) else { continue };
-            let corners = moving.map(|(pixel, _)| pixel);
-            let [low, high] = [Pixel::inf, Pixel::sup].map(|end| corners.iter().fold(corners[0], |a, b| end(&a, b)));
-            if !corners.iter().all(|corner| lens.contains(corner)) || (high - low).max() < SMALLEST {
+        for (index, card) in self.cards.iter().enumerate() {
+            let Some(tag @ Appearance { corners, .. }) = Appearance::of(card, lens, imager, &self.towards_lamp) else { continue };
+            if tag.width < NARROWEST || !corners.iter().all(|corner| lens.contains(corner)) {
                 continue;
             }
-            let smear = moving.iter().map(|(_, flow)| flow.amax()).fold(0.0, f64::max) * imager.exposure;
-            let blur = imager.blur_px + (smear + imager.confusion(lens, card.motion.pose.translation.z)) / 2.0;
+            let [low, high] = [Pixel::inf, Pixel::sup].map(|end| corners.iter().fold(corners[0], |a, b| end(&a, b)));
+            let blur = 2.0 * tag.blur + tag.smear.min(1.0) * (high - low).max() / 2.0;
             let span = |axis: usize, size: usize| {
                 let (from, to) = ((low[axis] - blur - SURROUND) as usize, (high[axis] + blur + SURROUND).min(size as f64));
                 from / THRESHOLD_TILE * THRESHOLD_TILE..(to as usize + 1).next_multiple_of(THRESHOLD_TILE).min(size)
@@ -112,7 +110,7 @@ impl Shot {
 
         let pixels = |tiles: &std::ops::Range<usize>| tiles.start * TILE..tiles.end * TILE;
         let region = Region { columns: pixels(&tiles.columns), rows: pixels(&tiles.rows) };
-        let (width, mut touching) = (region.columns.len(), Vec::new());
+        let (width, mut showing) = (region.columns.len(), Vec::new());
         let mut light = vec![0.0; width * region.rows.len()];
         for (row, light) in tiles.rows.clone().zip(light.chunks_exact_mut(width * TILE)) {
             let bounds = strip_bounds(row);
@@ -120,12 +118,11 @@ impl Shot {
             let row_times = std::array::from_fn(|line| imager.row_time(&camera.lens, (row * TILE + line) as f64) as f32);
             for (column, rays) in strip(row).enumerate() {
                 let Some(rays) = rays else { continue };
-                touching.clear();
-                touching.extend(in_strip.iter().filter(|facet| facet.bounds.overlaps(&rays.bounds)));
+                let touching = in_strip.iter().copied().filter(|facet| facet.bounds.overlaps(&rays.bounds));
                 let (exposure, background) = (imager.exposure as f32, (BACKGROUND * imager.brightness) as f32);
-                let patch = Tile { rays, row_times, exposure, reach: self.reach(), background }.light(&mut touching, &inks);
+                let patch = Tile::new(rays, row_times, exposure, self.reach(), background).light(touching, &inks, &mut showing);
                 for (line, patch) in light.chunks_exact_mut(width).zip(patch) {
-                    line[column * TILE..][..TILE].copy_from_slice(&patch);
+                    line[column * TILE..][..TILE].copy_from_slice(patch.as_array());
                 }
             }
         }
@@ -136,43 +133,50 @@ impl Shot {
     fn facets(&self, view: &Bounds) -> (Vec<Facet>, Vec<Ink>) {
         let (mut facets, mut inks, reach) = (Vec::new(), Vec::new(), self.reach());
         let light = |albedo: f64| move |normal: &Vector3<f64>| albedo * self.imager.shade(normal, &self.towards_lamp);
-        // A corner behind the camera can put a triangle anywhere, unless all of them are.
-        let around = |motion: &Motion, corner: &Vector3<f64>| facet::bounds(motion, corner, 0.0, &reach);
-        let spanned = |corners: &[Option<Bounds>]| {
-            let bounds = corners.iter().map(|bounds| bounds.unwrap_or(Bounds::ALL)).fold(Bounds::NONE, Bounds::joined);
-            (corners.iter().any(Option::is_some) && bounds.overlaps(view)).then_some(bounds)
+        let seen = |bounds: Option<Bounds>| bounds.filter(|bounds| bounds.overlaps(view));
+        let corner = |motion: &Motion, at: &Vector3<f64>| {
+            let swept = reach.swept(motion, at, 0.0);
+            (swept, reach.bounds(&swept).filter(|_| swept[0].z > 0.0))
+        };
+        // The corners' own bounds are tighter than their box's, but hold only before the camera.
+        let spanned = |[a, b, c]: [&([Vector3<f32>; 2], Option<Bounds>); 3]| match (a.1, b.1, c.1) {
+            (Some(a), Some(b), Some(c)) => seen(Some(a.joined(b).joined(c))),
+            _ => seen(reach.bounds(&[a.0[0].inf(&b.0[0]).inf(&c.0[0]), a.0[1].sup(&b.0[1]).sup(&c.0[1])])),
         };
         for Solid { surface, motion, housing } in &self.solids {
             let motion = &motion.then(&surface.link_from_mesh);
             let centre = (motion.pose * surface.centre).coords;
-            if !facet::bounds(motion, &centre, surface.radius, &reach).is_some_and(|bounds| bounds.overlaps(view)) {
+            if seen(reach.bounds(&reach.swept(motion, &centre, surface.radius))).is_none() {
                 continue;
             }
             let (rotation, origin) = (motion.pose.rotation.to_rotation_matrix(), motion.pose.translation.vector);
             let corners: Vec<_> = surface.mesh.vertices.iter().map(|corner| rotation * corner.coords + origin).collect();
-            let bounds: Vec<_> = corners.iter().map(|corner| around(motion, corner)).collect();
-            let triangles = || surface.mesh.triangles.iter().map(|triangle| triangle.map(|corner| corner as usize));
+            let bounds: Vec<_> = corners.iter().map(|at| corner(motion, at)).collect();
+            let triangles = || surface.mesh.triangles.iter().map(|triangle| [triangle[0] as usize, triangle[1] as usize, triangle[2] as usize]);
             let is_front = |[a, b, c]: &[usize; 3]| {
                 let normal = (corners[*b] - corners[*a]).cross(&(corners[*c] - corners[*a]));
                 normal.dot(&corners[*a]) * normal.dot(&(corners[*a] - centre)) < 0.0
             };
             // From inside a convex shape only its far side shows, and that blinds any camera but its own.
             let is_one_sided = surface.is_convex && (*housing > 0.0 || triangles().any(|triangle| is_front(&triangle)));
-            for triangle in triangles().filter(|triangle| !is_one_sided || is_front(triangle)) {
-                let Some(bounds) = spanned(&triangle.map(|corner| bounds[corner])) else { continue };
-                let facet = Facet::new(motion, triangle.map(|corner| corners[corner]), bounds, light(surface.albedo));
+            for triangle @ [a, b, c] in triangles() {
+                let bounds = spanned([&bounds[a], &bounds[b], &bounds[c]]);
+                let Some(bounds) = bounds.filter(|_| !is_one_sided || is_front(&triangle)) else { continue };
+                let facet = Facet::new(motion, [corners[a], corners[b], corners[c]], bounds, 0.0, light(surface.albedo));
                 facets.extend(facet.map(|facet| Facet { nearest: housing.recip() as f32, ..facet }));
             }
         }
         for card in self.cards.iter().filter(|card| card.facing() > 0.0) {
-            let (motion, side) = (&card.motion, card.size * (TAG_CELLS + 2) as f64 / TAG_CELLS as f64);
-            let corners @ [a, b, c, d] = Tag::square(side).map(|corner| (motion.pose * corner).coords);
-            let Some(bounds) = spanned(&corners.map(|corner| around(motion, &corner))) else { continue };
-            let mut plane = Plane::new(motion, &-card.normal(), -card.normal().dot(&a));
-            (plane.distance, plane.distance_rate) = (plane.distance * (1.0 - LIFT), plane.distance_rate * (1.0 - LIFT));
-            let halves = [[a, b, c], [a, c, d]].map(|half| Facet::new(motion, half, bounds, |_| light(PAPER)(&card.normal())));
-            facets.extend(halves.into_iter().flatten().map(|facet| Facet { plane, ..facet }));
-            inks.push(Ink::new(card, plane, bounds));
+            let (motion, side) = (&card.motion, card.size * PAPER_CELLS as f64 / TAG_CELLS as f64);
+            let [a, b, c, d] = Tag::square(side).map(|corner| (motion.pose * corner).coords);
+            let paper = [[a, b, c], [a, c, d]].into_iter().filter_map(|half| {
+                let bounds = spanned(half.map(|at| corner(motion, &at)).each_ref())?;
+                Facet::new(motion, half, bounds, LIFT, light(PAPER))
+            });
+            let first = facets.len();
+            facets.extend(paper);
+            let bounds = facets[first..].iter().map(|half| half.bounds).fold(Bounds::NONE, Bounds::joined);
+            inks.extend(facets.get(first).map(|half| Ink::new(card, half.plane, bounds)));
         }
         (facets, inks)
     }

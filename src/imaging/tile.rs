@@ -4,10 +4,11 @@
 use std::f32::consts::PI;
 
 use nalgebra::{Vector2, Vector3};
+use wide::{f32x4, f32x8};
 
-use super::camera::{Patch, Rays, TILE};
-use super::facet::{Edge, Facet, Plane, Reach, Sample};
-use super::ink::{Ink, values};
+use super::camera::{Bounds, Patch, Rays, TILE};
+use super::facet::{Edge, Facet, FourEdges, Plane, Look, Reach};
+use super::ink::Ink;
 use crate::vision::detect::TAG_CELLS;
 
 /// The light where there is nothing, before the gain.
@@ -22,11 +23,33 @@ const SAME_PLANE: f32 = 5e-5;
 
 /// One tile during one frame.
 pub struct Tile<'a> {
-    pub rays: &'a Rays,
-    pub row_times: [f32; TILE],
-    pub exposure: f32,
-    pub reach: Reach,
-    pub background: f32,
+    rays: &'a Rays,
+    row_times: [f32; TILE],
+    exposure: f32,
+    reach: Reach,
+    background: f32,
+    /// The middle of its rays and of its times, and half of the span of each.
+    ray: Vector3<f32>,
+    time: f32,
+    half: Vector2<f32>,
+    during: f32,
+}
+
+/// A facet that can show in a tile.
+pub struct Showing<'a> {
+    facet: &'a Facet,
+    /// Which of its edges may pass through the tile. All of the tile is inside the others.
+    crosses: [bool; 3],
+    /// Its greatest nearness there.
+    nearest: f32,
+}
+
+/// What one look shows at one place in each pixel.
+struct Layer {
+    /// From a pixel's ray to that place's.
+    offset: Vector2<f32>,
+    nearness: Patch,
+    light: Patch,
 }
 
 /// How far an edge is spread across its own direction, in pixels.
@@ -42,38 +65,42 @@ struct Footprint {
     blur: Blur,
 }
 
-impl Tile<'_> {
-    fn middle(&self) -> (Vector3<f32>, f32) {
-        let (bounds, times) = (&self.rays.bounds, &self.row_times);
-        (((bounds.low + bounds.high) / 2.0).push(1.0), (times[0] + times[TILE - 1]) / 2.0)
+impl<'a> Tile<'a> {
+    pub fn new(rays: &'a Rays, row_times: [f32; TILE], exposure: f32, reach: Reach, background: f32) -> Self {
+        let (Bounds { low, high }, [first, .., last]) = (rays.bounds, row_times);
+        let (ray, half) = (((low + high) / 2.0).push(1.0), (high - low) / 2.0);
+        let (time, during) = ((first + last) / 2.0, (exposure + last - first) / 2.0);
+        Self { rays, row_times, exposure, reach, background, ray, time, half, during }
     }
 
-    /// The least and the most of an edge's value, over every pixel and look.
-    #[inline]
-    fn range(&self, edge: &Edge) -> [f32; 2] {
-        let ((ray, time), half) = (self.middle(), (self.rays.bounds.high - self.rays.bounds.low) / 2.0);
-        let (normal, Reach { pupil, focus, .. }) = (edge.normal + edge.rate * time, self.reach);
-        let most = |n: &Vector3<f32>| n.xy().abs().dot(&half);
-        let during = self.exposure / 2.0 + self.row_times[TILE - 1] - time;
-        let mut spread = most(&normal) + (edge.rate.dot(&ray).abs() + most(&edge.rate)) * during;
+    /// The least and the most of each edge's value, over every pixel and look.
+    #[inline(always)]
+    fn ranges(&self, FourEdges { normal, rate, along }: &FourEdges) -> [f32x4; 2] {
+        let &Self { ray, time, half, during, reach: Reach { pupil, focus, .. }, .. } = self;
+        let normal = [normal[0] + rate[0] * time, normal[1] + rate[1] * time, normal[2] + rate[2] * time];
+        let value = |[x, y, z]: &[f32x4; 3]| *x * ray.x + *y * ray.y + *z;
+        let across = |[x, y, _]: &[f32x4; 3]| x.abs() * half.x + y.abs() * half.y;
+        let mut spread = across(&normal) + (value(rate).abs() + across(rate)) * during;
         if pupil > 0.0 {
-            spread += pupil * (edge.by_eye(&ray, focus).norm() + edge.along.z.abs() * (half.norm() + pupil * focus));
+            // As in `Edge::by_eye`.
+            let x = along[1] - along[2] * ray.y - normal[0] * focus;
+            let y = along[2] * ray.x - along[0] - normal[1] * focus;
+            spread += ((x * x + y * y).sqrt() + along[2].abs() * half.norm()) * pupil;
         }
-        [normal.dot(&ray) - spread, normal.dot(&ray) + spread]
+        [value(&normal) - spread, value(&normal) + spread]
     }
 
-    /// The same for a plane's nearness.
-    fn nearness(&self, plane: &Plane) -> [f32; 2] {
-        let ([least, most], time) = (self.range(&plane.facing), self.middle().1);
-        let during = self.exposure / 2.0 + self.row_times[TILE - 1] - time;
-        let (distance, spread) =
-            (plane.distance + plane.distance_rate * time, plane.distance_rate.abs() * during + self.reach.pupil);
+    /// The same for a plane's nearness, from that of its `facing`.
+    #[inline]
+    fn nearness(&self, plane: &Plane, [least, most]: [f32; 2]) -> [f32; 2] {
+        let distance = plane.distance + plane.distance_rate * self.time;
+        let spread = plane.distance_rate.abs() * self.during + self.reach.pupil;
         if distance > spread { [least / (distance + spread), most / (distance - spread)] } else { [0.0, f32::MAX] }
     }
 
     /// The change of an edge's value for each pixel across it, and its blur in those pixels.
     fn footprint(&self, edge: &Edge) -> Footprint {
-        let (ray, Reach { pupil, focus, .. }) = (self.middle().0, self.reach);
+        let (ray, Reach { pupil, focus, .. }) = (self.ray, self.reach);
         let pixel = (self.rays.per_pixel.transpose() * edge.normal.xy()).norm().max(f32::MIN_POSITIVE);
         let smear = edge.rate.dot(&ray).abs() * self.exposure / pixel;
         Footprint { pixel, blur: Blur { smear, confusion: 2.0 * pupil * edge.by_eye(&ray, focus).norm() / pixel } }
@@ -81,7 +108,7 @@ impl Tile<'_> {
 
     /// Those of a pattern's axes, if any of it is in the tile.
     fn footprints(&self, ink: &Ink) -> Option<[Footprint; 2]> {
-        let (ray, facing) = (self.middle().0, &ink.plane.facing);
+        let (ray, facing) = (self.ray, &ink.plane.facing);
         // The line at so many cells along an axis.
         let line = |axis: &Edge, cells: f32| Edge {
             normal: axis.normal - facing.normal * cells,
@@ -89,8 +116,9 @@ impl Tile<'_> {
             along: axis.along,
         };
         let (first, last) = (-0.5, TAG_CELLS as f32 + 0.5);
-        let is_within = |axis| self.range(&line(axis, first))[1] > 0.0 && self.range(&line(axis, last))[0] < 0.0;
-        (ink.bounds.overlaps(&self.rays.bounds) && ink.axes.iter().all(is_within)).then(|| {
+        let [across, down] = ink.axes.each_ref().map(|axis| [line(axis, first), line(axis, last)]);
+        let [least, most] = self.ranges(&FourEdges::new([&across[0], &down[0], &across[1], &down[1]])).map(f32x4::to_array);
+        (most[0].min(most[1]) > 0.0 && least[2].max(least[3]) < 0.0).then(|| {
             let scale = facing.normal.dot(&ray).max(1e-6);
             ink.axes.map(|axis| {
                 let footprint = self.footprint(&line(&axis, (axis.normal.dot(&ray) / scale).clamp(first, last)));
@@ -99,28 +127,25 @@ impl Tile<'_> {
         })
     }
 
-    /// Keeps the facets that can show in the tile. Returns the most blur of their edges, unless no edge shows.
-    fn cull(&self, facets: &mut Vec<&Facet>) -> Option<Blur> {
-        let (mut cover, mut blur) = (0.0_f32, None);
-        facets.retain(|facet| {
-            let ranges = facet.edges.each_ref().map(|edge| self.range(edge));
-            if ranges.iter().all(|[least, _]| *least > 0.0) {
-                let [least, most] = self.nearness(&facet.plane);
-                cover = cover.max(if most < facet.nearest { least } else { 0.0 });
+    /// Lists the facets that can show in the tile. Returns whether it is of one shade, whichever is in front.
+    fn cull<'f>(&self, facets: impl Iterator<Item = &'f Facet>, showing: &mut Vec<Showing<'f>>) -> bool {
+        let mut cover = 0.0_f32;
+        showing.clear();
+        for facet in facets {
+            let [least, most] = self.ranges(&facet.together);
+            if most.simd_ge(f32x4::ZERO).all() {
+                let ([a, b, c, least], [.., most]) = (least.to_array(), most.to_array());
+                let (crosses, [least, most]) = ([a <= 0.0, b <= 0.0, c <= 0.0], self.nearness(&facet.plane, [least, most]));
+                cover = if crosses == [false; 3] && most < facet.nearest { cover.max(least) } else { cover };
+                showing.push(Showing { facet, crosses, nearest: most });
             }
-            ranges.iter().all(|[_, most]| *most >= 0.0)
-        });
-        facets.retain(|facet| self.nearness(&facet.plane)[1] >= cover);
-        let is_plain = cover > 0.0 && facets.iter().all(|facet| facet.light == facets[0].light);
-        for edge in facets.iter().filter(|_| !is_plain).flat_map(|facet| &facet.edges) {
-            let own = if self.range(edge)[0] <= 0.0 { self.footprint(edge).blur } else { Blur::default() };
-            blur = Some(own.or_more(blur.unwrap_or_default()));
         }
-        blur
+        showing.retain(|showing| showing.nearest >= cover);
+        showing.is_empty() || (cover > 0.0 && showing.iter().all(|other| other.facet.light == showing[0].facet.light))
     }
 
     /// The `nth` of so many looks. Times are evenly spaced, and eyes lie on Vogel's spiral in opposite pairs.
-    fn look(&self, nth: usize, looks: usize) -> Sample {
+    fn look(&self, nth: usize, looks: usize) -> Look {
         const GOLDEN_ANGLE: f32 = 2.399_963;
         let (pair, side) = if 2 * nth < looks { (nth, 1.0) } else { (looks - 1 - nth, -1.0) };
         let mut eye = Vector2::zeros();
@@ -130,69 +155,82 @@ impl Tile<'_> {
             let (sin, cos) = (pair as f32 * GOLDEN_ANGLE / 2.0 + PI / 8.0).sin_cos();
             eye = Vector2::new(cos, sin) * (side * self.reach.pupil * area.sqrt());
         }
-        Sample { time: self.exposure * ((nth as f32 + 0.5) / looks as f32 - 0.5), eye, shift: -eye * self.reach.focus }
+        Look { time: self.exposure * ((nth as f32 + 0.5) / looks as f32 - 0.5), eye, shift: -eye * self.reach.focus }
     }
 
     /// Draws a facet over what is further.
-    #[inline]
-    fn draw(&self, facet: &Facet, sample: &Sample, nearness: &mut Patch, light: &mut Patch) {
-        let ([a, b, c], facing) = (facet.edges.each_ref().map(|edge| edge.seen(sample)), facet.plane.facing.seen(sample));
-        for (row, time) in self.row_times.iter().enumerate() {
-            let along = |function| values(function, self.rays, row, *time);
-            let (a, b, c, facing) = (along(&a), along(&b), along(&c), along(&facing));
-            let scale = facet.plane.distance_at(sample, *time).recip();
-            for i in 0..TILE {
-                let near = facing[i] * scale;
-                let shows = (a[i] >= 0.0) & (b[i] >= 0.0) & (c[i] >= 0.0) & (near > nearness[row][i]) & (near < facet.nearest);
-                nearness[row][i] = if shows { near } else { nearness[row][i] };
-                light[row][i] = if shows { facet.light } else { light[row][i] };
+    fn draw(&self, showing: &Showing, look: &Look, layers: &mut [Layer]) {
+        let (facet, near) = (showing.facet, showing.facet.plane.nearness(self.rays, &self.row_times, look));
+        let mut shows = [[f32x8::ZERO; TILE]; SUBPIXELS.len()];
+        let nearness = |layer: &Layer, row: usize| near.values[row] + near.slope.dot(&layer.offset);
+        for (shows, layer) in shows.iter_mut().zip(&*layers) {
+            for (row, shows) in shows.iter_mut().enumerate() {
+                let own = nearness(layer, row);
+                *shows = own.simd_gt(layer.nearness[row]) & own.simd_lt(f32x8::splat(facet.nearest));
+            }
+        }
+        for edge in showing.crossing() {
+            let values = edge.values(self.rays, &self.row_times, look);
+            for (shows, layer) in shows.iter_mut().zip(&*layers) {
+                let least = f32x8::splat(-edge.normal.xy().dot(&layer.offset));
+                shows.iter_mut().zip(&values).for_each(|(shows, value)| *shows &= value.simd_ge(least));
+            }
+        }
+        for (shows, layer) in shows.iter().zip(layers) {
+            for (row, shows) in shows.iter().enumerate() {
+                layer.nearness[row] = shows.select(nearness(layer, row), layer.nearness[row]);
+                layer.light[row] = shows.select(f32x8::splat(facet.light), layer.light[row]);
             }
         }
     }
 
     /// Prints a pattern wherever its paper is what shows.
-    #[inline]
-    fn print(&self, plane: &Plane, pattern: &Patch, sample: &Sample, nearness: &Patch, light: &mut Patch) {
-        let facing = plane.facing.seen(sample);
-        for (row, time) in self.row_times.iter().enumerate() {
-            let facing = values(&facing, self.rays, row, *time);
-            let scale = (1.0 + SAME_PLANE) / plane.distance_at(sample, *time);
-            for i in 0..TILE {
-                light[row][i] *= if nearness[row][i] <= facing[i] * scale { pattern[row][i] } else { 1.0 };
+    fn print(&self, plane: &Plane, pattern: &Patch, look: &Look, layers: &mut [Layer]) {
+        let near = plane.nearness(self.rays, &self.row_times, look);
+        for layer in layers {
+            for (row, pattern) in pattern.iter().enumerate() {
+                let paper = (near.values[row] + near.slope.dot(&layer.offset)) * (1.0 + SAME_PLANE);
+                layer.light[row] *= layer.nearness[row].simd_le(paper).select(*pattern, f32x8::ONE);
             }
         }
     }
 
-    /// `facets` are all that may touch the tile.
-    pub fn light(&self, facets: &mut Vec<&Facet>, inks: &[Ink]) -> Patch {
-        let edges = self.cull(facets);
-        let mut inks: Vec<_> =
-            inks.iter().filter_map(|ink| Some((ink, self.footprints(ink)?, Patch::default()))).collect();
-        if edges.is_none() && inks.is_empty() {
-            return [[facets.first().map_or(self.background, |facet| facet.light); TILE]; TILE];
+    /// `facets` are all that may touch the tile. `showing` is only for its memory.
+    pub fn light<'f>(&self, facets: impl Iterator<Item = &'f Facet>, inks: &[Ink], showing: &mut Vec<Showing<'f>>) -> Patch {
+        let is_plain = self.cull(facets, showing);
+        let inks: Vec<_> = inks.iter().filter(|ink| ink.bounds.overlaps(&self.rays.bounds)).filter_map(|ink| Some((ink, self.footprints(ink)?))).collect();
+        if is_plain && inks.is_empty() {
+            return [f32x8::splat(showing.first().map_or(self.background, |showing| showing.facet.light)); TILE];
         }
-        let axes = inks.iter().flat_map(|(_, footprints, _)| footprints);
-        let looks = axes.fold(edges.unwrap_or_default(), |most, axis| most.or_more(axis.blur)).looks();
-        // Only the outlines of facets need several places in each pixel.
-        let places = if edges.is_some() { SUBPIXELS.len().div_ceil(looks) } else { 1 };
-        let mut sum = Patch::default();
+        let outlines = showing.iter().filter(|_| !is_plain).flat_map(Showing::crossing).map(|edge| self.footprint(edge).blur);
+        let patterns = inks.iter().flat_map(|(_, footprints)| footprints).map(|axis| axis.blur);
+        let looks = outlines.chain(patterns).fold(Blur::default(), Blur::or_more).looks();
+        // A pattern is filtered, so only outlines need several places in each pixel.
+        let places = if is_plain { 1 } else { SUBPIXELS.len().div_ceil(looks) };
+        let (mut sum, empty) = (Patch::default(), [f32x8::splat(self.background); TILE]);
         for nth in 0..looks {
-            let look = self.look(nth, looks);
-            for (ink, footprints, pattern) in &mut inks {
-                *pattern = ink.pattern(self.rays, &self.row_times, &look, footprints.each_ref().map(|f| f.width(looks)));
+            let layer = |place| Layer {
+                offset: self.rays.per_pixel * Vector2::from(SUBPIXELS[(nth * places + place) % SUBPIXELS.len()]),
+                nearness: Patch::default(),
+                light: empty,
+            };
+            let (look, layers) = (self.look(nth, looks), &mut [layer(0), layer(1), layer(2), layer(3)][..places]);
+            showing.iter().for_each(|showing| self.draw(showing, &look, layers));
+            for (ink, [across, down]) in &inks {
+                let pattern = ink.pattern(self.rays, &self.row_times, &look, [across.width(looks), down.width(looks)]);
+                self.print(&ink.plane, &pattern, &look, layers);
             }
-            for place in 0..places {
-                let offset = Vector2::from(SUBPIXELS[(nth * places + place) % SUBPIXELS.len()]);
-                let sample = Sample { shift: look.shift + self.rays.per_pixel * offset, ..look };
-                let (mut nearness, mut light) = (Patch::default(), [[self.background; TILE]; TILE]);
-                facets.iter().for_each(|facet| self.draw(facet, &sample, &mut nearness, &mut light));
-                for (ink, _, pattern) in &inks {
-                    self.print(&ink.plane, pattern, &sample, &nearness, &mut light);
-                }
-                sum.as_flattened_mut().iter_mut().zip(light.as_flattened()).for_each(|(sum, light)| *sum += light);
+            for layer in layers {
+                sum.iter_mut().zip(layer.light).for_each(|(sum, light)| *sum += light * ((looks * places) as f32).recip());
             }
         }
-        sum.map(|row| row.map(|sum| sum / (looks * places) as f32))
+        sum
+    }
+}
+
+impl Showing<'_> {
+    fn crossing(&self) -> impl Iterator<Item = &Edge> {
+        self.facet.edges.iter().zip(self.crosses).filter(|(_, crosses)| *crosses).map(|(edge, _)| edge)
     }
 }
 

@@ -82,6 +82,13 @@ pub(crate) struct Part {
     pub colour: Option<[f32; 4]>,
 }
 
+impl Part {
+    /// Its colour, or a light grey if it has none.
+    pub fn paint(&self) -> [f32; 4] {
+        self.colour.unwrap_or([0.78, 0.79, 0.81, 1.0])
+    }
+}
+
 impl JointKind {
     /// The factor from SI to a key that ends in `_deg`, where a sliding joint stays in metres.
     pub(crate) fn per_unit(self) -> f64 {

@@ -10,12 +10,13 @@
 //! | `view`, `fit` | its update by one frame, with outliers |
 //! | `imm` | one such filter for each level of agility |
 //! | `hypothesis`, `belief` | one such bank for each way to explain a surprise, and the choice among them |
-//! | `noise`, `tilt` | each camera's true noise, and the other tilt of a flat target |
+//! | `noise`, `lasting`, `tilt` | each camera's true noise, its detector's bias, and the other tilt of a flat target |
 
 mod belief;
 mod fit;
 mod hypothesis;
 mod imm;
+mod lasting;
 mod noise;
 mod rig;
 mod settings;

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix6, Point3, Vector3};
 
 use crate::geometry::{Pose, Twist};
-use crate::sim::{BodyId, Calibration, KinematicError, Model, Reading};
+use crate::sim::{BodyId, Calibration, KinematicError, LastingError, Model, PointDetection, Reading};
 use crate::vision::{Correspondence, Lens, Pixel};
 
 /// The state begins with the target's pose, then its twist.
@@ -61,6 +61,8 @@ pub struct Frame {
     /// The entry of each kinematic error in the state, and its screw in the camera's frame, from the camera outwards.
     pub screws: Vec<(usize, Twist)>,
     pub corners: Vec<Corner>,
+    /// For each corner, if the detector states it.
+    pub lasting: Vec<LastingError>,
 }
 
 impl Rig {
@@ -94,15 +96,17 @@ impl Rig {
         spare: impl FnOnce() -> Option<Frame>,
     ) -> Option<Frame> {
         let (camera, lens, points) = (self.camera(sensor)?, model.lens(sensor)?, &model.features(target).points);
-        let seen = reading.points.iter().filter(|seen| seen.object == target && seen.pixel.sum().is_finite());
-        let mut seen = seen
+        let is_usable = |seen: &&PointDetection| seen.object == target && seen.pixel.sum().is_finite();
+        let mut seen = reading.points.iter().filter(is_usable)
             .filter_map(|seen| {
                 let deviation = seen.deviation.max(LEAST_NOISE_PX);
                 Some(Corner { point: *points.get(seen.point)?, pixel: seen.pixel, deviation })
             })
             .peekable();
         seen.peek()?;
-        let (mut screws, mut corners) = spare().map(|frame| (frame.screws, frame.corners)).unwrap_or_default();
+        let (mut screws, mut corners, mut lasting) = spare().map(|frame| (frame.screws, frame.corners, frame.lasting)).unwrap_or_default();
+        lasting.clear();
+        lasting.extend(reading.lasting.iter().zip(&reading.points).filter(|(_, seen)| is_usable(seen)).map(|(error, _)| *error));
         corners.clear();
         corners.extend(seen);
         screws.clear();
@@ -121,6 +125,7 @@ impl Rig {
             pose_covariance: reading.mount_covariance,
             screws,
             corners,
+            lasting,
         })
     }
 }

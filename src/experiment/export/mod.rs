@@ -15,9 +15,9 @@ use self::trajectories::{trace, tum, tum_names};
 use super::folder::{Folder, FolderError};
 use super::text::{number, row};
 use super::{Study, limits};
-use crate::scenario::{Entity, Error, Kind, Origin, Value};
+use crate::scenario::{Error, Kind, Origin};
 use crate::sim::sensors::ImageCamera;
-use crate::sim::{Method, Signal, Simulation};
+use crate::sim::{Signal, Simulation};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Export {
@@ -61,8 +61,7 @@ pub fn series_csv(simulation: &Simulation, wanted: impl Fn(&Signal) -> bool) -> 
 impl Study<'_> {
     /// Refuses trials that are too long to export, or have nothing to export, before any is run.
     pub(crate) fn check_export(&self, exports: &[Export]) -> Result<(), Error> {
-        let renders = |entity: &Entity| entity.values.value("sensor").and_then(Value::text) == Some(ImageCamera::NAME);
-        if exports.contains(&Export::Images) && !self.scenarios.iter().flat_map(|case| &case.entities).any(renders) {
+        if exports.contains(&Export::Images) && !self.scenarios.iter().flat_map(|case| &case.entities).any(ImageCamera::is) {
             let error = Origin::named(&self.name).error("there are no images to export, because no camera renders");
             return Err(error.help("give one `sensor = \"image\"`"));
         }

@@ -32,6 +32,26 @@ pub fn load(name: &str, folder: &Path, camera: Option<&str>) -> Result<Lens, Fil
     parse(&path.display().to_string(), &text::read(&path)?, camera)
 }
 
+/// The lens as ROS writes a `camera_info`, which [`load`] reads back.
+pub fn camera_info(lens: &Lens) -> String {
+    let matrix = |name: &str, rows: usize, data: &[f64]| {
+        // YAML 1.1 takes `1e-5` for text, so no number has an exponent.
+        let numbers: Vec<_> = data.iter().map(f64::to_string).collect();
+        format!("{name}:\n  rows: {rows}\n  cols: {}\n  data: [{}]\n", data.len() / rows, numbers.join(", "))
+    };
+    let ([fx, fy], [cx, cy]) = (lens.focal.into(), lens.centre.into());
+    let distortion = if *lens.distortion() == Distortion::None { Distortion::Radial([0.0; 8]) } else { *lens.distortion() };
+    [
+        format!("image_width: {}\nimage_height: {}\ncamera_name: camera\n", lens.width, lens.height),
+        matrix("camera_matrix", 3, &[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0]),
+        format!("distortion_model: {}\n", distortion.name()),
+        matrix("distortion_coefficients", 1, distortion.coefficients()),
+        matrix("rectification_matrix", 3, &[1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]),
+        matrix("projection_matrix", 3, &[fx, 0.0, cx, 0.0, 0.0, fy, cy, 0.0, 0.0, 0.0, 1.0, 0.0]),
+    ]
+    .concat()
+}
+
 fn parse(file: &str, text: &str, camera: Option<&str>) -> Result<Lens, FileError> {
     if text.trim().is_empty() {
         return Err(FileError::new(file, None, "is empty"));

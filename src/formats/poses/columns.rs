@@ -175,13 +175,14 @@ impl Columns {
     }
 
     /// The format that has this many columns and no headings.
-    pub fn usual(width: usize) -> Option<(&'static str, Self)> {
+    pub fn usual(width: usize, is_column_major: bool) -> Option<(&'static str, Self)> {
         const MATRIX: &str = "r11,r12,r13,x,r21,r22,r23,y,r31,r32,r33,z";
         let (format, list) = match width {
             7 => ("x y z qx qy qz qw", "x,y,z,qx,qy,qz,qw".into()),
             8 => ("TUM order, t x y z qx qy qz qw", "t,x,y,z,qx,qy,qz,qw".into()),
             12 => ("KITTI", MATRIX.into()),
             13 => ("stamped KITTI", format!("t,{MATRIX}")),
+            16 if is_column_major => ("4 x 4 matrices, column by column", "r11,r21,r31,_,r12,r22,r32,_,r13,r23,r33,_,x,y,z".into()),
             16 => ("4 x 4 matrices", MATRIX.into()),
             17 => ("EuRoC order, t x y z qw qx qy qz", "t,x,y,z,qw,qx,qy,qz".into()),
             _ => return None,

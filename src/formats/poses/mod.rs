@@ -1,5 +1,6 @@
 //! Logs of stamped poses: TUM, EuRoC, KITTI, other tables, and ROS 2 MCAP.
 
+mod blocks;
 mod columns;
 mod layout;
 mod mcap;
@@ -20,6 +21,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use self::report::Report;
 use self::table::read_text;
 use super::{Dependencies, FileError, file, text};
+use crate::geometry::Pose;
 
 pub use layout::{Layout, LengthUnit, TimeUnit};
 pub use track::Track;
@@ -67,4 +69,21 @@ fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
     };
     let track = stamps::in_order(rows, &mut report).map_err(error)?;
     Ok(Log { track, report })
+}
+
+/// The poses of a table in its own order, for things that are paired by that. It needs no stamps.
+pub struct Stations {
+    /// A row that cannot be read keeps its place.
+    pub poses: Vec<Result<Pose, FileError>>,
+    pub report: Report,
+}
+
+pub fn load_stations(path: &Path, layout: &Layout) -> Result<Stations, FileError> {
+    if text::is_binary(&file::open(path)?.1) {
+        return Err(FileError::new(path.display(), None, "is not text; photos need a table with one pose for each"));
+    }
+    let mut report = Report::default();
+    let poses = table::in_order(path, &read_text(path)?, layout, &mut report)?;
+    report.skipped.clear();
+    Ok(Stations { poses, report })
 }

@@ -58,6 +58,13 @@ impl Shape {
         (filled == self.width || (may_differ && filled > FEWEST_NUMBERS)).then_some(names)
     }
 
+    /// Whether the rows are 4 x 4 matrices with their translations last, as only those written column by column have them.
+    fn is_column_major(&self, text: &str) -> bool {
+        let rows = cells::rows(text).filter(|(number, _)| *number >= self.first_line).take(SAMPLE);
+        let mut matrices = rows.map(|(_, line)| Vec::from_iter(self.cells(line).filter_map(|cell| self.dialect.number(cell))));
+        matrices.any(|numbers| matches!(numbers[..], [_, _, _, 0.0, _, _, _, 0.0, _, _, _, 0.0, x, y, z, 1.0] if [x, y, z] != [0.0; 3]))
+    }
+
     /// The columns, and whether they are only the usual ones for this width.
     pub fn columns(&self, text: &str, asked: Option<&str>, report: &mut Report) -> Result<(Columns, bool), String> {
         if let Some(list) = asked.filter(|list| list.contains(',')) {
@@ -82,7 +89,7 @@ impl Shape {
             return Err(format!("no pose has `{word}` in its headings; to list the columns, write {EXAMPLE}"));
         }
         let unknown = format!("cannot tell what the {} columns hold; list them, as in {EXAMPLE}", self.width);
-        let (format, columns) = Columns::usual(self.width).ok_or(unknown)?;
+        let (format, columns) = Columns::usual(self.width, self.is_column_major(text)).ok_or(unknown)?;
         report.format = format.into();
         if let Some(names) =
             self.headings(text).next().filter(|names| names.iter().all(|name| cells::number(name).is_none()))

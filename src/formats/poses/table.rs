@@ -7,15 +7,29 @@ use super::layout::{LengthUnit, TimeUnit};
 use super::report::{Report, Skipped};
 use super::row::{NOT_A_NUMBER, NOT_A_ROTATION, Row, check_count};
 use super::shape::Shape;
-use super::{Layout, stamps};
+use super::{Layout, blocks, stamps};
 use crate::formats::{FileError, cells, file, text};
+use crate::geometry::Pose;
 
 /// The rate of the KITTI odometry sequences.
 const KITTI_HZ: f64 = 10.0;
 
-pub(super) fn read(path: &Path, text: &str, layout: &Layout, report: &mut Report) -> Result<Vec<Row>, FileError> {
+/// A table's rows in metres and in the file's order. Each has its stamp if there is a column of those and `stamped` is set,
+/// and else its place.
+struct Rows {
+    rows: Vec<Row>,
+    /// The line of every row, with why it was skipped if it was.
+    all: Vec<(usize, Option<&'static str>)>,
+    columns: Columns,
+    first_line: usize,
+    /// Whether nothing but their number says that the columns are in TUM's order.
+    is_taken_for_tum: bool,
+}
+
+fn rows(path: &Path, text: &str, layout: &Layout, stamped: bool, report: &mut Report) -> Result<Rows, FileError> {
     let error = |line, cause: String| FileError::new(path.display(), line, cause);
     check_count(cells::rows(text).count()).map_err(|cause| error(None, cause))?;
+    let text = &*blocks::on_one_line(text).map_err(|(line, cause)| error(Some(line), cause))?;
     let shape = Shape::of(text).ok_or_else(|| match cells::rows(text).next() {
         None => error(None, "holds no poses: it has no rows".into()),
         Some((line, _)) => {
@@ -24,26 +38,42 @@ pub(super) fn read(path: &Path, text: &str, layout: &Layout, report: &mut Report
     })?;
     let at_start = |cause| error(Some(shape.first_line), cause);
     let (columns, guessed) = shape.columns(text, layout.columns.as_deref(), report).map_err(at_start)?;
-    let table = Table { text, shape: &shape, columns: &columns, guessed };
-    let (mut rows, count) = table.rows(layout, report).map_err(|(line, cause)| error(line, cause))?;
-
-    if let Some(rate) = layout.row_rate_hz {
-        rows.iter_mut().for_each(|row| row.time /= rate);
-    } else if columns.time.is_none() {
-        stamp_from_file(path, layout, count, &mut rows, report)?;
-    } else {
-        let unit = stamps::to_seconds(&mut rows, layout.time_unit, columns.time_unit, report).map_err(at_start)?;
-        if guessed && shape.width == 8 && unit == TimeUnit::Nanoseconds {
-            let note = "with no headings, w is taken to be last; for EuRoC's order give --columns t,x,y,z,qw,qx,qy,qz";
-            report.notes.push(note.into());
-        }
-    }
+    let (table, mut all) = (Table { text, shape: &shape, columns: &columns, guessed }, Vec::new());
+    let mut rows = table.rows(stamped, &mut all, report).map_err(|(line, cause)| error(line, cause))?;
     let per_metre = match layout.length_unit.or(columns.length_unit) {
         Some(LengthUnit::Millimetres) => 1000.0,
         Some(LengthUnit::Centimetres) => 100.0,
         Some(LengthUnit::Metres) | None => 1.0,
     };
     rows.iter_mut().for_each(|row| row.pose.translation.vector /= per_metre);
+    Ok(Rows { rows, all, columns, first_line: shape.first_line, is_taken_for_tum: guessed && shape.width == 8 })
+}
+
+/// Every row's pose in the file's order, whatever its stamp, or where and why it has none.
+pub(super) fn in_order(path: &Path, text: &str, layout: &Layout, report: &mut Report) -> Result<Vec<Result<Pose, FileError>>, FileError> {
+    let Rows { rows, all, .. } = rows(path, text, layout, false, report)?;
+    let mut poses = rows.iter().map(|row| row.pose);
+    let each = all.into_iter().map(|(line, skipped)| {
+        let fault = || FileError::new(path.display(), Some(line), format!("the row has {}", skipped.unwrap_or_default()));
+        skipped.map_or_else(|| poses.next(), |_| None).ok_or_else(fault)
+    });
+    Ok(each.collect())
+}
+
+pub(super) fn read(path: &Path, text: &str, layout: &Layout, report: &mut Report) -> Result<Vec<Row>, FileError> {
+    let Rows { mut rows, all, columns, first_line, is_taken_for_tum } = rows(path, text, layout, layout.row_rate_hz.is_none(), report)?;
+    let at_start = |cause| FileError::new(path.display(), Some(first_line), cause);
+    if let Some(rate) = layout.row_rate_hz {
+        rows.iter_mut().for_each(|row| row.time /= rate);
+    } else if columns.time.is_none() {
+        stamp_from_file(path, layout, all.len(), &mut rows, report)?;
+    } else {
+        let unit = stamps::to_seconds(&mut rows, layout.time_unit, columns.time_unit, report).map_err(at_start)?;
+        if is_taken_for_tum && unit == TimeUnit::Nanoseconds {
+            let note = "with no headings, w is taken to be last; for EuRoC's order give --columns t,x,y,z,qw,qx,qy,qz";
+            report.notes.push(note.into());
+        }
+    }
     Ok(rows)
 }
 
@@ -56,11 +86,11 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    /// The rows in the file's units, and how many there are with the skipped ones; or a line, and what is wrong.
-    fn rows(&self, layout: &Layout, report: &mut Report) -> Result<(Vec<Row>, usize), (Option<usize>, String)> {
+    /// The rows in the file's units; or a line, and what is wrong. Adds each one's line and fate to `all`.
+    fn rows(&self, stamped: bool, all: &mut Vec<(usize, Option<&'static str>)>, report: &mut Report) -> Result<Vec<Row>, (Option<usize>, String)> {
         let &Self { text, shape, columns, guessed } = self;
         let is_number = |cell: &&str| cells::number(cell).is_some();
-        let (mut rows, mut cells, mut count) = (Vec::new(), Vec::new(), 0_usize);
+        let (mut rows, mut cells) = (Vec::new(), Vec::new());
         for (number, line) in cells::rows(text).skip_while(|(number, _)| *number < shape.first_line) {
             cells.clear();
             cells.extend(shape.cells(line));
@@ -76,14 +106,15 @@ impl Table<'_> {
             }
             // Until it has a stamp, a row is known by its place.
             let stamp = |index| cell(index) + columns.nanoseconds.map_or(0.0, |index| cell(index) * 1e-9);
-            let time = columns.time.filter(|_| layout.row_rate_hz.is_none()).map_or(count as f64, stamp);
-            count += 1;
-            match columns.pose(cell) {
-                _ if guessed && cells.iter().skip(shape.width).any(is_number) => {
-                    report.skip("more columns than the others", Some(number));
-                }
-                Ok(pose) if stamps::is_stamp(time) => rows.push(Row { time, pose, line: Some(number) }),
-                Ok(_) => report.skip(NOT_A_NUMBER, Some(number)),
+            let time = columns.time.filter(|_| stamped).map_or(all.len() as f64, stamp);
+            let pose = match columns.pose(cell) {
+                _ if guessed && cells.iter().skip(shape.width).any(is_number) => Err("more columns than the others"),
+                Ok(_) if !stamps::is_stamp(time) => Err(NOT_A_NUMBER),
+                pose => pose,
+            };
+            all.push((number, pose.err()));
+            match pose {
+                Ok(pose) => rows.push(Row { time, pose, line: Some(number) }),
                 Err(reason) => report.skip(reason, Some(number)),
             }
         }
@@ -91,7 +122,7 @@ impl Table<'_> {
         let suspect = |reason, count| rows.is_empty() || (guessed && reason == NOT_A_ROTATION && count > rows.len());
         match report.skipped.iter().max_by_key(|s| s.rows).filter(|s| suspect(s.reason, s.rows)) {
             Some(worst) => Err((worst.first_line, self.misread(&report.format, worst))),
-            None => Ok((rows, count)),
+            None => Ok(rows),
         }
     }
 

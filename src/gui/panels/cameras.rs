@@ -1,4 +1,5 @@
-//! What each camera sees: its picture without distortion, and the measured, predicted and goal features on it.
+//! What each camera sees: its own picture if it renders one, and else the scene without distortion; and the measured,
+//! predicted and goal features on it.
 
 use egui::{
     Align2, Color32, FontId, Painter, Pos2, Rect, ScrollArea, Sense, Shape, Stroke, StrokeKind, TextureId, Ui, Vec2,
@@ -8,11 +9,13 @@ use indexmap::IndexMap;
 use nalgebra::{Point3, Vector2};
 
 use super::annotations::describe;
+use super::photograph;
 use super::theme::{ALARM, Legend, SEEN, backed_text};
 use super::what_if::camera_buttons;
 use crate::geometry::Pose;
 use crate::gui::session::Session;
 use crate::scenario::Kind;
+use crate::sim::sensors::ImageCamera;
 use crate::sim::{Body, Frame, Simulation, Unseen};
 use crate::vision::{Lens, Pixel};
 
@@ -38,22 +41,23 @@ struct Image<'a> {
     painter: Painter,
     rect: Rect,
     lens: &'a Lens,
-    /// Points on the screen for each unit of normalised coordinates.
-    scale: f32,
+    /// Points on the screen for each unit of normalised coordinates. `None` if it shows the camera's own pixels.
+    scale: Option<f32>,
 }
 
 impl Image<'_> {
-    fn at(&self, normalised: Vector2<f64>) -> Pos2 {
-        self.rect.center() + vec2(normalised.x as f32, normalised.y as f32) * self.scale
-    }
-
     fn pixel(&self, pixel: &Pixel) -> Pos2 {
-        self.at(self.lens.normalise(pixel))
+        let flat = |at: Vector2<f64>| vec2(at.x as f32, at.y as f32);
+        match self.scale {
+            Some(scale) => self.rect.center() + flat(self.lens.normalise(pixel)) * scale,
+            None => self.rect.min + flat(pixel.add_scalar(0.5)) * (self.rect.width() / self.lens.width as f32),
+        }
     }
 
     /// `point` is in the camera's frame.
     fn point(&self, point: Point3<f64>) -> Option<Pos2> {
-        (point.z > 1e-3).then(|| self.at(point.coords.xy() / point.z))
+        let ray = (point.z > 1e-3).then(|| vec2(point.x as f32, point.y as f32) / point.z as f32)?;
+        self.scale.map_or_else(|| Some(self.pixel(&self.lens.project(&point)?)), |scale| Some(self.rect.center() + ray * scale))
     }
 
     fn cross(&self, centre: Pos2, arm: Vec2, colour: Color32) {
@@ -86,6 +90,15 @@ pub fn show(ui: &mut Ui, session: &mut Session, legend: &mut Legend, pictures: &
                     camera_buttons(ui, session, &table);
                 })
             });
+            if legend.is_shown(Kind::Camera, name) && ImageCamera::is(&session.simulation().scenario().entities[*index]) {
+                let size = vec2(lens.width as f32, lens.height as f32);
+                let rect = ui.allocate_exact_size(size * (ui.available_width() / size.x).min(520.0 / size.y), Sense::hover()).0;
+                if ui.is_rect_visible(rect) {
+                    let picture = photograph::texture(ui.ctx(), *index, session.simulation().latest_reading(*index));
+                    draw(&Image { painter: ui.painter_at(rect), rect, lens, scale: None }, picture, session, legend, *index);
+                }
+                continue;
+            }
             let Some(picture) = pictures.get(shots.len()).filter(|_| legend.is_shown(Kind::Camera, name)) else {
                 continue;
             };
@@ -93,7 +106,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, legend: &mut Legend, pictures: &
             let half = edge(0, 0).sup(&edge(lens.width, lens.height)).map(|half| half.min(WIDEST)).cast::<f32>();
             let scale = (ui.available_width() / half.x).min(520.0 / half.y) / 2.0;
             let rect = ui.allocate_exact_size(vec2(half.x, half.y) * 2.0 * scale, Sense::hover()).0;
-            let image = Image { painter: ui.painter_at(rect), rect, lens, scale };
+            let image = Image { painter: ui.painter_at(rect), rect, lens, scale: Some(scale) };
             draw(&image, *picture, session, legend, *index);
             shots.push(Shot {
                 body: *index,
@@ -133,6 +146,9 @@ fn draw(image: &Image, picture: TextureId, session: &Session, legend: &Legend, c
         for predicted in points.iter().filter_map(|point| image.point(camera_from_target * point)) {
             image.cross(predicted, vec2(5.0, 0.0), legend.colour(name));
         }
+    }
+    for corners in reading.points.as_chunks::<4>().0.iter().filter(|_| reading.shot.is_some()) {
+        painter.add(Shape::closed_line(corners.iter().map(|seen| image.pixel(&seen.pixel)).collect(), (1.2, SEEN)));
     }
     let poses = reading
         .poses

@@ -14,6 +14,7 @@ mod inside;
 mod lesson;
 mod menus;
 mod parameters;
+mod photograph;
 mod plots;
 mod registered;
 mod scene;

@@ -8,9 +8,8 @@ use super::convert::{colour, transform};
 use super::meshes;
 use super::shared::Shared;
 use crate::geometry::Shape;
-use crate::sim::{Body, Noise};
+use crate::sim::Body;
 
-const UNPAINTED: Color = Color::srgb(0.78, 0.79, 0.81);
 const INK: Color = Color::srgb(0.04, 0.04, 0.05);
 
 #[derive(Component)]
@@ -79,8 +78,8 @@ pub fn place(shared: Res<Shared>, mut links: Query<(&Link, &mut Transform, &mut 
 
 fn shapes(body: &Body, link: usize) -> Vec<Piece> {
     let pieces = body.robot.links[link].appearance().iter().map(|part| {
-        let colour = part.colour.map_or(UNPAINTED, |[red, green, blue, alpha]| Color::srgba(red, green, blue, alpha));
-        (meshes::of_shape(&part.shape), colour, transform(&part.link_from_shape))
+        let [red, green, blue, alpha] = part.paint();
+        (meshes::of_shape(&part.shape), Color::srgba(red, green, blue, alpha), transform(&part.link_from_shape))
     });
     pieces.collect()
 }
@@ -93,8 +92,8 @@ fn dots(body: &Body) -> impl Iterator<Item = Piece> {
 }
 
 fn tags(body: &Body) -> impl Iterator<Item = Piece> {
-    body.features.tags.iter().enumerate().flat_map(|(index, tag)| {
-        let [black, white] = meshes::tag(tag.size as f32, Noise::hash(&format!("{index} {}", body.name)));
+    body.features.tags.iter().flat_map(|tag| {
+        let [black, white] = meshes::tag(tag.size as f32, tag.id);
         [(black, INK), (white, Color::WHITE)].map(|(mesh, colour)| (mesh, colour, transform(&tag.object_from_tag)))
     })
 }

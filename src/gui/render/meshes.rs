@@ -8,6 +8,7 @@ use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
 
 use crate::geometry::Shape;
+use crate::vision::detect::{PAPER_CELLS, TAG_CELLS, is_black};
 
 /// Faces that meet at less than this angle are shaded as one curved surface, in radians.
 const CREASE: f32 = 0.6;
@@ -51,21 +52,16 @@ fn shaded(triangles: &[[Vec3; 3]]) -> Mesh {
         .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals.collect::<Vec<_>>())
 }
 
-/// The black and the white cells of a tag: a black border around 4 by 4 bits of `code`. It is only for show.
-pub fn tag(size: f32, code: u64) -> [Mesh; 2] {
-    const CELLS: u8 = 6;
+/// The black and the white cells of a tag, with its margin.
+pub fn tag(size: f32, id: usize) -> [Mesh; 2] {
     /// Above the surface, so that the two do not flicker, in metres.
     const LIFT: f32 = 3e-4;
-    // One cell is always white, so that neither mesh is empty.
-    let bits = (code >> 24) | 1;
     let mut triangles = [Vec::new(), Vec::new()];
-    for (row, column) in (0..CELLS).flat_map(|row| (0..CELLS).map(move |column| (row, column))) {
-        let inside = (1..CELLS - 1).contains(&row) && (1..CELLS - 1).contains(&column);
-        let white = inside && (bits >> ((row - 1) * (CELLS - 2) + column - 1)) & 1 == 1;
-        let edge = |cell: u8| (f32::from(cell) / f32::from(CELLS) - 0.5) * size;
+    for (row, column) in (0..PAPER_CELLS).flat_map(|row| (0..PAPER_CELLS).map(move |column| (row, column))) {
+        let edge = |cell: usize| (cell as f32 - PAPER_CELLS as f32 / 2.0) * size / TAG_CELLS as f32;
         let [a, b, c, d] =
-            [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(x, y)| Vec3::new(edge(column + x), edge(row + y), LIFT));
-        triangles[usize::from(white)].extend([[a, b, c], [a, c, d]]);
+            [(0, 1), (1, 1), (1, 0), (0, 0)].map(|(x, y)| Vec3::new(edge(column + x), -edge(row + y), LIFT));
+        triangles[usize::from(!is_black(id, row, column))].extend([[a, b, c], [a, c, d]]);
     }
     triangles.map(|triangles| shaded(&triangles))
 }

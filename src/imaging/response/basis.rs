@@ -4,7 +4,7 @@
 use crate::imaging::Appearance;
 
 /// In pixels. The detector refines corners only from 3.3 pixels a cell, which is 26.4.
-pub const WIDTHS: [f64; 13] = [7.0, 10.0, 13.0, 16.0, 20.0, 24.0, 27.0, 31.0, 38.0, 50.0, 75.0, 130.0, 260.0];
+pub const WIDTHS: [f64; 13] = [8.0, 10.5, 13.0, 16.0, 20.0, 24.0, 27.0, 31.0, 38.0, 50.0, 75.0, 130.0, 260.0];
 /// No tag is read beyond these: its smear as a share of its width, and its blur and noise.
 pub const MOST_SMEAR: f64 = 0.35;
 pub const MOST_BLUR: f64 = 8.0;

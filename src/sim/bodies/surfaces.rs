@@ -8,16 +8,14 @@ use crate::geometry::{Mesh, Shape};
 use crate::imaging::Surface;
 use crate::kinematics::Part;
 
-/// The sides of a round shape, whose outline is then right to 0.2 % of its radius.
-const SIDES: u32 = 48;
-/// The sRGB colour of a part that has none.
-pub const UNPAINTED: [f32; 4] = [0.78, 0.79, 0.81, 1.0];
+/// The sides of a round shape, whose outline is then right to 0.5 % of its radius.
+const SIDES: u32 = 32;
 /// The light that the whitest paint reflects.
 const WHITEST: f64 = 0.8;
 
 /// In its link's frame.
 pub fn surface(part: &Part) -> Option<Surface> {
-    let [red, green, blue, _] = part.colour.unwrap_or(UNPAINTED).map(|channel| f64::from(channel).powf(2.2));
+    let [red, green, blue, _] = part.paint().map(|channel| f64::from(channel).powf(2.2));
     // The luminance of ITU-R BT.709.
     let albedo = WHITEST * (0.2126 * red + 0.7152 * green + 0.0722 * blue);
     if let Shape::Mesh(mesh) = &part.shape {

@@ -33,6 +33,8 @@ pub struct Reading {
     pub wrench: Option<Wrench>,
     /// What one standard deviation of each lasting error of its carriers does to `world_from_sensor`, on the right.
     pub(crate) kinematic_screws: Vec<(KinematicError, Twist)>,
+    /// One for each of the `points`, from a detector that states them.
+    pub(crate) lasting: Vec<LastingError>,
     /// What its picture is made from.
     pub(crate) shot: Option<Arc<Shot>>,
     /// This and the next two come from the truth, so methods cannot read them.
@@ -75,6 +77,15 @@ pub struct PointDetection {
     pub deviation: f64,
     /// Its distance along the optical axis, from a sensor that gives one.
     pub depth: Option<f64>,
+}
+
+/// How large the part of a point's error may be that stays from frame to frame. It is part of the point's `deviation`.
+#[derive(Clone, Copy)]
+pub(crate) struct LastingError {
+    /// How far one standard deviation of the detector's bias moves it. That is the same draw for all points.
+    pub bias: Pixel,
+    /// Of each coordinate of its own error.
+    pub deviation: f64,
 }
 
 /// A measured `world_from_object`.
@@ -148,6 +159,8 @@ impl Reading {
     pub(in crate::sim) fn state_noise(&mut self) {
         if self.noise_factor != 1.0 {
             self.points.iter_mut().for_each(|seen| seen.deviation *= self.noise_factor);
+            let factor = self.noise_factor;
+            self.lasting.iter_mut().for_each(|error| (error.bias, error.deviation) = (error.bias * factor, error.deviation * factor));
             self.poses.iter_mut().for_each(|seen| seen.covariance *= self.noise_factor.powi(2));
         }
     }
@@ -156,6 +169,7 @@ impl Reading {
     pub(super) fn clear(&mut self) {
         self.poses.clear();
         self.points.clear();
+        self.lasting.clear();
         self.cloud.clear();
         self.missed.clear();
         self.kinematic_screws.clear();

@@ -8,7 +8,7 @@ use super::image_size;
 use super::tag_camera::{self, Settings, TagCamera};
 use super::tag_poses::TagPoses;
 use crate::imaging::{Camera, Shot, Solid, Surface};
-use crate::scenario::Error;
+use crate::scenario::{Entity, Error, Value};
 use crate::sim::bodies::{HOUSING, surface};
 use crate::sim::readings::Reading;
 use crate::sim::{Capture, Frame, Method, Sensor, Setup, Signals};
@@ -19,6 +19,13 @@ pub struct ImageCamera {
     surfaces: Arc<[(Frame, Vec<Arc<Surface>>)]>,
     camera: Option<Arc<Camera>>,
     poses: TagPoses,
+}
+
+impl ImageCamera {
+    /// Whether an entity has this sensor.
+    pub fn is(entity: &Entity) -> bool {
+        entity.values.value("sensor").and_then(Value::text) == Some(Self::NAME)
+    }
 }
 
 impl Method for ImageCamera {

@@ -7,7 +7,7 @@ use super::tag_poses::{Solver, TagPoses};
 use crate::geometry::se3;
 use crate::imaging::response::{Response, ResponseModel};
 use crate::imaging::{Appearance, Card, Imager, Motion};
-use crate::sim::readings::{Reading, Unseen};
+use crate::sim::readings::{LastingError, Reading, Unseen};
 use crate::sim::{BodyId, Capture, Frame};
 use crate::vision::detect::TAG_CELLS;
 use crate::vision::{Lens, Pixel, Tag};
@@ -21,7 +21,7 @@ pub const METRICS: &[&str] =
 const FLAT: f64 = 0.259;
 const SMALL_PX: f64 = 20.0;
 /// What is stated of the corners of a tag that is found where the model would find none.
-const POOREST_PX: f64 = 1.0;
+const POOREST: Response = Response { chance: 0.0, bias: 0.5, jitter: [0.25; 2], aliasing: [0.0; 2], lasting: [0.25; 2] };
 
 /// A camera at the moment of one frame.
 pub struct TagCamera<'a> {
@@ -99,8 +99,10 @@ impl<'a> TagCamera<'a> {
                 match found {
                     Ok((corners, sighting)) => {
                         poses.tags.push(index);
+                        let (deviation, lasting) = sighting.stated();
+                        reading.lasting.extend(lasting);
                         for (point, pixel) in tag.corners.into_iter().zip(corners) {
-                            reading.add_point(object, point, pixel, sighting.deviation());
+                            reading.add_point(object, point, pixel, deviation);
                         }
                     }
                     Err(reason) => tag.corners.iter().for_each(|point| reading.add_miss(object, *point, reason)),
@@ -112,9 +114,14 @@ impl<'a> TagCamera<'a> {
 }
 
 impl Sighting<'_> {
-    /// Of each coordinate of a corner. Where two sides meet at a slant, their errors move the corner further.
-    fn deviation(&self) -> f64 {
-        let sine = self.appearance.inwards[0].perp(&self.appearance.inwards[1]).max(0.05);
-        self.response.map_or(POOREST_PX, |response| response.rms()) / sine
+    /// What the detector states: the deviation of each coordinate of a corner, and how much of each corner's error lasts.
+    fn stated(&self) -> (f64, [LastingError; 4]) {
+        let (tag, response) = (&self.appearance, self.response.unwrap_or(POOREST));
+        // Where two sides meet at a slant, their errors move the corner further.
+        let sine = tag.inwards[0].perp(&tag.inwards[1]).max(0.05);
+        let [shared, own] = response.lasting;
+        let inset = tag.inset_by(&[[(response.bias.powi(2) + shared).sqrt(); 2]; 4]);
+        let lasting = std::array::from_fn(|at| LastingError { bias: inset[at] - tag.corners[at], deviation: own.sqrt() / sine });
+        (response.rms() / sine, lasting)
     }
 }

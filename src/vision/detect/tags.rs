@@ -1,6 +1,7 @@
 //! AprilTags of the family 36h11: their patterns, and a detector.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use calib_targets::aruco::builtins::DICT_APRILTAG_36h11;
 use locus_core::{Detector, DetectorConfig, ImageView, TagFamily};
@@ -9,12 +10,14 @@ use crate::vision::{Picture, Pixel};
 
 /// How many different tags there are.
 pub const TAG_IDS: usize = 587;
-/// The cells across a tag: six bits, and a black border. A white margin of one more cell goes around them.
+/// The cells across a tag: six bits, and a black border.
 pub const TAG_CELLS: usize = 8;
+/// With the white margin around it.
+pub const PAPER_CELLS: usize = TAG_CELLS + 2;
 /// The side of the squares from which the detector takes its thresholds, in pixels.
 pub const THRESHOLD_TILE: usize = 8;
 /// Nothing can be read in a narrower picture, and the detectors do not expect one.
-pub(super) const NARROWEST: usize = 12;
+const NARROWEST: usize = 12;
 /// A larger picture is not enlarged: it would take seconds, and its tags are rarely that small.
 const MOST_ENLARGED: usize = 4_000_000;
 
@@ -37,19 +40,20 @@ impl TagDetection {
     }
 }
 
-/// Whether a cell of a tag is black. Rows and columns count from the top left of its border.
+/// Whether a cell of a tag is black. Rows and columns count from the top left of its margin.
 pub fn is_black(id: usize, row: usize, column: usize) -> bool {
-    let bits = 1..TAG_CELLS - 1;
-    let bit = || DICT_APRILTAG_36h11.codes()[id % TAG_IDS] >> ((row - 1) * bits.len() + column - 1) & 1;
-    row.max(column) < TAG_CELLS && (!(bits.contains(&row) && bits.contains(&column)) || bit() == 1)
+    let (tag, bits) = (1..PAPER_CELLS - 1, 2..PAPER_CELLS - 2);
+    let is_in = |cells: &Range<usize>| cells.contains(&row) && cells.contains(&column);
+    let bit = || DICT_APRILTAG_36h11.codes()[id % TAG_IDS] >> ((row - 2) * bits.len() + column - 2) & 1;
+    is_in(&tag) && (!is_in(&bits) || bit() == 1)
 }
 
 /// One way to look for tags. Each finds some that the others miss.
 #[derive(Clone, Copy)]
 pub enum Pass {
-    Plain,
-    /// For blurred tags.
     Sharpened,
+    /// For noisy pictures, and for some large, sharp tags.
+    Plain,
     /// For small ones, at ten times the cost.
     Enlarged,
 }
@@ -61,7 +65,7 @@ thread_local! {
 
 impl Pass {
     /// Those that are quick enough for video.
-    pub const LIVE: [Self; 2] = [Self::Plain, Self::Sharpened];
+    pub const LIVE: [Self; 2] = [Self::Sharpened, Self::Plain];
 
     fn detector(self) -> Detector {
         let config = DetectorConfig {
