@@ -14,9 +14,12 @@ from types import ModuleType
 import cv2
 import mujoco
 import numpy as np
+import pupil_apriltags
 
 PROJECT = Path(__file__).parents[2]
 BATCH = 100
+# With its default, it looks for quads at half of the resolution.
+APRILTAG = pupil_apriltags.Detector("tag36h11", nthreads=1, quad_decimate=2)
 
 Timing = tuple[float, float]
 
@@ -63,6 +66,12 @@ def tag() -> Timing:
     return timed(calls, solve)
 
 
+def frames() -> Timing:
+    """The share of the pictures under the folder in the second argument in which it finds a tag."""
+    pictures = [cv2.imread(str(file), cv2.IMREAD_GRAYSCALE) for file in Path(sys.argv[2]).rglob("*.png")]
+    return timed(len(pictures), lambda: float(np.mean([bool(APRILTAG.detect(picture)) for picture in pictures])))
+
+
 def dynamics() -> Timing:
     """The shoulder's last angle, in radians. It is the arm and the move of arm.toml, stepped inside MuJoCo."""
     steps, step, response = 5000, 0.002, 0.01
@@ -94,4 +103,4 @@ def dynamics() -> Timing:
 
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    print(*{work.__name__: work for work in (uncalibrated, dual_view, tag, dynamics)}[sys.argv[1]]())
+    print(*{work.__name__: work for work in (uncalibrated, dual_view, tag, frames, dynamics)}[sys.argv[1]]())

@@ -9,7 +9,7 @@ use servolab::scenario::Kind;
 use servolab::vision::{Lens, Pixel};
 
 use crate::bare_rapier;
-use crate::timing::{ROUNDS, Timing, pretty, simulation, timed, trials};
+use crate::timing::{ROUNDS, Timing, pretty, servolab, simulation, timed, trials};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 
@@ -24,12 +24,12 @@ struct Race {
     tolerance: f64,
 }
 
-const RACES: [Race; 6] = [
+const RACES: [Race; 8] = [
     Race {
         work: "A trial of `uncalibrated_moving`, `HLL+gn`",
         ours: || study("uncalibrated_moving", "HLL+gn", 500, "servo", "tracking_error"),
         peer: "numpy, batched by 100",
-        theirs: || python("uncalibrated"),
+        theirs: || python(&["uncalibrated"]),
         target: Some(3.0),
         tolerance: 0.1,
     },
@@ -37,7 +37,7 @@ const RACES: [Race; 6] = [
         work: "A trial of `dual_view_matched`, `intermittent`",
         ours: || study("dual_view_matched", "intermittent", 100, "fusion", "position_error"),
         peer: "numpy, batched by 100",
-        theirs: || python("dual_view"),
+        theirs: || python(&["dual_view"]),
         target: Some(5.0),
         tolerance: 0.1,
     },
@@ -53,9 +53,25 @@ const RACES: [Race; 6] = [
         work: "A tag's pose from four corners",
         ours: tag,
         peer: "OpenCV IPPE, from Python",
-        theirs: || python("tag"),
+        theirs: || python(&["tag"]),
         target: Some(5.0),
         tolerance: 1e-6,
+    },
+    Race {
+        work: "Rendering and detecting a 640 x 480 frame",
+        ours: || frames("default"),
+        peer: "AprilTag 3, only detecting",
+        theirs: || apriltag("default"),
+        target: Some(1.0),
+        tolerance: 0.1,
+    },
+    Race {
+        work: "The same, with a quarter of the noise",
+        ours: || frames("clean"),
+        peer: "AprilTag 3, only detecting",
+        theirs: || apriltag("clean"),
+        target: Some(1.0),
+        tolerance: 0.1,
     },
     Race {
         work: "A dynamics step of a six-joint arm",
@@ -69,7 +85,7 @@ const RACES: [Race; 6] = [
         work: "The same",
         ours: dynamics,
         peer: "MuJoCo",
-        theirs: || python("dynamics"),
+        theirs: || python(&["dynamics"]),
         target: None,
         tolerance: 0.01,
     },
@@ -115,13 +131,32 @@ fn tag() -> Timing {
     timed(CALLS, || (0..CALLS).fold(Default::default(), solve).translation.vector.norm())
 }
 
+/// The share of the frames in which a tag is found.
+fn frames(variant: &str) -> Timing {
+    const FRAMES: f64 = 2.0 * 60.0;
+    let availability = |results: &Results| {
+        let of = |camera| results.row(variant, camera, "availability").and_then(|row| row.summary.mean).unwrap();
+        (of("base") + of("hand")) / 2.0
+    };
+    let trial = trials(&format!("{FOLDER}/tags.toml"), variant, &[], 1, availability);
+    Timing { seconds: trial.seconds / FRAMES, ..trial }
+}
+
+/// On the pictures of those frames.
+fn apriltag(variant: &str) -> Result<Timing, String> {
+    let (folder, scenario) = (tempfile::tempdir().unwrap(), format!("{FOLDER}/tags.toml"));
+    let out = folder.path().to_str().unwrap();
+    servolab(&["run", &scenario, "--variant", variant, "--trials", "1", "--out", out, "--export", "images"]);
+    python(&["frames", out])
+}
+
 fn program(variable: &str) -> Result<String, String> {
     std::env::var(variable).map_err(|_| "`benches/run` installs it".into())
 }
 
-fn python(work: &str) -> Result<Timing, String> {
+fn python(work: &[&str]) -> Result<Timing, String> {
     let mut command = Command::new(program("PEER_PYTHON")?);
-    command.args(["-B", &format!("{FOLDER}/peers.py"), work]);
+    command.args(["-B", &format!("{FOLDER}/peers.py")]).args(work);
     external(command)
 }
 

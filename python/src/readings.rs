@@ -59,7 +59,8 @@ impl Reading {
 
     /// The picture of a camera with `sensor = "image"`, as rows of grey levels; else None. Each call renders it.
     fn image<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyArray2<u8>>>> {
-        let rows = |picture: Picture| PyArray1::from_slice(py, picture.pixels()).reshape([picture.height(), picture.width()]);
+        let rows =
+            |picture: Picture| PyArray1::from_slice(py, picture.pixels()).reshape([picture.height(), picture.width()]);
         py.detach(|| self.reading.picture()).map(rows).transpose()
     }
 

@@ -168,7 +168,8 @@ fn misfits(fit: &Fit, search: Search) -> Result<Vec<String>, String> {
 
 /// Warnings of few poses, and of a camera's pose with these standard deviations.
 pub(super) fn uncertainty(used: usize, std: &Twist) -> impl Iterator<Item = String> + use<> {
-    let few = (used < FEW_POSES).then(|| format!("only {used} poses are used; record {FEW_POSES} or more, at different rotations"));
+    let few = (used < FEW_POSES)
+        .then(|| format!("only {used} poses are used; record {FEW_POSES} or more, at different rotations"));
     let (degrees, millimetres) = (std.xyz().norm().to_degrees(), std.fixed_rows::<3>(3).norm() * 1e3);
     few.into_iter().chain((degrees > 1.0 || millimetres > 15.0).then(|| {
         format!(

@@ -26,7 +26,8 @@ const MEDIAN_FRAMES: usize = 5;
 const ROW_SPACING: f64 = 1.0;
 
 /// The flags that mean nothing for photos.
-const FOR_LOGS: [&str; 8] = ["invert_camera", "time_offset", "max_offset", "online", "time_unit", "times", "row_rate", "topic"];
+const FOR_LOGS: [&str; 8] =
+    ["invert_camera", "time_offset", "max_offset", "online", "time_unit", "times", "row_rate", "topic"];
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("seen").required(true).args(["camera", "images"])))]
@@ -133,7 +134,11 @@ fn from_photos(arguments: &Arguments, folder: &Path, target: Target) -> Result<(
     let mut found = request.solve().map_err(|cause| FileError::new(both, None, cause))?;
     output::warn(&found.calibration.warnings);
     found.calibration.warnings.splice(..0, notes);
-    if arguments.json { output::print_json(&photos::to_json(&found)) } else { output::print(&photos::describe(&found)) }?;
+    if arguments.json {
+        output::print_json(&photos::to_json(&found))
+    } else {
+        output::print(&photos::describe(&found))
+    }?;
     if let Some(files) = files {
         files.save(&found)?;
         scenarios::announce(&files.scenario);
@@ -162,7 +167,9 @@ fn from_logs(arguments: &Arguments, camera_file: &Path) -> Result<(), Failure> {
     if arguments.json {
         return output::print_json(&to_json(arguments.eye_to_hand, &logs, &found, &warnings, online.as_deref()));
     }
-    let history = online.map(|online| describe_online(transforms::names(arguments.eye_to_hand)[0], &online, &found)).unwrap_or_default();
+    let history = online
+        .map(|online| describe_online(transforms::names(arguments.eye_to_hand)[0], &online, &found))
+        .unwrap_or_default();
     output::print(&(describe(arguments.eye_to_hand, &logs, &found) + &history))
 }
 
@@ -177,7 +184,13 @@ fn filtered(raw: &[(f64, Pose)]) -> Vec<(f64, Pose)> {
     raw.iter().enumerate().map(step).collect()
 }
 
-fn to_json(eye_to_hand: bool, logs: &[Opened], found: &Calibration, warnings: &[String], online: Option<&[(f64, Pose)]>) -> Json {
+fn to_json(
+    eye_to_hand: bool,
+    logs: &[Opened],
+    found: &Calibration,
+    warnings: &[String],
+    online: Option<&[(f64, Pose)]>,
+) -> Json {
     let (mut json, [camera, _]) = (transforms::to_json(eye_to_hand, found), transforms::names(eye_to_hand));
     json["logs"] = json!({ "hand": logs[0].json(), "camera": logs[1].json() });
     json["warnings"] = warnings.into();
@@ -193,7 +206,12 @@ fn describe(eye_to_hand: bool, logs: &[Opened], found: &Calibration) -> String {
         row("time offset", format!("{:.4} s {doubt}, hand clock minus camera clock", found.solution.time_offset)),
         row("pairs", format!("{}, of which {} are outliers", found.pairs, found.outliers)),
     ];
-    transforms::describe(eye_to_hand, found, [row("hand", logs[0].describe()), row("camera", logs[1].describe())], details)
+    transforms::describe(
+        eye_to_hand,
+        found,
+        [row("hand", logs[0].describe()), row("camera", logs[1].describe())],
+        details,
+    )
 }
 
 fn describe_online(name: &str, online: &[(f64, Pose)], found: &Calibration) -> String {

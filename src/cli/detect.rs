@@ -39,7 +39,8 @@ pub fn draw(path: &Path, picture: &Picture, found: &Found) -> Result<(), crate::
 /// Photos of several folders or formats may share a name.
 fn drawing_name(file: &Path, taken: &mut HashSet<String>) -> String {
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-    let mut names = (1..).map(|nth| if nth == 1 { format!("{stem}.found.png") } else { format!("{stem}.{nth}.found.png") });
+    let mut names =
+        (1..).map(|nth| if nth == 1 { format!("{stem}.found.png") } else { format!("{stem}.{nth}.found.png") });
     names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default()
 }
 

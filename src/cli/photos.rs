@@ -39,12 +39,16 @@ impl Request {
     pub fn solve(self) -> Result<PhotoCalibration, String> {
         let (photos, poses) = (self.images.len(), self.hands.len());
         if photos != poses {
-            return Err(format!("there are {photos} photos and {poses} poses; they are paired in order, so each photo needs one pose"));
+            return Err(format!(
+                "there are {photos} photos and {poses} poses; they are paired in order, so each photo needs one pose"
+            ));
         }
         let mut warnings = Vec::new();
         let station = |(index, (image, hand))| {
             let (name, photo) = match image {
-                Image::File(path) => (path.display().to_string(), photo::load(&path).map_err(|error| format!("it {}", error.cause))),
+                Image::File(path) => {
+                    (path.display().to_string(), photo::load(&path).map_err(|error| format!("it {}", error.cause)))
+                }
                 Image::Pixels(picture) => (format!("images[{index}]"), Ok(Photo { picture, warning: None })),
             };
             warnings.extend(photo.iter().flat_map(|photo| photo.warning.clone()));
@@ -84,7 +88,15 @@ pub fn describe(found: &PhotoCalibration) -> String {
     let coefficients: Vec<_> = lens.distortion().coefficients().iter().map(|number| format!(" {number:.5}")).collect();
     let (rms, start) = (found.reprojection_rms, found.closed_form_rms);
     let details = [
-        row("lens", format!("{} x {} px, {}", lens.width, lens.height, if found.is_lens_fitted { "fitted" } else { "as given" })),
+        row(
+            "lens",
+            format!(
+                "{} x {} px, {}",
+                lens.width,
+                lens.height,
+                if found.is_lens_fitted { "fitted" } else { "as given" }
+            ),
+        ),
         row("  focal length", format!("{:.2}, {:.2} px{}", lens.focal.x, lens.focal.y, doubt(0, 100.0, "%"))),
         row("  principal point", format!("{:.2}, {:.2} px{}", lens.centre.x, lens.centre.y, doubt(1, 1.0, "px"))),
         row("  distortion", format!("{}{}", lens.distortion().name(), coefficients.concat())),

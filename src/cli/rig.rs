@@ -34,7 +34,8 @@ impl Files {
             false => ["rig.toml", "camera.yaml", "calibration.json"].map(|name| path.join(name)),
         };
         if let Some(taken) = [&scenario, &lens, &calibration].into_iter().find(|file| file.exists()) {
-            let error = Origin::named(taken.display().to_string()).error("it cannot be created, because it already exists");
+            let error =
+                Origin::named(taken.display().to_string()).error("it cannot be created, because it already exists");
             return Err(error.help("choose another name, or remove it first"));
         }
         Ok(Self { scenario, lens, calibration })
@@ -72,7 +73,11 @@ fn plate(target: &Target) -> (Pose, String) {
         Target::Board(Board { columns, rows, square, .. }) => {
             let [x, y] = [columns, rows].map(|corners| (corners - 1) as f64 * square / 2.0);
             let counts = [columns, rows].map(|corners| ((corners + 1) / 3).clamp(1, 6));
-            (se3::from_xyz_rpy([x, y, 0.0], [PI, 0.0, 0.0]), [columns, rows].map(|corners| (corners + 1) as f64 * square), counts)
+            (
+                se3::from_xyz_rpy([x, y, 0.0], [PI, 0.0, 0.0]),
+                [columns, rows].map(|corners| (corners + 1) as f64 * square),
+                counts,
+            )
         }
     };
     let pitch = (size[0] / counts[0] as f64).min(size[1] / counts[1] as f64);
@@ -97,7 +102,8 @@ fn robot(hands: &[Pose]) -> String {
     };
     let moves = hands.iter().zip(hands.iter().cycle().skip(1)).map(|(from, to)| from.inv_mul(to));
     let longest = moves.map(|step| (step.translation.vector.norm() / SPEEDS[0]).max(step.rotation.angle() / SPEEDS[1]));
-    let postures: String = hands.iter().cycle().skip(1).take(hands.len()).map(|hand| format!("    {},\n", posture(hand))).collect();
+    let postures: String =
+        hands.iter().cycle().skip(1).take(hands.len()).map(|hand| format!("    {},\n", posture(hand))).collect();
     format!(
         "# It stands in for your robot. For that one's own reach and shape, give its URDF, its hand's link and its postures.\n\
          [robots.robot]\nurdf = \"gantry\"\n{}\njoints_deg = {}\n\n\
@@ -113,10 +119,14 @@ fn robot(hands: &[Pose]) -> String {
 fn tolerances(found: &PhotoCalibration) -> String {
     let (std, per_axis) = (&found.calibration.hand_from_camera_std, |all: Vector3<f64>| all.norm() / 3f64.sqrt());
     let position = per_axis(se3::linear(std)).hypot(found.calibration.position_residual.rms / 3f64.sqrt());
-    let shown = |value: f64, most: f64| format!("{:.2e}", value.min(most)).parse().map_or(Value::Number(most), Value::Number);
-    let lens = found.lens_tolerance.map_or("# One tag does not show how good the lens's model is: add `focal_tolerance`.".into(), |[focal, centre]| {
-        format!("focal_tolerance = {}\ncentre_tolerance_px = {}", shown(focal, 0.1), shown(centre, 1e3))
-    });
+    let shown =
+        |value: f64, most: f64| format!("{:.2e}", value.min(most)).parse().map_or(Value::Number(most), Value::Number);
+    let lens = found.lens_tolerance.map_or(
+        "# One tag does not show how good the lens's model is: add `focal_tolerance`.".into(),
+        |[focal, centre]| {
+            format!("focal_tolerance = {}\ncentre_tolerance_px = {}", shown(focal, 0.1), shown(centre, 1e3))
+        },
+    );
     format!(
         "noise_px = {}\n\
          # The uncertainty of the fit, and the scatter of the target that it leaves.\n\

@@ -23,6 +23,7 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Error> {
 
 /// Makes a folder that a user has named, unless it is there.
 pub fn create_folder(path: &Path) -> Result<(), Error> {
-    let refused = |cause| Origin::named(path.display().to_string()).error(format!("the folder cannot be made: {cause}"));
+    let refused =
+        |cause| Origin::named(path.display().to_string()).error(format!("the folder cannot be made: {cause}"));
     fs::create_dir_all(path).map_err(refused)
 }

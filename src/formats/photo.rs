@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use image::codecs::png::PngEncoder;
 use image::metadata::Orientation;
-use image::{DynamicImage, ExtendedColorType, ImageBuffer, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader};
+use image::{
+    DynamicImage, ExtendedColorType, ImageBuffer, ImageDecoder, ImageEncoder, ImageError, ImageFormat, ImageReader,
+};
 
 use super::{FileError, file, limit};
 use crate::vision::Picture;
@@ -27,7 +29,8 @@ pub struct Photo {
 
 /// The pixels as they are stored, which is how the sensor had them. The format is told from the contents.
 pub fn load(path: &Path) -> Result<Photo, FileError> {
-    let (picture, is_turned) = decode(&file::read(path, LIMIT_MIB)?).map_err(|cause| FileError::new(path.display(), None, cause))?;
+    let (picture, is_turned) =
+        decode(&file::read(path, LIMIT_MIB)?).map_err(|cause| FileError::new(path.display(), None, cause))?;
     let turned = "its EXIF orientation is not applied, so the pixels are the sensor's, and a viewer shows it turned";
     Ok(Photo { picture, warning: is_turned.then(|| format!("{}: {turned}", path.display())) })
 }
@@ -36,7 +39,9 @@ pub fn load(path: &Path) -> Result<Photo, FileError> {
 fn decode(bytes: &[u8]) -> Result<(Picture, bool), String> {
     let format = match image::guess_format(bytes) {
         Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp)) => format,
-        Ok(other) => return Err(format!("is a {} image; save it as PNG, JPEG or BMP", format!("{other:?}").to_uppercase())),
+        Ok(other) => {
+            return Err(format!("is a {} image; save it as PNG, JPEG or BMP", format!("{other:?}").to_uppercase()));
+        }
         Err(_) if bytes.is_empty() => return Err("is empty".into()),
         Err(_) => return Err("is not a PNG, JPEG or BMP image".into()),
     };
@@ -62,7 +67,9 @@ fn has_an_end(mut jpeg: &[u8]) -> bool {
     loop {
         let skipped = match *jpeg {
             [0xff, START_OF_SCAN, ..] => return jpeg.windows(2).any(|pair| pair == [0xff, END_OF_IMAGE]),
-            [0xff, marker, high, low, ..] if ![0, 0xff, START_OF_IMAGE].contains(&marker) => 2 + usize::from(u16::from_be_bytes([high, low])),
+            [0xff, marker, high, low, ..] if ![0, 0xff, START_OF_IMAGE].contains(&marker) => {
+                2 + usize::from(u16::from_be_bytes([high, low]))
+            }
             _ => 1,
         };
         let Some(rest) = jpeg.get(skipped..) else { return false };
@@ -110,7 +117,8 @@ fn grey(image: DynamicImage) -> Result<Picture, String> {
         // A camera of 10 or 12 bits fills only the low ones of 16, so the highest bit in use is taken for the top.
         let (levels, full) = (image.into_luma_alpha16(), u32::from(u16::MAX));
         let unused = levels.pixels().map(|pixel| pixel[0]).max().map_or(0, u16::leading_zeros).min(8);
-        let over_white = |[level, alpha]: [u16; 2]| full - (full - (u32::from(level) << unused)) * u32::from(alpha) / full;
+        let over_white =
+            |[level, alpha]: [u16; 2]| full - (full - (u32::from(level) << unused)) * u32::from(alpha) / full;
         levels.pixels().map(|pixel| (over_white(pixel.0) >> 8) as u8).collect()
     };
     Picture::new(width, height, pixels).ok_or("has the wrong number of pixels".into())
@@ -138,12 +146,22 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
         return Err(error(if folder.exists() { "is not a folder" } else { "no such folder" }.into()));
     }
     let entries = std::fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let mut names: Vec<_> = entries.map_err(|cause| error(format!("cannot be read: {cause}")))?.iter().map(|entry| entry.file_name()).collect();
+    let mut names: Vec<_> = entries
+        .map_err(|cause| error(format!("cannot be read: {cause}")))?
+        .iter()
+        .map(|entry| entry.file_name())
+        .collect();
     names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
     names.sort_by(|a, b| natural_order(&a.to_string_lossy(), &b.to_string_lossy()).then(a.cmp(b)));
-    let with = |extensions| names.iter().map(|name| folder.join(name)).filter(move |path| file::has_extension(path, extensions));
+    let with = |extensions| {
+        names.iter().map(|name| folder.join(name)).filter(move |path| file::has_extension(path, extensions))
+    };
     if let Some(other) = with(&OTHER_EXTENSIONS).next() {
-        return Err(FileError::new(other.display(), None, "is a kind of image that is not read; save it as PNG, JPEG or BMP, or move it away"));
+        return Err(FileError::new(
+            other.display(),
+            None,
+            "is a kind of image that is not read; save it as PNG, JPEG or BMP, or move it away",
+        ));
     }
     let photos: Vec<_> = with(&EXTENSIONS).collect();
     limit::check(photos.len() as f64, MOST_PHOTOS, "photos").map_err(error)?;
@@ -164,4 +182,86 @@ fn natural_order(a: &str, b: &str) -> Ordering {
         runs.iter().enumerate().map(part).collect::<Vec<_>>()
     };
     key(a).cmp(&key(b))
+}
+
+#[cfg(test)]
+mod tests {
+    use image::{GrayImage, Luma, Rgba, RgbaImage};
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn ramp() -> GrayImage {
+        GrayImage::from_fn(64, 48, |x, y| Luma([(3 * x + y) as u8]))
+    }
+
+    fn saved(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+        let mut bytes = Cursor::new(Vec::new());
+        image.into().write_to(&mut bytes, format).unwrap();
+        bytes.into_inner()
+    }
+
+    #[test]
+    fn every_format_and_depth_gives_the_same_grey() {
+        let deep = |shift: u16| ImageBuffer::from_fn(64, 48, |x, y| Luma([u16::from(ramp()[(x, y)][0]) << shift]));
+        let ink = RgbaImage::from_fn(64, 48, |x, y| Rgba([0, 0, 0, 255 - ramp()[(x, y)][0]]));
+        let mut files = Vec::from([8, 4, 2, 0].map(|shift| saved(deep(shift), ImageFormat::Png)));
+        files.extend([saved(ink, ImageFormat::Png), saved(DynamicImage::from(ramp()).into_rgb16(), ImageFormat::Png)]);
+        files.extend(
+            [ImageFormat::Png, ImageFormat::Bmp, ImageFormat::Jpeg]
+                .map(|format| saved(DynamicImage::from(ramp()).into_rgb8(), format)),
+        );
+        for (nth, file) in files.iter().enumerate() {
+            let (picture, _) = decode(file).unwrap();
+            assert!(
+                picture.width() == 64 && picture.pixels().iter().zip(ramp().iter()).all(|(a, b)| a.abs_diff(*b) <= 2),
+                "{nth}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_file_that_is_no_whole_photo_says_so() {
+        let cause = |bytes: &[u8]| decode(bytes).unwrap_err();
+        assert_eq!(
+            [b"".as_slice(), b"x,y,z", b"II*\0...."].map(cause),
+            ["is empty", "is not a PNG, JPEG or BMP image", "is a TIFF image; save it as PNG, JPEG or BMP"]
+        );
+        for format in [ImageFormat::Png, ImageFormat::Bmp, ImageFormat::Jpeg] {
+            let whole = saved(ramp(), format);
+            assert!(cause(&whole[..whole.len() * 3 / 4]).contains("cut short"), "{format:?}");
+        }
+        let mut huge = saved(ramp(), ImageFormat::Bmp);
+        huge[18..26].copy_from_slice([60_000_u32.to_le_bytes(); 2].as_flattened());
+        assert!(cause(&huge).contains("60000 by 60000, are over the limit"));
+    }
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused() {
+        let files = [ImageFormat::Png, ImageFormat::Bmp, ImageFormat::Jpeg].map(|format| saved(ramp(), format));
+        crate::property::check(
+            600,
+            (0..files.len(), prop::collection::vec((0..700_usize, any::<u8>()), 1..4)),
+            |(kind, changes)| {
+                let mut bytes = files[kind].clone();
+                changes.into_iter().for_each(|(at, byte)| bytes[at % files[kind].len()] = byte);
+                assert!(decode(&bytes).map_or_else(
+                    |cause| !cause.is_empty(),
+                    |(picture, _)| picture.pixels().len() as f64 <= MOST_PIXELS
+                ));
+            },
+        );
+    }
+
+    #[test]
+    fn names_are_in_the_order_that_a_person_would_put_them() {
+        for names in [
+            ["2.png", "9.jpg", "10.png", "011.png"],
+            ["Img2.png", "img9.png", "IMG10.png", "img10b.png"],
+            ["1.9.png", "1.10.png", "2.1.png", "a.png"],
+            ["1700000000.25.png", "1700000000.3.png", "1700000001.png", "1700000001.05.png"],
+        ] {
+            assert!(names.is_sorted_by(|a, b| natural_order(a, b).is_lt()), "{names:?}");
+        }
+    }
 }

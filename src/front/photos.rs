@@ -34,14 +34,21 @@ pub type Hands = Vec<Result<Pose, String>>;
 pub fn hands_in(file: &Path) -> Result<(Hands, Vec<String>), Error> {
     let poses::Stations { poses, report } = poses::load_stations(file, &Layout::default())?;
     if report.choice.is_some() {
-        return Err(error(format!("{}: the headings name several poses; read the hand's, and give them as an array", file.display())));
+        return Err(error(format!(
+            "{}: the headings name several poses; read the hand's, and give them as an array",
+            file.display()
+        )));
     }
     let warnings = report.warnings().map(|warning| format!("{}: {warning}", file.display())).collect();
     Ok((poses.into_iter().map(|pose| pose.map_err(|error| error.to_string())).collect(), warnings))
 }
 
 /// What a photo shows of the target or why it shows none, and any warning. With `draw`, that PNG file shows it.
-pub fn find_target(image: Image, target: &Target, draw: Option<&Path>) -> Result<(Result<Found, String>, Option<String>), Error> {
+pub fn find_target(
+    image: Image,
+    target: &Target,
+    draw: Option<&Path>,
+) -> Result<(Result<Found, String>, Option<String>), Error> {
     let (picture, warning) = match image {
         Image::Pixels(picture) => (picture, None),
         Image::File(path) => photo::load(&path).map(|photo| (photo.picture, photo.warning))?,
@@ -55,6 +62,8 @@ pub fn find_target(image: Image, target: &Target, draw: Option<&Path>) -> Result
 pub fn calibrate(request: Request, save: Option<&Path>) -> Result<PhotoCalibration, Error> {
     let files = save.map(rig::Files::at).transpose()?;
     // Python has the flags as arguments.
-    let found = request.solve().map_err(|cause| error(cause.replace("--eye-to-hand", "`eye_to_hand`").replace("--invert-hand", "`invert_hand`")))?;
+    let found = request.solve().map_err(|cause| {
+        error(cause.replace("--eye-to-hand", "`eye_to_hand`").replace("--invert-hand", "`invert_hand`"))
+    })?;
     files.map_or(Ok(()), |files| files.save(&found)).map(|()| found)
 }

@@ -33,7 +33,8 @@ impl Appearance {
     /// `None` if it is turned away, or the lens misses a corner.
     pub fn of(card: &Card, lens: &Lens, imager: &Imager, towards_lamp: &Vector3<f64>) -> Option<Self> {
         let moving = (card.facing() > 0.0).then(|| card.corners(lens, imager))??;
-        let (corners, flow) = (moving.map(|(pixel, _)| pixel), moving.iter().map(|(_, flow)| flow).sum::<Pixel>() / 4.0);
+        let (corners, flow) =
+            (moving.map(|(pixel, _)| pixel), moving.iter().map(|(_, flow)| flow).sum::<Pixel>() / 4.0);
         let inwards: [Pixel; 4] = std::array::from_fn(|side| {
             let along = (corners[(side + 1) % 4] - corners[side]).try_normalize(0.0).unwrap_or_default();
             Pixel::new(-along.y, along.x)
@@ -43,7 +44,8 @@ impl Appearance {
             let across = (inwards[side] - inwards[side + 2]) / 2.0;
             (across.dot(&(middle(side + 2) - middle(side))).max(1e-9), across.dot(&flow).abs() * imager.exposure)
         });
-        let (width, shade, [shot, read]) = (first.0.min(second.0), imager.shade(&card.normal(), towards_lamp), imager.noise());
+        let (width, shade, [shot, read]) =
+            (first.0.min(second.0), imager.shade(&card.normal(), towards_lamp), imager.noise());
         let (white, black) = (PAPER * shade, INK * shade);
         let grey = (white.min(1.0) + black) / 2.0;
         // Rounding to whole levels is noise too.
@@ -63,7 +65,9 @@ impl Appearance {
 
     /// How far each corner is inside the side that ends at it, and inside the side that starts there.
     pub fn insets(&self, corners: &[Pixel; 4]) -> [[f64; 2]; 4] {
-        std::array::from_fn(|at| [(at + 3) % 4, at].map(|side| self.inwards[side].dot(&(corners[at] - self.corners[at]))))
+        std::array::from_fn(|at| {
+            [(at + 3) % 4, at].map(|side| self.inwards[side].dot(&(corners[at] - self.corners[at])))
+        })
     }
 
     /// The corners that have those [insets](Self::insets).

@@ -34,7 +34,10 @@ impl Bounds {
 
     #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
-        (self.low.x <= other.high.x) & (other.low.x <= self.high.x) & (self.low.y <= other.high.y) & (other.low.y <= self.high.y)
+        (self.low.x <= other.high.x)
+            & (other.low.x <= self.high.x)
+            & (self.low.y <= other.high.y)
+            & (other.low.y <= self.high.y)
     }
 }
 

@@ -51,8 +51,10 @@ impl Edge {
     /// Its value for each pixel of a tile, in one look.
     #[inline]
     pub fn values(&self, rays: &Rays, row_times: &[f32; TILE], look: &Look) -> Patch {
-        let ([x, y, z], [eye_x, eye_y], along) = ((self.normal + self.rate * look.time).into(), look.eye.into(), self.along);
-        let (x, y, z): (f32, f32, f32) = (x + eye_y * along.z, y - eye_x * along.z, z + eye_x * along.y - eye_y * along.x);
+        let ([x, y, z], [eye_x, eye_y], along) =
+            ((self.normal + self.rate * look.time).into(), look.eye.into(), self.along);
+        let (x, y, z): (f32, f32, f32) =
+            (x + eye_y * along.z, y - eye_x * along.z, z + eye_x * along.y - eye_y * along.x);
         let (z, mut values) = (z + x * look.shift.x + y * look.shift.y, Patch::default());
         for (value, (ray_x, ray_y)) in values.iter_mut().zip(rays.x.iter().zip(&rays.y)) {
             *value = *ray_x * x + *ray_y * y + z;
@@ -119,7 +121,11 @@ impl FourEdges {
     #[inline]
     pub fn new([a, b, c, d]: [&Edge; 4]) -> Self {
         let across = |a: &V3, b: &V3, c: &V3, d: &V3| {
-            [f32x4::from_array([a.x, b.x, c.x, d.x]), f32x4::from_array([a.y, b.y, c.y, d.y]), f32x4::from_array([a.z, b.z, c.z, d.z])]
+            [
+                f32x4::from_array([a.x, b.x, c.x, d.x]),
+                f32x4::from_array([a.y, b.y, c.y, d.y]),
+                f32x4::from_array([a.z, b.z, c.z, d.z]),
+            ]
         };
         Self {
             normal: across(&a.normal, &b.normal, &c.normal, &d.normal),

@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 use wide::f32x8;
 
 use super::camera::{Bounds, Patch, Rays, TILE};
-use super::facet::{Edge, Plane, Look};
+use super::facet::{Edge, Look, Plane};
 use super::imager::{INK, PAPER};
 use super::scene::Card;
 use crate::vision::detect::{PAPER_CELLS, TAG_CELLS, is_black};
@@ -61,7 +61,9 @@ impl Ink {
                 terms.iter_mut().zip(square).for_each(|(term, value)| term[pixel] = value);
             }
             let [first, right, below, both] = terms;
-            *facing = f32x8::from_array(first) + f32x8::from_array(right) * x + (f32x8::from_array(below) + f32x8::from_array(both) * x) * y;
+            *facing = f32x8::from_array(first)
+                + f32x8::from_array(right) * x
+                + (f32x8::from_array(below) + f32x8::from_array(both) * x) * y;
         }
         pattern
     }

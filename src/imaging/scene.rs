@@ -24,8 +24,16 @@ pub struct Surface {
 impl Surface {
     pub fn new(mesh: Arc<Mesh>, link_from_mesh: Pose, albedo: f64, is_convex: bool) -> Self {
         let corners = || mesh.vertices.iter().copied();
-        let [low, high] = [Point3::inf, Point3::sup].map(|end| corners().reduce(|a, b| end(&a, &b)).unwrap_or_default());
-        Self { centre: nalgebra::center(&low, &high), radius: (high - low).norm() / 2.0, mesh, link_from_mesh, albedo, is_convex }
+        let [low, high] =
+            [Point3::inf, Point3::sup].map(|end| corners().reduce(|a, b| end(&a, &b)).unwrap_or_default());
+        Self {
+            centre: nalgebra::center(&low, &high),
+            radius: (high - low).norm() / 2.0,
+            mesh,
+            link_from_mesh,
+            albedo,
+            is_convex,
+        }
     }
 }
 

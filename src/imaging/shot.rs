@@ -48,7 +48,8 @@ impl Shot {
             for pass in Pass::LIVE {
                 pass.add_tags(&picture, &mut tags);
                 for (card, truth) in &expected {
-                    let mut seen = tags.iter().map(|tag| TagDetection { id: tag.id, corners: tag.corners.map(|c| c + origin) });
+                    let mut seen =
+                        tags.iter().map(|tag| TagDetection { id: tag.id, corners: tag.corners.map(|c| c + origin) });
                     found[*card] = seen.find(|tag| truth.is_same_as(tag)).map(|tag| tag.corners);
                 }
                 // A later pass only adds tags.
@@ -65,14 +66,17 @@ impl Shot {
         let (lens, imager) = (&self.camera.lens, &self.imager);
         let mut regions: Vec<(Region, Vec<_>)> = Vec::new();
         for (index, card) in self.cards.iter().enumerate() {
-            let Some(tag @ Appearance { corners, .. }) = Appearance::of(card, lens, imager, &self.towards_lamp) else { continue };
+            let Some(tag @ Appearance { corners, .. }) = Appearance::of(card, lens, imager, &self.towards_lamp) else {
+                continue;
+            };
             if tag.width < NARROWEST || !corners.iter().all(|corner| lens.contains(corner)) {
                 continue;
             }
             let [low, high] = [Pixel::inf, Pixel::sup].map(|end| corners.iter().fold(corners[0], |a, b| end(&a, b)));
             let blur = 2.0 * tag.blur + tag.smear.min(1.0) * (high - low).max() / 2.0;
             let span = |axis: usize, size: usize| {
-                let (from, to) = ((low[axis] - blur - SURROUND) as usize, (high[axis] + blur + SURROUND).min(size as f64));
+                let (from, to) =
+                    ((low[axis] - blur - SURROUND) as usize, (high[axis] + blur + SURROUND).min(size as f64));
                 from / THRESHOLD_TILE * THRESHOLD_TILE..(to as usize + 1).next_multiple_of(THRESHOLD_TILE).min(size)
             };
             let mut region = Region { columns: span(0, lens.width), rows: span(1, lens.height) };
@@ -91,7 +95,8 @@ impl Shot {
     pub(super) fn part(&self, region: &Region) -> Picture {
         let (lens, kernel) = (&self.camera.lens, kernel(self.imager.blur_px));
         let tiles = |pixels: &std::ops::Range<usize>, size: usize| {
-            pixels.start.saturating_sub(kernel.len() - 1) / TILE..(pixels.end + kernel.len() - 1).min(size).div_ceil(TILE)
+            pixels.start.saturating_sub(kernel.len() - 1) / TILE
+                ..(pixels.end + kernel.len() - 1).min(size).div_ceil(TILE)
         };
         let tiles = Region { columns: tiles(&region.columns, lens.width), rows: tiles(&region.rows, lens.height) };
         self.radiance(&tiles).develop(region, &self.camera, &self.imager, &kernel, self.seed)
@@ -115,12 +120,14 @@ impl Shot {
         for (row, light) in tiles.rows.clone().zip(light.chunks_exact_mut(width * TILE)) {
             let bounds = strip_bounds(row);
             let in_strip: Vec<_> = facets.iter().filter(|facet| facet.bounds.overlaps(&bounds)).collect();
-            let row_times = std::array::from_fn(|line| imager.row_time(&camera.lens, (row * TILE + line) as f64) as f32);
+            let row_times =
+                std::array::from_fn(|line| imager.row_time(&camera.lens, (row * TILE + line) as f64) as f32);
             for (column, rays) in strip(row).enumerate() {
                 let Some(rays) = rays else { continue };
                 let touching = in_strip.iter().copied().filter(|facet| facet.bounds.overlaps(&rays.bounds));
                 let (exposure, background) = (imager.exposure as f32, (BACKGROUND * imager.brightness) as f32);
-                let patch = Tile::new(rays, row_times, exposure, self.reach(), background).light(touching, &inks, &mut showing);
+                let patch =
+                    Tile::new(rays, row_times, exposure, self.reach(), background).light(touching, &inks, &mut showing);
                 for (line, patch) in light.chunks_exact_mut(width).zip(patch) {
                     line[column * TILE..][..TILE].copy_from_slice(patch.as_array());
                 }
@@ -150,9 +157,16 @@ impl Shot {
                 continue;
             }
             let (rotation, origin) = (motion.pose.rotation.to_rotation_matrix(), motion.pose.translation.vector);
-            let corners: Vec<_> = surface.mesh.vertices.iter().map(|corner| rotation * corner.coords + origin).collect();
+            let corners: Vec<_> =
+                surface.mesh.vertices.iter().map(|corner| rotation * corner.coords + origin).collect();
             let bounds: Vec<_> = corners.iter().map(|at| corner(motion, at)).collect();
-            let triangles = || surface.mesh.triangles.iter().map(|triangle| [triangle[0] as usize, triangle[1] as usize, triangle[2] as usize]);
+            let triangles = || {
+                surface
+                    .mesh
+                    .triangles
+                    .iter()
+                    .map(|triangle| [triangle[0] as usize, triangle[1] as usize, triangle[2] as usize])
+            };
             let is_front = |[a, b, c]: &[usize; 3]| {
                 let normal = (corners[*b] - corners[*a]).cross(&(corners[*c] - corners[*a]));
                 normal.dot(&corners[*a]) * normal.dot(&(corners[*a] - centre)) < 0.0
@@ -162,7 +176,8 @@ impl Shot {
             for triangle @ [a, b, c] in triangles() {
                 let bounds = spanned([&bounds[a], &bounds[b], &bounds[c]]);
                 let Some(bounds) = bounds.filter(|_| !is_one_sided || is_front(&triangle)) else { continue };
-                let facet = Facet::new(motion, [corners[a], corners[b], corners[c]], bounds, 0.0, light(surface.albedo));
+                let facet =
+                    Facet::new(motion, [corners[a], corners[b], corners[c]], bounds, 0.0, light(surface.albedo));
                 facets.extend(facet.map(|facet| Facet { nearest: housing.recip() as f32, ..facet }));
             }
         }

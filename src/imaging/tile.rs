@@ -7,7 +7,7 @@ use nalgebra::{Vector2, Vector3};
 use wide::{f32x4, f32x8};
 
 use super::camera::{Bounds, Patch, Rays, TILE};
-use super::facet::{Edge, Facet, FourEdges, Plane, Look, Reach};
+use super::facet::{Edge, Facet, FourEdges, Look, Plane, Reach};
 use super::ink::Ink;
 use crate::vision::detect::TAG_CELLS;
 
@@ -117,7 +117,8 @@ impl<'a> Tile<'a> {
         };
         let (first, last) = (-0.5, TAG_CELLS as f32 + 0.5);
         let [across, down] = ink.axes.each_ref().map(|axis| [line(axis, first), line(axis, last)]);
-        let [least, most] = self.ranges(&FourEdges::new([&across[0], &down[0], &across[1], &down[1]])).map(f32x4::to_array);
+        let [least, most] =
+            self.ranges(&FourEdges::new([&across[0], &down[0], &across[1], &down[1]])).map(f32x4::to_array);
         (most[0].min(most[1]) > 0.0 && least[2].max(least[3]) < 0.0).then(|| {
             let scale = facing.normal.dot(&ray).max(1e-6);
             ink.axes.map(|axis| {
@@ -135,7 +136,8 @@ impl<'a> Tile<'a> {
             let [least, most] = self.ranges(&facet.together);
             if most.simd_ge(f32x4::ZERO).all() {
                 let ([a, b, c, least], [.., most]) = (least.to_array(), most.to_array());
-                let (crosses, [least, most]) = ([a <= 0.0, b <= 0.0, c <= 0.0], self.nearness(&facet.plane, [least, most]));
+                let (crosses, [least, most]) =
+                    ([a <= 0.0, b <= 0.0, c <= 0.0], self.nearness(&facet.plane, [least, most]));
                 cover = if crosses == [false; 3] && most < facet.nearest { cover.max(least) } else { cover };
                 showing.push(Showing { facet, crosses, nearest: most });
             }
@@ -196,13 +198,23 @@ impl<'a> Tile<'a> {
     }
 
     /// `facets` are all that may touch the tile. `showing` is only for its memory.
-    pub fn light<'f>(&self, facets: impl Iterator<Item = &'f Facet>, inks: &[Ink], showing: &mut Vec<Showing<'f>>) -> Patch {
+    pub fn light<'f>(
+        &self,
+        facets: impl Iterator<Item = &'f Facet>,
+        inks: &[Ink],
+        showing: &mut Vec<Showing<'f>>,
+    ) -> Patch {
         let is_plain = self.cull(facets, showing);
-        let inks: Vec<_> = inks.iter().filter(|ink| ink.bounds.overlaps(&self.rays.bounds)).filter_map(|ink| Some((ink, self.footprints(ink)?))).collect();
+        let inks: Vec<_> = inks
+            .iter()
+            .filter(|ink| ink.bounds.overlaps(&self.rays.bounds))
+            .filter_map(|ink| Some((ink, self.footprints(ink)?)))
+            .collect();
         if is_plain && inks.is_empty() {
             return [f32x8::splat(showing.first().map_or(self.background, |showing| showing.facet.light)); TILE];
         }
-        let outlines = showing.iter().filter(|_| !is_plain).flat_map(Showing::crossing).map(|edge| self.footprint(edge).blur);
+        let outlines =
+            showing.iter().filter(|_| !is_plain).flat_map(Showing::crossing).map(|edge| self.footprint(edge).blur);
         let patterns = inks.iter().flat_map(|(_, footprints)| footprints).map(|axis| axis.blur);
         let looks = outlines.chain(patterns).fold(Blur::default(), Blur::or_more).looks();
         // A pattern is filtered, so only outlines need several places in each pixel.
@@ -221,7 +233,9 @@ impl<'a> Tile<'a> {
                 self.print(&ink.plane, &pattern, &look, layers);
             }
             for layer in layers {
-                sum.iter_mut().zip(layer.light).for_each(|(sum, light)| *sum += light * ((looks * places) as f32).recip());
+                sum.iter_mut()
+                    .zip(layer.light)
+                    .for_each(|(sum, light)| *sum += light * ((looks * places) as f32).recip());
             }
         }
         sum

@@ -70,7 +70,9 @@ impl Method for ImageBased {
         } else if ![0, count].contains(&image.goal_px.len()) {
             let cause = format!("`goal_px` has {} pixels, and the target has {count} points", image.goal_px.len());
             return Err(setup.error("goal_px", cause).help("give one for each point"));
-        } else if image.depth == Depth::True && setup.sensor_name(task.camera).is_none_or(|name| ["features", "image", "detector_model"].contains(&name)) {
+        } else if image.depth == Depth::True
+            && setup.sensor_name(task.camera).is_none_or(|name| ["features", "image", "detector_model"].contains(&name))
+        {
             return Err(setup
                 .error("depth", "the camera gives no true depths")
                 .help("give it `sensor = \"depth_oracle\"`"));

@@ -74,7 +74,8 @@ impl Noise {
     /// Standard normal numbers that change smoothly with `along`, and are new after one whole step of it.
     pub(crate) fn wandering<const N: usize>(self, along: f64) -> nalgebra::SVector<f64, N> {
         // Turning from one normal number to the next keeps the variance constant.
-        let (knot, (sin, cos)) = (along.floor() as i64, (std::f64::consts::FRAC_PI_2 * (along - along.floor())).sin_cos());
+        let (knot, (sin, cos)) =
+            (along.floor() as i64, (std::f64::consts::FRAC_PI_2 * (along - along.floor())).sin_cos());
         self.at(knot as u64).normals() * cos + self.at(knot.wrapping_add(1) as u64).normals() * sin
     }
 }

@@ -9,6 +9,23 @@ use crate::geometry::{Pose, Twist, se3};
 /// A point in an object's frame, and where it was seen.
 pub type Correspondence = (Point3<f64>, Pixel);
 
+/// A correspondence with the weight of its squared residual.
+pub trait Weighted {
+    fn parts(&self) -> (&Point3<f64>, &Pixel, f64);
+}
+
+impl Weighted for Correspondence {
+    fn parts(&self) -> (&Point3<f64>, &Pixel, f64) {
+        (&self.0, &self.1, 1.0)
+    }
+}
+
+impl Weighted for (Correspondence, f64) {
+    fn parts(&self) -> (&Point3<f64>, &Pixel, f64) {
+        (&self.0.0, &self.0.1, self.1)
+    }
+}
+
 /// The least-squares problem, linearised at one pose.
 #[derive(Clone)]
 pub struct PoseFit {
@@ -29,28 +46,31 @@ impl Lens {
 
 impl PoseFit {
     /// The candidate that reprojects best. `None` if each puts a point behind the camera.
-    pub fn best_of(lens: &Lens, seen: &[Correspondence], candidates: impl IntoIterator<Item = Pose>) -> Option<Self> {
+    pub fn best_of(lens: &Lens, seen: &[impl Weighted], candidates: impl IntoIterator<Item = Pose>) -> Option<Self> {
         let cost = |pose: &Pose| -> Option<f64> {
-            seen.iter().map(|(point, pixel)| Some((pixel - lens.project(&(pose * point))?).norm_squared())).sum()
+            let each = seen.iter().map(Weighted::parts);
+            each.map(|(point, pixel, weight)| Some((pixel - lens.project(&(pose * point))?).norm_squared() * weight))
+                .sum()
         };
         let scored = candidates.into_iter().filter_map(|pose| Some((cost(&pose)?, pose)));
         Self::at(lens, seen, scored.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
 
-    fn at(lens: &Lens, seen: &[Correspondence], camera_from_object: Pose) -> Option<Self> {
+    fn at(lens: &Lens, seen: &[impl Weighted], camera_from_object: Pose) -> Option<Self> {
         let mut fit = Self { camera_from_object, cost: 0.0, normal: Matrix6::zeros(), gradient: Twist::zeros() };
-        for (point, pixel) in seen {
+        for (point, pixel, weight) in seen.iter().map(Weighted::parts) {
             let residual = pixel - lens.project(&(camera_from_object * point))?;
             let jacobian = lens.pose_jacobian(&camera_from_object, point);
-            fit.cost += residual.norm_squared();
-            fit.normal += jacobian.transpose() * jacobian;
-            fit.gradient += jacobian.transpose() * residual;
+            let weighted = jacobian.transpose() * weight;
+            fit.cost += residual.norm_squared() * weight;
+            fit.normal += weighted * jacobian;
+            fit.gradient += weighted * residual;
         }
         Some(fit)
     }
 
     /// Descends to the nearest minimum by Levenberg-Marquardt.
-    pub fn refined(mut self, lens: &Lens, seen: &[Correspondence]) -> Self {
+    pub fn refined(mut self, lens: &Lens, seen: &[impl Weighted]) -> Self {
         /// A gain of this share of the cost moves the pose by a few hundredths of its standard deviation.
         const SETTLED: f64 = 1e-4;
         let mut damping = 0.0;
@@ -68,7 +88,7 @@ impl PoseFit {
         self
     }
 
-    /// The first-order covariance of a perturbation on the right, `sigma^2 (J' J)^-1`.
+    /// The first-order covariance of a perturbation on the right, `sigma^2 (J' W J)^-1`, for the noise at a weight of 1.
     pub fn covariance(&self, noise_px: f64) -> Option<Matrix6<f64>> {
         Some(Cholesky::new(&self.normal)?.inverse() * noise_px.powi(2))
     }

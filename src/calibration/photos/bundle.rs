@@ -56,11 +56,13 @@ fn lens_jacobian(lens: &Lens, pixel: &Pixel, ray: &Pixel) -> SMatrix<f64, 2, LEN
 /// How far each corner of a view is from where the unknowns put it.
 pub fn errors(unknowns: &impl Unknowns, view: usize, seen: &[Correspondence]) -> impl Iterator<Item = f64> {
     let (pose, lens, scale) = (unknowns.camera_from_target(view), unknowns.lens(), unknowns.scale());
-    seen.iter().map(move |(point, pixel)| lens.project(&(pose * (point * scale))).map_or(UNSEEN, |at| (pixel - at).norm()))
+    seen.iter()
+        .map(move |(point, pixel)| lens.project(&(pose * (point * scale))).map_or(UNSEEN, |at| (pixel - at).norm()))
 }
 
 pub fn rms(errors: impl Iterator<Item = f64>) -> f64 {
-    let (count, squares) = errors.fold((0.0_f64, 0.0), |(count, squares), error| (count + 1.0, squares + error * error));
+    let (count, squares) =
+        errors.fold((0.0_f64, 0.0), |(count, squares), error| (count + 1.0, squares + error * error));
     (squares / count.max(1.0)).sqrt()
 }
 
@@ -102,7 +104,10 @@ impl Bundle<'_> {
                 gradient += weighted * (pixel - expected);
             }
             let derivative = unknowns.derivative(*view);
-            let (normal, gradient) = (DMatrix::from_column_slice(LOCAL, LOCAL, normal.as_slice()), DVector::from_row_slice(gradient.as_slice()));
+            let (normal, gradient) = (
+                DMatrix::from_column_slice(LOCAL, LOCAL, normal.as_slice()),
+                DVector::from_row_slice(gradient.as_slice()),
+            );
             (derivative.tr_mul(&(normal * &derivative)), derivative.tr_mul(&gradient))
         })
     }
@@ -138,7 +143,8 @@ impl Bundle<'_> {
     pub fn covariances(&self, unknowns: &impl Unknowns) -> Option<[DMatrix<f64>; 2]> {
         let (normal, gradient) = self.total(unknowns);
         let freedom = (2 * self.errors(unknowns).count()).checked_sub(unknowns.count()).filter(|spare| *spare > 0)?;
-        let textbook = normal.clone().cholesky()?.inverse() * (self.cost(unknowns, self.threshold(unknowns)) / freedom as f64);
+        let textbook =
+            normal.clone().cholesky()?.inverse() * (self.cost(unknowns, self.threshold(unknowns)) / freedom as f64);
         // The ridge holds still whatever only the missing view depends on.
         let ridge = DMatrix::from_diagonal(&(normal.diagonal() * 1e-12));
         let without = |(own, pull): Equations| Some((&normal - own + &ridge).cholesky()?.solve(&(&gradient - pull)));

@@ -79,7 +79,8 @@ pub fn fit(start: Lens, views: &[&[Correspondence]]) -> LensFit {
     let mut views: Vec<_> = views.iter().copied().step_by(views.len().div_ceil(MOST_VIEWS).max(1)).collect();
     // With a better lens, a view may turn out to be tilted the other way.
     for _ in 0..2 {
-        let posed = views.iter().filter_map(|seen| Some((*seen, search_poses(&lens, seen).first()?.camera_from_object)));
+        let posed =
+            views.iter().filter_map(|seen| Some((*seen, search_poses(&lens, seen).first()?.camera_from_object)));
         let (seen, poses): (Vec<_>, _) = posed.unzip();
         let bundle = Bundle(seen.into_iter().enumerate().collect());
         let found = bundle.fit(FreeViews { lens, poses });

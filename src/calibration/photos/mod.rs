@@ -7,6 +7,8 @@ mod bundle;
 mod chain;
 mod intrinsics;
 mod solve;
+#[cfg(test)]
+mod tests;
 mod turns;
 mod views;
 

@@ -67,7 +67,9 @@ impl Views {
         let size @ [width, height] = commonest(photos().map(|(size, _)| *size)).unwrap_or_default();
         if let Some(lens) = model.filter(|lens| width > 0 && [lens.width, lens.height] != size) {
             let (wide, high) = (lens.width, lens.height);
-            return Err(format!("the photos are {width} by {height} pixels, and the lens's model is for {wide} by {high}"));
+            return Err(format!(
+                "the photos are {width} by {height} pixels, and the lens's model is for {wide} by {high}"
+            ));
         }
         let ids = || photos().flat_map(|(_, found)| found).flat_map(|found| &found.tags).map(|tag| tag.id);
         let (id, on_target) = (commonest(ids()), target.points());
@@ -89,13 +91,20 @@ impl Views {
             match station.hand.clone().and_then(|hand| Ok((hand, points(station)?))) {
                 Ok((hand, points)) => {
                     let seen = points.iter().map(|(id, pixel)| (on_target[*id], *pixel)).collect();
-                    views.usable.push(View { station: index, hand: if inverted { hand.inverse() } else { hand }, points, seen });
+                    views.usable.push(View {
+                        station: index,
+                        hand: if inverted { hand.inverse() } else { hand },
+                        points,
+                        seen,
+                    });
                 }
                 Err(cause) => _ = views.left_out.insert(index, cause),
             }
         }
         if let Some(id) = id.filter(|id| ids().any(|other| other != *id)) {
-            views.warnings.push(format!("the photos show several tags; tag {id}, which most show, is taken for the target"));
+            views
+                .warnings
+                .push(format!("the photos show several tags; tag {id}, which most show, is taken for the target"));
         }
         Ok(views)
     }

@@ -7,9 +7,10 @@ use crate::geometry::dense::Cholesky;
 use crate::geometry::{Pose, Twist};
 use crate::vision::Lens;
 
-fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(usual)
-}
+/// The frames that each part counts as lasting for. A corner's own error changes as its tag turns. The bias never does, and
+/// no number makes up for that in a long trial in which nothing moves.
+const OWN_LASTS: f64 = 10.0;
+const BIAS_LASTS: f64 = 150.0;
 
 /// White noise on `camera_from_target` that weighs as much as those errors do over the frames that they last.
 ///
@@ -24,5 +25,5 @@ pub fn as_noise(frame: &Frame, lens: &Lens, camera_from_target: &Pose) -> Matrix
         bias += weighted * lasting.bias;
     }
     let inverse = Cholesky::new(&normal).map(|factor| factor.inverse()).unwrap_or_default();
-    inverse * (scatter * knob("KS", 30.0) + bias * bias.transpose() * knob("KB", 300.0)) * inverse
+    inverse * (scatter * OWN_LASTS + bias * bias.transpose() * BIAS_LASTS) * inverse
 }

@@ -97,16 +97,22 @@ impl Rig {
     ) -> Option<Frame> {
         let (camera, lens, points) = (self.camera(sensor)?, model.lens(sensor)?, &model.features(target).points);
         let is_usable = |seen: &&PointDetection| seen.object == target && seen.pixel.sum().is_finite();
-        let mut seen = reading.points.iter().filter(is_usable)
+        let mut seen = reading
+            .points
+            .iter()
+            .filter(is_usable)
             .filter_map(|seen| {
                 let deviation = seen.deviation.max(LEAST_NOISE_PX);
                 Some(Corner { point: *points.get(seen.point)?, pixel: seen.pixel, deviation })
             })
             .peekable();
         seen.peek()?;
-        let (mut screws, mut corners, mut lasting) = spare().map(|frame| (frame.screws, frame.corners, frame.lasting)).unwrap_or_default();
+        let (mut screws, mut corners, mut lasting) =
+            spare().map(|frame| (frame.screws, frame.corners, frame.lasting)).unwrap_or_default();
         lasting.clear();
-        lasting.extend(reading.lasting.iter().zip(&reading.points).filter(|(_, seen)| is_usable(seen)).map(|(error, _)| *error));
+        lasting.extend(
+            reading.lasting.iter().zip(&reading.points).filter(|(_, seen)| is_usable(seen)).map(|(error, _)| *error),
+        );
         corners.clear();
         corners.extend(seen);
         screws.clear();

@@ -34,7 +34,8 @@ impl Images {
                 let tag = json!({ "id": card.id, "corners": corners.map(<[f64; 2]>::from) });
                 corners.iter().all(|corner| lens.contains(corner)).then_some(tag)
             });
-            let line = json!({ "camera": name, "time": reading.time, "file": file, "true_tags": tags.collect::<Json>() });
+            let line =
+                json!({ "camera": name, "time": reading.time, "file": file, "true_tags": tags.collect::<Json>() });
             self.list += &format!("{line}\n");
         }
         Ok(())

@@ -61,7 +61,9 @@ pub fn series_csv(simulation: &Simulation, wanted: impl Fn(&Signal) -> bool) -> 
 impl Study<'_> {
     /// Refuses trials that are too long to export, or have nothing to export, before any is run.
     pub(crate) fn check_export(&self, exports: &[Export]) -> Result<(), Error> {
-        if exports.contains(&Export::Images) && !self.scenarios.iter().flat_map(|case| &case.entities).any(ImageCamera::is) {
+        if exports.contains(&Export::Images)
+            && !self.scenarios.iter().flat_map(|case| &case.entities).any(ImageCamera::is)
+        {
             let error = Origin::named(&self.name).error("there are no images to export, because no camera renders");
             return Err(error.help("give one `sensor = \"image\"`"));
         }

@@ -11,7 +11,10 @@ use crate::sim::Simulation;
 pub type Trajectories = BTreeMap<(String, String), Vec<(f64, Pose)>>;
 
 /// Runs a trial. The truth is noted whenever anything samples it, so every estimate has one with the same stamp.
-pub fn trace<E>(simulation: &mut Simulation, mut sampled: impl FnMut(&Simulation) -> Result<(), E>) -> Result<Trajectories, E> {
+pub fn trace<E>(
+    simulation: &mut Simulation,
+    mut sampled: impl FnMut(&Simulation) -> Result<(), E>,
+) -> Result<Trajectories, E> {
     let estimators = simulation.scenario().entities.iter().filter(|entity| entity.kind == Kind::Estimator);
     let estimators: Vec<_> = estimators.map(|entity| entity.name.clone()).collect();
     let mut trajectories = Trajectories::new();

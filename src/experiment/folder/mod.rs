@@ -22,8 +22,8 @@ use super::plan::{Input, Plan};
 use super::record::{Outcome, Record};
 use super::study::sha256;
 use super::{Results, Study, limits};
-use crate::formats::file::has_extension;
 use crate::formats::FileError;
+use crate::formats::file::has_extension;
 use crate::scenario::Error;
 
 pub use error::FolderError;

@@ -40,7 +40,8 @@ pub fn camera_info(lens: &Lens) -> String {
         format!("{name}:\n  rows: {rows}\n  cols: {}\n  data: [{}]\n", data.len() / rows, numbers.join(", "))
     };
     let ([fx, fy], [cx, cy]) = (lens.focal.into(), lens.centre.into());
-    let distortion = if *lens.distortion() == Distortion::None { Distortion::Radial([0.0; 8]) } else { *lens.distortion() };
+    let distortion =
+        if *lens.distortion() == Distortion::None { Distortion::Radial([0.0; 8]) } else { *lens.distortion() };
     [
         format!("image_width: {}\nimage_height: {}\ncamera_name: camera\n", lens.width, lens.height),
         matrix("camera_matrix", 3, &[fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0]),

@@ -14,13 +14,14 @@ pub fn on_one_line(text: &str) -> Result<Cow<'_, str>, (usize, String)> {
     };
     let sample: Vec<_> = cells::rows(text).take(SAMPLE).map(|(_, line)| bare(line)).collect();
     let dialect = Dialect::of(&sample.iter().map(String::as_str).collect::<Vec<_>>());
-    let longest = |line: &str| dialect.count_numbers(line);
-    let is_wider = cells::rows(text).take(SAMPLE).any(|(_, line)| longest(line) > 5);
-    if is_wider || sample.iter().map(|line| longest(line)).filter(|count| *count == 4).count() < 4 {
+    let is_wider = cells::rows(text).take(SAMPLE).any(|(_, line)| dialect.count_numbers(line) > 5);
+    if is_wider || sample.iter().map(|line| dialect.count_numbers(line)).filter(|count| *count == 4).count() < 4 {
         return Ok(text.into());
     }
     let (mut lines, mut open) = (vec![String::new(); text.lines().count()], None::<(usize, Vec<f64>)>);
-    let unfinished = |(first, numbers): (usize, Vec<f64>)| (first, format!("the matrix here has {} rows, and not 4", numbers.len() / 4));
+    let unfinished = |(first, numbers): (usize, Vec<f64>)| {
+        (first, format!("the matrix here has {} rows, and not 4", numbers.len() / 4))
+    };
     for (number, line) in cells::rows(text) {
         let line = bare(line);
         let row: Vec<_> = dialect.split(&line).filter_map(|cell| dialect.number(cell)).collect();
@@ -31,6 +32,10 @@ pub fn on_one_line(text: &str) -> Result<Cow<'_, str>, (usize, String)> {
             count => return Err((number, format!("a row of a 4 x 4 matrix has {count} numbers"))),
         }
         if let Some((first, numbers)) = open.take_if(|(_, numbers)| numbers.len() == 16) {
+            let is_last = |cells: [usize; 4]| cells.map(|at| (numbers[at] * 1e3).round()) == [0.0, 0.0, 0.0, 1e3];
+            if !is_last([12, 13, 14, 15]) && !is_last([3, 7, 11, 15]) {
+                return Err((first, "the four rows from here are no 4 x 4 pose, which ends in 0 0 0 1".into()));
+            }
             lines[first - 1] = numbers.iter().map(|number| format!("{number:e}\t")).collect();
         }
     }

@@ -182,7 +182,9 @@ impl Columns {
             8 => ("TUM order, t x y z qx qy qz qw", "t,x,y,z,qx,qy,qz,qw".into()),
             12 => ("KITTI", MATRIX.into()),
             13 => ("stamped KITTI", format!("t,{MATRIX}")),
-            16 if is_column_major => ("4 x 4 matrices, column by column", "r11,r21,r31,_,r12,r22,r32,_,r13,r23,r33,_,x,y,z".into()),
+            16 if is_column_major => {
+                ("4 x 4 matrices, column by column", "r11,r21,r31,_,r12,r22,r32,_,r13,r23,r33,_,x,y,z".into())
+            }
             16 => ("4 x 4 matrices", MATRIX.into()),
             17 => ("EuRoC order, t x y z qw qx qy qz", "t,x,y,z,qw,qx,qy,qz".into()),
             _ => return None,

@@ -61,7 +61,8 @@ impl Shape {
     /// Whether the rows are 4 x 4 matrices with their translations last, as only those written column by column have them.
     fn is_column_major(&self, text: &str) -> bool {
         let rows = cells::rows(text).filter(|(number, _)| *number >= self.first_line).take(SAMPLE);
-        let mut matrices = rows.map(|(_, line)| Vec::from_iter(self.cells(line).filter_map(|cell| self.dialect.number(cell))));
+        let mut matrices =
+            rows.map(|(_, line)| Vec::from_iter(self.cells(line).filter_map(|cell| self.dialect.number(cell))));
         matrices.any(|numbers| matches!(numbers[..], [_, _, _, 0.0, _, _, _, 0.0, _, _, _, 0.0, x, y, z, 1.0] if [x, y, z] != [0.0; 3]))
     }
 

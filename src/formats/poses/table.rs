@@ -50,18 +50,25 @@ fn rows(path: &Path, text: &str, layout: &Layout, stamped: bool, report: &mut Re
 }
 
 /// Every row's pose in the file's order, whatever its stamp, or where and why it has none.
-pub(super) fn in_order(path: &Path, text: &str, layout: &Layout, report: &mut Report) -> Result<Vec<Result<Pose, FileError>>, FileError> {
+pub(super) fn in_order(
+    path: &Path,
+    text: &str,
+    layout: &Layout,
+    report: &mut Report,
+) -> Result<Vec<Result<Pose, FileError>>, FileError> {
     let Rows { rows, all, .. } = rows(path, text, layout, false, report)?;
     let mut poses = rows.iter().map(|row| row.pose);
     let each = all.into_iter().map(|(line, skipped)| {
-        let fault = || FileError::new(path.display(), Some(line), format!("the row has {}", skipped.unwrap_or_default()));
+        let fault =
+            || FileError::new(path.display(), Some(line), format!("the row has {}", skipped.unwrap_or_default()));
         skipped.map_or_else(|| poses.next(), |_| None).ok_or_else(fault)
     });
     Ok(each.collect())
 }
 
 pub(super) fn read(path: &Path, text: &str, layout: &Layout, report: &mut Report) -> Result<Vec<Row>, FileError> {
-    let Rows { mut rows, all, columns, first_line, is_taken_for_tum } = rows(path, text, layout, layout.row_rate_hz.is_none(), report)?;
+    let Rows { mut rows, all, columns, first_line, is_taken_for_tum } =
+        rows(path, text, layout, layout.row_rate_hz.is_none(), report)?;
     let at_start = |cause| FileError::new(path.display(), Some(first_line), cause);
     if let Some(rate) = layout.row_rate_hz {
         rows.iter_mut().for_each(|row| row.time /= rate);
@@ -87,7 +94,12 @@ struct Table<'a> {
 
 impl Table<'_> {
     /// The rows in the file's units; or a line, and what is wrong. Adds each one's line and fate to `all`.
-    fn rows(&self, stamped: bool, all: &mut Vec<(usize, Option<&'static str>)>, report: &mut Report) -> Result<Vec<Row>, (Option<usize>, String)> {
+    fn rows(
+        &self,
+        stamped: bool,
+        all: &mut Vec<(usize, Option<&'static str>)>,
+        report: &mut Report,
+    ) -> Result<Vec<Row>, (Option<usize>, String)> {
         let &Self { text, shape, columns, guessed } = self;
         let is_number = |cell: &&str| cells::number(cell).is_some();
         let (mut rows, mut cells) = (Vec::new(), Vec::new());

@@ -24,6 +24,35 @@ fn assert_holds_the_rows(log: &Log) {
 }
 
 #[test]
+fn matrices_are_read_in_any_layout_and_a_bad_row_keeps_its_place() {
+    let stations = |text: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("hand"), text).unwrap();
+        load_stations(&folder.path().join("hand"), &Layout::default()).map(|stations| stations.poses)
+    };
+    let plain = "0.28 -0.96 0 1.5\n0.96 0.28 0 2\n0 0 1 3\n0 0 0 1\n";
+    for matrix in [
+        plain.to_owned(),
+        format!("pose 1\n{}\n", plain.replace('.', ",").replace(' ', ";")),
+        "[[ 0.28 -0.96  0.    1.5 ]\n [ 0.96  0.28  0.    2.  ]\n [ 0.    0.    1.    3.  ]\n [ 0.    0.    0.    1.  ]]\n".into(),
+        "T = [0.28, -0.96, 0, 1.5;\r\n 0.96, 0.28, 0, 2;\r\n 0, 0, 1, 3;\r\n 0, 0, 0, 1];\r\n".into(),
+        plain.replace('\n', " ") + "\n",
+        "0.28,0.96,0,0,-0.96,0.28,0,0,0,0,1,0,1.5,2,3,1\n".into(),
+        "0.28 0.96 0 0\n-0.96 0.28 0 0\n0 0 1 0\n1.5 2 3 1\n".into(),
+    ] {
+        let tips = stations(&matrix.repeat(3)).unwrap().into_iter().map(|pose| pose.unwrap() * nalgebra::point![1.0, 0.0, 0.0]);
+        assert_eq!(tips.filter(|tip| (tip - nalgebra::point![1.78, 2.96, 3.0]).norm() < 1e-9).count(), 3, "{matrix}");
+    }
+    assert_eq!(stations(&plain.repeat(2)[..plain.len() + 17]).unwrap_err().line, Some(5));
+    assert!(stations(&plain.replace("0 0 0 1\n", "").repeat(4)).unwrap_err().cause.contains("0 0 0 1"));
+    let rows = stations("9 1 2 3 0 0 0 1\n9 1 2 3 0 0 0 0\n2 4 5 6 0 0 0 1").unwrap();
+    assert_eq!(
+        Vec::from_iter(rows.iter().map(|row| row.as_ref().map(|pose| pose.translation.x).map_err(|error| error.line))),
+        [Ok(1.0), Err(Some(2)), Ok(4.0)]
+    );
+}
+
+#[test]
 fn every_way_of_saving_a_table_gives_the_same_poses() {
     let commas = ROWS.replace('.', ",");
     let tables = [

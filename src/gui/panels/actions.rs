@@ -6,9 +6,9 @@ use egui::{Id, Modal, Ui};
 
 use super::Workbench;
 use super::dialogs::{Browser, Dialog, Leaving, Purpose};
+use crate::experiment::disk::write;
 use crate::experiment::export::series_csv;
 use crate::gui::Panel;
-use crate::experiment::disk::write;
 use crate::lessons::Lesson;
 
 impl Workbench {

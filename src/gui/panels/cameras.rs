@@ -57,7 +57,10 @@ impl Image<'_> {
     /// `point` is in the camera's frame.
     fn point(&self, point: Point3<f64>) -> Option<Pos2> {
         let ray = (point.z > 1e-3).then(|| vec2(point.x as f32, point.y as f32) / point.z as f32)?;
-        self.scale.map_or_else(|| Some(self.pixel(&self.lens.project(&point)?)), |scale| Some(self.rect.center() + ray * scale))
+        self.scale.map_or_else(
+            || Some(self.pixel(&self.lens.project(&point)?)),
+            |scale| Some(self.rect.center() + ray * scale),
+        )
     }
 
     fn cross(&self, centre: Pos2, arm: Vec2, colour: Color32) {
@@ -90,12 +93,21 @@ pub fn show(ui: &mut Ui, session: &mut Session, legend: &mut Legend, pictures: &
                     camera_buttons(ui, session, &table);
                 })
             });
-            if legend.is_shown(Kind::Camera, name) && ImageCamera::is(&session.simulation().scenario().entities[*index]) {
+            if legend.is_shown(Kind::Camera, name) && ImageCamera::is(&session.simulation().scenario().entities[*index])
+            {
                 let size = vec2(lens.width as f32, lens.height as f32);
-                let rect = ui.allocate_exact_size(size * (ui.available_width() / size.x).min(520.0 / size.y), Sense::hover()).0;
+                let rect = ui
+                    .allocate_exact_size(size * (ui.available_width() / size.x).min(520.0 / size.y), Sense::hover())
+                    .0;
                 if ui.is_rect_visible(rect) {
                     let picture = photograph::texture(ui.ctx(), *index, session.simulation().latest_reading(*index));
-                    draw(&Image { painter: ui.painter_at(rect), rect, lens, scale: None }, picture, session, legend, *index);
+                    draw(
+                        &Image { painter: ui.painter_at(rect), rect, lens, scale: None },
+                        picture,
+                        session,
+                        legend,
+                        *index,
+                    );
                 }
                 continue;
             }

@@ -11,7 +11,9 @@ use crate::sim::Reading;
 pub fn texture(context: &Context, camera: usize, reading: Option<&Reading>) -> TextureId {
     let (id, shot) = (Id::new(("photograph", camera)), reading.and_then(|reading| reading.shot.clone()));
     let kept = context.data(|data| data.get_temp::<(Option<Arc<Shot>>, TextureHandle)>(id));
-    if let Some((_, texture)) = kept.filter(|(known, _)| known.as_ref().map(Arc::as_ptr) == shot.as_ref().map(Arc::as_ptr)) {
+    if let Some((_, texture)) =
+        kept.filter(|(known, _)| known.as_ref().map(Arc::as_ptr) == shot.as_ref().map(Arc::as_ptr))
+    {
         return texture.id();
     }
     let mut picture = shot.as_deref().map(Shot::picture);

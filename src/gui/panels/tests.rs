@@ -189,3 +189,15 @@ fn a_registered_panel_shows_a_systems_state_back_in_time_too_and_edits_the_run()
     click(&mut window, &["Slip"]);
     window.get_by_label_contains("did you mean `covered`?");
 }
+
+#[test]
+fn a_camera_that_renders_shows_its_own_picture_and_not_the_scenes() {
+    let mut window = window("dual_view_steady", &[Panel::CAMERAS]);
+    let pictures = |window: &Window| {
+        window.ctx.tex_manager().read().allocated().filter(|(_, meta)| meta.size == [640, 480]).count()
+    };
+    assert_eq!((pictures(&window), window.state().shots.len()), (0, 2));
+    window.state_mut().session.set_all(&[("cameras.base.sensor".into(), "image".into())]);
+    window.run_steps(5);
+    assert_eq!((pictures(&window), window.state().shots.len()), (1, 1));
+}

@@ -1,8 +1,8 @@
 //! What the detector makes of a tag, as a regression on its [appearance](super::Appearance), with no picture drawn.
 
-mod basis;
 mod fit;
 mod model;
+mod network;
 mod trials;
 
 pub use fit::fit;

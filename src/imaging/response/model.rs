@@ -1,10 +1,10 @@
-//! The fitted coefficients, and what they foretell for one tag.
+//! The fitted weights, and what they foretell for one tag.
 
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::basis::Basis;
+use super::network::{self, OUTPUTS, Pass};
 use crate::imaging::Appearance;
 
 /// What the detector does with a tag. Errors are [insets](Appearance::insets), in pixels.
@@ -37,13 +37,41 @@ impl Response {
     }
 }
 
-/// Coefficients of the [`Basis`].
+/// The network's, which are the log-odds of the chance, the bias, and the logarithms of the variances.
+pub(super) struct Outputs(pub [f64; OUTPUTS]);
+
+impl Outputs {
+    pub const CHANCE: usize = 0;
+    pub const BIAS: usize = 1;
+    pub const VARIANCES: usize = 2;
+
+    pub fn chance(&self) -> f64 {
+        1.0 / (1.0 + (-self.0[Self::CHANCE]).exp())
+    }
+
+    /// In the order of [`Response::from_totals`].
+    pub fn variances(&self) -> [[f64; 2]; 3] {
+        std::array::from_fn(|kind| [0, 1].map(|part| self.variance(kind, part)))
+    }
+
+    /// Where hardly a tag was found, the fit has little to go by, so there is a limit.
+    fn variance(&self, kind: usize, part: usize) -> f64 {
+        0.01 * self.0[Self::VARIANCES + 2 * kind + part].min(7.0).exp()
+    }
+
+    /// The scatter of the mean inset. In units of that, the bias is of one size for good tags and for poor ones.
+    pub fn bias_unit(&self) -> f64 {
+        self.variance(2, 0).sqrt()
+    }
+
+    pub fn bias(&self) -> f64 {
+        self.0[Self::BIAS] * self.bias_unit()
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct ResponseModel {
-    pub(super) log_odds: Vec<f64>,
-    pub(super) bias: Vec<f64>,
-    /// In the order of [`Response::from_totals`].
-    pub(super) log_variances: [[Vec<f64>; 2]; 3],
+    pub(super) weights: Vec<f64>,
 }
 
 impl ResponseModel {
@@ -56,11 +84,27 @@ impl ResponseModel {
 
     /// `None` for a tag that is never read.
     pub fn respond(&self, tag: &Appearance) -> Option<Response> {
-        let basis = Basis::of(tag)?;
-        // Where hardly a tag was found, the fit has little to go by.
-        let variance = |coefficients: &Vec<f64>| basis.dot(coefficients).clamp(-14.0, 2.0).exp();
-        let variances = self.log_variances.each_ref().map(|parts| parts.each_ref().map(variance));
-        let chance = 1.0 / (1.0 + (-basis.dot(&self.log_odds)).exp());
-        Some(Response::from_totals(chance, basis.dot(&self.bias).clamp(-5.0, 5.0), variances))
+        let outputs = Outputs(Pass::new(&self.weights, network::inputs(tag)?).outputs);
+        Some(Response::from_totals(outputs.chance(), outputs.bias(), outputs.variances()))
+    }
+
+    /// What it expects all of these tags to show together. Their errors weigh by their chances.
+    pub fn foretell(&self, tags: impl ExactSizeIterator<Item = Appearance>) -> Response {
+        let (count, each) = (tags.len() as f64, Vec::from_iter(tags.filter_map(|tag| self.respond(&tag))));
+        let found = each.iter().map(|response| response.chance).sum::<f64>();
+        let mean = |of: &dyn Fn(&Response) -> f64| {
+            each.iter().map(|response| of(response) * response.chance).sum::<f64>() / found
+        };
+        let bias = mean(&|response| response.bias);
+        Response {
+            chance: found / count,
+            bias,
+            jitter: [0, 1].map(|part| mean(&|response| response.jitter[part])),
+            aliasing: [0, 1].map(|part| mean(&|response| response.aliasing[part])),
+            lasting: [
+                mean(&|response| response.lasting[0] + (response.bias - bias).powi(2)),
+                mean(&|response| response.lasting[1]),
+            ],
+        }
     }
 }

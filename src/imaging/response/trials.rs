@@ -6,8 +6,8 @@ use std::sync::Arc;
 use nalgebra::{Point3, Vector3};
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
-use super::basis::{LEAST_ASPECT, MOST_BLUR, MOST_SMEAR, WIDTHS};
 use super::model::Response;
+use super::network::{LEAST_ASPECT, MOST_BLUR, MOST_SMEAR, WIDTHS};
 use crate::geometry::{Mesh, Pose, se3, so3};
 use crate::imaging::{Appearance, Camera, Card, Imager, Motion, Shot, Solid, Surface};
 use crate::vision::Lens;
@@ -34,18 +34,19 @@ impl Conditions {
             let drawn = low * (high / low).powf(random.random());
             if random.random_bool(share) { drawn } else { usual }
         };
-        let (usual, widest) = (Imager::default(), WIDTHS[WIDTHS.len() - 1]);
-        let width = [spread(1.0, 0.0, WIDTHS[0], 60.0), spread(1.0, 0.0, WIDTHS[0], 1.1 * widest)];
-        let width = width[usize::from(spread(0.6, 0.0, 1.0, 1.0) > 0.0)];
-        let aspect = spread(0.25, 1.0, LEAST_ASPECT.max(width / 500.0), 1.0).min(spread(1.0, 0.0, 0.45, 1.0));
+        let (usual, [narrowest, widest]) = (Imager::default(), WIDTHS);
+        let width = spread(1.0, 0.0, narrowest, 1.1 * widest).min(spread(0.3, f64::MAX, narrowest, widest));
+        // The longer side stays within twice the widest.
+        let flattest = LEAST_ASPECT.max(width / widest / 2.0);
+        let aspect = spread(0.3, 1.0, flattest, 1.0).min(spread(1.0, 0.0, flattest.max(0.45), 1.0));
         let imager = Imager {
-            blur_px: spread(0.35, usual.blur_px, 0.15, MOST_BLUR.min(width / 6.0)),
-            image_noise: spread(0.45, usual.image_noise, 0.1, 60.0),
-            brightness: spread(0.25, usual.brightness, 0.3, 4.0),
-            gamma: spread(0.2, usual.gamma, 1.0, 3.0),
+            blur_px: spread(0.3, usual.blur_px, 0.15, MOST_BLUR.min(width / 6.0)),
+            image_noise: spread(0.4, usual.image_noise, 0.1, 60.0),
+            brightness: spread(0.2, usual.brightness, 0.3, 4.0),
+            gamma: spread(0.15, usual.gamma, 1.0, 3.0),
             ..usual
         };
-        let smear = spread(0.75, 0.0, 0.3, 1.3 * MOST_SMEAR * width);
+        let smear = spread(0.75, 0.0, 0.3, 1.2 * MOST_SMEAR * width);
         Self { size: width / aspect, tilt: aspect.acos(), smear, imager }
     }
 }
@@ -70,7 +71,8 @@ impl Trial {
             [mean * mean * share, errors.iter().map(|error| (error - mean).powi(2)).sum::<f64>() / 7.0 * share]
         };
         let [first, ..] = self.insets;
-        let apart = |other: usize| first.zip(self.insets[other]).map(|(a, b)| split(std::array::from_fn(|i| a[i] - b[i]), 0.5));
+        let apart =
+            |other: usize| first.zip(self.insets[other]).map(|(a, b)| split(std::array::from_fn(|i| a[i] - b[i]), 0.5));
         [apart(1), apart(2), first.map(|insets| split(insets.map(|inset| inset - bias), 1.0))]
     }
 }
@@ -89,11 +91,16 @@ fn trial(camera: Arc<Camera>, conditions: &Conditions, random: &mut Xoshiro256Pl
     let Conditions { size, tilt, smear, ref imager } = *conditions;
     let mut angle = || random.random_range(0.0..TAU);
     let (roll, spin, heading, lamp) = (angle(), angle(), angle(), so3::from_rpy([angle(), angle(), angle()]));
-    let rotation = so3::from_rpy([0.0, 0.0, roll]) * so3::from_rpy([PI + tilt, 0.0, 0.0]) * so3::from_rpy([0.0, 0.0, spin]);
-    let twist = se3::twist(Vector3::zeros(), Vector3::new(heading.cos(), heading.sin(), 0.0) * smear / size / imager.exposure);
+    let rotation =
+        so3::from_rpy([0.0, 0.0, roll]) * so3::from_rpy([PI + tilt, 0.0, 0.0]) * so3::from_rpy([0.0, 0.0, spin]);
+    let twist =
+        se3::twist(Vector3::zeros(), Vector3::new(heading.cos(), heading.sin(), 0.0) * smear / size / imager.exposure);
     // Half of the cubes are just large enough for the white margin.
     let side = 1.25 * random.random_range(-1.0..1.0_f64).max(0.0).exp();
-    let (surface, id) = (Arc::new(Surface::new(cube(side).into(), Pose::translation(0.0, 0.0, -side / 2.0), 0.7, true)), random.random_range(0..TAG_IDS));
+    let (surface, id) = (
+        Arc::new(Surface::new(cube(side).into(), Pose::translation(0.0, 0.0, -side / 2.0), 0.7, true)),
+        random.random_range(0..TAG_IDS),
+    );
     let mut place = || Vector3::new(random.random_range(-1.0..1.0), random.random_range(-1.0..1.0), FOCAL) / size;
     let (here, there, mut first) = (place(), place(), None);
     let insets = [here, here, there].map(|place| {
@@ -114,19 +121,31 @@ fn trial(camera: Arc<Camera>, conditions: &Conditions, random: &mut Xoshiro256Pl
 }
 
 /// So many trials, on all cores. They do not depend on how many there are.
-pub fn run_trials(count: u64, seed: u64, conditions: impl Fn(&mut Xoshiro256PlusPlus) -> Conditions + Sync) -> Vec<Trial> {
+pub fn run_trials(
+    count: u64,
+    seed: u64,
+    conditions: impl Fn(&mut Xoshiro256PlusPlus) -> Conditions + Sync,
+) -> Vec<Trial> {
     let usual = Arc::new(Camera::new(&Lens::pinhole(1280, 960, FOCAL), Imager::default().gamma));
     let one = |index: u64| {
         let random = &mut Xoshiro256PlusPlus::seed_from_u64(seed.rotate_left(32) ^ index);
         let conditions = conditions(random);
         let gamma = conditions.imager.gamma;
-        trial(if gamma == usual.gamma { usual.clone() } else { Camera::new(&usual.lens, gamma).into() }, &conditions, random)
+        trial(
+            if gamma == usual.gamma { usual.clone() } else { Camera::new(&usual.lens, gamma).into() },
+            &conditions,
+            random,
+        )
     };
     let share = count.div_ceil(std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64)).max(1);
     std::thread::scope(|scope| {
-        let start = |first: u64| scope.spawn(move || (first..count.min(first + share)).filter_map(one).collect::<Vec<_>>());
+        let start =
+            |first: u64| scope.spawn(move || (first..count.min(first + share)).filter_map(one).collect::<Vec<_>>());
         let threads: Vec<_> = (0..count).step_by(share as usize).map(start).collect();
-        threads.into_iter().flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+        threads
+            .into_iter()
+            .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
     })
 }
 
@@ -138,6 +157,8 @@ pub fn measured(trials: &[Trial]) -> Response {
     };
     let chance = mean(&mut trials.iter().map(|trial| trial.mean_insets().count() as f64 / 3.0));
     let bias = mean(&mut trials.iter().flat_map(Trial::mean_insets));
-    let variance = |kind: usize, part: usize| mean(&mut trials.iter().filter_map(|trial| Some(trial.variances(bias)[kind]?[part])));
+    let variance = |kind: usize, part: usize| {
+        mean(&mut trials.iter().filter_map(|trial| Some(trial.variances(bias)[kind]?[part])))
+    };
     Response::from_totals(chance, bias, [0, 1, 2].map(|kind| [0, 1].map(|part| variance(kind, part))))
 }

@@ -113,7 +113,8 @@ pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool)
 
 /// Gives every tag its id. Each object comes with its name and its keys. Once all ids are used, they repeat.
 pub fn number_tags<'a>(objects: impl Iterator<Item = (&'a str, &'a Values, &'a mut Features)>) {
-    let mut objects: Vec<_> = objects.map(|(name, values, features)| (Fiducials::read(values).first_tag_id, name, features)).collect();
+    let mut objects: Vec<_> =
+        objects.map(|(name, values, features)| (Fiducials::read(values).first_tag_id, name, features)).collect();
     objects.sort_by_key(|(first, name, _)| (first.is_none(), *name));
     let (mut is_taken, mut next) = ([false; TAG_IDS], 0);
     for (first, _, features) in objects {

@@ -101,7 +101,9 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
         bodies.push(body);
     }
     let tagged = bodies.iter_mut().zip(&builder.scenario.entities).filter(|(body, _)| !body.features.tags.is_empty());
-    fiducials::number_tags(tagged.map(|(body, entity)| (entity.name.as_str(), &entity.values, Arc::make_mut(&mut body.features))));
+    fiducials::number_tags(
+        tagged.map(|(body, entity)| (entity.name.as_str(), &entity.values, Arc::make_mut(&mut body.features))),
+    );
     let mut model = Model::of(&bodies);
     for (index, lens, tolerances) in calibrations {
         (model.bodies[index].lens, model.bodies[index].tolerances) = (lens, tolerances);

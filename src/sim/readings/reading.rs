@@ -160,7 +160,9 @@ impl Reading {
         if self.noise_factor != 1.0 {
             self.points.iter_mut().for_each(|seen| seen.deviation *= self.noise_factor);
             let factor = self.noise_factor;
-            self.lasting.iter_mut().for_each(|error| (error.bias, error.deviation) = (error.bias * factor, error.deviation * factor));
+            self.lasting
+                .iter_mut()
+                .for_each(|error| (error.bias, error.deviation) = (error.bias * factor, error.deviation * factor));
             self.poses.iter_mut().for_each(|seen| seen.covariance *= self.noise_factor.powi(2));
         }
     }

@@ -15,7 +15,7 @@ pub type FeatureDetector = Detector<false>;
 pub type DepthOracle = Detector<true>;
 
 #[derive(Clone, Default)]
-pub struct Detector<const ORACLE: bool>(TagPoses);
+pub struct Detector<const ORACLE: bool>(TagPoses<false>);
 
 impl<const ORACLE: bool> Method for Detector<ORACLE> {
     const NAME: &'static str = if ORACLE { "depth_oracle" } else { "features" };

@@ -13,11 +13,12 @@ const ALIASING_STEP: f64 = 0.25;
 const LASTING_STEP: f64 = 0.3;
 
 #[derive(Clone, Default)]
-pub struct DetectorModel(TagPoses);
+pub struct DetectorModel(TagPoses<true>);
 
 impl Method for DetectorModel {
     const NAME: &str = "detector_model";
-    const HELP: &str = "What `image` would find, from a model fitted to it and with no picture drawn. It is far quicker.";
+    const HELP: &str =
+        "What `image` would find, from a model fitted to it and with no picture drawn. It is far quicker.";
     type Settings = Settings;
     starts_from_default!();
 }
@@ -29,7 +30,8 @@ impl Sensor for DetectorModel {
         let Some(view) = TagCamera::new(settings, capture) else { return };
         view.read(&mut self.0, reading, |object, tag, sighting| {
             let own = |noise: Noise| noise.at(capture.truth.body(object).noise).at(tag as u64);
-            corners(sighting, own(capture.noise), own(capture.lasting_noise)).filter(|_| view.blocker(sighting.card).is_none())
+            corners(sighting, own(capture.noise), own(capture.lasting_noise))
+                .filter(|_| view.blocker(sighting.card).is_none())
         });
     }
 }

@@ -18,7 +18,7 @@ pub struct ImageCamera {
     /// Every shape of every body, with the link that it is fixed to.
     surfaces: Arc<[(Frame, Vec<Arc<Surface>>)]>,
     camera: Option<Arc<Camera>>,
-    poses: TagPoses,
+    poses: TagPoses<true>,
 }
 
 impl ImageCamera {
@@ -38,10 +38,17 @@ impl Method for ImageCamera {
         let model = setup.model();
         let links = model.bodies().flat_map(|body| {
             model.robot(body).links.iter().enumerate().map(move |(index, link)| {
-                (Frame { body, link: index }, link.appearance().iter().filter_map(surface).map(Arc::new).collect::<Vec<_>>())
+                (
+                    Frame { body, link: index },
+                    link.appearance().iter().filter_map(surface).map(Arc::new).collect::<Vec<_>>(),
+                )
             })
         });
-        Ok(Self { surfaces: links.filter(|(_, surfaces)| !surfaces.is_empty()).collect(), camera: None, poses: TagPoses::default() })
+        Ok(Self {
+            surfaces: links.filter(|(_, surfaces)| !surfaces.is_empty()).collect(),
+            camera: None,
+            poses: TagPoses::default(),
+        })
     }
 }
 

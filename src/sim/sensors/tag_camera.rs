@@ -21,7 +21,8 @@ pub const METRICS: &[&str] =
 const FLAT: f64 = 0.259;
 const SMALL_PX: f64 = 20.0;
 /// What is stated of the corners of a tag that is found where the model would find none.
-const POOREST: Response = Response { chance: 0.0, bias: 0.5, jitter: [0.25; 2], aliasing: [0.0; 2], lasting: [0.25; 2] };
+const POOREST: Response =
+    Response { chance: 0.0, bias: 0.5, jitter: [0.25; 2], aliasing: [0.0; 2], lasting: [0.25; 2] };
 
 /// A camera at the moment of one frame.
 pub struct TagCamera<'a> {
@@ -54,7 +55,8 @@ impl<'a> TagCamera<'a> {
     /// Those of an object's tags.
     pub fn cards(&self, object: BodyId) -> impl Iterator<Item = Card> {
         let tags = &self.capture.truth.features(object).tags;
-        let card = |motion: Motion, tag: &Tag| Card { id: tag.id, size: tag.size, motion: motion.then(&tag.object_from_tag) };
+        let card =
+            |motion: Motion, tag: &Tag| Card { id: tag.id, size: tag.size, motion: motion.then(&tag.object_from_tag) };
         let motion = (!tags.is_empty()).then(|| self.motion(object));
         motion.into_iter().flat_map(move |motion| tags.iter().map(move |tag| card(motion, tag)))
     }
@@ -62,15 +64,19 @@ impl<'a> TagCamera<'a> {
     /// A body that hides a corner, the middle of a side or the centre of the tag, with half of its margin.
     pub fn blocker(&self, card: &Card) -> Option<BodyId> {
         let (truth, camera) = (self.capture.truth, self.capture.body);
-        let (world_from_tag, reach) = (truth.pose(camera) * card.motion.pose, card.size * (0.5 + 0.5 / TAG_CELLS as f64));
-        let mut points = [-reach, 0.0, reach].into_iter().flat_map(|x| [-reach, 0.0, reach].map(|y| Point3::new(x, y, 0.0)));
+        let (world_from_tag, reach) =
+            (truth.pose(camera) * card.motion.pose, card.size * (0.5 + 0.5 / TAG_CELLS as f64));
+        let mut points =
+            [-reach, 0.0, reach].into_iter().flat_map(|x| [-reach, 0.0, reach].map(|y| Point3::new(x, y, 0.0)));
         points.find_map(|point| truth.blocker(camera, &(world_from_tag * point)))
     }
 
     fn sighting<'c>(&self, card: &'c Card) -> Result<Sighting<'c>, Unseen> {
         let appearance = Appearance::of(card, self.lens, &self.settings.0, &self.towards_lamp);
         match appearance.filter(|seen| seen.corners.iter().all(|corner| self.lens.contains(corner))) {
-            Some(appearance) => Ok(Sighting { card, appearance, response: ResponseModel::bundled().respond(&appearance) }),
+            Some(appearance) => {
+                Ok(Sighting { card, appearance, response: ResponseModel::bundled().respond(&appearance) })
+            }
             None => Err(if card.facing() < FLAT { Unseen::FacingAway } else { Unseen::OutsideImage }),
         }
     }
@@ -83,7 +89,7 @@ impl<'a> TagCamera<'a> {
     /// Fills in the reading. `find` is given an object, a tag's index on it and how that looks, and has its corners if it is found.
     pub fn read(
         &self,
-        poses: &mut TagPoses,
+        poses: &mut TagPoses<true>,
         reading: &mut Reading,
         mut find: impl FnMut(BodyId, usize, &Sighting) -> Option<[Pixel; 4]>,
     ) {
@@ -121,7 +127,8 @@ impl Sighting<'_> {
         let sine = tag.inwards[0].perp(&tag.inwards[1]).max(0.05);
         let [shared, own] = response.lasting;
         let inset = tag.inset_by(&[[(response.bias.powi(2) + shared).sqrt(); 2]; 4]);
-        let lasting = std::array::from_fn(|at| LastingError { bias: inset[at] - tag.corners[at], deviation: own.sqrt() / sine });
+        let lasting =
+            std::array::from_fn(|at| LastingError { bias: inset[at] - tag.corners[at], deviation: own.sqrt() / sine });
         (response.rms() / sine, lasting)
     }
 }

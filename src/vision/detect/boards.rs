@@ -56,9 +56,10 @@ pub fn find_board(picture: &Picture, board: &Board) -> Result<Corners, String> {
     let is_larger = long > board.columns.max(board.rows) || short > board.columns.min(board.rows);
     match best.len() {
         0 if short < 3 => Err("no board was found".into()),
-        0 if is_larger || long * short < board.columns * board.rows => {
-            Err(format!("the chessboard that was found has {long}x{short} inner corners, and not {}x{}", board.columns, board.rows))
-        }
+        0 if is_larger || long * short < board.columns * board.rows => Err(format!(
+            "the chessboard that was found has {long}x{short} inner corners, and not {}x{}",
+            board.columns, board.rows
+        )),
         0 => Err("too few of the chessboard's corners were found".into()),
         _ => {
             best.sort_by_key(|(id, _)| *id);
@@ -81,9 +82,16 @@ fn pixel(position: &nalgebra::Point2<f32>) -> Pixel {
     position.coords.cast()
 }
 
-fn charuco(view: &GrayImageView, candidates: &[ChessCorner], board: &Board, (marker, dictionary): (f64, &str), strength: f32) -> Option<Corners> {
+fn charuco(
+    view: &GrayImageView,
+    candidates: &[ChessCorner],
+    board: &Board,
+    (marker, dictionary): (f64, &str),
+    strength: f32,
+) -> Option<Corners> {
     let (rows, columns) = (board.rows as u32 + 1, board.columns as u32 + 1);
-    let layout = CharucoBoardSpec::new(rows, columns, 1.0, (marker / board.square) as f32, builtin_dictionary(dictionary)?);
+    let layout =
+        CharucoBoardSpec::new(rows, columns, 1.0, (marker / board.square) as f32, builtin_dictionary(dictionary)?);
     let mut settings = CharucoParams::for_board(layout);
     (settings.chessboard.min_corner_strength, settings.min_marker_inliers) = (strength, 2);
     let found = CharucoDetector::new(settings).ok()?.detect_with_corners(view, candidates).ok()?;
@@ -92,7 +100,13 @@ fn charuco(view: &GrayImageView, candidates: &[ChessCorner], board: &Board, (mar
 }
 
 /// Notes in `largest` the sides of the largest grid that it has met, the longer first.
-fn chessboard(picture: &Picture, candidates: &[ChessCorner], board: &Board, strength: f32, largest: &mut [usize; 2]) -> Option<Corners> {
+fn chessboard(
+    picture: &Picture,
+    candidates: &[ChessCorner],
+    board: &Board,
+    strength: f32,
+    largest: &mut [usize; 2],
+) -> Option<Corners> {
     let mut settings = ChessboardParams::default();
     settings.min_corner_strength = strength;
     ChessboardDetector::new(settings).ok()?.detect_all(candidates).iter().find_map(|found| {
@@ -115,7 +129,9 @@ fn chessboard(picture: &Picture, candidates: &[ChessCorner], board: &Board, stre
 /// The grid without any outer line that is mostly empty, which is where the squares meet the board's rim; and its size.
 fn trimmed(mut grid: Vec<([i32; 2], Pixel)>) -> (Vec<([usize; 2], Pixel)>, [usize; 2]) {
     loop {
-        let end = |axis: usize, pick: fn(i32, i32) -> i32| grid.iter().map(|(place, _)| place[axis]).reduce(pick).unwrap_or(0);
+        let end = |axis: usize, pick: fn(i32, i32) -> i32| {
+            grid.iter().map(|(place, _)| place[axis]).reduce(pick).unwrap_or(0)
+        };
         let (low, high) = ([0, 1].map(|axis| end(axis, i32::min)), [0, 1].map(|axis| end(axis, i32::max)));
         let size = [0, 1].map(|axis| (high[axis] - low[axis] + 1) as usize);
         let is_sparse = |&(axis, line): &(usize, i32)| {
@@ -124,7 +140,8 @@ fn trimmed(mut grid: Vec<([i32; 2], Pixel)>) -> (Vec<([usize; 2], Pixel)>, [usiz
         match [(0, low[0]), (0, high[0]), (1, low[1]), (1, high[1])].into_iter().find(is_sparse) {
             Some((axis, line)) if !grid.is_empty() => grid.retain(|(place, _)| place[axis] != line),
             _ => {
-                let from_corner = |(place, at): ([i32; 2], Pixel)| ([0, 1].map(|axis| (place[axis] - low[axis]) as usize), at);
+                let from_corner =
+                    |(place, at): ([i32; 2], Pixel)| ([0, 1].map(|axis| (place[axis] - low[axis]) as usize), at);
                 return (grid.into_iter().map(from_corner).collect(), size);
             }
         }

@@ -18,7 +18,9 @@ pub fn find(picture: &Picture, target: &Target) -> Result<Found, String> {
         Target::Board(board) => Ok(Found { points: find_board(picture, board)?, tags: Vec::new() }),
         Target::Tag { .. } => match find_tags(picture) {
             tags if tags.is_empty() => Err("no tag was found".into()),
-            tags => Ok(Found { points: tags.iter().flat_map(|tag| tag.corners.into_iter().enumerate()).collect(), tags }),
+            tags => {
+                Ok(Found { points: tags.iter().flat_map(|tag| tag.corners.into_iter().enumerate()).collect(), tags })
+            }
         },
     }
 }

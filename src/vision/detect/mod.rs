@@ -6,6 +6,8 @@ mod overlay;
 mod subpixel;
 mod tags;
 mod target;
+#[cfg(test)]
+mod tests;
 
 pub use found::{Found, find};
 pub use overlay::overlay;

@@ -47,7 +47,8 @@ impl Canvas {
 /// The picture's pixels in colour. Tags have their outlines and ids, a board's corners their numbers, and the first corner
 /// of each is red.
 pub fn overlay(picture: &Picture, found: &Found) -> Vec<Colour> {
-    let (size, colours) = ([picture.width(), picture.height()], picture.pixels().iter().map(|level| [*level; 3]).collect());
+    let (size, colours) =
+        ([picture.width(), picture.height()], picture.pixels().iter().map(|level| [*level; 3]).collect());
     let mut canvas = Canvas { colours, size, pen: (size[0].max(size[1]) as f64 / 1000.0).ceil() };
     let beside = Pixel::repeat(4.0 * canvas.pen);
     for tag in &found.tags {

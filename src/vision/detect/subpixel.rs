@@ -18,7 +18,8 @@ pub fn refine(picture: &Picture, guess: Pixel, radius: f64) -> Pixel {
     for _ in 0..20 {
         let (mut normal, mut right) = (Matrix2::zeros(), Pixel::zeros());
         for offset in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| Pixel::new(x.into(), y.into()))) {
-            let slope = |step: Pixel| picture.level(&(corner + offset + step)) - picture.level(&(corner + offset - step));
+            let slope =
+                |step: Pixel| picture.level(&(corner + offset + step)) - picture.level(&(corner + offset - step));
             let gradient = Pixel::new(slope(Pixel::x()), slope(Pixel::y()));
             let outer = gradient * gradient.transpose() * (1.0 - offset.norm_squared() / radius.powi(2)).max(0.0);
             (normal, right) = (normal + outer, right + outer * offset);

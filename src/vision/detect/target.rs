@@ -15,7 +15,9 @@ const MOST_SQUARES: usize = 200;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {
     /// `size` is the side of its black border.
-    Tag { size: f64 },
+    Tag {
+        size: f64,
+    },
     Board(Board),
 }
 
@@ -35,9 +37,9 @@ impl Target {
     pub fn points(&self) -> Vec<Point3<f64>> {
         match *self {
             Self::Tag { size } => Tag::square(size).into(),
-            Self::Board(Board { columns, rows, square, .. }) => {
-                (0..columns * rows).map(|id| Point3::new((id % columns) as f64, (id / columns) as f64, 0.0) * square).collect()
-            }
+            Self::Board(Board { columns, rows, square, .. }) => (0..columns * rows)
+                .map(|id| Point3::new((id % columns) as f64, (id / columns) as f64, 0.0) * square)
+                .collect(),
         }
     }
 
@@ -63,9 +65,10 @@ impl Target {
 fn length(word: &str) -> Result<f64, String> {
     match word.parse::<f64>() {
         Ok(metres) if (1e-4..=2.0).contains(&metres) => Ok(metres),
-        Ok(large) if large > 2.0 && large <= 2000.0 => {
-            Err(format!("lengths are in metres, and {word} is over the limit of 2; for {word} mm write {}", large / 1e3))
-        }
+        Ok(large) if large > 2.0 && large <= 2000.0 => Err(format!(
+            "lengths are in metres, and {word} is over the limit of 2; for {word} mm write {}",
+            large / 1e3
+        )),
         _ => Err(format!("`{word}` is not a length in metres from 0.0001 to 2")),
     }
 }
@@ -118,7 +121,9 @@ impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Tag { size } => write!(f, "tag36h11:{size}"),
-            Self::Board(Board { columns, rows, square, markers: None }) => write!(f, "chessboard:{columns}x{rows}:{square}"),
+            Self::Board(Board { columns, rows, square, markers: None }) => {
+                write!(f, "chessboard:{columns}x{rows}:{square}")
+            }
             Self::Board(Board { columns, rows, square, markers: Some((marker, dictionary)) }) => {
                 write!(f, "charuco:{}x{}:{square}:{marker}:{}", columns + 1, rows + 1, short_name(dictionary))
             }

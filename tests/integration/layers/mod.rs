@@ -7,14 +7,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use self::uses::Uses;
 
 /// Each folder of `src`, with the folders that it may use besides those that these may use.
-const LAYERS: [(&str, &[&str]); 16] = [
+const LAYERS: [(&str, &[&str]); 17] = [
     ("geometry", &[]),
     ("kinematics", &["geometry"]),
     ("vision", &["geometry"]),
     ("formats", &["kinematics", "vision"]),
     ("calibration", &["formats"]),
     ("scenario", &["formats"]),
-    ("sim", &["scenario"]),
+    ("imaging", &["scenario"]),
+    ("sim", &["imaging"]),
     ("estimators", &["sim"]),
     ("fusion", &["sim"]),
     ("servoing", &["sim"]),
