@@ -14,7 +14,7 @@ const FITTED_POSES: usize = 5000;
 /// Residuals as a share of the motion: under the first the fit is good, and beyond the last it explains nothing.
 const GOOD_FIT: f64 = 0.1;
 const POOR_FIT: f64 = 0.2;
-pub(super) const NO_FIT: f64 = 0.5;
+const NO_FIT: f64 = 0.5;
 /// The share by which the two logs' lengths may differ without remark.
 const SCALE_TOLERANCE: f64 = 0.05;
 

@@ -122,7 +122,7 @@ fn tolerances(found: &PhotoCalibration) -> String {
     let shown =
         |value: f64, most: f64| format!("{:.2e}", value.min(most)).parse().map_or(Value::Number(most), Value::Number);
     let lens = found.lens_tolerance.map_or(
-        "# One tag does not show how good the lens's model is: add `focal_tolerance`.".into(),
+        "# These photos do not show how good the lens's model is: add `focal_tolerance`.".into(),
         |[focal, centre]| {
             format!("focal_tolerance = {}\ncentre_tolerance_px = {}", shown(focal, 0.1), shown(centre, 1e3))
         },

@@ -15,6 +15,8 @@ use crate::vision::Picture;
 
 const LIMIT_MIB: u64 = 512;
 const MOST_PIXELS: f64 = 1e8;
+/// No tag is found in a longer one.
+const LONGEST_SIDE: f64 = 30_000.0;
 const MOST_PHOTOS: f64 = 5000.0;
 const EXTENSIONS: [&str; 5] = ["png", "jpg", "jpeg", "jpe", "bmp"];
 /// Pictures of other kinds. A folder that has one is refused, since it may stand for a pose.
@@ -104,6 +106,7 @@ pub fn from_levels(width: usize, height: usize, channels: usize, levels: Levels)
 }
 
 fn check_size(width: usize, height: usize) -> Result<(), String> {
+    limit::check(width.max(height) as f64, LONGEST_SIDE, "pixels on a side")?;
     limit::check(width as f64 * height as f64, MOST_PIXELS, format!("pixels, {width} by {height},"))
 }
 
@@ -232,8 +235,8 @@ mod tests {
             assert!(cause(&whole[..whole.len() * 3 / 4]).contains("cut short"), "{format:?}");
         }
         let mut huge = saved(ramp(), ImageFormat::Bmp);
-        huge[18..26].copy_from_slice([60_000_u32.to_le_bytes(); 2].as_flattened());
-        assert!(cause(&huge).contains("60000 by 60000, are over the limit"));
+        huge[18..26].copy_from_slice([20_000_u32.to_le_bytes(); 2].as_flattened());
+        assert!(cause(&huge).contains("20000 by 20000, are over the limit"));
     }
 
     #[test]

@@ -229,7 +229,8 @@ impl<'a> Tile<'a> {
             let (look, layers) = (self.look(nth, looks), &mut [layer(0), layer(1), layer(2), layer(3)][..places]);
             showing.iter().for_each(|showing| self.draw(showing, &look, layers));
             for (ink, [across, down]) in &inks {
-                let pattern = ink.pattern(self.rays, &self.row_times, &look, [across.width(looks), down.width(looks)]);
+                let pattern =
+                    ink.pattern(self.rays, &self.row_times, &look, [across.widths(looks), down.widths(looks)]);
                 self.print(&ink.plane, &pattern, &look, layers);
             }
             for layer in layers {
@@ -265,10 +266,10 @@ impl Blur {
 }
 
 impl Footprint {
-    /// The box that gives one of so many looks the variance that they leave out: `w^2 / 12` for a pixel or a smear of
+    /// The pixel, and the box that gives one of so many looks the variance that they leave out: `w^2 / 12` for a smear of
     /// length `w`, and `c^2 / 16` for a disc of diameter `c`.
-    fn width(&self, looks: usize) -> f32 {
+    fn widths(&self, looks: usize) -> [f32; 2] {
         let (Blur { smear, confusion }, looks) = (self.blur, looks as f32);
-        self.pixel * (1.0 + (smear / looks).powi(2) + 0.75 * confusion.powi(2) / looks).sqrt()
+        [self.pixel, self.pixel * ((smear / looks).powi(2) + 0.75 * confusion.powi(2) / looks).sqrt()]
     }
 }

@@ -71,7 +71,9 @@ impl Method for ImageBased {
             let cause = format!("`goal_px` has {} pixels, and the target has {count} points", image.goal_px.len());
             return Err(setup.error("goal_px", cause).help("give one for each point"));
         } else if image.depth == Depth::True
-            && setup.sensor_name(task.camera).is_none_or(|name| ["features", "image", "detector_model"].contains(&name))
+            && setup
+                .sensor_name(task.camera)
+                .is_none_or(|name| name == "features" || crate::sim::sensors::is_tag_camera(name))
         {
             return Err(setup
                 .error("depth", "the camera gives no true depths")

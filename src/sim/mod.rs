@@ -37,7 +37,6 @@ pub(crate) use bodies::{KinematicError, Neighbours, Pair, Scene};
 pub use checkpoint::Checkpoint;
 pub(crate) use diagnosis::{Finding, Findings, Found};
 pub use noise::Noise;
-pub(crate) use readings::LastingError;
 pub use readings::{Capture, PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
 pub use registry::Registry;
 pub use roles::{

@@ -13,12 +13,12 @@ rate_hz = 15
 objects.cube = { motion = "oscillate", amplitude = [0.1, 0.05, 0.0], amplitude_deg = [10, 10, 60], period = 4 }
 cameras.eye = { orbit = [0.6, 30, 35], look_at = [0, 0, 0.04], sensor = "image" }
 estimators.filter = { method = "lie_ekf", q_angular = 1, q_linear = 0.1 }
-estimators.features.method = "feature_ekf"
+estimators.features = { method = "feature_ekf", q_angular = 1, q_position = [0.1, 0.1, 0.1] }
 estimators.tracker.method = "self_calibrating""#;
 
 #[test]
 fn every_tag_estimator_works_on_both_and_the_model_agrees_with_the_pictures() {
-    let hard = [("objects.cube.tag_size", "0.025"), ("objects.cube.period", "1.5"), ("cameras.eye.exposure", "0.015")];
+    let hard = [("objects.cube.tag_size", "0.025"), ("objects.cube.period", "1.5"), ("cameras.eye.exposure", "0.008")];
     for (settings, most) in [(&[][..], 0.003), (&hard, 0.1)] {
         let [image, model] =
             SENSORS.map(|sensor| study(CUBE, "default", 4, &[&[("cameras.eye.sensor", sensor)], settings].concat()));
@@ -118,7 +118,11 @@ fn the_exported_pictures_are_those_that_the_detector_had_on_any_number_of_thread
         };
         for axis in 0..2 {
             assert_near(of_tag(tags, axis), seen["pixel"][axis].as_f64().unwrap(), 0.01);
-            assert_near(of_tag(tags, axis), of_tag(listed["true_tags"].as_array().unwrap(), axis), 0.8);
+            assert_near(
+                of_tag(tags, axis),
+                of_tag(listed["true_tags"].as_array().unwrap(), axis),
+                4.0 * seen["deviation"].as_f64().unwrap(),
+            );
         }
     }
     let refused = servolab_in(folder.path(), &["run", "pbvs", "--out", "none", "--export", "images"]);

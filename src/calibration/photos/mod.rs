@@ -5,8 +5,10 @@
 
 mod bundle;
 mod chain;
+mod doubts;
 mod intrinsics;
 mod solve;
+mod start;
 #[cfg(test)]
 mod tests;
 mod turns;

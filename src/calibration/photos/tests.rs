@@ -121,7 +121,8 @@ fn what_was_stated_wrongly_is_named() {
     assert!(refusal(changed(|hand| hand.translation.into())).contains("almost no rotation"));
     let (mut hands, found): (Vec<_>, Vec<_>) = changed(|hand| hand).into_iter().unzip();
     hands.rotate_left(1);
-    assert!(refusal(hands.into_iter().zip(found).collect()).contains("same order"));
+    let shuffled = refusal(hands.into_iter().zip(found).collect());
+    assert!(shuffled.contains("same order"), "{shuffled}");
 
     let warnings = |target: &str, model| {
         solve(changed(|hand| hand), &target.parse().unwrap(), Some(&model), false)

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::calibration::FEWEST_POSES;
+use crate::calibration::hand_eye::FEW_POSES;
 use crate::geometry::Pose;
 use crate::geometry::rank::quantile_or_zero;
 use crate::vision::detect::{self, Found, Target};
@@ -107,5 +109,33 @@ impl Views {
                 .push(format!("the photos show several tags; tag {id}, which most show, is taken for the target"));
         }
         Ok(views)
+    }
+
+    /// Leaves out each view for which there is a cause.
+    pub fn drop_with(&mut self, causes: impl IntoIterator<Item = Option<String>>) {
+        let causes = self.usable.iter().zip(causes).filter_map(|(view, cause)| Some((view.station, cause?)));
+        self.left_out.extend(causes);
+        self.usable.retain(|view| !self.left_out.contains_key(&view.station));
+    }
+
+    /// Refuses too few photos, and says what became of the rest.
+    pub fn check_count(&self, stations: &[Station]) -> Result<(), String> {
+        const MOST_NAMED: usize = 8;
+        if self.usable.len() >= FEWEST_POSES {
+            return Ok(());
+        }
+        let named = self
+            .left_out
+            .iter()
+            .take(MOST_NAMED)
+            .map(|(index, cause)| format!("\n  {}: {cause}", stations[*index].name));
+        let more = if self.left_out.len() > MOST_NAMED { "\n  and others" } else { "" };
+        Err(format!(
+            "too few photos: {} of the {} can be used, and at least {FEWEST_POSES} are needed; take {FEW_POSES} or more, \
+         rotating the hand about at least two different axes{}{more}",
+            self.usable.len(),
+            stations.len(),
+            named.collect::<String>()
+        ))
     }
 }

@@ -1,29 +1,48 @@
 //! The part of a detector's errors that is the same from frame to frame, and that no number of frames averages away.
+//!
+//! Errors `e` of the corners move the pose that fits them by `(J' W J)^-1 J' W e`.
 
-use nalgebra::{Matrix6, SMatrix};
+use nalgebra::{Matrix6, Point3, SMatrix};
 
-use super::rig::Frame;
 use crate::geometry::dense::Cholesky;
-use crate::geometry::{Pose, Twist};
-use crate::vision::Lens;
+use crate::geometry::{Twist, se3};
+use crate::sim::{BodyId, Reading};
+use crate::vision::{Lens, search_poses};
 
-/// The frames that each part counts as lasting for. A corner's own error changes as its tag turns. The bias never does, and
-/// no number makes up for that in a long trial in which nothing moves.
-const OWN_LASTS: f64 = 10.0;
-const BIAS_LASTS: f64 = 150.0;
+/// About how many frames a tag's own error lasts, before the tag has turned and has another.
+const LASTS: f64 = 10.0;
 
-/// White noise on `camera_from_target` that weighs as much as those errors do over the frames that they last.
-///
-/// Errors `e` of the corners move the pose that fits them by `(J' W J)^-1 J' W e`.
-pub fn as_noise(frame: &Frame, lens: &Lens, camera_from_target: &Pose) -> Matrix6<f64> {
+/// What those errors do to the camera's pose as the corners show it, on the right.
+pub struct Effect {
+    /// For one standard deviation of the detector's bias.
+    pub screw: Twist,
+    /// White noise that weighs as much as the tags' own errors do over the frames that they last.
+    pub noise: Matrix6<f64>,
+}
+
+/// From the tags on the target, whose `points` these are. Its pose need only be roughly right.
+pub fn effect(reading: &Reading, target: BodyId, points: &[Point3<f64>], lens: &Lens) -> Option<Effect> {
+    let tags = || reading.points.chunks(4).zip(&reading.lasting).filter(|(corners, _)| corners[0].object == target);
+    let searched = || {
+        let seen = Vec::from_iter(tags().flat_map(|(corners, _)| corners).map(|seen| (points[seen.point], seen.pixel)));
+        search_poses(lens, &seen).first().map(|fit| fit.camera_from_object)
+    };
+    let solved = reading.poses.iter().find(|seen| seen.object == target).map(|seen| seen.sensor_from_object);
+    let camera_from_target = &solved.or_else(searched)?;
     let (mut normal, mut scatter, mut bias) = (Matrix6::zeros(), Matrix6::zeros(), Twist::zeros());
-    for (corner, lasting) in frame.corners.iter().zip(&frame.lasting) {
-        let jacobian = lens.pose_jacobian(camera_from_target, &corner.point);
-        let weighted: SMatrix<f64, 6, 2> = jacobian.transpose() / corner.deviation.powi(2);
-        normal += weighted * jacobian;
-        scatter += weighted * weighted.transpose() * lasting.deviation.powi(2);
-        bias += weighted * lasting.bias;
+    for (corners, tag) in tags() {
+        let mut inset = Twist::zeros();
+        for (corner, inwards) in corners.iter().zip(tag.inwards) {
+            let jacobian = lens.pose_jacobian(camera_from_target, &points[corner.point]);
+            let weighted: SMatrix<f64, 6, 2> = jacobian.transpose() / corner.deviation.powi(2);
+            normal += weighted * jacobian;
+            scatter += weighted * weighted.transpose() * tag.own.powi(2);
+            inset += weighted * inwards;
+        }
+        scatter += inset * inset.transpose() * tag.shared.powi(2);
+        bias += inset * tag.bias;
     }
-    let inverse = Cholesky::new(&normal).map(|factor| factor.inverse()).unwrap_or_default();
-    inverse * (scatter * OWN_LASTS + bias * bias.transpose() * BIAS_LASTS) * inverse
+    let gain = -se3::adjoint(camera_from_target) * Cholesky::new(&normal)?.inverse();
+    let lasts = std::env::var("KS").ok().and_then(|text| text.parse().ok()).unwrap_or(LASTS); //TMP
+    Some(Effect { screw: gain * bias, noise: gain * scatter * gain.transpose() * lasts })
 }

@@ -1,7 +1,7 @@
 //! A tracker that calibrates its cameras as it goes.
 //!
 //! One extended Kalman filter on image points holds the target's pose and twist, each camera's mounting, focal length,
-//! principal point and clock, and the link and odometry errors of whatever carries a camera. From the inside out:
+//! principal point, clock and detector's bias, and the link and odometry errors of whatever carries a camera. From the inside out:
 //!
 //! | File | Job |
 //! |---|---|
@@ -38,7 +38,7 @@ use super::history::History;
 use crate::geometry::covariance::{propagate, retangent, symmetrise};
 use crate::geometry::se3;
 use crate::scenario::{Error, Kind};
-use crate::sim::{BodyId, Calibration, Estimate, Estimator, Inputs, Method, Setup, Signals};
+use crate::sim::{BodyId, Calibration, Estimate, Estimator, Inputs, Method, Setup, Signals, sensors};
 
 /// The numbers in the covariances that it keeps for late frames: 800 MB.
 const MOST_NUMBERS: usize = 100_000_000;
@@ -72,7 +72,8 @@ impl Method for SelfCalibrating {
     fn new(_: &Settings, setup: &Setup) -> Result<Self, Error> {
         let (model, target) = (setup.model(), super::marked_target(setup)?);
         let cameras = setup.sensors().iter().copied().filter(|sensor| model.kind(*sensor) == Kind::Camera);
-        let rig = Rig::new(model, cameras.collect());
+        let rig =
+            Rig::new(model, cameras.collect(), |camera| setup.sensor_name(*camera).is_some_and(sensors::is_tag_camera));
         let (size, steps) = (rig.variances.len(), setup.history_steps() + 4);
         if size * size * (imm::COUNT + 1) * steps > MOST_NUMBERS {
             let cause = format!(

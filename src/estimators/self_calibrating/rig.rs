@@ -2,8 +2,9 @@
 
 use nalgebra::{Matrix6, Point3, Vector3};
 
+use super::lasting;
 use crate::geometry::{Pose, Twist};
-use crate::sim::{BodyId, Calibration, KinematicError, LastingError, Model, PointDetection, Reading};
+use crate::sim::{BodyId, Calibration, KinematicError, Model, Reading};
 use crate::vision::{Correspondence, Lens, Pixel};
 
 /// The state begins with the target's pose, then its twist.
@@ -28,8 +29,10 @@ pub fn first_of(camera: usize) -> usize {
 pub struct Rig {
     /// By name, so that the order in which a scenario lists them changes nothing.
     pub cameras: Vec<BodyId>,
-    /// The carriers' link and odometry errors end the state, each in units of its standard deviation.
+    /// The carriers' link and odometry errors follow them in the state, each in units of its standard deviation.
     kinematic_errors: Vec<KinematicError>,
+    /// The cameras whose detectors have a bias. Those end the state, in the same units.
+    biased: Vec<BodyId>,
     /// The variances of the calibration before any frame, after zeros for the target.
     pub variances: Vec<f64>,
     /// Poses are kept relative to the first place that a frame came from, so that a rig far from the world's origin
@@ -56,17 +59,16 @@ pub struct Frame {
     /// The camera's stated pose at the stamp, relative to [`Rig::origin`].
     pub pose: Pose,
     pub twist: Twist,
-    /// From the encoders' noise.
+    /// From the encoders' noise, and from the errors that last on each tag.
     pub pose_covariance: Matrix6<f64>,
-    /// The entry of each kinematic error in the state, and its screw in the camera's frame, from the camera outwards.
+    /// The entry in the state of the detector's bias and of each kinematic error, with its screw in the camera's frame,
+    /// from the camera outwards.
     pub screws: Vec<(usize, Twist)>,
     pub corners: Vec<Corner>,
-    /// For each corner, if the detector states it.
-    pub lasting: Vec<LastingError>,
 }
 
 impl Rig {
-    pub fn new(model: &Model, mut cameras: Vec<BodyId>) -> Self {
+    pub fn new(model: &Model, mut cameras: Vec<BodyId>, is_biased: impl Fn(&BodyId) -> bool) -> Self {
         cameras.sort_by_key(|camera| (model.name(*camera), camera.0));
         cameras.dedup();
         let (mut variances, mut kinematic_errors) = (vec![0.0; TARGET_SIZE], Vec::new());
@@ -78,8 +80,9 @@ impl Rig {
                 }
             });
         }
-        variances.extend(kinematic_errors.iter().map(|_| 1.0));
-        Self { cameras, kinematic_errors, variances, origin: None }
+        let biased = Vec::from_iter(cameras.iter().copied().filter(is_biased));
+        variances.extend(std::iter::repeat_n(1.0, kinematic_errors.len() + biased.len()));
+        Self { cameras, kinematic_errors, biased, variances, origin: None }
     }
 
     /// The position of a sensor among the cameras.
@@ -96,26 +99,25 @@ impl Rig {
         spare: impl FnOnce() -> Option<Frame>,
     ) -> Option<Frame> {
         let (camera, lens, points) = (self.camera(sensor)?, model.lens(sensor)?, &model.features(target).points);
-        let is_usable = |seen: &&PointDetection| seen.object == target && seen.pixel.sum().is_finite();
-        let mut seen = reading
-            .points
-            .iter()
-            .filter(is_usable)
+        let seen = reading.points.iter().filter(|seen| seen.object == target && seen.pixel.sum().is_finite());
+        let mut seen = seen
             .filter_map(|seen| {
                 let deviation = seen.deviation.max(LEAST_NOISE_PX);
                 Some(Corner { point: *points.get(seen.point)?, pixel: seen.pixel, deviation })
             })
             .peekable();
         seen.peek()?;
-        let (mut screws, mut corners, mut lasting) =
-            spare().map(|frame| (frame.screws, frame.corners, frame.lasting)).unwrap_or_default();
-        lasting.clear();
-        lasting.extend(
-            reading.lasting.iter().zip(&reading.points).filter(|(_, seen)| is_usable(seen)).map(|(error, _)| *error),
-        );
+        let (mut screws, mut corners) = spare().map(|frame| (frame.screws, frame.corners)).unwrap_or_default();
         corners.clear();
         corners.extend(seen);
         screws.clear();
+        let mut pose_covariance = reading.mount_covariance;
+        if let Some(place) = self.biased.iter().position(|biased| *biased == sensor)
+            && let Some(effect) = lasting::effect(reading, target, points, lens)
+        {
+            screws.push((self.variances.len() - self.biased.len() + place, effect.screw));
+            pose_covariance += effect.noise;
+        }
         screws.extend(reading.kinematic_screws.iter().filter_map(|(error, screw)| {
             let place = self.kinematic_errors.iter().position(|known| known == error)?;
             Some((first_of(self.cameras.len()) + place, *screw))
@@ -128,10 +130,9 @@ impl Rig {
             stamp: reading.time,
             pose,
             twist: reading.sensor_twist,
-            pose_covariance: reading.mount_covariance,
+            pose_covariance,
             screws,
             corners,
-            lasting,
         })
     }
 }

@@ -41,7 +41,6 @@ fn frame(state: &Gaussian) -> Frame {
         pose: state.pose * se3::from_xyz_rpy([0.1, -0.2, 1.5], [2.8, 0.1, 0.7]),
         twist: noise.named("twist").normals(),
         pose_covariance: Matrix6::zeros(),
-        lasting: Vec::new(),
         screws: (0..3).map(|k| (first_of(2) + k, noise.named("screw").at(k as u64).normals())).collect(),
         corners: (0..8).map(corner).collect(),
     }

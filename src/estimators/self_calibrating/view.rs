@@ -3,7 +3,6 @@
 
 use nalgebra::{Matrix6, SMatrix, SVector, Vector2, Vector3};
 
-use super::lasting;
 use super::rig::{CENTRE, CLOCK, Corner, FOCAL, Frame, TWIST, first_of};
 use super::state::Gaussian;
 use crate::geometry::covariance::{isotropic, propagate, symmetric};
@@ -115,9 +114,6 @@ impl Sensitivity {
         self.noise = Matrix9::from_diagonal_element(JITTER);
         let mut pose_noise = self.noise.fixed_view_mut::<6, 6>(0, 0);
         pose_noise += propagate(&by_mount, &frame.pose_covariance) + second_order_noise(state, frame, view, &by_mount);
-        if !frame.lasting.is_empty() {
-            pose_noise += lasting::as_noise(frame, &view.lens(frame), &view.camera_from_target);
-        }
     }
 }
 

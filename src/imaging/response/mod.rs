@@ -7,4 +7,4 @@ mod trials;
 
 pub use fit::fit;
 pub use model::{Response, ResponseModel};
-pub use trials::{Conditions, Trial, measured, run_trials};
+pub use trials::{Conditions, measured, run_trials};

@@ -8,7 +8,7 @@ mod visibility;
 
 pub use capture::Capture;
 pub(super) use queue::{Arrival, Readings};
-pub(crate) use reading::LastingError;
+pub(super) use reading::LastingError;
 pub use reading::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
 pub(super) use shutter::{Shutter, StatedNoise, Timing, attach_shutters};
 pub(super) use visibility::Visibility;

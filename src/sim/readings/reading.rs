@@ -33,7 +33,7 @@ pub struct Reading {
     pub wrench: Option<Wrench>,
     /// What one standard deviation of each lasting error of its carriers does to `world_from_sensor`, on the right.
     pub(crate) kinematic_screws: Vec<(KinematicError, Twist)>,
-    /// One for each of the `points`, from a detector that states them.
+    /// One for each four of the `points`, from a detector that finds only tags and states them.
     pub(crate) lasting: Vec<LastingError>,
     /// What its picture is made from.
     pub(crate) shot: Option<Arc<Shot>>,
@@ -79,13 +79,17 @@ pub struct PointDetection {
     pub depth: Option<f64>,
 }
 
-/// How large the part of a point's error may be that stays from frame to frame. It is part of the point's `deviation`.
+/// The standard deviations of the errors of a tag's corners that stay from frame to frame. They are part of `deviation`.
 #[derive(Clone, Copy)]
 pub(crate) struct LastingError {
-    /// How far one standard deviation of the detector's bias moves it. That is the same draw for all points.
-    pub bias: Pixel,
-    /// Of each coordinate of its own error.
-    pub deviation: f64,
+    /// How each corner moves if all sides move inwards by a pixel.
+    pub inwards: [Pixel; 4],
+    /// Of such a move that is the detector's bias, and so the same draw for all tags. Its sign is that of the usual way.
+    pub bias: f64,
+    /// Of one that is this tag's alone.
+    pub shared: f64,
+    /// Of each coordinate of each corner by itself.
+    pub own: f64,
 }
 
 /// A measured `world_from_object`.
@@ -159,10 +163,9 @@ impl Reading {
     pub(in crate::sim) fn state_noise(&mut self) {
         if self.noise_factor != 1.0 {
             self.points.iter_mut().for_each(|seen| seen.deviation *= self.noise_factor);
-            let factor = self.noise_factor;
-            self.lasting
-                .iter_mut()
-                .for_each(|error| (error.bias, error.deviation) = (error.bias * factor, error.deviation * factor));
+            for LastingError { bias, shared, own, .. } in &mut self.lasting {
+                [bias, shared, own].into_iter().for_each(|deviation| *deviation *= self.noise_factor);
+            }
             self.poses.iter_mut().for_each(|seen| seen.covariance *= self.noise_factor.powi(2));
         }
     }

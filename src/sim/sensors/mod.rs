@@ -25,3 +25,9 @@ pub use ideal_force::IdealForce;
 pub use image::ImageCamera;
 pub use recording::RecordedPoses;
 pub use shape_tracker::ShapeTracker;
+
+/// Whether the sensor of this name is the real detector or its model.
+pub fn is_tag_camera(name: &str) -> bool {
+    use crate::sim::Method;
+    [ImageCamera::NAME, DetectorModel::NAME].contains(&name)
+}

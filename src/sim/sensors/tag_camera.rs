@@ -106,7 +106,7 @@ impl<'a> TagCamera<'a> {
                     Ok((corners, sighting)) => {
                         poses.tags.push(index);
                         let (deviation, lasting) = sighting.stated();
-                        reading.lasting.extend(lasting);
+                        reading.lasting.push(lasting);
                         for (point, pixel) in tag.corners.into_iter().zip(corners) {
                             reading.add_point(object, point, pixel, deviation);
                         }
@@ -120,15 +120,13 @@ impl<'a> TagCamera<'a> {
 }
 
 impl Sighting<'_> {
-    /// What the detector states: the deviation of each coordinate of a corner, and how much of each corner's error lasts.
-    fn stated(&self) -> (f64, [LastingError; 4]) {
+    /// What the detector states: the deviation of each coordinate of a corner, and how much of that lasts.
+    fn stated(&self) -> (f64, LastingError) {
         let (tag, response) = (&self.appearance, self.response.unwrap_or(POOREST));
         // Where two sides meet at a slant, their errors move the corner further.
         let sine = tag.inwards[0].perp(&tag.inwards[1]).max(0.05);
-        let [shared, own] = response.lasting;
-        let inset = tag.inset_by(&[[(response.bias.powi(2) + shared).sqrt(); 2]; 4]);
-        let lasting =
-            std::array::from_fn(|at| LastingError { bias: inset[at] - tag.corners[at], deviation: own.sqrt() / sine });
-        (response.rms() / sine, lasting)
+        let ([shared, own], inset) = (response.lasting.map(f64::sqrt), tag.inset_by(&[[1.0; 2]; 4]));
+        let inwards = std::array::from_fn(|at| inset[at] - tag.corners[at]);
+        (response.rms() / sine, LastingError { inwards, bias: response.bias, shared, own: own / sine })
     }
 }

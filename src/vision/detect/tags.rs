@@ -18,6 +18,8 @@ pub const PAPER_CELLS: usize = TAG_CELLS + 2;
 pub const THRESHOLD_TILE: usize = 8;
 /// Nothing can be read in a narrower picture, and the detectors do not expect one.
 const NARROWEST: usize = 12;
+/// The detector counts pixels in 16 bits, and may double them.
+const LONGEST: usize = 32_000;
 /// A larger picture is not enlarged: it would take seconds, and its tags are rarely that small.
 const MOST_ENLARGED: usize = 4_000_000;
 
@@ -82,7 +84,7 @@ impl Pass {
     pub fn add_tags(self, picture: &Picture, found: &mut Vec<TagDetection>) {
         let (width, height) = (picture.width(), picture.height());
         let Ok(view) = ImageView::new(picture.pixels(), width, height, width) else { return };
-        if width.min(height) < NARROWEST {
+        if width.min(height) < NARROWEST || width.max(height) > LONGEST {
             return;
         }
         DETECTORS.with_borrow_mut(|detectors| {
