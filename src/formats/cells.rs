@@ -7,6 +7,9 @@ pub const SAMPLE: usize = 400;
 /// In bytes. A line's cells take many times its size.
 const LONGEST_LINE: usize = 1 << 20;
 
+/// What a spreadsheet writes in place of a value. A row that starts with one is no comment.
+const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+
 /// The first line that is too long to be a row, and what to say of it.
 pub fn overlong_line(text: &str) -> Option<(usize, String)> {
     let index = text.lines().position(|line| line.len() > LONGEST_LINE)?;
@@ -20,7 +23,8 @@ pub fn rows(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 
 pub fn is_comment(line: &str) -> bool {
     let line = line.trim_start_matches([' ', '\t', '"']);
-    line.starts_with(['#', '%']) || line.starts_with("//")
+    (line.starts_with(['#', '%']) && !SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error)))
+        || line.starts_with("//")
 }
 
 /// The cells, without quotes, padding or a comment at the end of the line.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::bodies::Model;
 use super::readings::{Readings, Visibility};
 use super::roles::{Outputs, Profile};
+use super::sensors::is_tag_camera;
 use super::{BodyId, Simulation};
 use crate::scenario::{Kind, Value};
 
@@ -19,6 +20,7 @@ const HIDDEN_ERRORS: &[&str] = &[
     "believed_model",
     "drift_px",
     "shared_noise",
+    "readout_time",
     "encoder_offsets_deg",
     "backlash_deg",
 ];
@@ -77,6 +79,10 @@ fn is_set(value: &Value) -> bool {
         Value::List(items) => items.iter().any(is_set),
         _ => true,
     }
+}
+
+fn is_real_detector(sensor: &Value) -> bool {
+    sensor.text().is_some_and(is_tag_camera)
 }
 
 impl Simulation {
@@ -161,6 +167,10 @@ impl Simulation {
             () if !seen.has_poses => ("gives image points and no pose, for which the target needs `tags`", "solve"),
             () => ("gives nothing that the method can use", "sensor"),
         });
+        // What a real detector can read is no key.
+        let is_given = ["min_tag_px", "max_view_angle_deg"].contains(&key)
+            && self.scenario().values_of(sensor.0, "sensor").any(is_real_detector);
+        let key = if is_given { "position" } else { key };
         format!("`{}` {what} (look at {})", self.scenario().entities[sensor.0].name, self.path(sensor.0, key))
     }
 
@@ -194,7 +204,9 @@ impl Simulation {
                 && self.scenario().values_of(body.0, "motion").any(|motion| motion.text() != Some("still"))
         };
         let flying = bodies.iter().filter(flies).map(|body| self.path(body.0, "motion"));
-        let hidden = listed(flying.chain(flattering).chain(paths(HIDDEN_ERRORS, is_set)), ", ");
+        let detectors =
+            paths(&["sensor"], is_real_detector).into_iter().map(|path| format!("the lasting errors of {path}"));
+        let hidden = listed(flying.chain(flattering).chain(paths(HIDDEN_ERRORS, is_set)).chain(detectors), ", ");
         let ignores_tolerances = !filters().any(|filter| self.profile(filter).allows_for_tolerances);
         let ignored = listed(paths(TOLERANCES, is_set).into_iter().filter(|_| ignores_tolerances), ", ");
         let remedy = remedy.map_or(String::new(), |method| format!(", which the method `{method}` does"));

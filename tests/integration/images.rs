@@ -128,3 +128,17 @@ fn the_exported_pictures_are_those_that_the_detector_had_on_any_number_of_thread
     let refused = servolab_in(folder.path(), &["run", "pbvs", "--out", "none", "--export", "images"]);
     assert!(refused.status.code() == Some(2) && String::from_utf8_lossy(&refused.stderr).contains("no camera renders"));
 }
+
+#[test]
+fn a_note_names_only_keys_that_the_sensor_has() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("cube.toml"), CUBE.replace("\"image\"", "\"detector_model\"")).unwrap();
+    for (setting, note) in [
+        ("objects.cube.tag_size=0.002", "too small (look at `cameras.eye.position`)"),
+        ("cameras.eye.readout_time=0.2", "`cameras.eye.readout_time`, the lasting errors of `cameras.eye.sensor`"),
+    ] {
+        let printed =
+            stdout(&["run", &folder.path().join("cube.toml").display().to_string(), "--trials", "2", "--set", setting]);
+        assert!(printed.contains(note), "{printed}");
+    }
+}

@@ -10,7 +10,7 @@ use crate::sim::{BodyId, Reading};
 use crate::vision::{Lens, search_poses};
 
 /// About how many frames a tag's own error lasts, before the tag has turned and has another.
-const LASTS: f64 = 10.0;
+const LASTS: f64 = 5.0;
 
 /// What those errors do to the camera's pose as the corners show it, on the right.
 pub struct Effect {
@@ -43,6 +43,5 @@ pub fn effect(reading: &Reading, target: BodyId, points: &[Point3<f64>], lens: &
         bias += inset * tag.bias;
     }
     let gain = -se3::adjoint(camera_from_target) * Cholesky::new(&normal)?.inverse();
-    let lasts = std::env::var("KS").ok().and_then(|text| text.parse().ok()).unwrap_or(LASTS); //TMP
-    Some(Effect { screw: gain * bias, noise: gain * scatter * gain.transpose() * lasts })
+    Some(Effect { screw: gain * bias, noise: gain * scatter * gain.transpose() * LASTS })
 }

@@ -10,7 +10,7 @@ use crate::formats::cells::{self, Dialect, SAMPLE};
 pub fn on_one_line(text: &str) -> Result<Cow<'_, str>, (usize, String)> {
     let bare = |line: &str| {
         let numbers = line.rsplit_once(['[', '=']).map_or(line, |(_, after)| after);
-        numbers.replace([']', '(', ')'], " ").trim_matches([' ', '\t', ',', ';']).to_owned()
+        numbers.split_once(']').map_or(numbers, |(before, _)| before).trim_matches([' ', '\t', ',', ';']).to_owned()
     };
     let sample: Vec<_> = cells::rows(text).take(SAMPLE).map(|(_, line)| bare(line)).collect();
     let dialect = Dialect::of(&sample.iter().map(String::as_str).collect::<Vec<_>>());

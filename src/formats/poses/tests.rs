@@ -45,7 +45,8 @@ fn matrices_are_read_in_any_layout_and_a_bad_row_keeps_its_place() {
     }
     assert_eq!(stations(&plain.repeat(2)[..plain.len() + 17]).unwrap_err().line, Some(5));
     assert!(stations(&plain.replace("0 0 0 1\n", "").repeat(4)).unwrap_err().cause.contains("0 0 0 1"));
-    let rows = stations("9 1 2 3 0 0 0 1\n9 1 2 3 0 0 0 0\n2 4 5 6 0 0 0 1").unwrap();
+    assert!(stations(&plain.replace("1.5", "(1.5)").repeat(2)).unwrap_err().cause.contains("3 numbers"));
+    let rows = stations("9 1 2 3 0 0 0 1\n#N/A #N/A 2 3 0 0 0 1\n2 4 5 6 0 0 0 1").unwrap();
     assert_eq!(
         Vec::from_iter(rows.iter().map(|row| row.as_ref().map(|pose| pose.translation.x).map_err(|error| error.line))),
         [Ok(1.0), Err(Some(2)), Ok(4.0)]

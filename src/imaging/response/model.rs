@@ -77,12 +77,8 @@ pub struct ResponseModel {
 impl ResponseModel {
     /// What `servolab fit-detector --save` writes.
     pub fn bundled() -> &'static Self {
-        static FITTED: LazyLock<ResponseModel> = LazyLock::new(|| {
-            serde_json::from_str(
-                &std::fs::read_to_string("/work/main/src/imaging/response/fitted.json").unwrap(), /*TMP*/
-            )
-            .expect("the tests read it")
-        });
+        static FITTED: LazyLock<ResponseModel> =
+            LazyLock::new(|| serde_json::from_str(include_str!("fitted.json")).expect("the tests read it"));
         &FITTED
     }
 
