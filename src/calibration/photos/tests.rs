@@ -119,6 +119,11 @@ fn what_was_stated_wrongly_is_named() {
             .contains("--length-unit")
     );
     assert!(refusal(changed(|hand| hand.translation.into())).contains("almost no rotation"));
+    let w_first = |hand: Pose| {
+        let [x, y, z, w] = hand.rotation.coords.into();
+        Pose::from_parts(hand.translation, nalgebra::Unit::new_normalize(nalgebra::Quaternion::new(x, y, z, w)))
+    };
+    assert!(refusal(changed(w_first)).contains("quaternion order"));
     let (mut hands, found): (Vec<_>, Vec<_>) = changed(|hand| hand).into_iter().unzip();
     hands.rotate_left(1);
     let shuffled = refusal(hands.into_iter().zip(found).collect());
