@@ -65,7 +65,7 @@ def _photo(image: File | ArrayLike) -> File | NDArray[Any]:
     if not (least >= 0 and most <= 65535):
         raise ValueError(f"an image's levels are from 0 to 1, 255 or 65535, and these from {least} to {most}")
     full = 255 if levels.dtype.kind in "bf" and most <= 1 else 1
-    return np.rint(levels * float(full)).astype(np.uint8 if most * full <= 255 else np.uint16)
+    return np.asarray(np.rint(levels * float(full)), dtype=np.uint8 if most * full <= 255 else np.uint16)
 
 
 def detect(image: File | ArrayLike, target: str, *, draw: File | None = None) -> Detection:
@@ -77,7 +77,8 @@ def detect(image: File | ArrayLike, target: str, *, draw: File | None = None) ->
         draw: A PNG file to write, of the photo with what was found.
     """
     fields = _native.detect(_photo(image), target, draw)
-    return Detection(**fields | {"tags": [Tag(*tag) for tag in fields["tags"]]})
+    fields["tags"] = [Tag(*tag) for tag in fields["tags"]]
+    return Detection(**fields)
 
 
 def calibrate(

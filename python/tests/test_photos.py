@@ -25,7 +25,9 @@ def photo(board_from_camera):
 @pytest.fixture(scope="module")
 def views():
     centre, back = se3.from_xyz_rpy([0.105, 0.075, 0], [0, 0, 0]), se3.from_xyz_rpy([0, 0, -0.55], [0, 0, 0])
-    cameras = [centre @ se3.from_xyz_rpy([0, 0, 0], [0.45 * np.sin(2 * n), 0.45 * np.cos(3 * n), n]) @ back for n in range(9)]
+    cameras = [
+        centre @ se3.from_xyz_rpy([0, 0, 0], [0.45 * np.sin(2 * n), 0.45 * np.cos(3 * n), n]) @ back for n in range(9)
+    ]
     return np.array(cameras), [photo(camera) for camera in cameras]
 
 

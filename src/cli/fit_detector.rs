@@ -17,7 +17,7 @@ const CHECKED: u64 = 200;
 #[derive(Args)]
 pub struct Arguments {
     /// How many tags to render for the fit, each in three frames; 0 only checks the bundled fit
-    #[arg(long, value_name = "N", default_value_t = 80_000, value_parser = clap::value_parser!(u64).range(..=5_000_000))]
+    #[arg(long, value_name = "N", default_value_t = 150_000, value_parser = clap::value_parser!(u64).range(..=5_000_000))]
     tags: u64,
     /// The seed of all that is drawn
     #[arg(long, value_name = "S", default_value_t = 0)]

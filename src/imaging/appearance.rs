@@ -5,6 +5,7 @@ use nalgebra::Vector3;
 use super::Imager;
 use super::imager::{INK, PAPER};
 use super::scene::Card;
+use crate::vision::detect::TAG_CELLS;
 use crate::vision::{Lens, Pixel};
 
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +24,10 @@ pub struct Appearance {
     pub smear: f64,
     /// The standard deviation of a pixel halfway from black to white, as a share of the step between them.
     pub noise: f64,
+    /// The same for a black pixel.
+    pub dark_noise: f64,
+    /// The width of the white around it, in its cells.
+    pub margin: f64,
     /// The light on its paper. Above 1 it saturates.
     pub white: f64,
     /// That of the camera.
@@ -48,8 +53,11 @@ impl Appearance {
             (first.0.min(second.0), imager.shade(&card.normal(), towards_lamp), imager.noise());
         let (white, black) = (PAPER * shade, INK * shade);
         let grey = (white.min(1.0) + black) / 2.0;
-        // Rounding to whole levels is noise too.
-        let level = imager.gamma * grey.powf(1.0 - imager.gamma.recip()) / 255.0;
+        let noise = |light: f64| {
+            // Rounding to whole levels is noise too.
+            let level = imager.gamma * light.powf(1.0 - imager.gamma.recip()) / 255.0;
+            (shot * light + read + level * level / 12.0).sqrt() / (white.min(1.0) - black).max(1e-12)
+        };
         Some(Self {
             corners,
             inwards,
@@ -57,7 +65,9 @@ impl Appearance {
             aspect: width / first.0.max(second.0),
             blur: imager.blur_px.hypot(imager.confusion(lens, card.motion.pose.translation.z) / 4.0),
             smear: (first.1 / first.0).max(second.1 / second.0),
-            noise: (shot * grey + read + level * level / 12.0).sqrt() / (white.min(1.0) - black).max(1e-12),
+            noise: noise(grey),
+            dark_noise: noise(black),
+            margin: (card.clearance / card.size * TAG_CELLS as f64).max(1.0),
             white,
             gamma: imager.gamma,
         })

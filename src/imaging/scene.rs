@@ -69,6 +69,8 @@ pub struct Solid {
 pub struct Card {
     pub id: usize,
     pub size: f64,
+    /// How far around it the solid that it is on is white. Only the detector's model uses this.
+    pub clearance: f64,
     pub motion: Motion,
 }
 

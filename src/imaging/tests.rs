@@ -16,7 +16,7 @@ fn pinhole() -> Lens {
 }
 
 fn card(id: usize, size: f64, xyz: [f64; 3], [roll, pitch, yaw]: [f64; 3], twist: Twist) -> Card {
-    Card { id, size, motion: Motion { pose: se3::from_xyz_rpy(xyz, [PI + roll, pitch, yaw]), twist } }
+    Card { id, size, clearance: 0.0, motion: Motion { pose: se3::from_xyz_rpy(xyz, [PI + roll, pitch, yaw]), twist } }
 }
 
 fn shot(lens: &Lens, imager: Imager, cards: Vec<Card>) -> Shot {

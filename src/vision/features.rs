@@ -30,6 +30,8 @@ pub struct Tag {
     pub size: f64,
     /// Its corners' indices in [`Features::points`]: top left, then clockwise.
     pub corners: [usize; 4],
+    /// How far around it its object is white, if that is known.
+    pub(crate) clearance: f64,
 }
 
 impl Tag {
@@ -45,10 +47,16 @@ impl Features {
         self.points.len() - 4 * self.tags.len()
     }
 
-    pub(crate) fn add_tag(&mut self, object_from_tag: Pose, size: f64) {
+    pub(crate) fn add_tag(&mut self, object_from_tag: Pose, size: f64, clearance: f64) {
         let first = self.points.len();
         self.points.extend(Tag::square(size).map(|corner| object_from_tag * corner));
         self.segments.extend((0..4).map(|side| [first + side, first + (side + 1) % 4]));
-        self.tags.push(Tag { id: 0, object_from_tag, size, corners: std::array::from_fn(|corner| first + corner) });
+        self.tags.push(Tag {
+            id: 0,
+            object_from_tag,
+            size,
+            clearance,
+            corners: std::array::from_fn(|corner| first + corner),
+        });
     }
 }

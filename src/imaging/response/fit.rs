@@ -8,7 +8,7 @@ use super::model::{Outputs, ResponseModel};
 use super::network::{self, OUTPUTS, Pass, WEIGHTS};
 use super::trials::Trial;
 
-const EPOCHS: usize = 100;
+const EPOCHS: usize = 80;
 const BATCH: usize = 128;
 /// At the start. It falls to nothing by the end.
 const RATE: f64 = 0.01;

@@ -12,11 +12,13 @@ pub const MOST_SMEAR: f64 = 0.3;
 pub const MOST_BLUR: f64 = 8.0;
 pub const MOST_NOISE: f64 = 0.6;
 pub const LEAST_ASPECT: f64 = 0.08;
+/// In cells. A wider white margin makes no difference.
+pub const MOST_MARGIN: f64 = 12.0;
 /// The mean side in pixels from which the detector refines a tag's corners.
 const REFINED_SIDE: f64 = 80.0 / 3.0;
 
-pub const INPUTS: usize = 9;
-const HIDDEN: usize = 24;
+pub const INPUTS: usize = 13;
+const HIDDEN: usize = 32;
 pub const OUTPUTS: usize = 8;
 /// Where each layer's weights end. Each neuron has one for each input, and then its offset.
 const ENDS: [usize; 2] = [(INPUTS + 1) * HIDDEN, (INPUTS + 1) * HIDDEN + (HIDDEN + 1) * HIDDEN];
@@ -26,6 +28,8 @@ pub const WEIGHTS: usize = ENDS[1] + (HIDDEN + 1) * OUTPUTS;
 pub fn inputs(tag: &Appearance) -> Option<[f64; INPUTS]> {
     let (width, smear) = (tag.width.min(WIDTHS[1]), tag.smear * tag.width);
     let side = (0..4).map(|at| (tag.corners[at] - tag.corners[(at + 1) % 4]).norm()).sum::<f64>() / 4.0;
+    // From 1 for a side along the pixels' rows or columns, to -1 for a diagonal one.
+    let upright = [0, 1].map(|side| 1.0 - 4.0 * tag.inwards[side].product().abs());
     let is_legible = smear <= MOST_SMEAR * width && tag.blur <= MOST_BLUR && tag.noise <= MOST_NOISE;
     (is_legible && width >= WIDTHS[0] && tag.aspect >= LEAST_ASPECT).then(|| {
         [
@@ -36,6 +40,10 @@ pub fn inputs(tag: &Appearance) -> Option<[f64; INPUTS]> {
             2.0 * (tag.blur + 0.3).ln(),
             1.5 * (smear / 2.0).ln_1p() - 1.0,
             (tag.noise.max(0.002) / 0.02).ln(),
+            2.0 * (tag.dark_noise / tag.noise).ln() + 1.5,
+            tag.margin.min(MOST_MARGIN).ln() - 1.0,
+            upright[0].max(upright[1]),
+            upright[0].min(upright[1]),
             3.0 * tag.white.max(1.0).ln(),
             2.0 * (2.2 / tag.gamma - 1.0),
         ]

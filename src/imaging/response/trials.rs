@@ -1,17 +1,17 @@
 //! Pictures of single tags on white cubes, and what the detector finds in them.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 use super::model::Response;
-use super::network::{LEAST_ASPECT, MOST_BLUR, MOST_SMEAR, WIDTHS};
+use super::network::{LEAST_ASPECT, MOST_BLUR, MOST_MARGIN, MOST_SMEAR, WIDTHS};
 use crate::geometry::{Mesh, Pose, se3, so3};
 use crate::imaging::{Appearance, Camera, Card, Imager, Motion, Shot, Solid, Surface};
 use crate::vision::Lens;
-use crate::vision::detect::TAG_IDS;
+use crate::vision::detect::{TAG_CELLS, TAG_IDS};
 
 const FOCAL: f64 = 900.0;
 
@@ -35,15 +35,16 @@ impl Conditions {
             if random.random_bool(share) { drawn } else { usual }
         };
         let (usual, [narrowest, widest]) = (Imager::default(), WIDTHS);
-        let width = spread(1.0, 0.0, narrowest, 1.1 * widest).min(spread(0.3, f64::MAX, narrowest, widest));
+        let width = spread(1.0, 0.0, narrowest, 1.1 * widest).min(spread(0.4, f64::MAX, 1.25 * narrowest, 40.0));
         // The longer side stays within twice the widest.
         let flattest = LEAST_ASPECT.max(width / widest / 2.0);
         let aspect = spread(0.3, 1.0, flattest, 1.0).min(spread(1.0, 0.0, flattest.max(0.45), 1.0));
         let imager = Imager {
-            blur_px: spread(0.3, usual.blur_px, 0.15, MOST_BLUR.min(width / 6.0)),
-            image_noise: spread(0.4, usual.image_noise, 0.1, 60.0),
-            brightness: spread(0.2, usual.brightness, 0.3, 4.0),
-            gamma: spread(0.15, usual.gamma, 1.0, 3.0),
+            blur_px: spread(0.25, usual.blur_px, 0.15, MOST_BLUR.min(width / 6.0)),
+            image_noise: spread(0.2, usual.image_noise, 0.1, 30.0),
+            illuminance: spread(0.3, usual.illuminance, 4.0, 3000.0),
+            brightness: spread(0.15, usual.brightness, 0.3, 4.0),
+            gamma: spread(0.1, usual.gamma, 1.0, 3.0),
             ..usual
         };
         let smear = spread(0.75, 0.0, 0.3, 1.2 * MOST_SMEAR * width);
@@ -89,14 +90,19 @@ fn cube(side: f64) -> Mesh {
 /// The tag's side is the unit of length.
 fn trial(camera: Arc<Camera>, conditions: &Conditions, random: &mut Xoshiro256PlusPlus) -> Option<Trial> {
     let Conditions { size, tilt, smear, ref imager } = *conditions;
-    let mut angle = || random.random_range(0.0..TAU);
-    let (roll, spin, heading, lamp) = (angle(), angle(), angle(), so3::from_rpy([angle(), angle(), angle()]));
+    // Many real tags stand about upright, and are tilted about one of their sides.
+    let mut turn = || match random.random_bool(0.4) {
+        true => f64::from(random.random_range(0..4)) * FRAC_PI_2 + random.random_range(-0.2..0.2),
+        false => random.random_range(0.0..TAU),
+    };
+    let (roll, spin, heading, lamp) = (turn(), turn(), turn(), so3::from_rpy([turn(), turn(), turn()]));
     let rotation =
         so3::from_rpy([0.0, 0.0, roll]) * so3::from_rpy([PI + tilt, 0.0, 0.0]) * so3::from_rpy([0.0, 0.0, spin]);
     let twist =
         se3::twist(Vector3::zeros(), Vector3::new(heading.cos(), heading.sin(), 0.0) * smear / size / imager.exposure);
-    // Half of the cubes are just large enough for the white margin.
-    let side = 1.25 * random.random_range(-1.0..1.0_f64).max(0.0).exp();
+    // A third of the cubes are just large enough for the paper.
+    let clearance = MOST_MARGIN.powf(random.random_range(-0.5..1.0_f64).max(0.0)) / TAG_CELLS as f64;
+    let side = 1.0 + 2.0 * clearance;
     let (surface, id) = (
         Arc::new(Surface::new(cube(side).into(), Pose::translation(0.0, 0.0, -side / 2.0), 0.7, true)),
         random.random_range(0..TAG_IDS),
@@ -104,7 +110,8 @@ fn trial(camera: Arc<Camera>, conditions: &Conditions, random: &mut Xoshiro256Pl
     let mut place = || Vector3::new(random.random_range(-1.0..1.0), random.random_range(-1.0..1.0), FOCAL) / size;
     let (here, there, mut first) = (place(), place(), None);
     let insets = [here, here, there].map(|place| {
-        let card = Card { id, size: 1.0, motion: Motion { pose: Pose::from_parts(place.into(), rotation), twist } };
+        let card =
+            Card { id, size: 1.0, clearance, motion: Motion { pose: Pose::from_parts(place.into(), rotation), twist } };
         let shot = Shot {
             camera: camera.clone(),
             imager: imager.clone(),

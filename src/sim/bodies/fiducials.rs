@@ -58,7 +58,13 @@ impl Face {
 }
 
 /// `size` is the object's bounding box. A box's tags have to fit on it, and a target gets some by default.
-pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool) -> Result<Features, Error> {
+pub fn read(
+    values: &Values,
+    size: &Vector3<f64>,
+    is_box: bool,
+    is_white: bool,
+    is_target: bool,
+) -> Result<Features, Error> {
     let fiducials = Fiducials::read(values);
     let mut features =
         Features { points: fiducials.points.iter().map(|point| Point3::from(*point)).collect(), ..Features::default() };
@@ -85,7 +91,13 @@ pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool)
     let pitch = fiducials.tag_size + fiducials.board_gap;
     let board = nalgebra::vector![fiducials.board_columns, fiducials.board_rows]
         .map(|count| count as f64 * pitch - fiducials.board_gap);
-    let fits = |face: &Face| !is_box || ((face.frame(size).rotation.inverse() * size).xy().abs() - board).min() > -1e-9;
+    let spare = |face: &Face| ((face.frame(size).rotation.inverse() * size).xy().abs() - board).min();
+    let fits = |face: &Face| !is_box || spare(face) > -1e-9;
+    let clearance = |face: &Face| match fiducials.board_columns * fiducials.board_rows {
+        _ if !(is_box && is_white) => 0.0,
+        1 => spare(face) / 2.0,
+        _ => fiducials.board_gap,
+    };
     let faces: Vec<_> = match &fiducials.tags {
         Some(faces) if !faces.iter().all(fits) => {
             let cause = format!("tags that cover {:.3} by {:.3} m do not fit on their face", board.x, board.y);
@@ -106,7 +118,7 @@ pub fn read(values: &Values, size: &Vector3<f64>, is_box: bool, is_target: bool)
             offset(place % fiducials.board_columns, fiducials.board_columns),
             -offset(place / fiducials.board_columns, fiducials.board_rows),
         );
-        features.add_tag(face.frame(size) * Pose::translation(x, y, 0.0), fiducials.tag_size);
+        features.add_tag(face.frame(size) * Pose::translation(x, y, 0.0), fiducials.tag_size, clearance(face));
     }
     Ok(features)
 }

@@ -115,6 +115,7 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     let mut methods = builder.of_kind(Kind::Estimator).chain(builder.of_kind(Kind::Controller));
     let is_target = methods.any(|method| builder.target_of(method) == Some(index));
     let is_box = description.shape == Outline::Box && description.mesh.is_none();
-    let features = fiducials::read(&entity.values, &size, is_box, is_target)?;
+    let is_white = description.colour.iter().sum::<f64>() > 2.25;
+    let features = fiducials::read(&entity.values, &size, is_box, is_white, is_target)?;
     Ok(Body { features: Arc::new(features), ..body })
 }

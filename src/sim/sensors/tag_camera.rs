@@ -55,8 +55,12 @@ impl<'a> TagCamera<'a> {
     /// Those of an object's tags.
     pub fn cards(&self, object: BodyId) -> impl Iterator<Item = Card> {
         let tags = &self.capture.truth.features(object).tags;
-        let card =
-            |motion: Motion, tag: &Tag| Card { id: tag.id, size: tag.size, motion: motion.then(&tag.object_from_tag) };
+        let card = |motion: Motion, tag: &Tag| Card {
+            id: tag.id,
+            size: tag.size,
+            clearance: tag.clearance,
+            motion: motion.then(&tag.object_from_tag),
+        };
         let motion = (!tags.is_empty()).then(|| self.motion(object));
         motion.into_iter().flat_map(move |motion| tags.iter().map(move |tag| card(motion, tag)))
     }
