@@ -10,7 +10,7 @@ use crate::vision::Pixel;
 /// The aliasing is drawn afresh for each such step of the tag across the image, in pixels.
 const ALIASING_STEP: f64 = 0.25;
 /// The lasting error is forgotten once the tag has rolled by this angle, or its width or its aspect has changed by this share.
-const LASTING_STEP: f64 = 0.3;
+const LASTING_STEP: f64 = 0.15;
 
 #[derive(Clone, Default)]
 pub struct DetectorModel(TagPoses<true>);
@@ -40,8 +40,7 @@ impl Sensor for DetectorModel {
 fn corners(Sighting { appearance: tag, response, .. }: &Sighting, noise: Noise, lasting: Noise) -> Option<[Pixel; 4]> {
     let response = response.filter(|response| noise.named("found").uniform() < response.chance)?;
     let place = tag.corners[0].map(|at| (at / ALIASING_STEP).floor() as i64 as u64);
-    // A roll counts by its cosine and sine, which have no seam.
-    let look = (tag.inwards[0].sum() + tag.width.ln() + tag.aspect.ln()) / LASTING_STEP;
+    let look = (tag.inwards[0].y.atan2(tag.inwards[0].x) + tag.width.ln() + tag.aspect.ln()) / LASTING_STEP;
     let parts = [
         (noise.named("jitter").normals::<9>(), response.jitter),
         (lasting.named("aliasing").at(place.x).at(place.y).normals(), response.aliasing),
