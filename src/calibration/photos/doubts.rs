@@ -79,7 +79,7 @@ pub fn looseness(reprojection_rms: f64, corner_noise: f64) -> Option<String> {
     (reprojection_rms > (LOOSE * corner_noise).max(1.0)).then(|| {
         format!(
             "the corners are {reprojection_rms:.1} px from where the poses put them, but sharp to {corner_noise:.2} px; check \
-             the robot's accuracy, that it stood still, and that the target and the camera are rigid"
+             the poses' conventions, the robot's accuracy, that it stood still, and that the target and the camera are rigid"
         )
     })
 }

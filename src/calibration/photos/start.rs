@@ -9,7 +9,7 @@ use crate::geometry::Pose;
 use crate::vision::detect::Target;
 use crate::vision::{Lens, PoseFit, search_poses};
 
-/// Poses that differ by more than this share of the motion do not belong together.
+/// Rotations that differ by more than this share of the motion are not the same.
 const NO_FIT: f64 = 0.25;
 /// Beyond this factor, it is the unit that is wrong.
 const WRONG_UNIT: f64 = 3.0;
@@ -43,25 +43,24 @@ pub fn closed_form(hands: &[Pose], own: &[PoseFit], target: &Target, eye_to_hand
     let fit = find(hands.into())
         .ok_or("the motion does not determine the answer; rotate the hand about two different axes")?;
     let other = find(hands.iter().map(Pose::inverse).collect());
-    let is_plausible = |fit: &Fit| fit.unexplained().0 < NO_FIT && fit.unexplained().1 < NO_FIT;
-    if other.is_some_and(|other| other.misfit() < 0.5 * fit.misfit() && is_plausible(&other)) {
+    // With `w` at the wrong end of each quaternion, the rotations fit the other convention too.
+    if other.is_some_and(|other| other.misfit() < 0.5 * fit.misfit() && other.unexplained().0 < NO_FIT) {
         let (change, because) =
             if eye_to_hand { ("drop", "the hand carries the camera") } else { ("add", "the camera is fixed") };
         return Err(format!(
             "another convention fits far better: {change} --eye-to-hand if {because}, or change --invert-hand if the \
-             poses are the other way round"
+             poses are the other way round, or check the quaternion order (--columns)"
         ));
     }
-    // With `w` at the wrong end of a quaternion, the rotations still fit one convention, and the positions none.
-    let scale = fit.camera_scale().filter(|scale| *scale > 0.0 && fit.unexplained().0 < NO_FIT);
-    if !is_plausible(&fit) && scale.is_none() {
+    if fit.unexplained().0 > NO_FIT {
         let advice =
             "check that they are in the same order, the quaternion order (--columns), and that nothing came loose";
-        return Err(format!("the photos and the poses do not show the same motion; {advice}"));
+        return Err(format!("the photos and the poses do not show the same rotations; {advice}"));
     }
-    match scale.filter(|scale| !(1.0 / WRONG_UNIT..WRONG_UNIT).contains(scale)) {
+    match fit.camera_scale().filter(|scale| !(1.0 / WRONG_UNIT..WRONG_UNIT).contains(&scale.abs())) {
         Some(scale) => Err(format!(
-            "the poses' lengths are {:.3} times the photos'; check their unit (--length-unit), and that the {} is {} m",
+            "the poses' lengths are {:.3} times the photos'; check their unit (--length-unit) and quaternion order \
+             (--columns), and that the {} is {} m",
             scale.recip(),
             target.length().0,
             target.length().1
