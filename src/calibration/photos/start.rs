@@ -2,8 +2,8 @@
 
 use super::turns;
 use super::views::{View, Views};
-use crate::calibration::excitation;
 use crate::calibration::fit::Fit;
+use crate::calibration::{excitation, median};
 use crate::formats::poses::Track;
 use crate::geometry::Pose;
 use crate::vision::detect::Target;
@@ -13,6 +13,8 @@ use crate::vision::{Lens, PoseFit, search_poses};
 const NO_FIT: f64 = 0.25;
 /// Beyond this factor, it is the unit that is wrong.
 const WRONG_UNIT: f64 = 3.0;
+/// The target's scatter, as a share of its distance from the camera.
+const BAD_FIT: f64 = 0.02;
 
 /// Each view's own pose. A board's corners are numbered from the same end in all.
 pub fn own_poses(views: &mut Views, lens: &Lens, target: &Target) -> Vec<PoseFit> {
@@ -57,7 +59,10 @@ pub fn closed_form(hands: &[Pose], own: &[PoseFit], target: &Target, eye_to_hand
             "check that they are in the same order, the quaternion order (--columns), and that nothing came loose";
         return Err(format!("the photos and the poses do not show the same rotations; {advice}"));
     }
-    match fit.camera_scale().filter(|scale| !(1.0 / WRONG_UNIT..WRONG_UNIT).contains(&scale.abs())) {
+    // A camera that circles one point at one distance fits any scale, so a scale counts only where the stated one fits badly.
+    let fits_badly =
+        fit.position.median > BAD_FIT * median(cameras.iter().map(|(_, pose)| pose.translation.vector.norm()));
+    match fit.camera_scale().filter(|scale| fits_badly && !(1.0 / WRONG_UNIT..WRONG_UNIT).contains(&scale.abs())) {
         Some(scale) => Err(format!(
             "the poses' lengths are {:.3} times the photos'; check their unit (--length-unit) and quaternion order \
              (--columns), and that the {} is {} m",
