@@ -7,9 +7,10 @@ mod scaling;
 mod timing;
 
 fn main() {
-    let sections: [(&str, fn()); 4] = [
+    let sections: [(&str, fn()); 5] = [
         ("peers", peers::compare),
         ("program", timing::whole_program),
+        ("tasks", timing::tasks),
         ("scaling", scaling::report),
         ("allocations", allocations::report),
     ];

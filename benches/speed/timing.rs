@@ -64,3 +64,23 @@ pub fn whole_program() {
     println!("| `run dual_view_matched --jobs 2` | {:.2} times as fast as `--jobs 1` | |", study("1") / study("2"));
     println!("| `list` | {} | 50 ms |", pretty(seconds(1, &["list"])));
 }
+
+/// Whole trials of each task, by the time that they take in the simulation.
+pub fn tasks() {
+    println!("| Task | Its cycle | A trial | Times real time | Target |\n|---|---|---|---|---|");
+    for (scenario, variant) in [
+        ("pick_and_place", "default"),
+        ("pick_and_place", "conveyor"),
+        ("peg_in_hole", "default"),
+        ("docking", "default"),
+    ] {
+        let cycle = |results: &Results| {
+            let summary = &results.row(variant, "task", "cycle_time").unwrap().summary;
+            assert_eq!(summary.failed, 0, "a trial that fails takes another time");
+            summary.mean.unwrap()
+        };
+        let rounds = (0..ROUNDS).map(|_| trials(scenario, variant, &[], 5, cycle));
+        let Timing { seconds, result } = rounds.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap();
+        println!("| `{scenario}`, `{variant}` | {result:.1} s | {} | {:.0} | 20 |", pretty(seconds), result / seconds);
+    }
+}

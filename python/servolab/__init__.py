@@ -32,7 +32,7 @@ from ._native import (
 from ._photos import Detection, PhotoCalibration, Tag, calibrate, detect
 from ._registry import register
 from ._results import Results
-from ._simulation import Signal, Simulation
+from ._simulation import Progress, Signal, Simulation
 from ._studies import load, run
 
 __all__ = [
@@ -53,6 +53,7 @@ __all__ = [
     "Observation",
     "PhotoCalibration",
     "Points",
+    "Progress",
     "Reading",
     "Results",
     "Robot",

@@ -25,6 +25,21 @@ class Signal(NamedTuple):
     unit: str
 
 
+class Progress(NamedTuple):
+    """How far a controller has got with its steps."""
+
+    steps: list[str]
+    done: int
+    """How many of them are done."""
+    failure: str | None
+    """Why it has given up, if it has."""
+
+    @property
+    def step(self) -> str | None:
+        """The step that is under way, or that failed. None once all are done."""
+        return self.steps[self.done] if self.done < len(self.steps) else None
+
+
 class Simulation:
     """One trial of a scenario. With the same seed and number, it is that trial of `run`.
 
@@ -96,6 +111,11 @@ class Simulation:
     def estimate(self, estimator: str) -> Estimate | None:
         """An estimator's latest estimate."""
         return self._trial.estimate(estimator)
+
+    def progress(self, controller: str) -> Progress | None:
+        """How far a controller has got. None before its first step, and for one whose task has no steps."""
+        progress = self._trial.progress(controller)
+        return None if progress is None else Progress(*progress)
 
     def readings(self, sensor: str) -> list[Reading]:
         """The frames of a camera or another sensor that have arrived so far, in the order in which they were taken."""

@@ -94,6 +94,22 @@ impl Robot {
         Ok(jacobian_matrix(positions.py(), &self.columns(positions, link)?))
     }
 
+    /// Joint positions within the limits that put the link at `root_from_link`, or None if it finds none.
+    ///
+    /// They are those that `start` leads to, if any, or else a posture with the elbow up.
+    #[pyo3(signature = (pose, start, link=None))]
+    fn inverse_kinematics<'py>(
+        &self,
+        pose: Given,
+        start: Given<'_, 'py>,
+        link: Option<&str>,
+    ) -> PyResult<Option<Array<'py>>> {
+        let (mut positions, link) = self.posed(start, link)?;
+        let is_found =
+            self.0.inverse_kinematics(link, &Pose::identity(), &arrays::read_pose(pose, "the pose")?, &mut positions);
+        Ok(is_found.then(|| arrays::list(start.py(), &positions)))
+    }
+
     /// The joint speeds that come closest to a twist of the link in its own axes, by damped least squares.
     #[pyo3(signature = (positions, twist, link=None, *, damping=0.001))]
     fn joint_speeds<'py>(

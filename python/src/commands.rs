@@ -2,11 +2,12 @@
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use servolab::front;
 use servolab::scenario::Kind;
 use servolab::sim::{self, BodyId};
 
 use crate::arrays::{Given, read, read_vector};
-use crate::errors::Error;
+use crate::errors::{Error, raise};
 use crate::world::Model;
 
 /// A controller's orders in one step. Each holds until it is replaced, and one with a NaN in it stops the body.
@@ -73,6 +74,19 @@ impl Commands {
     fn twist(&mut self, twist: Given, robot: Option<&str>) -> PyResult<()> {
         let twist = read_vector(twist, "the twist")?;
         self.open(robot).map(|(orders, body)| orders.twist(body, twist))
+    }
+
+    /// Sends one joint, by its name, to a position with at most this effort, as a gripper's finger goes. From then on it
+    /// takes no other kind of order, so that it holds on while its arm moves or stops.
+    #[pyo3(signature = (joint, position, max_effort=None, robot=None))]
+    fn grip(&mut self, joint: &str, position: f64, max_effort: Option<f64>, robot: Option<&str>) -> PyResult<()> {
+        let model = self.model.clone();
+        let (orders, body) = self.open(robot)?;
+        let names = || model.0.robot(body).joints().iter().map(|joint| joint.name.as_str());
+        let index =
+            names().position(|name| name == joint).ok_or_else(|| raise(front::unknown("joint", joint, names())))?;
+        orders.grip(body, index, position, max_effort.unwrap_or(f64::INFINITY));
+        Ok(())
     }
 
     /// Brings the body to rest.

@@ -26,6 +26,8 @@ type Address = (&'static str, String, String);
 type Series<'py> = (Array<'py>, Array<'py>, Option<Array<'py>>, &'static str);
 /// The driven body, whether it has wheels, the sensors, the inputs, and the time between steps.
 type Place = (Option<String>, bool, Vec<String>, Vec<String>, f64);
+/// The steps, how many are done, and any failure.
+type Progress = (Vec<String>, usize, Option<String>);
 
 fn series<'py>(py: Python<'py>, signal: &Signal) -> Series<'py> {
     let times: Vec<_> = signal.samples(0).map(|(time, _)| time).collect();
@@ -127,6 +129,11 @@ impl Trial {
     fn estimate(&self, estimator: &str) -> PyResult<Option<Estimate>> {
         self.0.check_estimator(estimator).map_err(raise)?;
         Ok(self.0.simulation.estimate(estimator).cloned().map(Estimate))
+    }
+
+    fn progress(&self, controller: &str) -> PyResult<Option<Progress>> {
+        self.0.goal(controller).map_err(raise)?;
+        Ok(self.0.simulation.progress(controller).map(|own| (own.steps.to_vec(), own.done, own.failure.clone())))
     }
 
     fn readings(&self, sensor: &str) -> PyResult<Vec<Reading>> {

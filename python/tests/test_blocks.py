@@ -92,3 +92,9 @@ def test_hand_eye_finds_the_clocks_offset_as_the_command_does(rust_command):
     flags = [f"--{name}={name}.txt --times={name}={name}_times.txt" for name in ("hand", "camera")]
     printed = json.loads(rust_command("calibrate", *" ".join(flags).split(), "--json"))
     np.testing.assert_allclose(found.camera[:3, 3], printed["hand_from_camera"]["xyz"], atol=1e-9)
+
+
+def test_inverse_kinematics_undoes_forward_kinematics():
+    robot, angles = servolab.Robot("uf850"), np.array([0.2, -0.3, -1.0, 0.4, -0.6, 0.5])
+    np.testing.assert_allclose(robot.inverse_kinematics(robot.pose(angles), angles + 0.1), angles, atol=1e-7)
+    assert robot.inverse_kinematics(se3.from_xyz_rpy([3, 0, 0], [0, 0, 0]), angles) is None

@@ -259,3 +259,21 @@ def test_replacing_a_built_in_method_is_warned_of(command):
         "import servolab\n@servolab.register\nclass Ibvs(servolab.Controller):\n def control(self, i, c): pass\n"
     )
     assert "replaces the built-in controller `ibvs`" in command("run", "ibvs", "--plugin=mine.py", status=2)
+
+
+@servolab.register
+class Pinches(servolab.Controller):
+    joint = servolab.parameter("finger")
+
+    def control(self, inputs, commands):
+        commands.grip(self.joint, 0.02, max_effort=10)
+        commands.stop()
+
+
+def test_a_gripping_joint_goes_to_its_position_whatever_its_robot_is_told():
+    scenario = cell("robots.hand.urdf = 'gripper'\ncontrollers.mine.method = 'pinches'")
+    simulation = servolab.Simulation(scenario)
+    simulation.run_until(1)
+    assert simulation.truth.joints("hand") == pytest.approx([0.02])
+    with pytest.raises(servolab.Error, match="did you mean `finger`"):
+        servolab.Simulation(scenario, set={"controllers.mine.joint": "fingr"}).run()

@@ -71,3 +71,15 @@ def test_wrong_names_get_the_right_ones():
         with pytest.raises(servolab.Error, match=text):
             ask()
     assert simulation.truth.pose("camera.hand")[2, 3] > 0.1
+
+
+def test_a_task_says_which_step_it_is_in_and_why_it_failed():
+    simulation = servolab.Simulation("docking")
+    simulation.run_until(1)
+    assert simulation.progress("task") == (["look", "dock", "stop"], 1, None)
+    simulation.run()
+    assert simulation.progress("task").step is None and simulation.score("task", "success") == 1
+
+    blind = servolab.Simulation("docking", set={"cameras.front.covered": True, "steps.dock.timeout": 1})
+    blind.run()
+    assert blind.progress("task").step == "dock" and "no estimate" in blind.progress("task").failure

@@ -96,6 +96,7 @@ pub fn replay(registry: Registry, arguments: Arguments) -> Result<(), Failure> {
         Some(out) => study.run_into(out, |_| Ok(()), |folder| study.export(folder, &arguments.export, 1, || Ok(())))?,
         None => study.run(|| {})?,
     };
+    output::warn(&results.warnings());
     if !arguments.json {
         return output::print(&format!("{}\n{}", describe(&replay), summary::describe(&results)));
     }

@@ -53,7 +53,7 @@ fn measured(check: &Check) -> String {
 fn markdown(checks: &[Check], seed: u64) -> String {
     let mut text = format!(
         "# Results\n\nWritten by `servolab reproduce --markdown`, with seed {seed}. `servolab run SCENARIO` gives every other \
-         metric, with intervals.\n\nOnly `rough_calibration` has [calibration tolerances](self-calibration.md). The other bundled \
+         metric, with intervals.\n\n`rough_calibration` and the [tasks](tasks.md) have [calibration tolerances](self-calibration.md). The other bundled \
          scenarios are ideal worlds, with just the errors that their papers study.\n\n| Scenario | Claim | Expected | Status | Measured | Source |\n|---|---|---|---|---|---|\n"
     );
     let plain = |c: char| match c {

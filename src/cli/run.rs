@@ -60,6 +60,7 @@ pub fn run(registry: &Registry, arguments: &Run) -> Result<(), Failure> {
 }
 
 fn print(results: &Results, as_json: bool) -> Result<(), Failure> {
+    output::warn(&results.warnings());
     if as_json { output::print_json(results) } else { output::print(&describe(results)) }
 }
 

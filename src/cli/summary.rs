@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::table::table;
-use crate::experiment::notes::Note;
+use crate::experiment::notes::{Note, Topic};
 use crate::experiment::row::grid;
 use crate::experiment::{Comparison, Results, Row};
 
@@ -28,7 +28,13 @@ pub fn describe(results: &Results) -> String {
         }
         text += &comparisons(results, rows);
         let is_own = |note: &&Note| (&note.variant, &note.parameters) == (&rows[0].variant, &rows[0].parameters);
-        let notes: Vec<_> = results.notes.iter().filter(is_own).map(|note| vec![format!("- {}", note.text)]).collect();
+        let notes: Vec<_> = results
+            .notes
+            .iter()
+            .filter(is_own)
+            .filter(|note| note.topic != Topic::Warning)
+            .map(|note| vec![format!("- {}", note.text)])
+            .collect();
         if !notes.is_empty() {
             text += &format!("\n{}", table(&notes));
         }

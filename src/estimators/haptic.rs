@@ -72,6 +72,7 @@ impl Method for HapticFilter {
     const NAME: &str = "haptic";
     const HELP: &str =
         "The orientation of a grasped object, from force `sensors` and `cameras`. It runs on either alone.";
+    const READS_INPUTS: bool = false;
     type Settings = Settings;
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {

@@ -12,6 +12,8 @@ use crate::sim::{Finding, Found};
 pub const CONSISTENCY_METRICS: [&str; 2] = ["pose_nees", "nees"];
 /// A filter's rejections are worth a note once they reach this share of one camera's measurements.
 const NOTABLE_SHARE: f64 = 0.005;
+/// How the cause begins when a metric has had no sample.
+const NO_SAMPLES: &str = "it had nothing to measure";
 /// The commonest causes of failure that are given for one entity.
 const MOST_CAUSES: usize = 3;
 
@@ -21,6 +23,8 @@ pub enum Topic {
     Failed,
     Overconfident,
     Rejected,
+    /// The scenario asks for something that has no effect. It goes where the other warnings do.
+    Warning,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -64,23 +68,29 @@ pub fn of_findings<'a>(
     findings: impl Iterator<Item = (&'a Finding, f64)>,
     trials: u64,
 ) -> Vec<(&'a str, &'a str, Topic, String)> {
-    let mut subjects = IndexMap::<_, (Vec<_>, Vec<_>)>::new();
+    let of_trials = |count: f64| format!("{count} of {trials} trial{}", if trials == 1 { "" } else { "s" });
+    let (mut notes, mut subjects) = (Vec::new(), IndexMap::<_, (Vec<_>, Vec<_>)>::new());
     for (Finding { kind, subject, what }, sum) in findings {
         let (failures, rejections) = subjects.entry((kind.as_str(), subject.as_str())).or_default();
         match what {
             Found::Failed(cause) if subject.is_empty() => failures.push((("Everything".into(), cause), sum)),
             Found::Failed(cause) => failures.push(((format!("`{subject}`"), cause), sum)),
+            Found::NoValue { metric, cause } if cause.starts_with(NO_SAMPLES) && sum == trials as f64 => {
+                let text = format!("The `{metric}` of `{subject}` has no value in any trial: {cause}.");
+                notes.push((&**kind, &**subject, Topic::Warning, text));
+            }
+            Found::Unfollowed { commander, cause } => {
+                let text = format!("`{subject}` could not follow {commander} in {}: {cause}.", of_trials(sum));
+                notes.push((kind, subject, Topic::Warning, text));
+            }
             Found::NoValue { metric, cause } => failures.push(((format!("The `{metric}` of `{subject}`"), cause), sum)),
             Found::Rejected(camera) => rejections.push((camera, sum / trials as f64)),
         }
     }
-    let mut notes = Vec::new();
     for ((kind, subject), (mut failures, mut rejections)) in subjects {
         failures.sort_by(|a, b| b.1.total_cmp(&a.1));
         for ((who, cause), count) in failures.into_iter().take(MOST_CAUSES) {
-            let text =
-                format!("{who} failed in {count} of {trials} trial{}: {cause}.", if trials == 1 { "" } else { "s" });
-            notes.push((kind, subject, Topic::Failed, text));
+            notes.push((kind, subject, Topic::Failed, format!("{who} failed in {}: {cause}.", of_trials(count))));
         }
         rejections.sort_by(|a, b| b.1.total_cmp(&a.1));
         if rejections.first().is_some_and(|(_, share)| *share >= NOTABLE_SHARE) {

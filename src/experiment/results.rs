@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::notes::{self, Note};
+use super::notes::{self, Note, Topic};
 use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, is_method, label, names};
 use super::record::Record;
 use super::row::Row;
@@ -200,6 +200,13 @@ impl Results {
             worst: worst_trials,
             notes,
         }
+    }
+
+    /// The notes on what the scenario asks in vain, each with its case if there are several.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let has_cases = self.rows.iter().any(|row| row.label() != self.rows[0].label());
+        let text = |note: &Note| if has_cases { format!("{}: {}", note.label(), note.text) } else { note.text.clone() };
+        self.notes.iter().filter(|note| note.topic == Topic::Warning).map(text).collect()
     }
 
     /// The first row for this variant, subject and metric. The subject may be `KIND.NAME`.

@@ -51,7 +51,7 @@ impl Finished {
         registry: &Registry,
         request: &Request,
         keep: Option<Keep>,
-        warn: impl FnOnce(Vec<String>) -> Result<(), Error>,
+        warn: impl Fn(Vec<String>) -> Result<(), Error>,
         progress: impl Fn(u64, u64) -> Result<(), Error>,
     ) -> Result<Self, Error> {
         let study = request.study(registry)?;
@@ -62,13 +62,15 @@ impl Finished {
         warn(study.warnings())?;
         let total = study.total_trials();
         let tell = |done| progress(done, total);
-        let Some(Keep { out, export_trials, .. }) = keep else {
+        let finished = if let Some(Keep { out, export_trials, .. }) = keep {
+            let extras = |folder: &_| study.export(folder, &exports, export_trials, || tell(total));
+            study.run_into(&out, tell, extras).map_err(plain)?;
+            Self::load(&out)?
+        } else {
             let plan = study.traced_plan();
-            return Ok(Self::new(study.record(&plan, tell)?, plan));
+            Self::new(study.record(&plan, tell)?, plan)
         };
-        let extras = |folder: &_| study.export(folder, &exports, export_trials, || tell(total));
-        study.run_into(&out, tell, extras).map_err(plain)?;
-        Self::load(&out)
+        warn(finished.results.warnings()).map(|()| finished)
     }
 
     /// Opens a result folder.

@@ -128,7 +128,7 @@ impl Trial {
         let wiring = self.simulation.wiring(self.simulation.named(Kind::Controller, controller)?).clone();
         let inputs =
             wiring.inputs.iter().map(|input| self.simulation.scenario().entities[*input].name.clone()).collect();
-        let has_wheels = wiring.body.is_some_and(|body| self.simulation.truth().body(body).wheels.is_some());
+        let has_wheels = wiring.body.is_some_and(|body| self.model().wheels(body).is_some());
         Ok(Place {
             body: wiring.body,
             has_wheels,

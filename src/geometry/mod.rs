@@ -16,9 +16,11 @@ pub(crate) mod recovery;
 pub mod se3;
 mod shape;
 pub mod so3;
+mod socket;
 mod superquadric;
 
 pub(crate) use shape::{Mesh, Shape};
+pub(crate) use socket::Socket;
 pub(crate) use superquadric::Superquadric;
 
 /// A rigid transform, named for its frames: `base_from_camera` takes camera coordinates to base coordinates.

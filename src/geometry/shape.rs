@@ -20,3 +20,14 @@ pub struct Mesh {
     pub vertices: Vec<Point3<f64>>,
     pub triangles: Vec<[u32; 3]>,
 }
+
+impl Mesh {
+    /// What it encloses, if it is closed. It is negative if the triangles face inwards.
+    pub fn volume(&self) -> f64 {
+        let tetrahedron = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|corner| self.vertices[corner as usize] - self.vertices[0]);
+            a.cross(&b).dot(&c) / 6.0
+        };
+        self.triangles.iter().map(tetrahedron).sum()
+    }
+}

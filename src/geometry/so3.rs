@@ -92,6 +92,12 @@ pub(crate) fn looking_along(forward: &Vector3<f64>) -> Option<UnitQuaternion<f64
     Some(UnitQuaternion::from_basis_unchecked(&[x, z.cross(&x), z]))
 }
 
+/// Of the `folds` equal turns about z that make up a whole one, the multiple nearest to a rotation. With 0, of all turns.
+pub(crate) fn symmetric_turn(rotation: &UnitQuaternion<f64>, folds: usize) -> UnitQuaternion<f64> {
+    let (turn, step) = (2.0 * rotation.k.atan2(rotation.w), std::f64::consts::TAU / folds as f64);
+    exp(&(Vector3::z() * if folds == 0 { turn } else { (turn / step).round() * step }))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -89,6 +89,13 @@ impl Part {
     }
 }
 
+impl Joint {
+    /// Whether it has no limit on its position or its effort, as a caster's joints have none.
+    pub(crate) fn is_loose(&self) -> bool {
+        (self.upper - self.lower).min(self.max_effort).is_infinite()
+    }
+}
+
 impl JointKind {
     /// The factor from SI to a key that ends in `_deg`, where a sliding joint stays in metres.
     pub(crate) fn per_unit(self) -> f64 {

@@ -18,11 +18,21 @@ pub enum Kind {
     Controller,
     /// `[metrics.NAME]`: the settings of a metric.
     Metric,
+    /// `[steps.NAME]`: one step of a task.
+    Step,
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 7] =
-        [Self::Robot, Self::Object, Self::Camera, Self::Sensor, Self::Estimator, Self::Controller, Self::Metric];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Robot,
+        Self::Object,
+        Self::Camera,
+        Self::Sensor,
+        Self::Estimator,
+        Self::Controller,
+        Self::Metric,
+        Self::Step,
+    ];
 
     /// Those that have a place in the world.
     pub(crate) const BODIES: &[Self] = &[Self::Robot, Self::Object, Self::Camera, Self::Sensor];
@@ -37,6 +47,7 @@ impl Kind {
             Self::Estimator => "estimators",
             Self::Controller => "controllers",
             Self::Metric => "metrics",
+            Self::Step => "steps",
         }
     }
 

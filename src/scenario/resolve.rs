@@ -6,7 +6,7 @@ use super::checked::{Change, Entity, General, Scenario};
 use super::limits::{LONGEST_RUN, MOST_ENTITIES, Size, check_count};
 use super::path::{Assignment, EVERY};
 use super::values::Entry;
-use super::{Document, Error, Form, Parameter, Parameters, Section, Value, Values, suggestion};
+use super::{Document, Error, Form, Kind, Parameter, Parameters, Section, Value, Values, suggestion};
 
 impl Document {
     /// Checks every key, value and name.
@@ -124,15 +124,19 @@ fn resolve_names(parameter: &Parameter, entry: &mut Entry, entities: &[Entity]) 
     }
     let is_list = matches!(parameter.form, Form::List(_));
     let candidates = entities.iter().filter(|entity| parameter.refers_to.contains(&entity.kind));
-    let mut names = IndexSet::new();
+    let (mut names, mut seen) = (Vec::new(), IndexSet::new());
     for name in entry.value.items().iter().filter_map(Value::text) {
-        let before = names.len();
+        let (before, listed) = (seen.len(), names.len());
         for entity in candidates.clone().filter(|entity| entity.name == name || (is_list && entity.table == name)) {
-            if names.insert_full(&entity.name).0 < before {
+            let (place, is_new) = seen.insert_full(&entity.name);
+            // A task may come back to a step.
+            if is_new || entity.kind == Kind::Step {
+                names.push(&entity.name);
+            } else if place < before {
                 return Err(entry.origin.error(format!("`{}` names `{name}` twice", parameter.key)).help("remove one"));
             }
         }
-        if names.len() == before {
+        if names.len() == listed {
             let kinds: Vec<_> = parameter.refers_to.iter().map(|kind| kind.name()).collect();
             let help = suggestion(name, candidates.map(|entity| entity.name.as_str()));
             return Err(entry.origin.error(format!("there is no {} `{name}`", kinds.join(" or "))).help(help));

@@ -58,6 +58,7 @@ pub struct ImageBased {
 impl Method for ImageBased {
     const NAME: &str = "ibvs";
     const HELP: &str = "Image-based visual servoing on the target's points and tag corners.";
+    const READS_INPUTS: bool = false;
     type Settings = Settings;
 
     fn new((_, image): &Settings, setup: &Setup) -> Result<Self, Error> {

@@ -37,6 +37,7 @@ pub struct JointScript {
 impl Method for JointScript {
     const NAME: &str = "joints";
     const HELP: &str = "Commands joint positions, speeds or torques as written. Events can change them.";
+    const READS_INPUTS: bool = false;
     type Settings = Settings;
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {

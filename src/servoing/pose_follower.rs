@@ -1,9 +1,10 @@
 //! Keeps a frame of the arm at a fixed pose relative to an estimated target.
 
 use super::mover::{Mover, limited, straight_to};
+use super::view::View;
 use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
-use crate::scenario::Error;
+use crate::scenario::{Error, Kind};
 use crate::sim::{BodyId, Commands, Controller, Goal, Inputs, Method, Setup, Signals};
 
 parameters! {
@@ -27,6 +28,10 @@ parameters! {
         max_turn_rate_deg: f64 = 45.0 => unit("deg/s").range(0.01, 1e4).live();
         /// It holds still while the estimated position has a larger standard deviation than this.
         max_deviation: f64 = 0.05 => unit("m").range(0.0, 100.0).live();
+        /// A camera on the robot. The frame leaves its straight line as far as it must to keep the target in that image.
+        keep_in_view: Option<String> = None => refers_to(&[Kind::Camera]);
+        /// How fast an arm with joints to spare draws one away from a limit that it has reached.
+        limit_gain: f64 = 0.0 => unit("rad/s").range(0.0, 100.0).live();
     }
 }
 
@@ -36,6 +41,7 @@ pub struct PoseFollower {
     target: BodyId,
     /// `target_from_frame` as the scenario lays them out.
     start: Pose,
+    view: Option<View>,
 }
 
 impl Method for PoseFollower {
@@ -48,7 +54,8 @@ impl Method for PoseFollower {
             return Err(setup.error("inputs", "there is no estimate to follow").help("add `inputs = [\"ESTIMATOR\"]`"));
         }
         let (mover, target) = (Mover::new(setup, "frame", settings.frame.as_deref())?, setup.target()?);
-        Ok(Self { start: setup.model().stated_pose(target).inv_mul(&setup.model().pose(mover.frame)), mover, target })
+        let start = setup.model().stated_pose(target).inv_mul(&setup.model().pose(mover.frame));
+        Ok(Self { start, view: View::new(setup, settings.keep_in_view.as_deref(), Some(target))?, mover, target })
     }
 }
 
@@ -61,13 +68,19 @@ impl PoseFollower {
 
 impl Controller for PoseFollower {
     fn control(&mut self, settings: &Settings, inputs: &Inputs, commands: &mut Commands, signals: &mut Signals) {
-        let sure = |estimate: &&crate::sim::Estimate| {
-            estimate.position_covariance().is_none_or(|covariance| covariance.trace() <= settings.max_deviation.powi(2))
+        let mut estimates = inputs.estimates().flatten();
+        let Some(estimate) = estimates.find(|estimate| estimate.is_within(settings.max_deviation)) else {
+            return self.mover.stop(commands);
         };
-        let Some(estimate) = inputs.estimates().flatten().find(sure) else { return self.mover.stop(commands) };
-        let frame_from_target = inputs.model.pose(self.mover.frame).inv_mul(&estimate.pose_at(inputs.time));
+        let (frame, target) = (inputs.model.pose(self.mover.frame), estimate.pose_at(inputs.time));
+        let frame_from_target = frame.inv_mul(&target);
         let frame_from_goal = frame_from_target * self.target_from_goal(settings);
         let mut twist = straight_to(&frame_from_goal) * settings.gain;
+        if let Some(view) = &self.view {
+            let slowed = limited(twist, settings.max_speed, settings.max_turn_rate_deg);
+            twist = view.keep(slowed, inputs.model, &frame, &target);
+        }
+        self.mover.limit_gain = settings.limit_gain;
         if let Some(velocity) = estimate.twist.filter(|_| settings.feed_forward) {
             twist += se3::transform(&frame_from_target, &velocity);
         }

@@ -14,7 +14,7 @@ use super::registry::Registry;
 use super::roles::{self, Installer, MetricSet, Scorers};
 use super::schedule::Tick;
 use super::signals::{Mark, Recorder};
-use super::{Noise, bodies, limits, physics, readings};
+use super::{Noise, bodies, limits, nonsense, physics, readings};
 use crate::scenario::{Error, Kind, Parameters, Scenario, suggestion};
 
 /// A world that has been built.
@@ -52,6 +52,7 @@ pub fn build<'a>(
     }
 
     let builder = &mut built.builder;
+    builder.warnings.extend(nonsense::warnings(builder));
     registry.states.iter().for_each(|add| add(builder));
     builder.insert_state(Clock::new(scenario.general.step, builder.cadences.clone()));
     builder.insert_state(Played::default());

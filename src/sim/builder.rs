@@ -23,6 +23,22 @@ pub struct Needs {
     pub odometry: bool,
 }
 
+/// The part of a body that a controller commands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Drives {
+    /// By a twist, or through its wheels.
+    Root,
+    Joints,
+    Fingers,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Claim {
+    pub controller: usize,
+    pub body: usize,
+    pub drives: Drives,
+}
+
 /// An index is that of one of the scenario's entities, of which the bodies come first.
 pub struct Builder<'a> {
     pub scenario: &'a Scenario,
@@ -33,6 +49,7 @@ pub struct Builder<'a> {
     pub listeners: Listeners,
     pub cadences: Vec<Cadence>,
     pub warnings: Vec<String>,
+    pub claims: Vec<Claim>,
     noise: Noise,
     /// Whether the world depends on the trial, so that each trial needs its own.
     pub varies: bool,
@@ -55,6 +72,7 @@ impl<'a> Builder<'a> {
             listeners: Listeners(vec![Vec::new(); count]),
             cadences: Vec::new(),
             warnings: scenario.warnings.clone(),
+            claims: Vec::new(),
             noise,
             varies: false,
             needs: Needs::default(),

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::bodies::Model;
+use super::bodies::{Drive, Model, Scene};
 use super::readings::{Readings, Visibility};
 use super::roles::{Outputs, Profile};
 use super::sensors::is_tag_camera;
@@ -58,6 +58,8 @@ pub enum Found {
     Failed(String),
     /// It worked, but this metric has no value.
     NoValue { metric: String, cause: String },
+    /// It could not follow its commands: whose, and why.
+    Unfollowed { commander: String, cause: String },
 }
 
 /// Each with a share: of the measurements, or 1 for a failure.
@@ -97,7 +99,7 @@ impl Simulation {
     }
 
     /// What the estimators have rejected so far.
-    pub(crate) fn rejections(&self) -> Findings {
+    fn rejections(&self) -> Findings {
         let mut findings = Findings::new();
         for (entity, output) in self.world.resource::<Outputs>().0.iter().enumerate() {
             for (slot, share) in output.rejected_shares.iter().enumerate().filter(|(_, share)| **share > 0.0) {
@@ -108,18 +110,59 @@ impl Simulation {
         findings
     }
 
-    /// The rejections, and why each metric that has no value has none.
+    /// The rejections, and the commands that bodies have not been able to follow.
+    pub(crate) fn findings_so_far(&self) -> Findings {
+        let (entities, scene) = (&self.scenario().entities, self.world.resource::<Scene>());
+        let unfollowed = scene.bodies.iter().enumerate().filter_map(|(index, body)| {
+            let cause = self.world.get::<Drive>(self.entity(index))?.shortfalls.lasting?.describe(body);
+            let drives = |other: &usize| {
+                entities[*other].kind == Kind::Controller && self.wiring(*other).body == Some(BodyId(index))
+            };
+            let controllers = (0..entities.len()).filter(drives).map(|other| format!("`{}`", entities[other].name));
+            let motion = entities[index].values.get::<String>("motion").filter(|motion| motion != "still");
+            let commanders = controllers.chain(motion.map(|_| "its `motion`".into()));
+            let commander = listed(commanders, " or ").unwrap_or_else(|| "its commands".into());
+            Some((self.finding(index, Found::Unfollowed { commander, cause }), 1.0))
+        });
+        self.rejections().into_iter().chain(unfollowed).collect()
+    }
+
+    /// Those, where each task failed, and why each metric that has no value has none.
     pub(crate) fn findings(&self) -> Findings {
-        let mut findings = self.rejections();
+        if self.world.resource::<Scene>().has_diverged {
+            let cause = "the dynamics diverged; look for bodies that start inside one another, and at `physics_step`";
+            return vec![(
+                Finding { kind: String::new(), subject: String::new(), what: Found::Failed(cause.into()) },
+                1.0,
+            )];
+        }
+        let mut findings = self.findings_so_far();
+        let tasks = (0..self.scenario().entities.len()).filter_map(|entity| Some((entity, self.task_failure(entity)?)));
+        findings.extend(tasks.map(|(entity, cause)| (self.finding(entity, Found::Failed(cause)), 1.0)));
         for (scorer, _) in self.scorers().zip(self.values()).filter(|(_, value)| value.is_none()) {
             let no_value = || Found::NoValue { metric: scorer.name.into(), cause: scorer.no_value.into() };
-            let what = self.breakdown(scorer.subject).map_or_else(no_value, Found::Failed);
+            let breakdown = self.task_failure(scorer.subject).or_else(|| self.breakdown(scorer.subject));
+            let what = breakdown.map_or_else(no_value, Found::Failed);
             let failure = (self.finding(scorer.subject, what), 1.0);
             if !findings.contains(&failure) {
                 findings.push(failure);
             }
         }
         findings
+    }
+
+    /// Where a controller with steps went wrong, if it did.
+    fn task_failure(&self, entity: usize) -> Option<String> {
+        let progress = self.world.resource::<Outputs>().0[entity].progress.as_ref()?;
+        let Some(step) = progress.step() else {
+            let mut scores = self.scorers().zip(self.values());
+            let has_missed = scores.any(|(of, value)| (of.subject, of.name, value) == (entity, "success", Some(0.0)));
+            let last = progress.steps.last().filter(|_| has_missed)?;
+            return Some(format!(
+                "it took its last step, `{last}`, for done, and the truth does not meet `metrics.success`"
+            ));
+        };
+        Some(format!("in step `{step}`, {}", progress.failure.as_deref().unwrap_or("the trial's `duration` ran out")))
     }
 
     /// Why a method could do nothing at all, if that is so.

@@ -38,3 +38,13 @@ parameters! {
         robot: Option<String> = None => refers_to(Kind::BODIES);
     }
 }
+
+parameters! {
+    /// The keys of every step of a task.
+    pub struct StepKeys {
+        /// Whether it takes part.
+        enabled: bool = true;
+        /// The task fails if the step is not done in this time.
+        timeout: f64 = 10.0 => unit("s").range(0.0, 1e6);
+    }
+}

@@ -16,6 +16,7 @@ mod keys;
 mod limits;
 pub(crate) mod motion;
 mod noise;
+mod nonsense;
 mod physics;
 mod playback;
 mod readings;
@@ -33,15 +34,17 @@ pub mod systems;
 #[cfg(feature = "gui")]
 pub(crate) use bodies::Body;
 pub use bodies::{BodyId, Commands, Frame, Model, Tolerances, Truth, Wrench};
-pub(crate) use bodies::{KinematicError, Neighbours, Pair, Scene};
+pub(crate) use bodies::{KinematicError, Neighbours, Pair, Scene, TOGETHER};
+pub(crate) use builder::Drives;
 pub use checkpoint::Checkpoint;
 pub(crate) use diagnosis::{Finding, Findings, Found};
+pub(crate) use keys::StepKeys;
 pub use noise::Noise;
 pub use readings::{Capture, PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
 pub use registry::Registry;
 pub use roles::{
     Calibration, Controller, Declaration, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs,
-    Method, Metric, Observation, Sensor, Setup, Uncertainty,
+    Method, Metric, Observation, Progress, Sensor, Setup, Uncertainty,
 };
 pub use signals::{Figure, Signal, Signals};
 pub use simulation::{Score, Simulation};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::bodies::{self, Assets};
 use super::builder::Builder;
 use super::host::Host;
-use super::keys::{Common, Driven, WiringKeys};
+use super::keys::{Common, Driven, StepKeys, WiringKeys};
 use super::readings::{StatedNoise, Timing};
 use super::roles::{self, Controller, Declaration, Estimator, FusionRule, Installer, Metric, Motion, Sensor};
 use super::stage::StagedSystem;
@@ -56,6 +56,12 @@ impl Registry {
                     return Section {
                         parameters: Vec::new(),
                         selectors: vec![selector("metric", "The metric; by default the table's name.", None)],
+                    };
+                }
+                Kind::Step => {
+                    return Section {
+                        parameters: StepKeys::declare(),
+                        selectors: vec![selector("do", "What it does; by default the table's name.", None)],
                     };
                 }
                 Kind::Robot => (bodies::robot_parameters(), vec![motion]),
@@ -108,6 +114,12 @@ impl Registry {
 
     pub(crate) fn motion<M: Motion>(self) -> Self {
         self.add(roles::motion_installer::<M>())
+    }
+
+    /// Declares what steps can `do`. The controller that runs them makes them.
+    pub(crate) fn actions(mut self, actions: Vec<Alternative>) -> Self {
+        Arc::make_mut(&mut self.schema).sections[Kind::Step as usize].selectors[0].alternatives = actions;
+        self
     }
 
     /// [`Registry::sensor`] for one that is declared at run time.

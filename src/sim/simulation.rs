@@ -16,7 +16,7 @@ use super::readings::{Arrival, Readings};
 use super::roles::{Outputs, Scorer, Scorers, Wiring};
 use super::schedule::Tick;
 use super::signals::Recorder;
-use super::{BodyId, Estimate, Goal, Model, Noise, Reading, Registry, Signal, Truth};
+use super::{BodyId, Estimate, Goal, Model, Noise, Progress, Reading, Registry, Signal, Truth};
 use crate::scenario::{Error, Kind, Scenario};
 
 /// The value of one metric for one entity.
@@ -197,7 +197,7 @@ impl Simulation {
                 let context = format!("`{}` of {} `{}` failed", scorer.name, subject.kind.name(), subject.name);
                 Error::of_step(cause).within(&subject.values.origin, &context)
             });
-            Ok(value?.filter(|value| value.is_finite()))
+            Ok(value?.filter(|value| value.is_finite() && !self.world.resource::<Scene>().has_diverged))
         })
     }
 
@@ -245,6 +245,12 @@ impl Simulation {
     pub fn estimate(&self, name: &str) -> Option<&Estimate> {
         let index = self.scenario().position(Kind::Estimator, name)?;
         self.world.resource::<Outputs>().0[index].estimate.as_ref()
+    }
+
+    /// How far the controller with this name had got at its latest step, if its task has steps.
+    pub fn progress(&self, name: &str) -> Option<&Progress> {
+        let index = self.scenario().position(Kind::Controller, name)?;
+        self.world.resource::<Outputs>().0[index].progress.as_ref()
     }
 
     /// Where everything really is.

@@ -3,6 +3,7 @@
 mod bad_input;
 mod cameras;
 mod commands;
+mod contacts;
 mod declared;
 mod dual_view;
 mod features;
@@ -11,6 +12,7 @@ mod haptic;
 mod images;
 mod layers;
 mod motions;
+mod nonsense;
 mod notes;
 mod photos;
 mod physics;
@@ -30,6 +32,7 @@ mod sight;
 mod studies;
 #[cfg(feature = "systems")]
 mod systems;
+mod tasks;
 mod tolerances;
 mod uncalibrated;
 #[cfg(feature = "gui")]

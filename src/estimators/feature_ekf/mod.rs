@@ -31,6 +31,7 @@ pub struct FeatureEkf {
 impl Method for FeatureEkf {
     const NAME: &str = "feature_ekf";
     const HELP: &str = "One EKF on the points and segments of all its cameras, using whatever is visible.";
+    const READS_INPUTS: bool = false;
     type Settings = Settings;
 
     fn new(_: &Settings, setup: &Setup) -> Result<Self, Error> {

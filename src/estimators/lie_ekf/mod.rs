@@ -63,6 +63,7 @@ impl<const SWITCHES: bool> Method for Ekf<SWITCHES> {
     } else {
         "The adaptive EKF on SE(3) with velocity, from measured poses. With several cameras it is a central filter."
     };
+    const READS_INPUTS: bool = false;
     type Settings = Settings;
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {

@@ -62,6 +62,7 @@ pub struct Registration {
 impl Method for Registration {
     const NAME: &str = "registration";
     const HELP: &str = "The pose of its `target`, a camera, from markers on the robot. All of its `cameras` help to identify their offsets.";
+    const READS_INPUTS: bool = false;
     type Settings = (Settings, Tuning);
 
     fn new((settings, _): &Self::Settings, setup: &Setup) -> Result<Self, Error> {

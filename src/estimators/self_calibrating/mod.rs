@@ -36,9 +36,9 @@ use self::settings::Settings;
 use self::state::{Gaussian, Moment};
 use super::history::History;
 use crate::geometry::covariance::{propagate, retangent, symmetrise};
-use crate::geometry::se3;
+use crate::geometry::{Pose, se3};
 use crate::scenario::{Error, Kind};
-use crate::sim::{BodyId, Calibration, Estimate, Estimator, Inputs, Method, Setup, Signals, sensors};
+use crate::sim::{BodyId, Calibration, Estimate, Estimator, Inputs, Method, Model, Setup, Signals, sensors};
 
 /// The numbers in the covariances that it keeps for late frames: 800 MB.
 const MOST_NUMBERS: usize = 100_000_000;
@@ -67,6 +67,7 @@ impl Method for SelfCalibrating {
     const NAME: &str = "self_calibrating";
     const HELP: &str = "One filter on the points and tag corners of all its cameras, which also learns their mountings, \
                         lenses and clocks within their tolerances. It needs no tuning.";
+    const READS_INPUTS: bool = false;
     type Settings = Settings;
 
     fn new(_: &Settings, setup: &Setup) -> Result<Self, Error> {
@@ -124,7 +125,7 @@ impl SelfCalibrating {
     }
 
     /// The estimate, with its errors on the right as everywhere else. Brings the calibrations up to date.
-    fn conclude(&mut self, time: f64) -> Option<Estimate> {
+    fn conclude(&mut self, model: &Model, time: f64) -> Option<Estimate> {
         self.belief.forecast(time, &mut self.present, &mut self.scratch)?;
         let state = &self.present;
         for (camera, calibration) in self.calibrations.iter_mut().enumerate() {
@@ -132,6 +133,11 @@ impl SelfCalibrating {
             calibration.mount = se3::exp(&state.part(first));
             (calibration.focal, calibration.centre) = (state.mean[first + FOCAL], state.part(first + CENTRE));
             calibration.clock = state.mean[first + CLOCK];
+            calibration.carried = Pose::identity();
+            model.for_each_kinematic_error(calibration.camera.into(), |error, screw| {
+                let size = self.rig.entry(&error).map_or(0.0, |entry| state.mean[entry]);
+                calibration.carried = se3::exp(&(screw * size)) * calibration.carried;
+            });
             let on_right: SMatrix<f64, 10, 10> =
                 nalgebra::stack![se3::adjoint(&calibration.mount.inverse()), 0; 0, Matrix4::identity()];
             calibration.covariance = propagate(&on_right, &state.block(first, first));
@@ -189,7 +195,7 @@ impl Estimator for SelfCalibrating {
                 nis = belief.take(settings, &self.rig, frame(*number), &mut self.scratch);
             }
         });
-        let estimate = self.conclude(inputs.time);
+        let estimate = self.conclude(inputs.model, inputs.time);
         if signals.wanted() {
             nis.into_iter().for_each(|nis| signals.chi_square("nis", 6, nis));
             self.publish(inputs, signals);

@@ -90,6 +90,11 @@ impl Rig {
         self.cameras.iter().position(|camera| *camera == sensor)
     }
 
+    /// Where a link or odometry error is in the state.
+    pub fn entry(&self, error: &KinematicError) -> Option<usize> {
+        Some(first_of(self.cameras.len()) + self.kinematic_errors.iter().position(|known| known == error)?)
+    }
+
     /// The reading as a frame, in the memory of `spare` if there is one. `None` if it shows nothing of the target.
     pub fn frame(
         &mut self,
@@ -118,10 +123,7 @@ impl Rig {
             screws.push((self.variances.len() - self.biased.len() + place, effect.screw));
             pose_covariance += effect.noise;
         }
-        screws.extend(reading.kinematic_screws.iter().filter_map(|(error, screw)| {
-            let place = self.kinematic_errors.iter().position(|known| known == error)?;
-            Some((first_of(self.cameras.len()) + place, *screw))
-        }));
+        screws.extend(reading.kinematic_screws.iter().filter_map(|(error, screw)| Some((self.entry(error)?, *screw))));
         let mut pose = reading.world_from_sensor;
         pose.translation.vector -= *self.origin.get_or_insert(pose.translation.vector);
         Some(Frame {

@@ -2,12 +2,10 @@
 
 use super::{Mean, metric};
 use crate::scenario::Kind;
-use crate::sim::{Metric, Neighbours, Observation, Pair, Signals};
+use crate::sim::{Metric, Neighbours, Observation, Pair, Setup, Signals, TOGETHER};
 
 /// Shapes this close are touching. Contacts in the physics hold shapes apart to well within it.
 const TOUCHING: f64 = 2e-4;
-/// What is this close at the start belongs together: a base and the floor, neighbouring links, a load and its deck.
-const TOGETHER: f64 = 0.01;
 
 #[derive(Clone, Default)]
 pub struct Encounters {
@@ -21,7 +19,11 @@ pub struct Encounters {
 metric!(
     Collisions(Encounters),
     "collisions",
-    "How many times it runs into another body, the floor or itself. Parts that start within 1 cm of each other do not count."
+    "How many times it runs into another body, the floor or itself. Parts that start within 1 cm of each other do not count.",
+    lacks: |setup: &Setup| {
+        let links = &setup.model().robot(setup.body().ok()?).links;
+        links.iter().all(|link| link.collisions.is_empty()).then_some("it has no collision shapes")
+    }
 );
 
 impl Metric for Collisions {
@@ -52,7 +54,8 @@ impl Metric for Collisions {
 metric!(
     OdometryError(Option<f64>),
     "odometry_error",
-    "The distance in the ground plane between a rover and where its odometry puts it, at the end."
+    "The distance in the ground plane between a rover and where its odometry puts it, at the end.",
+    lacks: |setup: &Setup| setup.model().wheels(setup.body().ok()?).is_none().then_some("it has no wheels")
 );
 
 impl Metric for OdometryError {

@@ -4,8 +4,7 @@ use nalgebra::Vector4;
 
 use super::metric;
 use crate::scenario::Kind;
-use crate::sim::{Method, Metric, Observation, Signals};
-use crate::{parameters, starts_from_default};
+use crate::sim::{Metric, Observation, Setup, Signals};
 
 /// An object this far from the middle of the pads is no longer between them.
 const OUT_OF_GRIP: f64 = 0.05;
@@ -40,7 +39,11 @@ impl Metric for GripOffset {
 metric!(
     GripLost(bool),
     "grip_lost",
-    "1 if the target is ever more than 5 cm from the middle of the controller's force sensors."
+    "1 if the target is ever more than 5 cm from the middle of the controller's force sensors.",
+    lacks: |setup: &Setup| {
+        let mut kinds = setup.sensors().iter().map(|sensor| setup.model().kind(*sensor));
+        kinds.all(|kind| kind != Kind::Sensor).then_some("it has no `sensors`")
+    }
 );
 
 impl Metric for GripLost {
@@ -54,43 +57,5 @@ impl Metric for GripLost {
 
     fn value(&self) -> Option<f64> {
         Some(self.0.into())
-    }
-}
-
-parameters! {
-    /// The keys of `success`.
-    pub struct SuccessSettings {
-        /// How far from its goal the frame may end.
-        distance: f64 = 0.003 => unit("m").range(0.0, 100.0);
-        /// How far it may be turned from it.
-        angle_deg: f64 = 5.0 => unit("deg").range(0.0, 180.0);
-    }
-}
-
-#[derive(Clone, Default)]
-pub struct Success(Option<bool>);
-
-impl Method for Success {
-    const NAME: &str = "success";
-    const HELP: &str = "1 if the controlled frame really ends at its goal, and 0 if not.";
-    type Settings = SuccessSettings;
-    starts_from_default!();
-}
-
-impl Metric for Success {
-    const UNIT: &str = "";
-    const SUBJECTS: &[Kind] = &[Kind::Controller];
-    const IS_RATE: bool = true;
-
-    fn observe(&mut self, settings: &SuccessSettings, seen: &Observation, _: &mut Signals) {
-        let miss = seen.goal.map(|goal| goal.miss(&seen.truth));
-        self.0 = miss.map(|miss| {
-            miss.translation.vector.norm() <= settings.distance
-                && miss.rotation.angle() <= settings.angle_deg.to_radians()
-        });
-    }
-
-    fn value(&self) -> Option<f64> {
-        self.0.map(f64::from)
     }
 }

@@ -14,6 +14,7 @@ mod orientation;
 mod placement;
 mod registration;
 mod sight;
+mod task;
 
 pub use bodies::{Collisions, MeanForce, OdometryError, PeakForce};
 pub use bound::PositionBound;
@@ -24,7 +25,7 @@ pub use calibration::{
 pub use control::{FinalPositionError, FinalRotationError, PeakPositionError, TrackingError};
 pub use effort::{Iterations, JointTravel};
 pub use estimation::{Nees, PoseNees, PositionError, RotationError, TimeLost, VelocityError};
-pub use grasp::{GripLost, GripOffset, Success};
+pub use grasp::{GripLost, GripOffset};
 pub use image::{ReprojectionError, ReprojectionWithin};
 pub use innovation::{PositionInnovation, RotationInnovation};
 pub use learnt::{AssumedNoise, CameraWeight, JacobianError};
@@ -32,6 +33,7 @@ pub use orientation::{FinalPitch, FinalRoll, FinalYaw, MatrixGap};
 pub use placement::{FinalAxisError, FingerAsymmetry};
 pub use registration::{HandError, SettlingTime};
 pub use sight::{Availability, Dropped, FacingAway, Occluded, OutsideImage, TooSmall, Undetected};
+pub use task::{CycleTime, StepsDone, Success};
 
 /// A running mean. One value that is not a number spoils it, so a divergence is never averaged away.
 #[derive(Clone, Copy, Default)]
@@ -52,8 +54,11 @@ impl Mean {
 }
 
 /// Declares a metric with no settings that starts from its default.
+///
+/// One that would give a number even with nothing to measure says what it `lacks` in that case. Who asks for it
+/// by name is warned.
 macro_rules! metric {
-    ($name:ident($state:ty), $key:literal, $help:literal) => {
+    ($name:ident($state:ty), $key:literal, $help:literal $(, lacks: $lacks:expr)?) => {
         #[doc = $help]
         #[derive(Clone, Default)]
         pub struct $name($state);
@@ -62,7 +67,13 @@ macro_rules! metric {
             const NAME: &'static str = $key;
             const HELP: &'static str = $help;
             type Settings = ();
-            $crate::starts_from_default!();
+
+            fn new((): &(), _setup: &$crate::sim::Setup) -> Result<Self, $crate::scenario::Error> {
+                $(if let Some(lack) = $lacks(_setup).filter(|_| _setup.lists_metrics()) {
+                    _setup.warn(format!("`{}` has nothing to measure, for {lack}", $key));
+                })?
+                Ok(Self::default())
+            }
         }
     };
 }

@@ -2,7 +2,7 @@
 
 use super::{Mean, metric};
 use crate::scenario::Kind;
-use crate::sim::{Metric, Observation, Signals, Unseen};
+use crate::sim::{Metric, Observation, Setup, Signals, Unseen};
 
 metric!(Availability(Mean), "availability", "The share of a camera's frames that hold a measurement.");
 
@@ -23,7 +23,7 @@ impl Metric for Availability {
 
 macro_rules! reason_metric {
     ($name:ident, $key:literal, $reason:pat, $help:literal) => {
-        metric!($name(Mean), $key, $help);
+        metric!($name(Mean), $key, $help, lacks: no_points);
 
         impl Metric for $name {
             const UNIT: &'static str = "";
@@ -43,6 +43,11 @@ macro_rules! reason_metric {
             }
         }
     };
+}
+
+fn no_points(setup: &Setup) -> Option<&'static str> {
+    let model = setup.model();
+    model.bodies().all(|body| model.features(body).points.is_empty()).then_some("no object has `points` or `tags`")
 }
 
 /// The share of all objects' points that are missing from this frame for such a reason.

@@ -91,7 +91,7 @@ fn top(robot: &Robot, link: &str, links: impl Iterator<Item = usize>) -> f64 {
 fn bundled_robots_load_in_colour_and_without_warnings() {
     assert_eq!(
         bundled_names().collect::<Vec<_>>(),
-        ["gantry", "kr15", "limo", "lwa4", "pad", "peg", "two_link", "uf850"]
+        ["gantry", "gripper", "kr15", "limo", "lwa4", "pad", "peg", "two_link", "uf850"]
     );
     for LoadedRobot { robot, warnings } in bundled_names().map(bundled) {
         assert!(warnings.is_empty(), "{warnings:?}");

@@ -21,6 +21,7 @@ mod scene;
 mod scores;
 mod series;
 mod start;
+mod steps;
 #[cfg(test)]
 mod tests;
 mod theme;

@@ -1,15 +1,16 @@
 //! The 3D view: the picture of the solid bodies, what is drawn over it, and the mouse.
 
 use egui::{
-    Align, Color32, ComboBox, Label, Layout, PointerButton, Rect, Response, RichText, Sense, TextureId, Ui, UiBuilder,
-    Vec2, pos2, vec2,
+    Align, Color32, ComboBox, Label, Layout, PointerButton, Rect, Response, Sense, TextureId, Ui, UiBuilder, Vec2,
+    pos2, vec2,
 };
 use nalgebra::Vector2;
 
 use super::canvas::Canvas;
 use super::dragging::{Drag, pick};
 use super::series::SIGMAS;
-use super::theme::{FAINT, Legend, SKY, TEXT, round_up};
+use super::steps;
+use super::theme::{FAINT, Legend, backed, round_up};
 use super::viewpoint::Viewpoint;
 use crate::gui::session::{Session, Table};
 use crate::scenario::Kind;
@@ -28,11 +29,6 @@ pub struct SceneView {
     /// The magnification that the user has picked, if any.
     chosen: Option<f64>,
     automatic: Option<f64>,
-}
-
-/// Text that can be read over a white robot.
-fn backed(text: &str) -> RichText {
-    RichText::new(text).color(TEXT).background_color(SKY.gamma_multiply(0.8))
 }
 
 impl SceneView {
@@ -108,6 +104,7 @@ impl SceneView {
             notes.push(format!("The grid is at z = {} m.", self.viewpoint.floor()));
         }
         ui.label(backed(&notes.join(" ")).small().color(FAINT));
+        steps::show(ui, simulation);
     }
 
     fn caption(&mut self, ui: &mut Ui, magnification: f64) {

@@ -70,7 +70,7 @@ type Note = (String, String, String);
 fn notes(session: &Session, scores: &[Score]) -> Vec<Note> {
     let simulation = session.simulation();
     // A metric has not failed until the trial is over.
-    let findings = if simulation.finished() { simulation.findings() } else { simulation.rejections() };
+    let findings = if simulation.finished() { simulation.findings() } else { simulation.findings_so_far() };
     let found = notes::of_findings(findings.iter().map(|(finding, share)| (finding, *share)), 1);
     let entities = simulation.scenario().entities.iter().enumerate();
     let overconfident = entities.filter_map(|(index, entity)| {

@@ -201,3 +201,16 @@ fn a_camera_that_renders_shows_its_own_picture_and_not_the_scenes() {
     window.run_steps(5);
     assert_eq!((pictures(&window), window.state().shots.len()), (1, 1));
 }
+
+#[test]
+fn the_scene_shows_a_tasks_present_step_and_why_it_failed() {
+    let mut window = window("docking", &[]);
+    window.get_by_label("✔ look");
+    window.get_by_label("▶ dock");
+    let blind = [("cameras.front.covered", "true"), ("steps.dock.timeout", "1")];
+    window.state_mut().session.set_all(&blind.map(|(path, value)| (path.into(), value.into())));
+    window.state_mut().session.restart(0);
+    window.state_mut().session.skip_to(3.0);
+    window.run_steps(2);
+    window.get_by_label_contains("✖ dock: its timeout ran out");
+}

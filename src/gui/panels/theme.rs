@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use egui::{self, Color32, FontId, Frame, Margin, Sense, TextStyle, Ui, Visuals, vec2};
+use egui::{self, Color32, FontId, Frame, Margin, RichText, Sense, TextStyle, Ui, Visuals, vec2};
 
 use crate::scenario::Kind;
 use crate::sim::Simulation;
@@ -28,6 +28,11 @@ pub const ALARM: Color32 = Color32::from_rgb(255, 120, 110);
 
 /// How many entities of a kind are drawn in full at first. More would hide one another.
 const SHOWN_AT_FIRST: usize = 3;
+
+/// Text that can be read over a white robot.
+pub fn backed(text: &str) -> RichText {
+    RichText::new(text).color(TEXT).background_color(SKY.gamma_multiply(0.8))
+}
 
 pub fn install_style(context: &egui::Context, light: bool) {
     let pick = |dark: [u8; 3], bright: [u8; 3]| {

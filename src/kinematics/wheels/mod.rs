@@ -95,6 +95,11 @@ impl WheelBase {
         self.min_turn_radius
     }
 
+    /// The middle of the pivot line in the root: the point that never moves sideways.
+    pub fn root_from_pivot(&self) -> Pose {
+        Pose::translation(self.pivot_x, 0.0, 0.0)
+    }
+
     /// Writes the joint speeds that give this forward speed and yaw rate, or the tightest turn that the steering
     /// allows. Steering joints get the speed that reaches their angle in `dt`. Until they are there, a car's wheels
     /// roll along the arc that it is steered to now.
@@ -157,7 +162,7 @@ impl WheelBase {
     }
 
     /// The yaw per metre at which the steered wheels slide least.
-    fn steered_curvature(&self, positions: &[f64]) -> f64 {
+    pub fn steered_curvature(&self, positions: &[f64]) -> f64 {
         let steered = self.wheels.iter().filter(|wheel| wheel.steering.is_some());
         let sums: Vector2<f64> = steered.map(|wheel| self.constraints(wheel, positions).1).map(|row| row * row.y).sum();
         if sums.y > 0.0 { -sums.x / sums.y } else { 0.0 }

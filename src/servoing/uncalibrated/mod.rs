@@ -58,6 +58,7 @@ pub struct Uncalibrated {
 impl Method for Uncalibrated {
     const NAME: &str = "uncalibrated";
     const HELP: &str = "Brings an object's image points onto the target's, with no model of the arm or the cameras.";
+    const READS_INPUTS: bool = false;
     type Settings = Settings;
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {

@@ -13,16 +13,33 @@ pub(crate) enum JointMode {
     Effort,
 }
 
+/// Why a command is not what its giver wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    NotFinite,
+    OutOfReach,
+}
+
+/// A finger's own order.
+#[derive(Clone, Copy)]
+pub(crate) struct Grip {
+    pub position: f64,
+    pub max_effort: f64,
+}
+
 #[derive(Clone)]
 pub(crate) struct Command {
     pub twist: Option<Twist>,
     pub mode: JointMode,
     pub joints: Vec<f64>,
+    /// For each joint, what it does instead.
+    pub grips: Vec<Option<Grip>>,
+    pub flaw: Option<Flaw>,
 }
 
 impl Command {
     pub fn still(joints: usize) -> Self {
-        Self { twist: None, mode: JointMode::Speed, joints: vec![0.0; joints] }
+        Self { twist: None, mode: JointMode::Speed, joints: vec![0.0; joints], grips: vec![None; joints], flaw: None }
     }
 }
 
@@ -57,7 +74,21 @@ impl Commands {
 
     /// Moves a body's root, in its own axes. A rover takes only the forward speed and the yaw rate, through its wheels.
     pub fn twist(&mut self, body: BodyId, twist: Twist) {
-        self.0[body.0].twist = Some(if twist.iter().all(|value| value.is_finite()) { twist } else { Twist::zeros() });
+        let is_finite = twist.iter().all(|value| value.is_finite());
+        self.0[body.0].twist = Some(if is_finite { twist } else { Twist::zeros() });
+        self.0[body.0].flaw = (!is_finite).then_some(Flaw::NotFinite);
+    }
+
+    /// Sends one joint to a position, with at most this effort, as a gripper's finger goes. From then on the joint
+    /// takes no other kind of order, so that it holds on while its arm moves or stops.
+    ///
+    /// It panics on a joint that the robot does not have.
+    pub fn grip(&mut self, robot: BodyId, joint: usize, position: f64, max_effort: f64) {
+        let command = &mut self.0[robot.0];
+        match position.is_finite() && !max_effort.is_nan() {
+            true => command.grips[joint] = Some(Grip { position, max_effort: max_effort.abs() }),
+            false => command.flaw = Some(Flaw::NotFinite),
+        }
     }
 
     /// Brings the body to rest.
@@ -66,12 +97,19 @@ impl Commands {
         self.0[body.0].twist = None;
     }
 
+    /// Notes that the speeds just given fall far short of the motion that was wanted.
+    pub(crate) fn note_out_of_reach(&mut self, robot: BodyId) {
+        self.0[robot.0].flaw = Some(Flaw::OutOfReach);
+    }
+
     fn set_joints(&mut self, robot: BodyId, mode: JointMode, values: &[f64]) {
         if !values.iter().all(|value| value.is_finite()) {
-            return self.stop(robot);
+            self.stop(robot);
+            self.0[robot.0].flaw = Some(Flaw::NotFinite);
+            return;
         }
         let command = &mut self.0[robot.0];
-        command.mode = mode;
+        (command.mode, command.flaw) = (mode, None);
         command.joints.iter_mut().zip(values).for_each(|(joint, value)| *joint = *value);
     }
 }

@@ -6,6 +6,7 @@ use bevy_ecs::prelude::*;
 
 use super::commands::{Command, JointMode};
 use super::servo::Servo;
+use super::shortfall::{Shortfall, ShortfallWatch};
 use super::{Body, Commands, Model, Scene};
 use crate::geometry::{Twist, se3};
 use crate::kinematics::{Joint, JointKind};
@@ -48,6 +49,8 @@ pub struct JointState {
     pub reference_speed: f64,
     /// The commanded effort, under torque control.
     pub effort: Option<f64>,
+    /// The effort limit of a finger that grips.
+    pub grip: Option<f64>,
     pub passive: bool,
 }
 
@@ -62,6 +65,7 @@ pub struct Drive {
     delayed: VecDeque<Command>,
     /// The speeds that the joints are asked for.
     wanted: Vec<f64>,
+    pub shortfalls: ShortfallWatch,
 }
 
 pub fn attach(builder: &mut Builder, scene: &Scene, model: &mut Model) -> Result<(), Error> {
@@ -82,7 +86,7 @@ pub fn attach(builder: &mut Builder, scene: &Scene, model: &mut Model) -> Result
             let is_compound =
                 robot.links.iter().any(|link| link.axes.len() > 1 && link.axes.iter().any(|axis| axis.joint == index));
             let is_caster = body.wheels.as_ref().is_some_and(|wheels| wheels.joints().all(|wheel| wheel != index))
-                && (joint.upper - joint.lower).min(joint.max_effort).is_infinite();
+                && joint.is_loose();
             let passive = is_compound || is_caster || motors.passive.contains(&joint.name);
             JointState {
                 motor: body.positions[index],
@@ -93,7 +97,15 @@ pub fn attach(builder: &mut Builder, scene: &Scene, model: &mut Model) -> Result
         };
         let joints = robot.joints.iter().enumerate().map(state).collect();
         model.bodies[index].encoder_noise = servo.encoder_noise;
-        let drive = Drive { body: index, servo, motors, joints, delayed: VecDeque::new(), wanted: body.speeds.clone() };
+        let drive = Drive {
+            body: index,
+            servo,
+            motors,
+            joints,
+            delayed: VecDeque::new(),
+            wanted: body.speeds.clone(),
+            shortfalls: ShortfallWatch::default(),
+        };
         builder.attach(index, drive, retune);
     }
     Ok(())
@@ -136,7 +148,8 @@ impl Drive {
             self.delayed.rotate_left(1);
         }
         let newest = &mut self.delayed[length - 1];
-        (newest.twist, newest.mode) = (command.twist, command.mode);
+        (newest.twist, newest.mode, newest.flaw) = (command.twist, command.mode, command.flaw);
+        newest.grips.copy_from_slice(&command.grips);
         newest.joints.copy_from_slice(&command.joints);
     }
 
@@ -172,21 +185,26 @@ impl Drive {
         }
         let command = &self.delayed[0];
         for (index, joint) in body.robot.joints.iter().enumerate() {
-            self.wanted[index] = match command.mode {
-                JointMode::Speed => command.joints[index],
-                JointMode::Position => {
-                    let JointState { motor, miss, .. } = self.joints[index];
-                    let error = command.joints[index] + miss - self.encoder_offset(index, joint) - motor;
-                    self.servo.stopping_speed(error.abs(), dt).copysign(error)
-                }
-                JointMode::Effort => 0.0,
+            let JointState { motor, miss, .. } = self.joints[index];
+            let towards = |position: f64| {
+                let error = position - self.encoder_offset(index, joint) - motor;
+                self.servo.stopping_speed(error.abs(), dt).copysign(error)
+            };
+            self.wanted[index] = match (command.grips[index], command.mode) {
+                (Some(grip), _) => towards(grip.position),
+                (_, JointMode::Speed) => command.joints[index],
+                (_, JointMode::Position) => towards(command.joints[index] + miss),
+                (_, JointMode::Effort) => 0.0,
             };
         }
         if let (Some(wheels), Some(twist)) = (&body.wheels, &command.twist) {
             wheels.command(se3::linear(twist).x, se3::angular(twist).z, &body.positions, &mut self.wanted, dt);
         }
+        let shortfall = Shortfall::find(body, &self.servo, command, &self.wanted, |joint| self.joints[joint].passive);
+        self.shortfalls.note(shortfall, dt);
         for (index, (joint, state)) in body.robot.joints.iter().zip(&mut self.joints).enumerate() {
-            state.effort = (command.mode == JointMode::Effort).then(|| command.joints[index]);
+            state.grip = command.grips[index].map(|grip| grip.max_effort);
+            state.effort = (command.mode == JointMode::Effort && state.grip.is_none()).then(|| command.joints[index]);
             state.motor_speed = self.servo.next_speed(joint, state.motor, state.motor_speed, self.wanted[index], dt);
             state.reference_speed = state.motor_speed;
             if self.servo.backlash_deg > 0.0 && joint.kind == JointKind::Revolute {
@@ -225,6 +243,7 @@ pub fn actuate(
         // Only a robot has servos. Anything else takes its command at once, unless forces move it.
         if body.kind != Kind::Robot {
             body.twist = if body.free { body.twist } else { command.twist.unwrap_or_default() };
+            drive.shortfalls.note(Shortfall::find(body, &drive.servo, command, &[], |_| false), dt);
             continue;
         }
         drive.delay(command, dt);

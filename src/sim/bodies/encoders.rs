@@ -1,10 +1,10 @@
 //! What a robot knows of itself: its encoders, and the odometry from its wheels.
 
 use bevy_ecs::prelude::*;
-use nalgebra::Vector3;
+use nalgebra::{UnitQuaternion, Vector3};
 
 use super::{Drive, Model, Scene};
-use crate::geometry::se3;
+use crate::geometry::{se3, so3};
 use crate::sim::clock::{Clock, seconds};
 use crate::sim::noise::TrialNoise;
 
@@ -14,11 +14,13 @@ pub struct Odometer {
     /// The joints' positions at the last step.
     last: Vec<f64>,
     turned: Vec<f64>,
+    /// The true orientation at the last step, for a gyro.
+    orientation: Option<UnitQuaternion<f64>>,
 }
 
 impl Odometer {
     pub fn new(positions: &[f64]) -> Self {
-        Self { last: positions.to_vec(), turned: positions.to_vec() }
+        Self { last: positions.to_vec(), turned: positions.to_vec(), orientation: None }
     }
 }
 
@@ -31,10 +33,13 @@ pub fn dead_reckon(
     noise: Res<TrialNoise>,
 ) {
     for (drive, odometer) in rovers.iter_mut().filter(|_| clock.stepping) {
-        let (Odometer { last, turned }, body) = (odometer.into_inner(), &scene.bodies[drive.body]);
+        let (Odometer { last, turned, orientation }, body) = (odometer.into_inner(), &scene.bodies[drive.body]);
         let Some(wheels) = &body.wheels else { continue };
         turned.iter_mut().zip(body.positions.iter().zip(&*last)).for_each(|(turned, (now, last))| *turned = now - last);
-        let rolled = wheels.twist(last, turned);
+        let (mut rolled, now) = (wheels.twist(last, turned), body.parent_from_root.rotation);
+        if drive.servo.gyro {
+            rolled.z = so3::log(&(orientation.replace(now).unwrap_or(now).inverse() * now)).z;
+        }
         last.copy_from_slice(&body.positions);
         let scale = noise.0.at(body.noise).named("odometry").normals::<2>() * drive.servo.wheel_scale_error;
         let counted = se3::twist(se3::angular(&rolled) * (1.0 + scale.x), se3::linear(&rolled) * (1.0 + scale.y));
@@ -63,7 +68,7 @@ pub fn read_encoders(
         for (index, (reading, joint)) in nominal.joints.iter_mut().zip(body.robot.joints()).enumerate() {
             *reading = body.present_positions[index] + drive.encoder_bias(index, joint);
         }
-        nominal.speeds.copy_from_slice(&body.speeds);
+        nominal.speeds.copy_from_slice(body.present_speeds());
         if nominal.encoder_noise > 0.0 {
             let noise = noise.0.at(body.noise).named("encoders").at(clock.now as u64);
             nominal

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use nalgebra::{Point3, Vector3};
 
-use crate::geometry::{Pose, so3};
+use crate::geometry::{Pose, Socket, so3};
 use crate::scenario::{Error, Parameters, Values};
 use crate::vision::Features;
 use crate::vision::detect::TAG_IDS;
@@ -57,10 +57,11 @@ impl Face {
     }
 }
 
-/// `size` is the object's bounding box. A box's tags have to fit on it, and a target gets some by default.
+/// `size` is the object's bounding box. A box's tags have to fit on it, clear of any bore, and a target gets some by default.
 pub fn read(
     values: &Values,
     size: &Vector3<f64>,
+    socket: Option<Socket>,
     is_box: bool,
     is_white: bool,
     is_target: bool,
@@ -93,8 +94,15 @@ pub fn read(
         .map(|count| count as f64 * pitch - fiducials.board_gap);
     let spare = |face: &Face| ((face.frame(size).rotation.inverse() * size).xy().abs() - board).min();
     let fits = |face: &Face| !is_box || spare(face) > -1e-9;
+    // Only an even number of tags has a gap in the middle.
+    let from_middle =
+        [fiducials.board_columns, fiducials.board_rows].map(|count| [fiducials.board_gap / 2.0, 0.0][count % 2]);
+    let to_bore = |face: &Face| {
+        let socket = socket.filter(|socket| *face == Face::Top || (*face == Face::Bottom && socket.floor.is_none()));
+        socket.map_or(f64::INFINITY, |socket| from_middle[0].hypot(from_middle[1]) - socket.radius)
+    };
     let clearance = |face: &Face| match fiducials.board_columns * fiducials.board_rows {
-        _ if !(is_box && is_white) => 0.0,
+        _ if !(is_box && is_white) || to_bore(face).is_finite() => 0.0,
         1 => spare(face) / 2.0,
         _ => fiducials.board_gap,
     };
@@ -103,10 +111,15 @@ pub fn read(
             let cause = format!("tags that cover {:.3} by {:.3} m do not fit on their face", board.x, board.y);
             return Err(values.error("tags", cause).help("lower `tag_size`, or raise `size`"));
         }
+        Some(faces) if faces.iter().any(|face| to_bore(face) < 0.0) => {
+            let help =
+                "put the tags around it: `board_columns = 2`, `board_rows = 2`, and a `board_gap` as wide as the bore";
+            return Err(values.error("tags", "a tag would cover the bore").help(help));
+        }
         Some(faces) => Face::ALL.into_iter().filter(|face| faces.contains(face)).collect(),
         None => Face::ALL
             .into_iter()
-            .filter(|face| is_box && is_target && features.points.is_empty() && fits(face))
+            .filter(|face| is_box && is_target && features.points.is_empty() && fits(face) && to_bore(face) >= 0.0)
             .collect(),
     };
     for (face, place) in faces

@@ -3,22 +3,28 @@
 use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Matrix3, Point3};
+use rapier3d_f64::math::Vector;
 use rapier3d_f64::parry::bounding_volume::{Aabb, BoundingVolume};
 use rapier3d_f64::prelude::SharedShape;
 
 use super::solids::{Collider, collider, vector};
-use crate::geometry::{Pose, Shape};
+use crate::geometry::{Pose, Shape, Socket};
 use crate::kinematics::{Inertial, Part, Robot};
 
+/// Triangles touch from this far away, which rounds their edges so that what slides over them does not catch.
+pub const SKIN: f64 = 2e-5;
+
 /// What stands for a mesh in contacts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum MeshContact {
     /// Its convex hull.
     Hull,
-    /// Several convex pieces, which keep its hollows.
+    /// Several convex pieces, which keep its larger hollows.
     Pieces,
-    /// Its own triangles: exact, but only for a body that forces do not move.
+    /// Its own triangles: exact, but slow against other triangles, and with no inside to push things out of.
     Triangles,
+    /// The same, and a cylinder meets the true circle of its bore.
+    Socket(Socket),
 }
 
 /// The shapes are made when first needed, since hulls take time and many scenarios have no use for them.
@@ -34,6 +40,18 @@ struct LinkHull {
     boxes: Vec<[Aabb; 2]>,
     /// The centre and radius of a sphere around them, if there are any.
     bounds: Option<(Point3<f64>, f64)>,
+    is_hollow: bool,
+}
+
+/// `None` for a flat mesh.
+fn hull(points: &[Vector]) -> Option<SharedShape> {
+    SharedShape::convex_hull(points).filter(|hull| hull.mass_properties(1.0).mass() > 0.0)
+}
+
+fn is_hollow(part: &Part) -> bool {
+    let Shape::Mesh(mesh) = &part.shape else { return false };
+    let hull = hull(&mesh.vertices.iter().map(vector).collect::<Vec<_>>());
+    hull.is_some_and(|hull| hull.mass_properties(1.0).mass() > 1.0001 * mesh.volume().abs())
 }
 
 impl Hulls {
@@ -44,8 +62,7 @@ impl Hulls {
     fn convert(&self, part: &Part) -> Option<Collider> {
         let Shape::Mesh(mesh) = &part.shape else { return collider(part) };
         let points: Vec<_> = mesh.vertices.iter().map(vector).collect();
-        let hull = SharedShape::convex_hull(&points).filter(|hull| hull.mass_properties(1.0).mass() > 0.0);
-        let shape = match (self.meshes, hull) {
+        let shape = match (self.meshes, hull(&points)) {
             (MeshContact::Hull, Some(hull)) => hull,
             (MeshContact::Pieces, Some(_)) => SharedShape::convex_decomposition(&points, &mesh.triangles),
             // A flat mesh has no hull.
@@ -63,6 +80,7 @@ impl Hulls {
             LinkHull {
                 colliders,
                 boxes,
+                is_hollow: self.robot.joints.is_empty() && parts.iter().any(is_hollow),
                 bounds: bounds.map(|bounds| (bounds.center().to_array().into(), bounds.half_extents().length())),
             }
         };
@@ -71,6 +89,16 @@ impl Hulls {
 
     pub fn of_link(&self, link: usize) -> &[Collider] {
         &self.link(link).colliders
+    }
+
+    pub fn socket(&self) -> Option<(SharedShape, Socket)> {
+        let MeshContact::Socket(socket) = self.meshes else { return None };
+        Some((self.of_link(0).first()?.1.clone(), socket))
+    }
+
+    /// Whether a mesh of the link has hollows, which its hull would fill. It is not looked for in a robot with joints.
+    pub fn is_hollow(&self, link: usize) -> bool {
+        self.link(link).is_hollow
     }
 
     /// A sphere around the link's shapes, in the link's frame.
@@ -93,7 +121,7 @@ impl Hulls {
     pub fn lowest(&self, link: usize, world_from_link: &Pose) -> f64 {
         let pose = rapier3d_f64::math::Pose::from(*world_from_link);
         let depth = |(local, shape): &Collider| match shape.as_support_map() {
-            Some(convex) => convex.support_point(&(pose * *local), -rapier3d_f64::math::Vector::Z).z,
+            Some(convex) => convex.support_point(&(pose * *local), -Vector::Z).z,
             None => shape.compute_aabb(&(pose * *local)).mins.z,
         };
         self.of_link(link).iter().map(depth).fold(f64::INFINITY, f64::min)

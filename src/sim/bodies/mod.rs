@@ -11,10 +11,12 @@ mod object;
 mod optics;
 mod physical;
 mod placement;
+mod posture;
 mod proximity;
 mod robot;
 mod scene;
 mod servo;
+mod shortfall;
 mod solids;
 mod surfaces;
 mod tolerances;
@@ -23,10 +25,11 @@ pub(super) use assets::Assets;
 pub use commands::Commands;
 pub(super) use drive::{Drive, actuate, advance};
 pub(super) use encoders::{dead_reckon, read_encoders};
+pub(super) use hulls::{SKIN, within};
 pub(crate) use model::KinematicError;
 pub use model::{Model, Tolerances};
 pub(super) use physical::Physical;
-pub(crate) use proximity::{Neighbours, Pair};
+pub(crate) use proximity::{Neighbours, Pair, TOGETHER};
 pub(crate) use scene::{Body, Scene};
 pub use scene::{BodyId, Frame, Truth, Wrench};
 pub(super) use scene::{Contact, place};
@@ -46,6 +49,7 @@ use crate::scenario::{Error, Kind, Parameter, Parameters};
 pub(super) fn robot_parameters() -> Vec<Parameter> {
     [
         robot::Description::declare(),
+        posture::ToolStart::declare(),
         Placement::declare(),
         servo::Servo::declare(),
         Physical::declare(),
@@ -111,7 +115,11 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
     for index in builder.of_kind(Kind::Robot) {
         model.bodies[index].link_tolerance = robot::add_link_errors(builder, index, &mut bodies[index]);
     }
-    let scene = placement::mount(builder, bodies, &mut model)?;
+    let mut scene = placement::mount(builder, bodies.clone(), &mut model)?;
+    // The tools have to be mounted to find the postures, and what starts on a robot or looks at it has to follow them.
+    if posture::start_from_tools(builder, &scene.order, &mut bodies, &mut model)? {
+        scene = placement::mount(builder, bodies, &mut model)?;
+    }
     drive::attach(builder, &scene, &mut model)?;
     for (index, body) in scene.bodies.iter().enumerate().filter(|(_, body)| body.wheels.is_some()) {
         builder.needs.odometry = true;

@@ -7,7 +7,7 @@ use nalgebra::Matrix6;
 
 use super::{Body, BodyId, Frame};
 use crate::geometry::{Pose, Twist, se3};
-use crate::kinematics::Robot;
+use crate::kinematics::{Robot, WheelBase};
 use crate::scenario::{Kind, suggestion};
 use crate::vision::{Features, Lens};
 
@@ -38,6 +38,7 @@ pub(crate) struct Nominal {
     pub encoder_noise: f64,
     /// The standard deviations of each joint's rotation and position.
     pub link_tolerance: Twist,
+    pub wheels: Option<Arc<WheelBase>>,
     pub odometry: Option<Odometry>,
     pub dynamic: bool,
     /// For a target whose place is withheld from methods: its `parent` and `parent_from_root`.
@@ -71,6 +72,7 @@ impl Model {
             speeds: body.speeds.clone(),
             encoder_noise: 0.0,
             link_tolerance: Twist::zeros(),
+            wheels: body.wheels.clone(),
             odometry: body.wheels.as_ref().map(|_| Odometry::default()),
             dynamic: false,
             withheld: None,
@@ -127,6 +129,16 @@ impl Model {
     /// The present readings of a robot's encoders.
     pub fn joints(&self, body: BodyId) -> &[f64] {
         &self.bodies[body.0].joints
+    }
+
+    /// The speeds that a robot's drives report.
+    pub(crate) fn speeds(&self, body: BodyId) -> &[f64] {
+        &self.bodies[body.0].speeds
+    }
+
+    /// A rover's.
+    pub(crate) fn wheels(&self, body: BodyId) -> Option<&WheelBase> {
+        self.bodies[body.0].wheels.as_deref()
     }
 
     /// Whether forces move the body, so that it can take efforts as commands.

@@ -111,8 +111,14 @@ pub fn mount(builder: &mut Builder, mut bodies: Vec<Body>, model: &mut Model) ->
     }
     ranked.sort_unstable();
 
-    let mut scene =
-        Scene { bodies, order: Vec::new(), stepped_at: 0, floor: builder.scenario.general.floor, contacts: Vec::new() };
+    let mut scene = Scene {
+        bodies,
+        order: Vec::new(),
+        stepped_at: 0,
+        floor: builder.scenario.general.floor,
+        contacts: Vec::new(),
+        has_diverged: false,
+    };
     for (_, _, index) in ranked {
         let (body, values) = (&scene.bodies[index], &builder.declared(index).values);
         let mut mount = Mount { body: index, drawn_error: body.drawn_mount_error, ..Mount::default() };

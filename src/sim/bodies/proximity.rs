@@ -6,6 +6,9 @@ use super::hulls::within;
 use super::solids::Sightline;
 use super::{BodyId, Frame, Truth};
 
+/// What is this close at the start belongs together: a base and the floor, neighbouring links, a load and its deck.
+pub const TOGETHER: f64 = 0.01;
+
 /// A link of one body, and another link or the floor (`None`).
 pub type Pair = (usize, Option<Frame>);
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::Vector3;
 
+use super::physical::is_moved_by_forces;
 use super::{Assets, Body, Form, MeshContact};
 use crate::formats::robot::{bundled_names, load};
 use crate::formats::xacro::{RobotOptions, argument};
@@ -29,6 +30,9 @@ parameters! {
         link_error_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0);
         /// With dynamics: whether its root can move. By default only a rover's can.
         free_base: Option<bool> = None;
+        /// With dynamics: whether its links, and what is mounted on them, stop one another. Neighbours, and links that
+        /// start within 1 cm of each other, never do.
+        self_collision: bool = false;
     }
 }
 
@@ -43,21 +47,31 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
     let options =
         RobotOptions { package_paths: package_paths.collect(), arguments: arguments.collect::<Result<_, _>>()? };
     let folder = values.origin_of("urdf").folder();
+    let is_fixed = !is_moved_by_forces(builder, index);
     let read = || {
         let loaded = load(&description.urdf, folder, &options)?;
-        Ok(Form { warnings: loaded.warnings, ..Form::new(loaded.robot, MeshContact::Hull) })
+        // A file with no joints is a fixture, whose holes matter.
+        let contact =
+            if is_fixed && loaded.robot.joints.is_empty() { MeshContact::Triangles } else { MeshContact::Hull };
+        Ok(Form { warnings: loaded.warnings, ..Form::new(loaded.robot, contact) })
     };
     let asset = builder
         .world
         .resource::<Assets>()
-        .get(&folder.join(&description.urdf), format!("{options:?}"), read)
+        .get(&folder.join(&description.urdf), format!("{options:?} {is_fixed}"), read)
         .map_err(|error| {
-        let bundled = bundled_names().collect::<Vec<_>>().join(", ");
-        values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
-    })?;
+            let bundled = bundled_names().collect::<Vec<_>>().join(", ");
+            values.error("urdf", error.to_string()).help(format!("`urdf` is a robot file's path, or one of {bundled}"))
+        })?;
     builder.warnings.extend(asset.warnings.iter().map(|warning| format!("robot `{}`: {warning}", entity.name)));
 
     let joints = asset.robot.joints();
+    if !is_fixed && joints.is_empty() && (0..asset.robot.links.len()).any(|link| asset.hulls.is_hollow(link)) {
+        let name = &entity.name;
+        builder
+            .warnings
+            .push(format!("robot `{name}`: forces move it, so its meshes touch by their convex hulls, with no holes"));
+    }
     if description.joints_deg.len() > joints.len() {
         let cause = format!(
             "`joints_deg` has {} values, and `{}` has {} joints",

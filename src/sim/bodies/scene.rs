@@ -53,6 +53,8 @@ pub struct Body {
     pub free: bool,
     /// The densities of the random angular and linear acceleration that its motion gives it.
     pub disturbance: [f64; 2],
+    /// How fast its surface runs along its x axis.
+    pub belt_speed: f64,
     /// For a force sensor, what it carries.
     pub load: Wrench,
     pub features: Arc<Features>,
@@ -72,6 +74,8 @@ pub struct Body {
     pub speeds: Vec<f64>,
     /// The joints' positions when the scene was last placed.
     pub present_positions: Vec<f64>,
+    /// With dynamics, their speeds then. Those of a ball's angles change between steps.
+    pub(super) dynamic_speeds: Vec<f64>,
     /// The links' poses when the scene was last placed.
     pub world_from_link: Vec<Pose>,
 }
@@ -90,6 +94,7 @@ impl Body {
             dynamic: false,
             free: false,
             disturbance: [0.0; 2],
+            belt_speed: 0.0,
             load: Wrench::default(),
             features: Arc::default(),
             lens: None,
@@ -100,10 +105,16 @@ impl Body {
             twist: Twist::zeros(),
             positions: zeros.clone(),
             speeds: zeros.clone(),
+            dynamic_speeds: zeros.clone(),
             present_positions: zeros,
             world_from_link: vec![Pose::identity(); robot.links.len()],
             robot,
         }
+    }
+
+    /// The speeds that go with the present positions.
+    pub fn present_speeds(&self) -> &[f64] {
+        if self.dynamic { &self.dynamic_speeds } else { &self.speeds }
     }
 
     /// Visits the terms of the Jacobian of a frame that `link` carries: each joint, and the frame's twist at its unit speed.
@@ -131,6 +142,8 @@ pub struct Scene {
     pub floor: bool,
     /// In the last step of the dynamics.
     pub contacts: Vec<Contact>,
+    /// Whether the dynamics have given a number that is not finite. They then stand still, and no metric has a value.
+    pub has_diverged: bool,
 }
 
 impl Scene {
@@ -148,6 +161,11 @@ impl Scene {
                 body.present_positions.iter_mut().zip(body.positions.iter().zip(&body.speeds))
             {
                 *present = position + speed * elapsed;
+            }
+            if body.dynamic {
+                body.dynamic_speeds.clone_from(&body.speeds);
+                let present = [&mut body.present_positions[..], &mut body.dynamic_speeds];
+                body.robot.spin_balls([&body.positions, &body.speeds], elapsed, present);
             }
             let root = world_from_parent.map_or(root, |parent| parent * root);
             body.robot.place_links(&root, &body.present_positions, &mut body.world_from_link);
@@ -200,7 +218,7 @@ impl<'a> Truth<'a> {
             let body = self.body(here.body);
             if body.speeds.iter().any(|speed| *speed != 0.0) {
                 body.for_each_placed_screw(here.link, &world_from_frame, |joint, screw| {
-                    total += screw * body.speeds[joint]
+                    total += screw * body.present_speeds()[joint]
                 });
             }
             if body.twist != Twist::zeros() {

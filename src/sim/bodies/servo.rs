@@ -24,6 +24,8 @@ parameters! {
         encoder_offsets_deg: Vec<f64> = Vec::new() => unit("deg").range(-180.0, 180.0).live();
         /// The standard deviation, between trials, of the scale errors in a rover's odometry.
         wheel_scale_error: f64 = 0.01 => range(0.0, 0.5);
+        /// Whether its odometry takes its turns from a gyro, which shows how its wheels skid. The scale error stays.
+        gyro: bool = false;
     }
 }
 

@@ -11,6 +11,12 @@ fn drive(speed: f64, yaw_rate: f64) -> Option<Twist> {
     Some(se3::twist(Vector3::z() * yaw_rate, Vector3::x() * speed))
 }
 
+/// The same, with no tighter a turn than the wheels allow.
+fn steer(moment: &Moment, speed: f64, yaw_rate: f64) -> Option<Twist> {
+    let fastest = if moment.min_turn_radius > 0.0 { speed.abs() / moment.min_turn_radius } else { f64::INFINITY };
+    drive(speed, yaw_rate.min(fastest).max(-fastest))
+}
+
 /// The distance and bearing of a point of the parent's ground plane.
 fn sight(moment: &Moment, [x, y]: [f64; 2]) -> (f64, f64) {
     let ahead = moment.pose.inverse_transform_point(&Point3::new(x, y, moment.pose.translation.z));
@@ -113,7 +119,7 @@ impl Motion for Waypoints {
         let limit = settings.turn_rate_deg.to_radians();
         let yaw_rate = (2.0 * bearing + settings.speed * curvature).clamp(-limit, limit);
         if moment.min_turn_radius > 0.0 {
-            return drive(settings.speed, yaw_rate);
+            return steer(moment, settings.speed, yaw_rate);
         }
         drive((settings.speed * bearing.cos().max(0.0).powi(4)).min(limit / curvature.abs()), yaw_rate)
     }
@@ -153,6 +159,6 @@ impl Motion for Wander {
         let (distance, bearing) = sight(moment, [moment.start.translation.x, moment.start.translation.y]);
         let homesick = (2.0 * distance / settings.radius - 1.0).clamp(0.0, 1.0);
         let homewards = 4.0 * settings.speed / settings.radius * bearing.clamp(-1.0, 1.0);
-        drive(settings.speed, (1.0 - homesick) * self.yaw_rate + homesick * homewards)
+        steer(moment, settings.speed, (1.0 - homesick) * self.yaw_rate + homesick * homewards)
     }
 }

@@ -8,24 +8,28 @@ use rapier3d_f64::prelude::*;
 use super::dof::{Dof, with_multibody};
 use super::engine::{Engine, to_rapier};
 use super::gauge::Gauge;
-use super::layout::{Layout, Piece};
+use super::layout::{Freedom, Layout, Piece};
+use super::narrow_phase::Dispatcher;
 use super::segment::{Role, Segment};
 use super::state::Physics;
-use crate::geometry::Pose;
-use crate::kinematics::{Inertial, JointKind};
+use crate::geometry::{Pose, so3};
+use crate::kinematics::{Axis, Inertial, JointKind};
 use crate::scenario::{Kind, Parameters};
-use crate::sim::bodies::{Drive, Physical, Scene};
+use crate::sim::bodies::{Drive, Physical, SKIN, Scene};
 use crate::sim::builder::Builder;
-use crate::sim::{BodyId, Truth};
+use crate::sim::{BodyId, Frame, Truth};
 
 pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
     let (general, scene) = (&builder.scenario.general, builder.world.resource::<Scene>());
     let substeps = (general.step / general.physics_step - 1e-9).ceil().max(1.0);
+    let sockets = scene.bodies.iter().filter_map(|body| body.hulls.socket()).collect();
+    let narrow_phase = NarrowPhase::with_query_dispatcher(Dispatcher(sockets));
     let mut physics = Physics {
-        engine: Engine::new(general.step / substeps, general.gravity, general.solver_iterations),
+        engine: Engine::new(general.step / substeps, general.gravity, general.solver_iterations, narrow_phase),
         substeps: substeps as usize,
         segments: Vec::new(),
         dofs: Vec::new(),
+        balls: Vec::new(),
         gauges: Vec::new(),
         colliders: Vec::new(),
         enabled: vec![true; scene.bodies.len()],
@@ -42,6 +46,9 @@ pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
         physics.add_piece(builder, scene, piece, carries_joints);
     }
     physics.pose_multibodies(builder, scene);
+    physics.pose_balls(scene);
+    let collides = |frame: Frame| builder.declared(frame.body.0).values.get("self_collision") == Some(true);
+    physics.allow_self_collision(layout, scene, collides);
     for sensor in builder.of_kind(Kind::Sensor) {
         physics.gauges.extend(Gauge::new(BodyId(sensor), scene, layout, &physics.segments));
     }
@@ -61,6 +68,16 @@ fn mass_properties(inertial: &Inertial) -> MassProperties {
         to_rapier(&eigen.eigenvalues),
         axes.into(),
     )
+}
+
+/// rapier's joints move about or along x. These are the axes that it locks, and the turn from x to the axis.
+fn along_x(axis: &Axis) -> (JointAxesMask, UnitQuaternion<f64>) {
+    let half_turn = || UnitQuaternion::from_axis_angle(&Vector3::z_axis(), std::f64::consts::PI);
+    let locked = match axis.kind {
+        JointKind::Revolute => JointAxesMask::LOCKED_REVOLUTE_AXES,
+        JointKind::Prismatic => JointAxesMask::LOCKED_PRISMATIC_AXES,
+    };
+    (locked, UnitQuaternion::rotation_between_axis(&Vector3::x_axis(), &axis.direction).unwrap_or_else(half_turn))
 }
 
 impl Physics {
@@ -84,7 +101,11 @@ impl Physics {
             let physical = Physical::read(&builder.declared(frame.body.0).values);
             let segment_from_link: rapier3d_f64::math::Pose = link_from_segment.inv_mul(piece_from_link).into();
             for (link_from_shape, shape) in scene.bodies[frame.body.0].hulls.of_link(frame.link) {
+                let is_triangles = shape.as_trimesh().is_some();
+                self.engine.has_triangles |= is_triangles;
                 let collider = ColliderBuilder::new(shape.clone())
+                    .active_hooks(if is_triangles { ActiveHooks::MODIFY_SOLVER_CONTACTS } else { ActiveHooks::empty() })
+                    .contact_skin(if is_triangles { SKIN } else { 0.0 })
                     .position(segment_from_link * *link_from_shape)
                     .density(0.0)
                     .friction(physical.friction)
@@ -92,7 +113,7 @@ impl Physics {
                     .restitution(physical.restitution)
                     .restitution_combine_rule(CoefficientCombineRule::Max)
                     .user_data(self.colliders.len() as u128 + 1);
-                self.engine.reaches.push(shape.compute_local_bounding_sphere());
+                self.engine.hooks.reaches.push(shape.compute_local_bounding_sphere());
                 self.colliders.push((world.insert_collider(collider, Some(handle)), *frame));
             }
         }
@@ -100,25 +121,21 @@ impl Physics {
 
         if let Some(inboard) = &piece.joint {
             let parent = &self.segments[inboard.parent];
-            // rapier's joints move about or along x.
-            let half_turn = || UnitQuaternion::from_axis_angle(&Vector3::z_axis(), std::f64::consts::PI);
-            let onto_axis = UnitQuaternion::rotation_between_axis(&Vector3::x_axis(), &inboard.axis.direction)
-                .unwrap_or_else(half_turn);
-            let locked = match inboard.axis.kind {
-                JointKind::Revolute => JointAxesMask::LOCKED_REVOLUTE_AXES,
-                JointKind::Prismatic => JointAxesMask::LOCKED_PRISMATIC_AXES,
+            let (locked, onto_axis) = match &inboard.freedom {
+                Freedom::Axis(axis) => {
+                    let (body, entity) = (piece.frame.body, builder.entities[piece.frame.body.0]);
+                    self.dofs.push(Dof::new(body, entity, axis, parent.handle, handle));
+                    along_x(axis)
+                }
+                Freedom::Ball(ball) => {
+                    self.balls.push((piece.frame.body, *ball, handle));
+                    (JointAxesMask::LOCKED_SPHERICAL_AXES, UnitQuaternion::identity())
+                }
             };
             let joint = GenericJointBuilder::new(locked)
                 .local_frame1((parent.link_from_segment.inv_mul(&inboard.parent_from_joint) * onto_axis).into())
                 .local_frame2((link_from_segment.inverse() * onto_axis).into());
             world.multibody_joints.insert(parent.handle, handle, joint, true);
-            self.dofs.push(Dof::new(
-                piece.frame.body,
-                builder.entities[piece.frame.body.0],
-                &inboard.axis,
-                parent.handle,
-                handle,
-            ));
         }
         self.segments.push(Segment {
             handle,
@@ -127,6 +144,24 @@ impl Physics {
             role: piece.role,
             left_at: world_from_link,
         });
+    }
+
+    fn pose_balls(&mut self, scene: &Scene) {
+        let world = &mut self.engine.world;
+        for (body, ball, segment) in &self.balls {
+            let body = &scene.bodies[body.0];
+            with_multibody(&mut world.multibody_joints, *segment, |multibody, link| {
+                multibody.forward_kinematics(&world.bodies, true);
+                multibody.set_self_contacts_enabled(false);
+                let Some(own) = multibody.link_mut(link) else { return };
+                let (row, joint) = (own.assembly_id(), &body.robot.joints[ball.0]);
+                own.joint.apply_displacement(so3::log(&ball.rotation(&body.positions)).as_slice());
+                multibody.damping_mut().rows_mut(row, 3).fill(joint.damping);
+                multibody.frictions_mut().rows_mut(row, 3).fill(joint.friction);
+                multibody.forward_kinematics(&world.bodies, true);
+                multibody.update_rigid_bodies(&mut world.bodies, true);
+            });
+        }
     }
 
     /// Sets what rapier keeps for each degree of freedom, and moves the joints to their starting positions.

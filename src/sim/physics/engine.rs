@@ -3,16 +3,17 @@
 use nalgebra::{Point3, Vector3};
 use rapier3d_f64::dynamics::{FrictionModel, SpringCoefficients};
 use rapier3d_f64::math::Vector;
-use rapier3d_f64::parry::bounding_volume::BoundingSphere;
-use rapier3d_f64::pipeline::{PairFilterContext, PhysicsHooks, PhysicsWorld};
-use rapier3d_f64::prelude::{ColliderHandle, IntegrationParameters, RigidBodyHandle, SolverFlags};
+use rapier3d_f64::pipeline::PhysicsWorld;
+use rapier3d_f64::prelude::{IntegrationParameters, NarrowPhase, RigidBodyHandle};
 
+use super::hooks::Hooks;
 use crate::geometry::{Pose, Twist, se3};
 use crate::sim::Frame;
 use crate::sim::bodies::Contact;
 
 /// Shapes this close have a contact, in case they meet within the step.
 const CONTACT_GAP: f64 = 5e-3;
+const LEAST_GAP: f64 = 5e-5;
 /// How much further along its way a fast body looks for contacts.
 const LOOK_AHEAD: f64 = 0.05;
 
@@ -26,22 +27,9 @@ pub fn from_rapier(vector: Vector) -> Vector3<f64> {
 
 pub struct Engine {
     pub world: PhysicsWorld,
-    /// A sphere around each collider but the floor, in its own frame. Its user data is its index here, plus one.
-    pub reaches: Vec<BoundingSphere>,
-}
-
-/// The floor has no bounds, so rapier would work out its contact with every collider in every step.
-struct NearFloor<'a>(&'a [BoundingSphere]);
-
-impl PhysicsHooks for NearFloor<'_> {
-    fn filter_contact_pair(&self, pair: &PairFilterContext) -> Option<SolverFlags> {
-        let is_high = |handle: &ColliderHandle| {
-            let collider = &pair.colliders[*handle];
-            let reach = (collider.user_data as usize).checked_sub(1).map(|index| &self.0[index]);
-            reach.is_some_and(|reach| (collider.position() * reach.center).z - reach.radius > LOOK_AHEAD + CONTACT_GAP)
-        };
-        (![pair.collider1, pair.collider2].iter().any(is_high)).then(SolverFlags::default)
-    }
+    pub hooks: Hooks,
+    /// Whether any shape touches by its triangles.
+    pub has_triangles: bool,
 }
 
 /// The pipelines hold only working memory, so a copy makes new ones.
@@ -60,13 +48,13 @@ impl Clone for Engine {
             multibody_joints: world.multibody_joints.clone(),
             ..PhysicsWorld::default()
         };
-        Self { world, reaches: self.reaches.clone() }
+        Self { world, hooks: self.hooks.clone(), has_triangles: self.has_triangles }
     }
 }
 
 impl Engine {
     /// rapier's defaults suit games: 5 mm of overlap, soft contacts, and contacts reused over 5 cm of motion.
-    pub fn new(dt: f64, gravity: f64, iterations: usize) -> Self {
+    pub fn new(dt: f64, gravity: f64, iterations: usize, narrow_phase: NarrowPhase) -> Self {
         let stiff = SpringCoefficients::new(500.0, 10.0);
         let integration_parameters = IntegrationParameters {
             dt,
@@ -85,10 +73,10 @@ impl Engine {
             friction_model: FrictionModel::Simplified,
             ..IntegrationParameters::default()
         };
-        Self {
-            world: PhysicsWorld { gravity: Vector::Z * -gravity, integration_parameters, ..PhysicsWorld::default() },
-            reaches: Vec::new(),
-        }
+        let gravity = Vector::Z * -gravity;
+        let world = PhysicsWorld { gravity, integration_parameters, narrow_phase, ..PhysicsWorld::default() };
+        let hooks = Hooks { dt, clear_of_floor: LOOK_AHEAD + CONTACT_GAP, reaches: Vec::new(), together: Vec::new() };
+        Self { world, hooks, has_triangles: false }
     }
 
     pub fn dt(&self) -> f64 {
@@ -100,7 +88,32 @@ impl Engine {
     }
 
     pub fn step(&mut self) {
-        self.world.step_with_events(&NearFloor(&self.reaches), &());
+        self.world.step_with_events(&self.hooks, &());
+    }
+
+    pub fn is_finite(&self) -> bool {
+        let speeds = self.world.multibody_joints.multibodies().map(|multibody| multibody.generalized_velocity().sum());
+        speeds
+            .chain(self.world.bodies.iter().map(|(_, body)| body.translation().element_sum()))
+            .sum::<f64>()
+            .is_finite()
+    }
+
+    /// Within the whole gap, a peg would have a contact with every triangle of its bore. So the gap shrinks to a few
+    /// steps' travel of the fastest point.
+    pub fn narrow_the_gap(&mut self) {
+        if !self.has_triangles {
+            return;
+        }
+        let speeds = self.world.colliders.iter().filter_map(|(_, collider)| {
+            let (body, reach) = (&self.world.bodies[collider.parent()?], self.hooks.reach(collider)?);
+            Some(
+                body.velocity_at_point(collider.position() * reach.center).length()
+                    + body.angvel().length() * reach.radius,
+            )
+        });
+        let gap = LEAST_GAP + 4.0 * self.dt() * (speeds.fold(0.0, f64::max) + self.world.gravity.length() * self.dt());
+        self.world.integration_parameters.normalized_prediction_distance = gap.min(CONTACT_GAP);
     }
 
     /// Looking ahead doubles the cost of a body's bounds, and a body that covers little of the gap in a step has no need.

@@ -4,7 +4,7 @@ use nalgebra::Matrix3;
 
 use super::segment::Role;
 use crate::geometry::Pose;
-use crate::kinematics::{Axis, Inertial};
+use crate::kinematics::{Axis, Ball, Inertial};
 use crate::scenario::{Error, Kind};
 use crate::sim::bodies::{Body, Scene};
 use crate::sim::builder::Builder;
@@ -30,7 +30,13 @@ pub struct Piece {
 pub struct InboardJoint {
     pub parent: usize,
     pub parent_from_joint: Pose,
-    pub axis: Axis,
+    pub freedom: Freedom,
+}
+
+pub enum Freedom {
+    Axis(Axis),
+    /// As three axes with token masses between them, it would lock like a gimbal.
+    Ball(Ball),
 }
 
 pub struct Layout {
@@ -66,12 +72,11 @@ impl Layout {
                 (None, Some((piece, piece_from_parent))) => (piece, piece_from_parent * body.parent_from_root),
                 (None, None) => self.add(frame, Role::Kinematic, None),
             };
-            for axis in link.axes.iter().filter(|_| body.dynamic) {
-                place = self.add(
-                    frame,
-                    Role::Jointed,
-                    Some(InboardJoint { parent: place.0, parent_from_joint: place.1, axis: axis.clone() }),
-                );
+            let axes = &link.axes[..link.axes.len() - link.ball().map_or(0, |_| 3)];
+            let freedoms = axes.iter().cloned().map(Freedom::Axis).chain(link.ball().map(Freedom::Ball));
+            for freedom in freedoms.filter(|_| body.dynamic) {
+                let joint = InboardJoint { parent: place.0, parent_from_joint: place.1, freedom };
+                place = self.add(frame, Role::Jointed, Some(joint));
             }
             let piece = &mut self.pieces[place.0];
             piece.links.push((frame, place.1));
@@ -111,6 +116,13 @@ pub fn plan(builder: &mut Builder) -> Result<Option<Layout>, Error> {
         if is_scripted && body.kind != Kind::Camera && (body.free || moves_by_forces) && body.wheels.is_none() {
             let cause = format!("forces move `{}`, so it cannot follow a `motion`", body.name);
             return Err(values.error("motion", cause).help("remove `motion`, or set `dynamics = false`"));
+        }
+        if body.dynamic && builder.scenario.values_of(index, "belt_speed").any(|speed| speed.number() != Some(0.0)) {
+            let cause = format!("forces move `{}`, so it cannot be a belt", body.name);
+            return Err(values.error("belt_speed", cause).help("remove `belt_speed`, or set `dynamics = false`"));
+        }
+        if !body.dynamic && values.get("self_collision") == Some(true) {
+            warnings.push(format!("robot `{}`: `self_collision` does nothing without `dynamics = true`", body.name));
         }
     }
     builder.warnings.extend(warnings);

@@ -3,12 +3,16 @@
 //! `layout` decides what is one rigid piece, `assemble` builds rapier's world from that, and this file steps it.
 
 mod assemble;
+mod bore;
 mod dof;
 mod engine;
 mod gauge;
+mod hooks;
 mod layout;
 mod motors;
+mod narrow_phase;
 mod segment;
+mod self_collision;
 mod state;
 
 use bevy_ecs::prelude::*;
@@ -30,7 +34,7 @@ pub fn spawn(builder: &mut Builder) -> Result<bool, Error> {
 
 /// Moves the dynamic bodies on by one step of the truth.
 pub fn step(mut physics: ResMut<Physics>, mut scene: ResMut<Scene>, drives: Query<&Drive>, clock: Res<Clock>) {
-    if !clock.stepping || clock.now == 0 {
+    if !clock.stepping || clock.now == 0 || scene.has_diverged {
         return;
     }
     let (physics, scene) = (&mut *physics, &mut *scene);
@@ -45,7 +49,12 @@ pub fn step(mut physics: ResMut<Physics>, mut scene: ResMut<Scene>, drives: Quer
         physics.segments.iter().filter(|segment| segment.role != Role::Kinematic).for_each(|segment| {
             physics.engine.look_ahead_if_fast(segment.handle);
         });
+        physics.engine.narrow_the_gap();
         physics.engine.step();
+        if !physics.engine.is_finite() {
+            scene.has_diverged = true;
+            return;
+        }
         physics.read_joints(scene);
     }
     physics.give_to(scene);

@@ -2,11 +2,30 @@
 
 use bevy_ecs::prelude::*;
 use rapier3d_f64::math::Vector;
-use rapier3d_f64::prelude::MotorModel;
+use rapier3d_f64::prelude::{MotorModel, MultibodyJointSet};
 
-use super::dof::with_multibody;
+use super::dof::{Dof, with_multibody};
 use super::state::Physics;
+use crate::kinematics::Joint;
 use crate::sim::bodies::{Drive, Scene};
+
+/// The least inertia of a finger's drive: what its effort takes a step to bring up to speed. A geared motor has more, and
+/// with only a light finger's, the solver does not converge, so that a part creeps round in the grip.
+fn gripping_inertia(joint: &Joint, effort: f64, dt: f64) -> f64 {
+    effort * dt / joint.max_speed.min(2.0 * (joint.upper - joint.lower)).max(1e-3)
+}
+
+/// Spreads an inertia over a joint and its mimics, since rapier's couplings converge only between like masses.
+fn share_armature(joints: &mut MultibodyJointSet, dofs: &[Dof], joint: usize, inertia: f64) {
+    let own = || dofs.iter().filter(|dof| dof.axis.joint == joint);
+    let share = inertia / own().map(|dof| dof.axis.multiplier.powi(2)).sum::<f64>();
+    for dof in own() {
+        with_multibody(joints, dof.child, |multibody, link| {
+            let Some(row) = multibody.link(link).map(|link| link.assembly_id()) else { return };
+            multibody.armature_mut()[row] = share;
+        });
+    }
+}
 
 impl Physics {
     /// Sets every motor for the substep that ends `elapsed` into the truth's step.
@@ -29,8 +48,13 @@ impl Physics {
             }
             for dof in dofs.iter().filter(|dof| dof.leads) {
                 let (index, state) = (dof.axis.joint, &drive.joints[dof.axis.joint]);
-                let limit = if state.passive { 0.0 } else { drive.max_effort(&body.robot.joints[index]) };
+                let strongest = drive.max_effort(&body.robot.joints[index]);
+                let limit = if state.passive { 0.0 } else { state.grip.map_or(strongest, |grip| grip.min(strongest)) };
                 let effort = (holding[index] + state.effort.unwrap_or(0.0)).clamp(-limit, limit);
+                if state.grip.is_some() {
+                    let inertia = gripping_inertia(&body.robot.joints[index], limit, dt).max(drive.motors.armature);
+                    share_armature(&mut world.multibody_joints, dofs, index, inertia);
+                }
                 if effort != 0.0 {
                     dof.exert(&mut world.bodies, effort);
                 }
@@ -55,6 +79,14 @@ impl Physics {
                 let (Some(link), body) = (multibody.link(link), &mut scene.bodies[dof.body.0]) else { return };
                 body.positions[dof.axis.joint] = link.joint.coords()[dof.joint_axis() as usize];
                 body.speeds[dof.axis.joint] = multibody.joint_velocity(link)[0];
+            });
+        }
+        for (body, ball, segment) in &self.balls {
+            with_multibody(&mut self.engine.world.multibody_joints, *segment, |multibody, link| {
+                let (Some(link), body) = (multibody.link(link), &mut scene.bodies[body.0]) else { return };
+                ball.set_rotation(&link.joint.joint_rot().into(), &mut body.positions);
+                let velocity = multibody.joint_velocity(link).fixed_rows::<3>(0).into();
+                ball.set_angular_velocity(&velocity, &body.positions, &mut body.speeds);
             });
         }
     }

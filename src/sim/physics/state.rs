@@ -2,14 +2,14 @@
 
 use bevy_ecs::prelude::*;
 use nalgebra::Vector3;
-use rapier3d_f64::prelude::ColliderHandle;
+use rapier3d_f64::prelude::{ColliderHandle, RigidBodyHandle};
 
 use super::dof::Dof;
 use super::engine::Engine;
 use super::gauge::Gauge;
 use super::segment::{Role, Segment};
 use crate::geometry::{Twist, se3};
-use crate::kinematics::Statics;
+use crate::kinematics::{Ball, Statics};
 use crate::sim::bodies::Scene;
 use crate::sim::{BodyId, Frame, Truth};
 
@@ -19,6 +19,8 @@ pub struct Physics {
     pub substeps: usize,
     pub segments: Vec<Segment>,
     pub dofs: Vec<Dof>,
+    /// Each with the segment that hangs on it.
+    pub balls: Vec<(BodyId, Ball, RigidBodyHandle)>,
     pub gauges: Vec<Gauge>,
     /// Each collider but the floor, and the link that it belongs to. Its user data is its index here, plus one.
     pub colliders: Vec<(ColliderHandle, Frame)>,
@@ -37,7 +39,9 @@ impl Physics {
             let world_from_link = truth.pose(segment.frame);
             let pose = world_from_link * segment.link_from_segment;
             if segment.role == Role::Kinematic {
-                let twist = se3::transform(&segment.link_from_segment.inverse(), &truth.twist(segment.frame));
+                let mut twist = se3::transform(&segment.link_from_segment.inverse(), &truth.twist(segment.frame));
+                // A belt runs through each step, and is put back for the next.
+                twist[3] += truth.body(segment.frame.body).belt_speed;
                 self.engine.place(segment.handle, &pose, &twist);
             } else if world_from_link != segment.left_at {
                 self.engine.place(segment.handle, &pose, &Twist::zeros());

@@ -24,6 +24,8 @@ pub struct Calibration {
     pub clock: f64,
     /// The covariance of the errors of those four, in that order, with a perturbation on the right of `mount`.
     pub covariance: SMatrix<f64, 10, 10>,
+    /// What the link and odometry errors of its carriers are believed to do to it, on the right of its nominal pose.
+    pub(crate) carried: Pose,
 }
 
 impl Calibration {
@@ -38,6 +40,14 @@ impl Calibration {
             vector![stated.clock]
         ];
         let covariance = SMatrix::from_diagonal(&deviations.component_mul(&deviations));
-        Self { camera, mount: Pose::identity(), focal: 0.0, centre: Pixel::zeros(), clock: 0.0, covariance }
+        Self {
+            camera,
+            mount: Pose::identity(),
+            focal: 0.0,
+            centre: Pixel::zeros(),
+            clock: 0.0,
+            covariance,
+            carried: Pose::identity(),
+        }
     }
 }

@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use super::goal::Goal;
 use super::inputs::MethodIo;
 use super::installer::Installer;
-use super::{ImageModel, Inputs, Instance, Method, Role, Wiring};
+use super::{ImageModel, Inputs, Instance, Method, Progress, Role, Wiring};
 use crate::scenario::Kind;
 use crate::sim::stage::Stage;
 use crate::sim::{Commands, Signals};
@@ -26,6 +26,11 @@ pub trait Controller: Method {
     /// Whether it has met its stopping rule. The trial ends when every controller has.
     fn finished(&self) -> bool {
         false
+    }
+
+    /// How far it has got, if its task has steps.
+    fn progress(&self) -> Option<&Progress> {
+        None
     }
 
     /// Brings up to date what it has learnt of each camera. It is asked only if a metric wants to know.
@@ -50,6 +55,9 @@ fn control<M: Controller>(
         let output = &mut io.outputs.0[wiring.index];
         output.image_models.iter_mut().for_each(|models| method.image_models(models));
         (output.goal, output.finished) = (method.goal(settings), method.finished());
+        if output.progress.as_ref() != method.progress() {
+            output.progress = method.progress().cloned();
+        }
     }
 }
 

@@ -63,6 +63,11 @@ impl Estimate {
         }
     }
 
+    /// Whether its position's standard deviation is at most this, or it claims none.
+    pub(crate) fn is_within(&self, deviation: f64) -> bool {
+        self.position_covariance().is_none_or(|covariance| covariance.trace() <= deviation.powi(2))
+    }
+
     /// The covariance of the position, in the world's axes.
     pub fn position_covariance(&self) -> Option<Matrix3<f64>> {
         let rotation = self.pose.rotation.to_rotation_matrix().into_inner();

@@ -86,6 +86,7 @@ fn estimate<M: Estimator>(mut estimators: Query<(&Wiring, &mut Instance<M, Estim
         method.calibrations().clone_into(&mut output.calibrations);
         if output.is_input {
             method.steps().clone_into(&mut output.steps);
+            output.refer_to_carriers(&io.model);
         }
     }
 }

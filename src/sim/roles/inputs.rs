@@ -55,9 +55,12 @@ impl<'a> Inputs<'a> {
     }
 
     /// The latest estimate of each estimator in the method's `inputs` key; `None` for one that has none.
+    ///
+    /// If an estimator has learnt link or odometry errors of a controller's robot, the controller gets the estimate moved
+    /// by them, so that it is right relative to the robot as the [`Model`] has it.
     pub fn estimates(&self) -> impl Iterator<Item = Option<&'a Estimate>> + Clone + use<'a> {
-        let outputs = self.outputs;
-        self.wiring.inputs.iter().map(move |input| outputs.0[*input].estimate.as_ref())
+        let (outputs, model, robot) = (self.outputs, self.model, self.wiring.body);
+        self.wiring.inputs.iter().map(move |input| outputs.0[*input].estimate_for(robot, model))
     }
 
     /// The [steps](super::Estimator::steps) of the input at this position; none if there is no such input.
@@ -71,7 +74,7 @@ impl<'a> Inputs<'a> {
 pub struct MethodIo<'w, 's> {
     pub clock: Res<'w, Clock>,
     pub outputs: ResMut<'w, Outputs>,
-    model: Res<'w, Model>,
+    pub model: Res<'w, Model>,
     readings: Res<'w, Readings>,
     noise: Res<'w, TrialNoise>,
     recorder: ResMut<'w, Recorder>,

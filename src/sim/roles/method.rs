@@ -2,13 +2,13 @@
 
 use std::any::Any;
 use std::marker::PhantomData;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy_ecs::prelude::*;
 
 use super::{Declaration, Outputs, Wiring};
-use crate::scenario::{Error, Kind, Parameters, Scenario, Value, Values};
-use crate::sim::builder::Builder;
+use crate::scenario::{Entity, Error, Kind, Parameters, Scenario, Value, Values};
+use crate::sim::builder::{Builder, Claim, Drives};
 use crate::sim::clock::seconds;
 use crate::sim::{BodyId, Frame, Model};
 
@@ -20,6 +20,8 @@ pub trait Method: Clone + Send + Sync + 'static {
     const NAME: &'static str;
     /// One line for the reference.
     const HELP: &'static str;
+    /// Whether it has any use for the estimates in an `inputs` key. If not, a scenario that gives it some is warned.
+    const READS_INPUTS: bool = true;
     /// Its keys. Each step is handed their present values, so live ones need no more code.
     type Settings: Parameters;
 
@@ -36,6 +38,14 @@ pub struct Setup<'a> {
     is_input: bool,
     scenario: &'a Scenario,
     declaration: &'a Declaration,
+    remarks: &'a Mutex<Remarks>,
+}
+
+/// What a method has said while it was made.
+#[derive(Default)]
+struct Remarks {
+    warnings: Vec<String>,
+    claims: Vec<(BodyId, Drives)>,
 }
 
 impl<'a> Setup<'a> {
@@ -110,6 +120,38 @@ impl<'a> Setup<'a> {
         self.declaration.context.as_ref()?.downcast_ref()
     }
 
+    /// Each step's name and what it is to `do`, with a setup that has the step's keys. By default, all as they are written.
+    pub(crate) fn steps(&self, names: Option<&[String]>) -> Vec<(&'a str, &'a str, Self)> {
+        let all = || self.scenario.entities.iter().filter(|entity| entity.kind == Kind::Step);
+        let named = |names: &[String]| names.iter().filter_map(|name| all().find(|step| step.name == *name)).collect();
+        let steps: Vec<_> = names.map_or_else(|| all().collect(), named);
+        let describe = |step: &'a Entity| {
+            let action = step.values.value("do").and_then(Value::text).unwrap_or(&step.name);
+            (&*step.name, action, Self { values: &step.values, input_targets: self.input_targets.clone(), ..*self })
+        };
+        steps.into_iter().map(describe).collect()
+    }
+
+    /// Whether a metric's subject has a `metrics` key.
+    pub(crate) fn lists_metrics(&self) -> bool {
+        self.scenario.entities[self.wiring.index].values.value("metrics").is_some()
+    }
+
+    /// Any of its keys.
+    pub(crate) fn read<P: Parameters>(&self) -> P {
+        P::read(self.values)
+    }
+
+    /// Says what is odd, after the entity's kind and name.
+    pub(crate) fn warn(&self, warning: impl Into<String>) {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner).warnings.push(warning.into());
+    }
+
+    /// Says what a controller commands. One that says nothing is taken to command its `robot`.
+    pub(crate) fn claim(&self, body: BodyId, drives: Drives) {
+        self.remarks.lock().unwrap_or_else(PoisonError::into_inner).claims.push((body, drives));
+    }
+
     /// An error that points at where `key` was written.
     pub fn error(&self, key: &str, cause: impl Into<String>) -> Error {
         self.values.error(key, cause)
@@ -129,8 +171,9 @@ pub struct Instance<M: Method, R: Role> {
 
 impl<M: Method, R: Role> Instance<M, R> {
     /// Makes the method from `values`, for the scenario's entity with this index.
-    pub fn new(builder: &Builder, index: usize, declaration: &Declaration, values: &Values) -> Result<Self, Error> {
+    pub fn new(builder: &mut Builder, index: usize, declaration: &Declaration, values: &Values) -> Result<Self, Error> {
         let (settings, wiring) = (declaration.settings(values), Wiring::of(builder, index));
+        let remarks = Mutex::default();
         let setup = Setup {
             model: builder.world.resource(),
             values,
@@ -139,8 +182,37 @@ impl<M: Method, R: Role> Instance<M, R> {
             is_input: builder.world.resource::<Outputs>().0[index].is_input,
             scenario: builder.scenario,
             declaration,
+            remarks: &remarks,
         };
-        Ok(Self { method: M::new(&settings, &setup)?, settings, role: PhantomData })
+        if !M::READS_INPUTS && setup.input_count() > 0 {
+            let cameras =
+                if values.value("cameras").is_none() { ", and with them it gets no `cameras` by default" } else { "" };
+            setup.warn(format!("`{}` ignores its `inputs`{cameras}", declaration.name));
+        }
+        let method = M::new(&settings, &setup)?;
+        remarks.into_inner().unwrap_or_else(PoisonError::into_inner).file(builder, index);
+        Ok(Self { method, settings, role: PhantomData })
+    }
+}
+
+impl Remarks {
+    fn file(mut self, builder: &mut Builder, index: usize) {
+        let entity = builder.declared(index);
+        if !builder.ever_enabled(index) {
+            return;
+        }
+        let is_first = entity.kind == Kind::Controller && builder.claims.iter().all(|claim| claim.controller != index);
+        if let Some(body) = Wiring::of(builder, index).body.filter(|_| is_first && self.claims.is_empty()) {
+            let model = builder.world.resource::<Model>();
+            let is_arm = model.wheels(body).is_none() && !model.joints(body).is_empty();
+            self.claims.push((body, if is_arm { Drives::Joints } else { Drives::Root }));
+        }
+        for claim in self.claims.into_iter().map(|(body, drives)| Claim { controller: index, body: body.0, drives }) {
+            builder.claims.extend((!builder.claims.contains(&claim)).then_some(claim));
+        }
+        let named = |warning| format!("{} `{}`: {warning}", entity.kind.name(), entity.name);
+        self.warnings.dedup();
+        builder.warnings.extend(self.warnings.into_iter().map(named));
     }
 }
 

@@ -137,6 +137,7 @@ pub fn observe(
             calibrations: &output.calibrations,
             goal: output.goal,
             finished: output.finished,
+            progress: output.progress.as_ref(),
             reading: readings.latest(subject.index),
             sensors: &subject.sensors,
             dt: seconds(subject.cadence.period),

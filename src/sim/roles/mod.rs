@@ -17,6 +17,7 @@ mod metric;
 mod motion;
 mod observation;
 mod outputs;
+mod progress;
 mod secrecy;
 mod sensor;
 mod wiring;
@@ -39,6 +40,7 @@ pub(super) use metric::{MetricSet, Scorer, Scorers, installer as metric_installe
 pub(super) use motion::{Moment, Motion, installer as motion_installer, still_installer};
 pub use observation::Observation;
 pub(super) use outputs::Outputs;
+pub use progress::Progress;
 pub(super) use secrecy::withhold_targets;
 pub use sensor::Sensor;
 pub(super) use sensor::installer as sensor_installer;

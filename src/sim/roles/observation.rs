@@ -1,6 +1,6 @@
 //! All that a metric is handed at each step of its subject.
 
-use super::{Calibration, Estimate, Goal, ImageModel, Outputs};
+use super::{Calibration, Estimate, Goal, ImageModel, Outputs, Progress};
 use crate::sim::clock::{Nanos, nanos};
 use crate::sim::readings::Readings;
 use crate::sim::{BodyId, Model, Reading, Truth, Unseen};
@@ -27,6 +27,8 @@ pub struct Observation<'a> {
     pub goal: Option<Goal>,
     /// Whether a controller has met its stopping rule.
     pub finished: bool,
+    /// How far a controller has got, if its task has steps.
+    pub progress: Option<&'a Progress>,
     /// The frame that a camera has just taken.
     pub reading: Option<&'a Reading>,
     /// The sensors that a method listens to.

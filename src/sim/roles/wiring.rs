@@ -92,7 +92,7 @@ pub fn wire(builder: &mut Builder) -> Result<(), Error> {
             wiring.sensors.iter().for_each(|sensor| readings.keep_for(*sensor, wiring.cadence.period));
             wiring.inputs.iter().for_each(|input| outputs.0[*input].is_input = true);
             outputs.0[index].is_controller = entity.kind == Kind::Controller;
-            if !matches!(entity.kind, Kind::Robot | Kind::Object | Kind::Metric) {
+            if !matches!(entity.kind, Kind::Robot | Kind::Object | Kind::Metric | Kind::Step) {
                 builder.cadences.push(wiring.cadence);
             }
         }

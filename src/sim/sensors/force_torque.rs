@@ -18,11 +18,15 @@ parameters! {
         force_bias: [f64; 3] = [0.0; 3] => unit("N").range(-1e3, 1e3).live();
         /// What it adds to every torque.
         torque_bias: [f64; 3] = [0.0; 3] => unit("N m").range(-1e3, 1e3).live();
+        /// When it zeroes itself, so that from then on it leaves out its bias and what it carried at that moment.
+        tare_at: Option<f64> = None => unit("s").range(0.0, 1e6);
     }
 }
 
 #[derive(Clone, Default)]
-pub struct ForceTorque;
+pub struct ForceTorque {
+    zero: Option<Wrench>,
+}
 
 impl Method for ForceTorque {
     const NAME: &str = "force_torque";
@@ -37,12 +41,16 @@ impl Sensor for ForceTorque {
 
     fn sense(&mut self, settings: &Settings, capture: &Capture, reading: &mut Reading, signals: &mut Signals) {
         let load = capture.truth.load(capture.body);
-        let force = load.force
-            + Vector3::from(settings.force_bias)
-            + capture.noise.named("force").normals() * settings.force_noise;
-        let torque = load.torque
-            + Vector3::from(settings.torque_bias)
-            + capture.noise.named("torque").normals() * settings.torque_noise;
+        let biased = Wrench {
+            force: load.force + Vector3::from(settings.force_bias),
+            torque: load.torque + Vector3::from(settings.torque_bias),
+        };
+        // There is no load until the dynamics have made a step.
+        let is_due = settings.tare_at.is_some_and(|time| capture.time >= time) && load != Wrench::default();
+        self.zero = self.zero.or(is_due.then_some(biased));
+        let zero = self.zero.unwrap_or_default();
+        let force = biased.force - zero.force + capture.noise.named("force").normals() * settings.force_noise;
+        let torque = biased.torque - zero.torque + capture.noise.named("torque").normals() * settings.torque_noise;
         signals.vector("force", "N", force.as_slice());
         signals.vector("torque", "N m", torque.as_slice());
         reading.wrench = Some(Wrench { force, torque });

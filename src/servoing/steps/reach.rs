@@ -1,0 +1,185 @@
+//! The steps that take the tool to a pose through free space, and the one that keeps it there.
+
+use nalgebra::{UnitQuaternion, Vector3};
+
+use super::action::{Action, Dwell, Outcome, Turn, Workshop};
+use super::reference::{BLIND, Reference};
+use crate::geometry::{Pose, Twist, se3, so3};
+use crate::parameters;
+use crate::scenario::{Error, Kind};
+use crate::servoing::mover::{Mover, limited, straight_to};
+use crate::servoing::view::View;
+
+/// The time in which a move gathers speed.
+const RAMP: f64 = 0.25;
+
+parameters! {
+    /// The keys of `move` and `servo`.
+    pub struct Settings {
+        /// The frame of the goal: a body, `world`, or `here` for the tool as the step finds it. By default, the
+        /// controller's target. A body is where an input estimates it, or else where the scenario says.
+        relative_to: Option<String> = None;
+        /// Where the tool is to be in that frame.
+        goal: [f64; 3] = [0.0; 3] => unit("m").range(-1e4, 1e4);
+        /// Its roll, pitch and yaw there. By default, it does not turn.
+        goal_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0);
+        /// How many turns of the goal about that frame's z axis are as good: 4 for a square, and 0 for anything round.
+        /// It takes the nearest.
+        symmetry: usize = 1 => range(0.0, 360.0);
+        /// How near it has to come.
+        within: f64 = 0.002 => unit("m").range(0.0, 100.0);
+        /// How near its orientation has to come.
+        within_deg: f64 = 1.0 => unit("deg").range(0.0, 180.0);
+        /// The share of the error removed per second.
+        gain: f64 = 5.0 => unit("1/s").range(0.0, 100.0);
+        /// The tool's speed limit.
+        max_speed: f64 = 0.25 => unit("m/s").range(1e-4, 100.0);
+        /// Its limit on turning.
+        max_turn_rate_deg: f64 = 90.0 => unit("deg/s").range(0.01, 1e4);
+        /// It waits while the estimated position has a larger standard deviation than this.
+        max_deviation: f64 = 0.05 => unit("m").range(0.0, 100.0);
+        /// A camera on the robot. The tool leaves its straight line as far as it must to keep the body in that image.
+        keep_in_view: Option<String> = None => refers_to(&[Kind::Camera]);
+        /// How fast an arm with joints to spare draws one away from a limit that it has reached.
+        limit_gain: f64 = 1.0 => unit("rad/s").range(0.0, 100.0);
+    }
+}
+
+#[derive(Clone)]
+struct Reach {
+    mover: Mover,
+    reference: Reference,
+    view: Option<View>,
+    /// From the first sight of the reference: the goal in its frame, and the time into the step.
+    plan: Option<(Pose, f64)>,
+}
+
+impl Reach {
+    fn new(settings: &Settings, workshop: &Workshop) -> Result<Self, Error> {
+        let reference = Reference::new(workshop.step, settings.relative_to.as_deref())?;
+        let view = View::new(workshop.step, settings.keep_in_view.as_deref(), reference.body())?;
+        let mut mover = workshop.mover()?;
+        mover.limit_gain = settings.limit_gain;
+        Ok(Self { mover, reference, view, plan: None })
+    }
+
+    fn locate(&self, settings: &Settings, turn: &Turn) -> Option<(Pose, Twist)> {
+        self.reference.locate(turn.inputs, &turn.inputs.model.pose(self.mover.frame), settings.max_deviation)
+    }
+
+    /// One turn's motion towards a reference at this pose and velocity. Returns whether the tool is there.
+    fn advance(&mut self, settings: &Settings, (pose, velocity): (Pose, Twist), turn: &mut Turn) -> bool {
+        let tool = turn.inputs.model.pose(self.mover.frame);
+        let tool_from_reference = tool.inv_mul(&pose);
+        let (goal, began) = *self.plan.get_or_insert_with(|| {
+            let present = tool_from_reference.rotation.inverse();
+            let rotation = settings.goal_deg.map_or(present, |rpy| so3::from_rpy(rpy.map(f64::to_radians)));
+            let nearest: UnitQuaternion<f64> = so3::symmetric_turn(&(present * rotation.inverse()), settings.symmetry);
+            (nearest * Pose::from_parts(settings.goal.into(), rotation), turn.elapsed)
+        });
+        let error = straight_to(&(tool_from_reference * goal));
+        let ramp = ((turn.elapsed - began + turn.inputs.dt) / RAMP).min(1.0);
+        // A gain beyond the controller's rate would overshoot.
+        let gain = settings.gain.min(0.5 / turn.inputs.dt);
+        let mut twist = limited(error * gain, settings.max_speed * ramp, settings.max_turn_rate_deg * ramp);
+        if let Some(view) = &self.view {
+            twist = view.keep(twist, turn.inputs.model, &tool, &pose);
+        }
+        turn.move_tool(&mut self.mover, &(twist + se3::transform(&tool_from_reference, &velocity)));
+        turn.memory.wrist.zero(turn.inputs.dt);
+        turn.memory.coast = pose * se3::linear(&velocity);
+        turn.signals.scalar("distance_to_go", "m", se3::linear(&error).norm());
+        se3::linear(&error).norm() <= settings.within && se3::angular(&error).norm() <= settings.within_deg.to_radians()
+    }
+
+    fn halt(&self, turn: &mut Turn) -> Outcome {
+        self.mover.stop(turn.commands);
+        Outcome::Busy(BLIND)
+    }
+}
+
+#[derive(Clone)]
+pub struct Move(Reach, Option<Pose>);
+
+impl Action for Move {
+    const NAME: &str = "move";
+    const HELP: &str = "Looks once, then takes the tool to a pose in a straight line.";
+    type Settings = Settings;
+
+    fn new(settings: &Settings, workshop: &Workshop) -> Result<Self, Error> {
+        Ok(Self(Reach::new(settings, workshop)?, None))
+    }
+
+    fn act(&mut self, settings: &Settings, turn: &mut Turn) -> Outcome {
+        self.1 = self.1.or_else(|| Some(self.0.locate(settings, turn)?.0));
+        match self.1 {
+            None => self.0.halt(turn),
+            Some(pose) if self.0.advance(settings, (pose, Twist::zeros()), turn) => Outcome::Done,
+            Some(_) => Outcome::Busy(self.0.mover.hindrance(turn.inputs).unwrap_or("the tool had not arrived")),
+        }
+    }
+}
+
+parameters! {
+    /// The further keys of `servo`.
+    pub struct Settling {
+        /// How long it has to stay that near.
+        settle_time: f64 = 0.2 => unit("s").range(0.0, 1e6);
+    }
+}
+
+#[derive(Clone)]
+pub struct Servo(Reach, Dwell);
+
+impl Action for Servo {
+    const NAME: &str = "servo";
+    const HELP: &str = "Follows the latest estimate, and its velocity, until the tool has settled at a pose.";
+    type Settings = (Settings, Settling);
+
+    fn new((settings, _): &Self::Settings, workshop: &Workshop) -> Result<Self, Error> {
+        let reach = Reach::new(settings, workshop)?;
+        if matches!(reach.reference, Reference::Here) {
+            return Err(workshop
+                .step
+                .error("relative_to", "the tool cannot follow itself")
+                .help("write `do = \"move\"`"));
+        }
+        Ok(Self(reach, Dwell::default()))
+    }
+
+    fn act(&mut self, (settings, settling): &Self::Settings, turn: &mut Turn) -> Outcome {
+        let seen = self.0.locate(settings, turn);
+        let is_there = seen.is_some_and(|seen| self.0.advance(settings, seen, turn));
+        match seen {
+            _ if self.1.lasts(is_there, settling.settle_time, turn) => Outcome::Done,
+            None => self.0.halt(turn),
+            Some(_) => Outcome::Busy(self.0.mover.hindrance(turn.inputs).unwrap_or("the tool had not settled")),
+        }
+    }
+}
+
+parameters! {
+    /// The keys of `wait`.
+    pub struct WaitSettings {
+        /// How long. Its `timeout` does not cut it short.
+        time: f64 = 0.5 => unit("s").range(0.0, 1e6);
+    }
+}
+
+#[derive(Clone)]
+pub struct Wait;
+
+impl Action for Wait {
+    const NAME: &str = "wait";
+    const HELP: &str = "Holds still.";
+    type Settings = WaitSettings;
+
+    fn new(_: &WaitSettings, _: &Workshop) -> Result<Self, Error> {
+        Ok(Self)
+    }
+
+    fn act(&mut self, settings: &WaitSettings, turn: &mut Turn) -> Outcome {
+        turn.memory.coast = Vector3::zeros();
+        if turn.elapsed >= settings.time - 1e-9 { Outcome::Done } else { Outcome::Waiting }
+    }
+}
