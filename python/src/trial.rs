@@ -127,12 +127,12 @@ impl Trial {
     }
 
     fn estimate(&self, estimator: &str) -> PyResult<Option<Estimate>> {
-        self.0.check_estimator(estimator).map_err(raise)?;
+        self.0.check(Kind::Estimator, estimator).map_err(raise)?;
         Ok(self.0.simulation.estimate(estimator).cloned().map(Estimate))
     }
 
     fn progress(&self, controller: &str) -> PyResult<Option<Progress>> {
-        self.0.goal(controller).map_err(raise)?;
+        self.0.check(Kind::Controller, controller).map_err(raise)?;
         Ok(self.0.simulation.progress(controller).map(|own| (own.steps.to_vec(), own.done, own.failure.clone())))
     }
 

@@ -112,9 +112,9 @@ impl Trial {
         self.readings[sensor.0].iter().filter(move |reading| reading.arrival <= now)
     }
 
-    /// Refuses a name that no estimator has.
-    pub fn check_estimator(&self, name: &str) -> Result<(), Error> {
-        self.simulation.named(Kind::Estimator, name).map(drop)
+    /// Refuses a name that no entity of this kind has.
+    pub fn check(&self, kind: Kind, name: &str) -> Result<(), Error> {
+        self.simulation.named(kind, name).map(drop)
     }
 
     /// The controllers' names.

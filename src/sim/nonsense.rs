@@ -47,7 +47,11 @@ fn unused_tables<'a>(builder: &'a Builder) -> impl Iterator<Item = String> + 'a 
         entities.iter().any(|entity| entity.values.value("method").and_then(Value::text) == Some("sequence"));
     // A variant that switches a metric's subject off has no need to remove the metric's table.
     let all_take_part = (0..entities.len()).all(|entity| builder.ever_enabled(entity));
-    entities.iter().filter_map(move |entity| match entity.kind {
+    // Nor has a file any need of all that it extends.
+    let own = entities
+        .iter()
+        .filter(|entity| entity.values.origin.source.name.starts_with(&builder.scenario.top.origin.source.name));
+    own.filter_map(move |entity| match entity.kind {
         Kind::Metric if all_take_part && !is_reported(&entity.name) => {
             Some(format!("metric `{}` has settings, and nothing lists it in its `metrics`", entity.name))
         }

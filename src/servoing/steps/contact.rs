@@ -16,6 +16,8 @@ use crate::sim::Wrench;
 
 /// The gain, in 1/s, with which a search keeps to its spiral. Times the damping, it is the tool's stiffness sideways.
 const SPIRAL_GAIN: f64 = 15.0;
+/// The most that it pulls sideways with, as a multiple of its force.
+const SIDEWAYS: f64 = 2.0;
 /// In degrees per second.
 const MAX_TURN_RATE: f64 = 30.0;
 /// The longest period at which force control is expected to work.
@@ -210,14 +212,18 @@ impl Action for Search {
         let Some(Felt { start, advanced, load, pressing }) = self.yielding.feel(turn) else { return NUMB };
         let (direction, dt) = (*self.yielding.direction, turn.inputs.dt);
         let before = self.spiral(settings.pitch);
-        // The spiral stands still while nothing holds the tool back, so that it does not push on the wall of the hole.
+        // The spiral must not drive the tool into the wall of the hole. So it stands still while nothing holds the tool
+        // back, and creeps while more pushes it from the side than from ahead.
         if pressing > admittance.force / 2.0 {
             self.surface.get_or_insert(advanced);
-            self.angle += settings.speed * dt * TAU / (settings.pitch * self.angle.hypot(1.0));
+            let share = (pressing.powi(2) / (load.force + direction * pressing).norm_squared()).min(1.0);
+            self.angle += share * settings.speed * dt * TAU / (settings.pitch * self.angle.hypot(1.0));
         }
         let offset = self.spiral(settings.pitch);
         let error = straight_to(&(start * Pose::from(before + direction * advanced)));
-        let twist = error * SPIRAL_GAIN.min(0.5 / dt) + se3::twist(Vector3::zeros(), (offset - before) / dt);
+        let hardest = SIDEWAYS * admittance.force / admittance.damping;
+        let pull = limited(error * SPIRAL_GAIN.min(0.5 / dt), hardest, MAX_TURN_RATE);
+        let twist = pull + se3::twist(Vector3::zeros(), (offset - before) / dt);
         self.yielding.command(admittance, load.force, Vector3::zeros(), twist, turn);
         turn.signals.scalar("search_radius", "m", offset.norm());
         if advanced >= self.surface.map_or(settings.distance, |surface| surface + settings.drop) {
