@@ -16,6 +16,7 @@ DROPOUT = "cameras.hand.dropout"
 
 
 @pytest.mark.parametrize("scenario", servolab.scenarios())
+@pytest.mark.filterwarnings("ignore:.*has no value in any trial")  # some metrics need a longer trial than this
 def test_python_and_the_command_agree_to_the_last_bit(scenario, rust_command):
     printed = rust_command("run", scenario, "--trials=2", "--seed=7", "--set=duration=2", "--set=warm_up=1", "--json")
     results = servolab.run(scenario, trials=2, seed=7, set=SHORT)
