@@ -47,6 +47,13 @@ pub struct Entity {
     pub values: Values,
 }
 
+impl Entity {
+    /// Whether it moves by itself.
+    pub(crate) fn has_motion(&self) -> bool {
+        self.values.value("motion").is_some_and(|motion| motion.text() != Some("still"))
+    }
+}
+
 /// One key of one entity changing during a run.
 #[derive(Clone, Debug)]
 pub struct Change {

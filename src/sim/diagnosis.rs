@@ -119,8 +119,7 @@ impl Simulation {
                 entities[*other].kind == Kind::Controller && self.wiring(*other).body == Some(BodyId(index))
             };
             let controllers = (0..entities.len()).filter(drives).map(|other| format!("`{}`", entities[other].name));
-            let motion = entities[index].values.get::<String>("motion").filter(|motion| motion != "still");
-            let commanders = controllers.chain(motion.map(|_| "its `motion`".into()));
+            let commanders = controllers.chain(entities[index].has_motion().then(|| "its `motion`".into()));
             let commander = listed(commanders, " or ").unwrap_or_else(|| "its commands".into());
             Some((self.finding(index, Found::Unfollowed { commander, cause }), 1.0))
         });
@@ -242,10 +241,8 @@ impl Simulation {
         };
         let flattering = paths(STATED_FACTORS, |value| value.number() < Some(1.0));
         // The model follows a rover by its odometry, and no other body that moves by itself.
-        let flies = |body: &&BodyId| {
-            model.bodies[body.0].odometry.is_none()
-                && self.scenario().values_of(body.0, "motion").any(|motion| motion.text() != Some("still"))
-        };
+        let flies =
+            |body: &&BodyId| model.bodies[body.0].odometry.is_none() && self.scenario().entities[body.0].has_motion();
         let flying = bodies.iter().filter(flies).map(|body| self.path(body.0, "motion"));
         let detectors =
             paths(&["sensor"], is_real_detector).into_iter().map(|path| format!("the lasting errors of {path}"));

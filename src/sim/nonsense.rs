@@ -27,7 +27,7 @@ fn rivals<'a>(builder: &'a Builder) -> impl Iterator<Item = String> + 'a {
     };
     builder.claims.iter().enumerate().filter_map(move |(nth, &Claim { controller, body, drives })| {
         let is_rival = |other: &&Claim| (other.body, other.drives) == (body, drives) && overlap(other.controller, controller);
-        let is_scripted = builder.declared(body).values.get::<String>("motion").is_some_and(|motion| motion != "still");
+        let is_scripted = builder.declared(body).has_motion();
         let (own, driven) = (name(controller), name(body));
         if let Some(other) = builder.claims[..nth].iter().find(is_rival).map(|claim| name(claim.controller)) {
             return Some(format!(

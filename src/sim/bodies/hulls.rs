@@ -80,7 +80,9 @@ impl Hulls {
             LinkHull {
                 colliders,
                 boxes,
-                is_hollow: self.robot.joints.is_empty() && parts.iter().any(is_hollow),
+                is_hollow: matches!(self.meshes, MeshContact::Hull | MeshContact::Pieces)
+                    && self.robot.joints.is_empty()
+                    && parts.iter().any(is_hollow),
                 bounds: bounds.map(|bounds| (bounds.center().to_array().into(), bounds.half_extents().length())),
             }
         };
@@ -96,7 +98,7 @@ impl Hulls {
         Some((self.of_link(0).first()?.1.clone(), socket))
     }
 
-    /// Whether a mesh of the link has hollows, which its hull would fill. It is not looked for in a robot with joints.
+    /// Whether a mesh of the link has hollows, which its contacts lose. They are not looked for in a robot with joints.
     pub fn is_hollow(&self, link: usize) -> bool {
         self.link(link).is_hollow
     }

@@ -115,9 +115,12 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
     for index in builder.of_kind(Kind::Robot) {
         model.bodies[index].link_tolerance = robot::add_link_errors(builder, index, &mut bodies[index]);
     }
-    let mut scene = placement::mount(builder, bodies.clone(), &mut model)?;
     // The tools have to be mounted to find the postures, and what starts on a robot or looks at it has to follow them.
-    if posture::start_from_tools(builder, &scene.order, &mut bodies, &mut model)? {
+    let unmounted = posture::is_asked_for(builder).then(|| bodies.clone());
+    let mut scene = placement::mount(builder, bodies, &mut model)?;
+    posture::start_from_tools(builder, &scene.order, &mut model)?;
+    if let Some(mut bodies) = unmounted {
+        bodies.iter_mut().zip(&model.bodies).for_each(|(body, nominal)| body.positions.clone_from(&nominal.joints));
         scene = placement::mount(builder, bodies, &mut model)?;
     }
     drive::attach(builder, &scene, &mut model)?;

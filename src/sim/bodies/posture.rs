@@ -1,6 +1,6 @@
 //! A robot's starting posture, from where its tool is to be.
 
-use super::{Body, BodyId, Frame, Model};
+use super::{BodyId, Frame, Model};
 use crate::geometry::se3;
 use crate::kinematics::ToolGoal;
 use crate::parameters;
@@ -50,19 +50,16 @@ fn solve(values: &Values, body: BodyId, model: &Model) -> Result<Option<Vec<f64>
     Err(values.error("tool_position", format!("no posture of `{name}` puts its tool there")).help(help))
 }
 
-/// Poses each robot that asks for it, as far as the nominal model can tell. Returns whether any did.
-pub fn start_from_tools(
-    builder: &Builder,
-    order: &[usize],
-    bodies: &mut [Body],
-    model: &mut Model,
-) -> Result<bool, Error> {
-    let mut any = false;
+pub fn is_asked_for(builder: &Builder) -> bool {
+    builder.of_kind(Kind::Robot).any(|robot| builder.declared(robot).values.value("tool_position").is_some())
+}
+
+/// Poses each robot that asks for it in the nominal model, as far as that can tell.
+pub fn start_from_tools(builder: &Builder, order: &[usize], model: &mut Model) -> Result<(), Error> {
     for index in order.iter().copied().filter(|index| builder.declared(*index).kind == Kind::Robot) {
         if let Some(positions) = solve(&builder.declared(index).values, BodyId(index), model)? {
-            bodies[index].positions.clone_from(&positions);
-            (model.bodies[index].joints, any) = (positions, true);
+            model.bodies[index].joints = positions;
         }
     }
-    Ok(any)
+    Ok(())
 }

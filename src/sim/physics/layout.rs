@@ -112,7 +112,7 @@ pub fn plan(builder: &mut Builder) -> Result<Option<Layout>, Error> {
             let help = "put it `on` a moving link of a robot with `dynamics = true`";
             return Err(values.error("on", format!("no force can reach `{}`", body.name)).help(help));
         }
-        let is_scripted = values.get::<String>("motion").is_some_and(|motion| motion != "still");
+        let is_scripted = builder.declared(index).has_motion();
         if is_scripted && body.kind != Kind::Camera && (body.free || moves_by_forces) && body.wheels.is_none() {
             let cause = format!("forces move `{}`, so it cannot follow a `motion`", body.name);
             return Err(values.error("motion", cause).help("remove `motion`, or set `dynamics = false`"));
