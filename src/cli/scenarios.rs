@@ -74,6 +74,7 @@ pub fn check(registry: &Registry, scenario: &str) -> Result<(), Failure> {
     let studied: Vec<_> = document.study.keys.variants.iter().map(String::as_str).collect();
     Study::sweeping(registry, &document, &studied, &[], &document.study.sweeps)?;
     plan(registry, &document)?;
+    output::warn(&document.expectations.iter().filter_map(|one| one.warning()).collect::<Vec<_>>());
     output::print(&format!(
         "{scenario}: ok (variants: {}; expectations: {})",
         variants.join(", "),

@@ -20,6 +20,7 @@ pub(crate) mod request;
 mod results;
 pub(crate) mod row;
 mod runner;
+mod significance;
 pub(crate) mod statistics;
 mod study;
 pub(crate) mod text;

@@ -6,6 +6,7 @@ use super::notes::{self, Note, Topic};
 use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, is_method, label, names};
 use super::record::Record;
 use super::row::Row;
+use super::significance::{LEVEL, holm, mcnemar, paired_t};
 use super::statistics::{Moments, paired_rates};
 use super::units::shown;
 
@@ -54,8 +55,12 @@ pub(crate) struct Comparison {
     pub failed: u64,
     pub difference: f64,
     pub ci95: [f64; 2],
-    /// Whether the interval leaves out zero.
+    /// Whether `p_holm` is under [`LEVEL`].
     pub significant: bool,
+    /// Of this comparison by itself.
+    pub p_value: f64,
+    /// The same, adjusted for all of the study's comparisons.
+    pub p_holm: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -97,6 +102,7 @@ impl Comparison {
         match self.significant {
             true if self.difference > 0.0 => "higher",
             true => "lower",
+            false if self.p_value < LEVEL => "may be chance",
             false => "within noise",
         }
     }
@@ -119,8 +125,11 @@ type Series<'a> = (&'a Case, &'a Column, &'a [f64]);
 fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<Comparison> {
     let pairs = || a.iter().zip(b).filter(|(a, b)| a.is_finite() && b.is_finite());
     let moments = Moments::of(pairs().map(|(a, b)| a - b))?;
-    let ci95 = moments.interval()?;
-    let ci95 = if column.is_rate { paired_rates(pairs().map(|(a, b)| (*a > 0.5, *b > 0.5))) } else { ci95 };
+    let (mut ci95, mut p_value) = (moments.interval(0.95)?, paired_t(&moments)?);
+    if column.is_rate {
+        let outcomes = || pairs().map(|(a, b)| (*a > 0.5, *b > 0.5));
+        (ci95, p_value) = (paired_rates(outcomes()), mcnemar(outcomes())?);
+    }
     let side = |case: &Case, column: &Column| Side { variant: case.variant.clone(), subject: column.subject.clone() };
     let Column { kind, metric, unit, .. } = column.clone();
     Some(Comparison {
@@ -134,8 +143,18 @@ fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<
         failed: a.len() as u64 - moments.count,
         difference: moments.mean,
         ci95,
-        significant: ci95[0] > 0.0 || ci95[1] < 0.0,
+        significant: p_value < LEVEL,
+        p_value,
+        p_holm: p_value,
     })
+}
+
+/// Allows for how many comparisons there are.
+fn adjust(comparisons: &mut [Comparison]) {
+    let adjusted = holm(&comparisons.iter().map(|comparison| comparison.p_value).collect::<Vec<_>>());
+    for (comparison, p_holm) in comparisons.iter_mut().zip(adjusted) {
+        (comparison.p_holm, comparison.significant) = (p_holm, p_holm < LEVEL);
+    }
 }
 
 /// Failures come first. Then the largest values, or for a rate the rarer outcome.
@@ -188,6 +207,7 @@ impl Results {
                 }
             }
         }
+        adjust(&mut comparisons);
         let Plan { seed, trials, shard, .. } = *plan;
         Self {
             format: FORMAT,

@@ -1,7 +1,7 @@
 //! One metric over many trials.
 
 use serde::Serialize;
-use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
+use statrs::distribution::{ChiSquared, ContinuousCDF, Normal, StudentsT};
 
 /// The statistics of the trials that have a value. Each is `None` if too few do.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -27,8 +27,10 @@ pub struct Summary {
     pub max: Option<f64>,
 }
 
-/// The 97.5th percentile of the standard normal.
-const Z: f64 = 1.959_963_984_540_054;
+/// The value that a standard normal stays within, to either side, with this probability.
+fn normal_bound(level: f64) -> f64 {
+    Normal::standard().inverse_cdf((1.0 + level) / 2.0)
+}
 
 /// The value below which this share of some sorted values lie, interpolated linearly.
 pub fn quantile(sorted: &[f64], share: f64) -> f64 {
@@ -59,26 +61,44 @@ impl Moments {
         Some(Self { count: count as u64, mean, std })
     }
 
-    /// Student's 95 % interval of the mean.
-    pub fn interval(&self) -> Option<[f64; 2]> {
-        let degrees = self.count as f64 - 1.0;
-        // With this many, the first term of Fisher's series is exact to 1e-8, and the general inverse is slow.
+    /// The standard deviation of the mean.
+    pub fn standard_error(&self) -> Option<f64> {
+        Some(self.std? / (self.count as f64).sqrt())
+    }
+
+    /// Student's interval of the mean, at a `level` such as 0.95.
+    pub fn interval(&self, level: f64) -> Option<[f64; 2]> {
+        let (degrees, z) = (self.count as f64 - 1.0, normal_bound(level));
+        // With this many, the first term of Fisher's series is exact to 1e-7, and the general inverse is slow.
         let t = if degrees > 2e4 {
-            Z + (Z.powi(3) + Z) / (4.0 * degrees)
+            z + (z.powi(3) + z) / (4.0 * degrees)
         } else {
-            StudentsT::new(0.0, 1.0, degrees).ok()?.inverse_cdf(0.975)
+            StudentsT::new(0.0, 1.0, degrees).ok()?.inverse_cdf((1.0 + level) / 2.0)
         };
-        let half = t * self.std? / (self.count as f64).sqrt();
+        let half = t * self.standard_error()?;
         Some([self.mean - half, self.mean + half])
     }
 }
 
-/// Wilson's 95 % interval of a rate.
-fn wilson(rate: f64, count: f64) -> [f64; 2] {
+/// Wilson's interval of a rate.
+pub fn wilson(rate: f64, count: f64, level: f64) -> [f64; 2] {
+    let (z, rate) = (normal_bound(level), rate.clamp(0.0, 1.0));
     let (centre, half) =
-        (rate + Z * Z / (2.0 * count), Z * (rate * (1.0 - rate) / count + (Z / (2.0 * count)).powi(2)).sqrt());
-    let [low, high] = [centre - half, centre + half].map(|end| end / (1.0 + Z * Z / count));
+        (rate + z * z / (2.0 * count), z * (rate * (1.0 - rate) / count + (z / (2.0 * count)).powi(2)).sqrt());
+    let [low, high] = [centre - half, centre + half].map(|end| end / (1.0 + z * z / count));
     [low.clamp(0.0, rate), high.clamp(rate, 1.0)]
+}
+
+/// The interval of the ratio of two means over the same trials, by the delta method. A failed trial is NaN.
+pub fn ratio_interval(above: &[f64], below: &[f64], level: f64) -> Option<[f64; 2]> {
+    let of = |values: &[f64]| Moments::of(values.iter().copied().filter(|value| value.is_finite()));
+    let (top, bottom) = (of(above)?, of(below)?);
+    let (ratio, trials) = (top.mean / bottom.mean, above.len() as f64);
+    let pull =
+        |value: f64, of: &Moments| if value.is_finite() { (value - of.mean) * trials / of.count as f64 } else { 0.0 };
+    let linearised =
+        above.iter().zip(below).map(|(a, b)| ratio + (pull(*a, &top) - ratio * pull(*b, &bottom)) / bottom.mean);
+    Moments::of(linearised)?.interval(level)
 }
 
 /// The 95 % interval of the difference between two paired rates.
@@ -88,7 +108,7 @@ fn wilson(rate: f64, count: f64) -> [f64; 2] {
 pub fn paired_rates(pairs: impl Iterator<Item = (bool, bool)>) -> [f64; 2] {
     let (count, wins, losses) =
         pairs.fold((2.0, 0.5, 0.5), |(n, w, l), (a, b)| (n + 1.0, w + f64::from(a && !b), l + f64::from(b && !a)));
-    let half = Z * (wins + losses - (wins - losses).powi(2) / count).sqrt();
+    let half = normal_bound(0.95) * (wins + losses - (wins - losses).powi(2) / count).sqrt();
     [wins - losses - half, wins - losses + half].map(|end| (end / count).clamp(-1.0, 1.0))
 }
 
@@ -100,16 +120,22 @@ impl Summary {
         values.sort_unstable_by(f64::total_cmp);
         let Some(moments) = Moments::of(values.iter().copied()) else { return counts };
         let [min, median, p95, max] = [0.0, 0.5, 0.95, 1.0].map(|share| Some(quantile(&values, share)));
-        Self { mean: Some(moments.mean), std: moments.std, ci95: moments.interval(), min, median, p95, max, ..counts }
+        Self {
+            mean: Some(moments.mean),
+            std: moments.std,
+            ci95: moments.interval(0.95),
+            min,
+            median,
+            p95,
+            max,
+            ..counts
+        }
     }
 
     /// The same for values that are all 0 or 1.
     pub(crate) fn of_rate(trials: &[f64]) -> Self {
         let summary = Self::of(trials);
-        Self {
-            ci95: summary.mean.map(|rate| wilson(rate.clamp(0.0, 1.0), (summary.n - summary.failed) as f64)),
-            ..summary
-        }
+        Self { ci95: summary.mean.map(|rate| wilson(rate, (summary.n - summary.failed) as f64, 0.95)), ..summary }
     }
 }
 
@@ -143,6 +169,12 @@ mod tests {
                 Summary::of_rate(&trials(noise, 40, |noise| f64::from(noise.uniform() < 0.95))).ci95.unwrap()
             }),
             coverage(0.07, |noise| paired_rates((0..100).map(|trial| pair(noise.at(trial))))),
+            coverage(1.5, |noise| {
+                let below = trials(noise, 30, |noise| 2.0 + 0.5 * noise.normal());
+                let own = trials(noise.named("own"), 30, |noise| 1.0 + 0.2 * noise.normal());
+                let above: Vec<_> = below.iter().zip(own).map(|(below, own)| below + own).collect();
+                ratio_interval(&above, &below, 0.95).unwrap()
+            }),
         ] {
             assert!((0.935..0.97).contains(&covered), "{covered}");
         }

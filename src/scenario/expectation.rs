@@ -22,7 +22,7 @@ parameters! {
         metric: String = String::new();
         /// Which statistic over the trials is judged.
         statistic: Statistic = Statistic::Mean;
-        /// How many trials to run for it. By default, the variant's.
+        /// How many trials to run for it, unless it takes more to tell. By default, the variant's.
         trials: Option<usize> = None => range(1.0, MOST_TRIALS as f64);
         /// The expected mean, in SI units.
         value: Option<f64> = None;
@@ -42,8 +42,12 @@ parameters! {
         may_fail: f64 = 0.0 => range(0.0, 1.0);
         /// Where the expected value comes from.
         source: String = String::new();
-        /// Why the claim is known not to hold. It then `differs`, and does not fail.
+        /// Why the claim is known not to hold. It then `differs`, and fails only by `ours`.
         differs: Option<String> = None;
+        /// The value that the scenario is known to give. The check fails if that moves, whatever becomes of the claim.
+        ours: Option<f64> = None;
+        /// How far it may move, as a share of `ours`.
+        ours_tolerance: f64 = 0.05 => range(0.0, 1e9);
     }
 }
 
@@ -64,10 +68,22 @@ impl Expectation {
         Ok(Self { claim, origin: values.origin.clone() })
     }
 
-    pub fn accepts(&self, measured: f64) -> bool {
+    /// The lowest and the highest value at which the claim holds.
+    pub fn claimed(&self) -> [f64; 2] {
         let Claim { value, tolerance, relative_tolerance, min, max, .. } = self.claim;
-        value.is_none_or(|value| (measured - value).abs() <= tolerance + relative_tolerance * value.abs())
-            && min.is_none_or(|min| measured >= min)
-            && max.is_none_or(|max| measured <= max)
+        let near = |value: f64| [-1.0, 1.0].map(|side| value + side * (tolerance + relative_tolerance * value.abs()));
+        let [low, high] = value.map_or([f64::NEG_INFINITY, f64::INFINITY], near);
+        [low.max(min.unwrap_or(low)), high.min(max.unwrap_or(high))]
+    }
+
+    /// The same for `ours`.
+    pub fn known(&self) -> Option<[f64; 2]> {
+        self.claim.ours.map(|ours| [-1.0, 1.0].map(|side| ours + side * self.claim.ours_tolerance * ours.abs()))
+    }
+
+    /// Says so if no result could make it fail.
+    pub fn warning(&self) -> Option<String> {
+        let cause = "this expectation `differs` and has no `ours`, so it cannot fail";
+        (self.claim.differs.is_some() && self.claim.ours.is_none()).then(|| format!("{}: {cause}", self.origin.place()))
     }
 }

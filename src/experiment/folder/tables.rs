@@ -26,7 +26,7 @@ pub fn all(plan: &Plan, record: &Record, results: &Results) -> [(&'static str, S
         );
     }
     let mut comparisons = head(
-        "kind subject metric unit against_variant against_subject pairs failed significant difference ci95_low ci95_high",
+        "kind subject metric unit against_variant against_subject pairs failed significant difference ci95_low ci95_high p_value p_holm",
     );
     for c in &results.comparisons {
         let (pairs, failed, significant) = (c.pairs.to_string(), c.failed.to_string(), c.significant.to_string());
@@ -36,7 +36,7 @@ pub fn all(plan: &Plan, record: &Record, results: &Results) -> [(&'static str, S
             &c.a.variant,
             &c.parameters,
             &words.map(String::as_str),
-            &[c.difference, c.ci95[0], c.ci95[1]].map(Some),
+            &[c.difference, c.ci95[0], c.ci95[1], c.p_value, c.p_holm].map(Some),
         );
     }
     let mut worst = head("kind subject metric unit trial command value");

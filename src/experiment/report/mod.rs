@@ -171,7 +171,7 @@ pub(crate) fn page(
         ),
         (
             "Paired comparisons",
-            "Differences are taken trial by trial, on the same noise. Each interval stands alone, so one in twenty of those with no real difference will seem to have one.".into(),
+            "Differences are taken trial by trial, on the same noise. Each interval stands alone. A verdict of higher or lower allows for all of the study's comparisons, by Holm's method; one that would pass only by itself may be chance.".into(),
             comparisons(&results),
         ),
         ("Worst trials", "Failures first, then the worst values of each method's first metric.".into(), worst(&results)),
