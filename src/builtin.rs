@@ -36,6 +36,8 @@ impl Registry {
             .estimator::<estimators::SelfCalibrating>()
             .estimator::<estimators::registration::Registration>()
             .estimator::<estimators::HapticFilter>()
+            .estimator::<estimators::Kinematic>()
+            .estimator::<estimators::InHand>()
             .fusion_rule::<fusion::CorrelatedFusion>()
             .fusion_rule::<fusion::NaiveFusion>()
             .fusion_rule::<fusion::CovarianceIntersection>()

@@ -14,6 +14,7 @@ from ._methods import Controller, Estimator, Method, Metric, parameter
 from ._native import (
     Camera,
     Commands,
+    Edges,
     Error,
     Estimate,
     Goal,
@@ -40,6 +41,7 @@ __all__ = [
     "Commands",
     "Controller",
     "Detection",
+    "Edges",
     "Error",
     "Estimate",
     "Estimator",

@@ -27,7 +27,7 @@ mod _native {
         estimates::{Estimate, Goal},
         geometry::{adjoint, exp, from_xyz_rpy, log, minus, plus},
         photos::{calibrate, detect},
-        readings::{Points, Reading},
+        readings::{Edges, Points, Reading},
         registry::{Registry, scenarios},
         step::{Inputs, Observation, Setup},
         studies::{Finished, Worker},

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::prelude::*;
 use servolab::scenario::Kind;
-use servolab::sim::{self, BodyId, PointDetection};
+use servolab::sim::{self, BodyId, EdgeDetection, PointDetection};
 use servolab::vision::Picture;
 
 use crate::arrays::{self, Array, Given};
@@ -116,6 +116,13 @@ impl Reading {
         Ok(Points(self.reading.points.iter().filter(|seen| seen.object == object).copied().collect()))
     }
 
+    /// The object's edges, from a camera with `edges`.
+    #[pyo3(signature = (object=None))]
+    fn edges(&self, object: Option<&str>) -> PyResult<Edges> {
+        let object = self.object(object)?;
+        Ok(Edges(self.reading.edges.iter().filter(|seen| seen.object == object).copied().collect()))
+    }
+
     /// A depth camera's points on the object, n x 3, in the camera's frame.
     #[pyo3(signature = (object=None))]
     fn cloud<'py>(&self, py: Python<'py>, object: Option<&str>) -> PyResult<Array<'py>> {
@@ -161,6 +168,40 @@ impl Points {
     #[getter]
     fn depths<'py>(&self, py: Python<'py>) -> Array<'py> {
         arrays::array(py, &[self.0.len()], self.0.iter().map(|seen| seen.depth.unwrap_or(f64::NAN)))
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
+    fn __deepcopy__(this: Py<Self>, _memo: Given) -> Py<Self> {
+        this
+    }
+}
+
+/// The edges of one object that one frame shows. `len` counts them.
+#[pyclass(frozen, module = "servolab")]
+pub struct Edges(Vec<EdgeDetection>);
+
+#[pymethods]
+impl Edges {
+    /// Which they are: their rows in `Model.segments`.
+    #[getter]
+    fn indices<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<i64>> {
+        PyArray1::from_iter(py, self.0.iter().map(|seen| seen.segment as i64))
+    }
+
+    /// Two points on each, n x 2 x 2. They are not its ends: only where they are across it says anything.
+    #[getter]
+    fn pixels<'py>(&self, py: Python<'py>) -> Array<'py> {
+        let pixels = self.0.iter().flat_map(|seen| seen.pixels).flat_map(<[f64; 2]>::from);
+        arrays::array(py, &[self.0.len(), 2, 2], pixels)
+    }
+
+    /// The standard deviation of each one's two points across it, in pixels, as the detector states it.
+    #[getter]
+    fn deviations<'py>(&self, py: Python<'py>) -> Array<'py> {
+        arrays::array(py, &[self.0.len()], self.0.iter().map(|seen| seen.deviation))
     }
 
     fn __len__(&self) -> usize {

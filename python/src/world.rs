@@ -135,6 +135,12 @@ impl Model {
         Ok(arrays::rows(py, points.iter().map(|point| point.coords)))
     }
 
+    /// An object's segments, each as its two ends' rows in `points`. The tags' sides come last.
+    fn segments(&self, object: &str) -> PyResult<Vec<(usize, usize)>> {
+        let segments = &self.0.features(self.body(&[Kind::Object], object)?).segments;
+        Ok(segments.iter().map(|ends| (*ends).into()).collect())
+    }
+
     fn __deepcopy__(this: Py<Self>, _memo: Given) -> Py<Self> {
         this
     }

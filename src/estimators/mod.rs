@@ -3,6 +3,8 @@
 mod feature_ekf;
 mod haptic;
 mod history;
+mod in_hand;
+mod kinematic;
 mod lie_ekf;
 pub mod registration;
 mod self_calibrating;
@@ -10,6 +12,8 @@ mod tally;
 
 pub use feature_ekf::FeatureEkf;
 pub use haptic::HapticFilter;
+pub use in_hand::InHand;
+pub use kinematic::Kinematic;
 pub use lie_ekf::{LieEkf, SwitchingEkf};
 pub use self_calibrating::SelfCalibrating;
 

@@ -61,6 +61,22 @@ impl Shot {
         found
     }
 
+    /// The part of the picture within `margin` of some places, and where its first pixel is. `None` if there are no places.
+    pub fn around(&self, places: impl Iterator<Item = Pixel> + Clone, margin: f64) -> Option<(Picture, Pixel)> {
+        let [low, high] = [Pixel::inf, Pixel::sup].map(|end| places.clone().reduce(|a, b| end(&a, &b)));
+        let region = self.region([low?, high?], margin);
+        Some((self.part(&region), Pixel::new(region.columns.start as f64, region.rows.start as f64)))
+    }
+
+    /// The whole tiles of the threshold that hold a box and this much around it.
+    fn region(&self, [low, high]: [Pixel; 2], margin: f64) -> Region {
+        let span = |axis: usize, size: usize| {
+            let (from, to) = ((low[axis] - margin) as usize, (high[axis] + margin).min(size as f64));
+            from / THRESHOLD_TILE * THRESHOLD_TILE..(to as usize + 1).next_multiple_of(THRESHOLD_TILE).min(size)
+        };
+        Region { columns: span(0, self.camera.lens.width), rows: span(1, self.camera.lens.height) }
+    }
+
     /// The parts of the picture in which tags can be found, each with those cards and their true places.
     fn regions(&self) -> Vec<(Region, Vec<(usize, TagDetection)>)> {
         let (lens, imager) = (&self.camera.lens, &self.imager);
@@ -74,12 +90,7 @@ impl Shot {
             }
             let [low, high] = [Pixel::inf, Pixel::sup].map(|end| corners.iter().fold(corners[0], |a, b| end(&a, b)));
             let blur = 2.0 * tag.blur + tag.smear.min(1.0) * (high - low).max() / 2.0;
-            let span = |axis: usize, size: usize| {
-                let (from, to) =
-                    ((low[axis] - blur - SURROUND) as usize, (high[axis] + blur + SURROUND).min(size as f64));
-                from / THRESHOLD_TILE * THRESHOLD_TILE..(to as usize + 1).next_multiple_of(THRESHOLD_TILE).min(size)
-            };
-            let mut region = Region { columns: span(0, lens.width), rows: span(1, lens.height) };
+            let mut region = self.region([low, high], blur + SURROUND);
             let mut cards = vec![(index, TagDetection { id: card.id, corners })];
             while let Some(other) = regions.iter().position(|(other, _)| other.overlaps(&region)) {
                 let (other, its_cards) = regions.swap_remove(other);

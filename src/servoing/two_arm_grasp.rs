@@ -25,8 +25,12 @@ parameters! {
         align: [f64; 2] = [0.0, 1e6] => unit("s").range(0.0, 1e6);
         /// The gain of that turn.
         align_gain: f64 = 1.5 => unit("1/s").range(0.0, 100.0).live();
-        /// Where the object should end up, as `BODY` or `BODY/LINK`, for the metrics.
+        /// Whether it also shifts the grasp in that time, until the estimate has the path's position.
+        align_position: bool = false => live();
+        /// Where the object should end up, as `BODY` or `BODY/LINK`. If one of its `inputs` estimates that body, or one on it, the whole path is moved in that time so as to end there.
         seat: Option<String> = None;
+        /// How far above that estimate it ends, along the seat's z axis.
+        seat_height: f64 = 0.0 => unit("m").range(-1.0, 1.0).live();
     }
 }
 
@@ -48,8 +52,14 @@ pub struct TwoArmGrasp {
     closed: f64,
     /// How the grasp is turned from the path, to bring the object onto it.
     correction: UnitQuaternion<f64>,
+    /// The same for its position, in the world's axes.
+    shift: Vector3<f64>,
+    /// How the path is moved to end on the seat, in the frame of its last stop.
+    detour: Pose,
     target: BodyId,
     seat: Option<Frame>,
+    /// The position among the inputs of the one that shows the seat, and where the seat is on that one's target.
+    seat_input: Option<(usize, Pose)>,
 }
 
 impl Method for TwoArmGrasp {
@@ -87,20 +97,30 @@ impl Method for TwoArmGrasp {
             })
         });
         let seat = settings.seat.as_ref().map(|name| setup.frame("seat", name)).transpose()?;
+        let target = setup.target()?;
+        let seat_input = setup.input_targets().enumerate().find_map(|(input, body)| {
+            let (body, seat) = (body.filter(|body| *body != target)?, seat?);
+            let (link, link_from_body) = model.mount(body, seat.body)?;
+            let on_root = |link| model.robot(seat.body).root_from_link(link, model.joints(seat.body));
+            Some((input, (on_root(link) * link_from_body).inv_mul(&on_root(seat.link))))
+        });
         Ok(Self {
             hands: [first?, second?],
             start,
             closed: 0.0,
             correction: UnitQuaternion::identity(),
-            target: setup.target()?,
+            shift: Vector3::zeros(),
+            detour: Pose::identity(),
+            target,
             seat,
+            seat_input,
         })
     }
 }
 
 impl TwoArmGrasp {
     /// Where the path has the object, easing in and out of each stop.
-    fn wanted(&self, settings: &Settings, time: f64) -> Pose {
+    fn planned(&self, settings: &Settings, time: f64) -> Pose {
         let next = settings.path.partition_point(|stop| stop[0] <= time);
         let from = next.checked_sub(1).map_or([0.0; 7], |last| settings.path[last]);
         let to = settings.path.get(next).map_or(from, |stop| {
@@ -109,6 +129,33 @@ impl TwoArmGrasp {
         });
         let [_, x, y, z, roll, pitch, yaw] = to;
         se3::from_xyz_rpy((self.start + Vector3::new(x, y, z)).into(), [roll, pitch, yaw].map(f64::to_radians))
+    }
+
+    /// The same on the path as it has been moved.
+    fn wanted(&self, settings: &Settings, time: f64) -> Pose {
+        let (planned, end) = (self.planned(settings, time), self.planned(settings, f64::INFINITY));
+        if self.seat_input.is_some() { end * self.detour * end.inv_mul(&planned) } else { planned }
+    }
+
+    /// Moves the path towards the seat's estimate, and the grasp so that the object's comes onto the path.
+    fn align(&mut self, settings: &Settings, inputs: &Inputs) {
+        let (now, share) = (self.wanted(settings, inputs.time), settings.align_gain * inputs.dt);
+        let others =
+            inputs.estimates().enumerate().filter(|(input, _)| self.seat_input.is_none_or(|seat| seat.0 != *input));
+        if let Some(estimate) = others.filter_map(|(_, estimate)| estimate).next() {
+            let error = so3::log(&(now.rotation.inverse() * estimate.pose.rotation));
+            self.correction = so3::exp(&(error * -share)) * self.correction;
+            if settings.align_position {
+                self.shift += (now.translation.vector - estimate.pose.translation.vector) * share;
+            }
+        }
+        if let Some((input, seen_from_seat)) = self.seat_input
+            && let Some(estimate) = inputs.estimates().nth(input).flatten()
+        {
+            let seat = estimate.pose * seen_from_seat * Pose::translation(0.0, 0.0, settings.seat_height);
+            let detour = self.planned(settings, f64::INFINITY).inv_mul(&seat);
+            self.detour = se3::plus(&self.detour, &(se3::minus(&detour, &self.detour) * share.min(1.0)));
+        }
     }
 }
 
@@ -132,15 +179,17 @@ impl Controller for TwoArmGrasp {
             (self.closed + settings.admittance * (settings.squeeze - force) * inputs.dt).clamp(0.0, half_gap / 4.0);
         signals.scalar("squeeze", "N", force);
 
-        let (now, next) = (self.wanted(settings, inputs.time), self.wanted(settings, inputs.time + inputs.dt));
-        let is_aligning = (settings.align[0]..settings.align[1]).contains(&inputs.time);
-        if let Some(estimate) = inputs.estimates().flatten().next().filter(|_| is_aligning) {
-            let error = so3::log(&(now.rotation.inverse() * estimate.pose.rotation));
-            self.correction = so3::exp(&(error * (-settings.align_gain * inputs.dt))) * self.correction;
+        if (settings.align[0]..settings.align[1]).contains(&inputs.time) {
+            self.align(settings, inputs);
         }
+        let (now, next) = (self.wanted(settings, inputs.time), self.wanted(settings, inputs.time + inputs.dt));
         for hand in &mut self.hands {
             let place = |object: Pose| {
-                object * self.correction * hand.grasp_from_hand * Pose::translation(0.0, 0.0, self.closed)
+                Pose::from(self.shift)
+                    * object
+                    * self.correction
+                    * hand.grasp_from_hand
+                    * Pose::translation(0.0, 0.0, self.closed)
             };
             let error = straight_to(&inputs.model.pose(hand.mover.frame).inv_mul(&place(now)));
             hand.mover.command(

@@ -40,7 +40,7 @@ pub use checkpoint::Checkpoint;
 pub(crate) use diagnosis::{Finding, Findings, Found};
 pub(crate) use keys::StepKeys;
 pub use noise::Noise;
-pub use readings::{Capture, PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
+pub use readings::{Capture, EdgeDetection, PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
 pub use registry::Registry;
 pub use roles::{
     Calibration, Controller, Declaration, Estimate, Estimator, FilterStep, FusionRule, Goal, ImageModel, Inputs,

@@ -2,6 +2,7 @@
 
 pub(crate) mod detect;
 mod distortion;
+pub(crate) mod edges;
 mod features;
 mod ippe;
 mod lens;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use nalgebra::{Matrix2x6, Matrix4x2, Matrix6, SMatrix, SVector, Vector4};
+use nalgebra::{Matrix2x6, Matrix4x2, Matrix6, RowVector6, SMatrix, SVector, Vector4};
 
 use crate::geometry::Twist;
 use crate::geometry::dense::Cholesky;
@@ -96,6 +96,12 @@ impl Evidence {
             squares: innovation.dot(&(weight * innovation)),
         };
         evidence.squares.is_finite().then_some(evidence)
+    }
+
+    /// That of one number, with this innovation, derivative and deviation.
+    pub fn of_scalar(innovation: f64, jacobian: RowVector6<f64>, deviation: f64) -> Self {
+        let (innovation, slope) = (innovation / deviation, jacobian.transpose() / deviation);
+        Self { matrix: slope * slope.transpose(), vector: slope * innovation, squares: innovation * innovation }
     }
 
     /// A sum, less one of its parts.

@@ -14,8 +14,8 @@ mod settings;
 
 use belief::Belief;
 use filter::Filter;
-use reader::{Reader, Sighting};
-use settings::Settings;
+use reader::{Detection, Reader, Sighting};
+use settings::{Kinds, Settings};
 
 use super::history::History;
 use crate::scenario::Error;
@@ -30,11 +30,19 @@ pub struct FeatureEkf {
 
 impl Method for FeatureEkf {
     const NAME: &str = "feature_ekf";
-    const HELP: &str = "One EKF on the points and segments of all its cameras, using whatever is visible.";
+    const HELP: &str = "One EKF on the points, segments and edges of all its cameras, using whatever is visible.";
     const READS_INPUTS: bool = false;
     type Settings = Settings;
 
-    fn new(_: &Settings, setup: &Setup) -> Result<Self, Error> {
+    fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {
+        for (slot, camera) in setup.sensors().iter().enumerate() {
+            if settings.kinds(slot).is_some_and(Kinds::has_edges) && !setup.finds_edges(*camera) {
+                setup.warn(format!(
+                    "it takes edges from `{}`, which has no `edges = true`",
+                    setup.model().name(*camera)
+                ));
+            }
+        }
         let reader = Reader::new(setup, super::marked_target(setup)?);
         Ok(Self { belief: Belief::new(setup.sensors().len()), history: History::new(setup), reader })
     }
@@ -51,10 +59,13 @@ impl Estimator for FeatureEkf {
         }
         self.history.open(inputs, &self.belief);
         for (camera, reading) in inputs.readings() {
-            let seen = reading.points.iter().filter(|detection| detection.object == self.reader.target);
+            let (target, has_edges) = (self.reader.target, settings.kinds(camera).is_some_and(Kinds::has_edges));
+            let points = reading.points.iter().filter(|seen| seen.object == target).copied().map(Detection::Point);
+            let edges = reading.edges.iter().filter(|seen| has_edges && seen.object == target).copied();
+            let seen = points.chain(edges.map(Detection::Edge));
             let world_from_camera = reading.world_from_sensor;
             self.history.file(inputs, reading.time, |lag| {
-                seen.map(move |detection| Sighting { camera, lag, world_from_camera, detection: *detection })
+                seen.map(move |detection| Sighting { camera, lag, world_from_camera, detection })
             });
         }
         self.history.replay(&mut self.belief, |belief, sightings| {

@@ -9,13 +9,33 @@ use crate::{choices, parameters};
 
 choices! {
     /// What is taken from a camera.
-    pub enum Kinds { Points = "points", Segments = "segments", Both = "both" }
+    pub enum Kinds {
+        Points = "points",
+        Segments = "segments",
+        Both = "both",
+        Edges = "edges",
+        PointsAndEdges = "points_and_edges",
+    }
+}
+
+impl Kinds {
+    pub fn has_points(self) -> bool {
+        matches!(self, Self::Points | Self::Both | Self::PointsAndEdges)
+    }
+
+    pub fn has_segments(self) -> bool {
+        matches!(self, Self::Segments | Self::Both)
+    }
+
+    pub fn has_edges(self) -> bool {
+        matches!(self, Self::Edges | Self::PointsAndEdges)
+    }
 }
 
 parameters! {
     /// The keys of `feature_ekf`.
     pub struct Settings {
-        /// What to take from each camera, in the order of `cameras`. The last holds for any further ones.
+        /// What to take from each camera, in the order of `cameras`. The last holds for any further ones. `segments` join its points, and `both` is those two; `edges` are measured for themselves.
         features: Vec<Kinds> = vec![Kinds::Points] => live();
         /// How the orientation is written. Roll, pitch and yaw are singular at a pitch of 90 degrees.
         orientation: Orientation = Orientation::Quaternion;
@@ -37,6 +57,11 @@ parameters! {
 }
 
 impl Settings {
+    /// What is taken from the camera at this position in the list.
+    pub fn kinds(&self, camera: usize) -> Option<Kinds> {
+        self.features.get(camera).or(self.features.last()).copied()
+    }
+
     /// Q's densities, in the axes of a target with this pose.
     pub fn densities(&self, pose: &Pose) -> Matrix6<f64> {
         let into_body = pose.rotation.inverse().to_rotation_matrix().into_inner();

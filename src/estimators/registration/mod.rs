@@ -3,16 +3,23 @@
 //! Dantam, Ben Amor, Christensen and Stilman, "Online Camera Registration for Robot Manipulation". Each marker in a
 //! frame gives a candidate for the camera's pose (eq. 2); their median rejects outliers, and a filter removes noise.
 
+mod adaptive;
 mod filter;
 mod offsets;
 
+use adaptive::AdaptiveFilter;
 pub use filter::{RegistrationFilter, Tuning};
+use nalgebra::{Point3, UnitQuaternion, Vector3};
 use offsets::{Sample, identify};
 
 use crate::geometry::{Pose, average};
 use crate::scenario::{Error, Kind};
 use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Model, Reading, Setup, Signals};
 use crate::{choices, parameters};
+
+/// For the adaptive filter a spike is this many times the noise, and lasts for this many frames at most.
+const SPIKE: f64 = 4.0;
+const MOST_SPIKES: usize = 2;
 
 choices! {
     /// How one frame's candidates become one.
@@ -32,6 +39,8 @@ parameters! {
         huber_distance: f64 = 0.002 => unit("m").range(1e-7, 10.0).live();
         /// Whether the dual-quaternion EKF follows.
         filter: bool = true;
+        /// Whether our own filter takes its place, which measures the noise and finds out for itself how the camera moves.
+        adaptive: bool = false;
         /// The filter passes over a frame that is turned further than this from both the last frame and its own estimate.
         /// That happens when most of a frame's markers are wrong at once.
         spike_deg: f64 = 3.0 => unit("deg").range(0.0, 180.0).live();
@@ -57,6 +66,9 @@ pub struct Registration {
     pairs: Vec<(Pose, Pose)>,
     candidates: Vec<Pose>,
     filter: Option<RegistrationFilter>,
+    adaptive: Option<AdaptiveFilter>,
+    /// How many frames in a row the adaptive filter has not taken the rotation of.
+    spikes: usize,
 }
 
 impl Method for Registration {
@@ -83,6 +95,9 @@ impl Method for Registration {
                 .error("markers", "there are no markers")
                 .help("add objects with `tags`, `on` the robot's links"));
         }
+        if settings.adaptive && !settings.filter {
+            return Err(setup.error("adaptive", "there is no filter to make adaptive").help("remove `filter = false`"));
+        }
         Ok(Self {
             slot,
             cameras: setup.sensors().len(),
@@ -94,6 +109,8 @@ impl Method for Registration {
             pairs: Vec::new(),
             candidates: Vec::new(),
             filter: None,
+            adaptive: None,
+            spikes: 0,
         })
     }
 }
@@ -115,7 +132,8 @@ impl Registration {
     }
 
     /// The centre `R` of the rotations of `in_base * in_camera^-1`, then that of the positions `t_base - R t_camera` (eqs. 3 to 7).
-    fn combine(&mut self, settings: &Settings) -> Option<Pose> {
+    /// A `rotation` that is given takes the place of `R`.
+    fn combine(&mut self, settings: &Settings, rotation: Option<UnitQuaternion<f64>>) -> Option<Pose> {
         let centre = |poses: &[Pose]| match settings.combine {
             Combine::Median => average::median(poses),
             Combine::Mean => average::mean(poses),
@@ -124,7 +142,7 @@ impl Registration {
         };
         self.candidates.clear();
         self.candidates.extend(self.pairs.iter().map(|(in_base, in_camera)| in_base * in_camera.inverse()));
-        let rotation = centre(&self.candidates)?.rotation;
+        let rotation = rotation.or_else(|| Some(centre(&self.candidates)?.rotation))?;
         for (candidate, (in_base, in_camera)) in self.candidates.iter_mut().zip(&self.pairs) {
             *candidate = Pose::from_parts(
                 (in_base.translation.vector - rotation * in_camera.translation.vector).into(),
@@ -132,6 +150,18 @@ impl Registration {
             );
         }
         centre(&self.candidates)
+    }
+
+    /// A frame whose rotation is a spike still shows where the markers are, so a bump is never missed for long.
+    fn adapt(&mut self, settings: &Settings, time: f64, [last, measured]: [Pose; 2]) -> Option<()> {
+        let filter = self.adaptive.get_or_insert_with(|| AdaptiveFilter::new(&measured, time));
+        let (expected, limit) = (filter.pose(), filter.rotation_noise().map(|noise| SPIKE * noise));
+        let is_far = |other: Pose| limit.is_some_and(|limit| other.rotation.angle_to(&measured.rotation) > limit);
+        self.spikes = if is_far(last) && is_far(expected) && self.spikes < MOST_SPIKES { self.spikes + 1 } else { 0 };
+        let measured = if self.spikes > 0 { self.combine(settings, Some(expected.rotation))? } else { measured };
+        let sum: Vector3<f64> = self.pairs.iter().map(|(in_base, _)| in_base.translation.vector).sum();
+        self.adaptive.as_mut()?.update(time, &measured, &Point3::from(sum / self.pairs.len() as f64), self.spikes == 0);
+        Some(())
     }
 }
 
@@ -146,10 +176,17 @@ impl Estimator for Registration {
     ) -> Option<Estimate> {
         for (camera, reading) in inputs.readings().filter(|_| !settings.frozen) {
             self.gather(camera, reading, inputs.model);
-            let Some(measured) = (camera == self.slot).then(|| self.combine(settings)).flatten() else { continue };
+            let Some(measured) = (camera == self.slot).then(|| self.combine(settings, None)).flatten() else {
+                continue;
+            };
             signals.scalar("markers_seen", "", self.pairs.len() as f64);
             self.first_seen.get_or_insert(inputs.time);
             let last = std::mem::replace(&mut self.last_measured, measured);
+            if settings.adaptive {
+                self.adapt(settings, reading.time, [last, measured]);
+                self.adaptive.iter().for_each(|filter| signals.scalar("chance_of_motion", "", filter.motion()));
+                continue;
+            }
             let is_far = |other: Pose| other.rotation.angle_to(&measured.rotation) > settings.spike_deg.to_radians();
             match &mut self.filter {
                 Some(filter) if settings.filter && is_far(last) && is_far(filter.pose()) => {}
@@ -161,6 +198,6 @@ impl Estimator for Registration {
         if let Some(mut samples) = self.samples.take_if(|_| is_due) {
             identify(&mut samples, self.cameras, &mut self.offsets);
         }
-        self.filter.map(|filter| Estimate::new(filter.pose()))
+        self.adaptive.as_ref().map(AdaptiveFilter::pose).or(self.filter.map(|filter| filter.pose())).map(Estimate::new)
     }
 }

@@ -32,6 +32,14 @@ pub fn line(model: &Model, sensor: BodyId, reading: &Reading) -> String {
             "depth": seen.depth,
         })
     });
+    let edges = reading.edges.iter().map(|seen| {
+        json!({
+            "object": model.name(seen.object),
+            "segment": seen.segment,
+            "pixels": seen.pixels.map(<[f64; 2]>::from),
+            "deviation": seen.deviation,
+        })
+    });
     let cloud =
         reading.cloud.iter().map(|(object, at)| json!({ "object": model.name(*object), "xyz": at.coords.as_slice() }));
     let frame = json!({
@@ -45,6 +53,7 @@ pub fn line(model: &Model, sensor: BodyId, reading: &Reading) -> String {
         "joints": joints,
         "poses": poses.collect::<Json>(),
         "points": points.collect::<Json>(),
+        "edges": edges.collect::<Json>(),
         "cloud": cloud.collect::<Json>(),
         "force": reading.wrench.map(|wrench| <[f64; 3]>::from(wrench.force)),
         "torque": reading.wrench.map(|wrench| <[f64; 3]>::from(wrench.torque)),

@@ -13,6 +13,7 @@ use crate::geometry::dense::Cholesky;
 use crate::geometry::{Matrix12, Twist, se3};
 use crate::scenario::Kind;
 use crate::sim::{BodyId, Metric, Observation, Signals};
+use crate::vision::edges::across_edge;
 
 #[derive(Clone, Default)]
 pub struct Bound {
@@ -48,6 +49,16 @@ fn information(seen: &Observation, target: BodyId) -> Matrix6<f64> {
             let jacobian =
                 lens.pose_jacobian(&sensor_from_target, point) / (detection.deviation / reading.noise_factor);
             total += jacobian.transpose() * jacobian;
+        }
+        let (features, edges) =
+            (seen.truth.features(target), reading.edges.iter().filter(|edge| edge.object == target));
+        for (edge, lens) in edges.zip(seen.truth.lens(sensor).into_iter().cycle()) {
+            let Some(ends) = features.segments.get(edge.segment) else { continue };
+            let ends = ends.map(|end| features.points[end]);
+            for (_, slope) in edge.pixels.iter().filter_map(|pixel| across_edge(lens, &sensor_from_target, ends, pixel))
+            {
+                total += slope.transpose() * slope * (reading.noise_factor / edge.deviation).powi(2);
+            }
         }
     }
     total

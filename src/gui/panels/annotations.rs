@@ -181,6 +181,7 @@ impl Canvas {
 fn sight(reading: &Reading, object: BodyId) -> Option<Result<(), Unseen>> {
     if reading.poses.iter().any(|pose| pose.object == object)
         || reading.points.iter().any(|point| point.object == object)
+        || reading.edges.iter().any(|edge| edge.object == object)
     {
         return Some(Ok(()));
     }

@@ -162,6 +162,11 @@ fn draw(image: &Image, picture: TextureId, session: &Session, legend: &Legend, c
     for corners in reading.points.as_chunks::<4>().0.iter().filter(|_| reading.shot.is_some()) {
         painter.add(Shape::closed_line(corners.iter().map(|seen| image.pixel(&seen.pixel)).collect(), (1.2, SEEN)));
     }
+    for [first, second] in reading.edges.iter().map(|edge| edge.pixels) {
+        // Points that are spread evenly reach sqrt(3) standard deviations from their middle.
+        let ends = [-1.0, 1.0].map(|way| image.pixel(&first.lerp(&second, 0.5 + way * 0.75_f64.sqrt())));
+        painter.line_segment(ends, (2.0, SEEN));
+    }
     let poses = reading
         .poses
         .iter()
@@ -183,7 +188,8 @@ fn draw(image: &Image, picture: TextureId, session: &Session, legend: &Legend, c
     }
     let counts = reasons.iter().map(|(reason, count)| format!("{count} {reason}"));
     let measured = format!("{} measured", reading.points.len().max(reading.poses.len()).max(reading.cloud.len()));
-    let caption = std::iter::once(measured).chain(counts).collect::<Vec<_>>().join(", ");
+    let edges = (!reading.edges.is_empty()).then(|| format!("{} edges", reading.edges.len()));
+    let caption = std::iter::once(measured).chain(edges).chain(counts).collect::<Vec<_>>().join(", ");
     backed_text(
         painter,
         rect.left_bottom() + vec2(6.0, -4.0),

@@ -9,6 +9,6 @@ mod visibility;
 pub use capture::Capture;
 pub(super) use queue::{Arrival, Readings};
 pub(super) use reading::LastingError;
-pub use reading::{PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
+pub use reading::{EdgeDetection, PointDetection, PoseDetection, PoseMeasurement, Reading, Unseen};
 pub(super) use shutter::{Shutter, StatedNoise, Timing, attach_shutters};
 pub(super) use visibility::Visibility;

@@ -27,6 +27,8 @@ pub struct Reading {
     pub poses: Vec<PoseDetection>,
     /// The image points found.
     pub points: Vec<PointDetection>,
+    /// The straight edges found, by a camera with `edges`.
+    pub edges: Vec<EdgeDetection>,
     /// A depth camera's points in its own frame, each with the object that it was assigned to.
     pub cloud: Vec<(BodyId, Point3<f64>)>,
     /// A force sensor's measurement.
@@ -79,6 +81,21 @@ pub struct PointDetection {
     pub depth: Option<f64>,
 }
 
+/// The part of one of an object's segments that is in view.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+#[doc(alias("line", "segment"))]
+pub struct EdgeDetection {
+    /// The object.
+    pub object: BodyId,
+    /// The index in the object's [`Features::segments`](crate::vision::Features::segments).
+    pub segment: usize,
+    /// Two points on it. They are not its ends: only where they are across it says anything.
+    pub pixels: [Pixel; 2],
+    /// The standard deviation of each across it, in pixels, as the detector states it. The two errors are independent.
+    pub deviation: f64,
+}
+
 /// The standard deviations of the errors of a tag's corners that stay from frame to frame. They are part of `deviation`.
 #[derive(Clone, Copy)]
 pub(crate) struct LastingError {
@@ -123,7 +140,11 @@ pub enum Unseen {
 impl Reading {
     /// Whether nothing was measured.
     pub fn is_empty(&self) -> bool {
-        self.poses.is_empty() && self.points.is_empty() && self.cloud.is_empty() && self.wrench.is_none()
+        self.poses.is_empty()
+            && self.points.is_empty()
+            && self.edges.is_empty()
+            && self.cloud.is_empty()
+            && self.wrench.is_none()
     }
 
     /// What a camera with `sensor = "image"` saw. Each call renders it, with the same pixels that its detector had.
@@ -163,6 +184,7 @@ impl Reading {
     pub(in crate::sim) fn state_noise(&mut self) {
         if self.noise_factor != 1.0 {
             self.points.iter_mut().for_each(|seen| seen.deviation *= self.noise_factor);
+            self.edges.iter_mut().for_each(|seen| seen.deviation *= self.noise_factor);
             for LastingError { bias, shared, own, .. } in &mut self.lasting {
                 [bias, shared, own].into_iter().for_each(|deviation| *deviation *= self.noise_factor);
             }
@@ -174,6 +196,7 @@ impl Reading {
     pub(super) fn clear(&mut self) {
         self.poses.clear();
         self.points.clear();
+        self.edges.clear();
         self.lasting.clear();
         self.cloud.clear();
         self.missed.clear();

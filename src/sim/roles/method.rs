@@ -74,6 +74,11 @@ impl<'a> Setup<'a> {
         self.scenario.entities[sensor.0].values.value("sensor").and_then(Value::text)
     }
 
+    /// Whether a camera has `edges` at the start.
+    pub(crate) fn finds_edges(&self, camera: BodyId) -> bool {
+        self.scenario.entities[camera.0].values.value("edges") == Some(&Value::Flag(true))
+    }
+
     /// How many estimators its `inputs` key names.
     pub fn input_count(&self) -> usize {
         self.wiring.inputs.len()

@@ -1,5 +1,6 @@
 //! A detector of points and square tags: it sees them with errors, and solves for poses as a real detector would.
 
+use super::edges::{EdgeFinder, Edges, Site};
 use super::pixel_errors::PixelErrors;
 use super::pose_outliers::PoseOutliers;
 use super::sight::{Sight, View};
@@ -8,14 +9,17 @@ use crate::sim::readings::Reading;
 use crate::sim::{BodyId, Capture, Method, Sensor, Signals};
 use crate::starts_from_default;
 
-type Settings = (PixelErrors, (Sight, (Solver, PoseOutliers)));
+type Settings = (PixelErrors, (Sight, (Edges, (Solver, PoseOutliers))));
 
 pub type FeatureDetector = Detector<false>;
 /// Methods cannot see the truth, so one that is to be tried with true depths gets them from this sensor.
 pub type DepthOracle = Detector<true>;
 
 #[derive(Clone, Default)]
-pub struct Detector<const ORACLE: bool>(TagPoses<false>);
+pub struct Detector<const ORACLE: bool> {
+    poses: TagPoses<false>,
+    edges: EdgeFinder,
+}
 
 impl<const ORACLE: bool> Method for Detector<ORACLE> {
     const NAME: &'static str = if ORACLE { "depth_oracle" } else { "features" };
@@ -34,7 +38,7 @@ impl<const ORACLE: bool> Sensor for Detector<ORACLE> {
 
     fn sense(
         &mut self,
-        (errors, (sight, solver)): &Settings,
+        (errors, (sight, (edges, solver))): &Settings,
         capture: &Capture,
         reading: &mut Reading,
         _: &mut Signals,
@@ -42,13 +46,41 @@ impl<const ORACLE: bool> Sensor for Detector<ORACLE> {
         for object in capture.truth.solid_bodies() {
             if let Some(view) = View::new(sight, capture.truth, capture.body, object) {
                 self.detect(errors, capture, &view, object, reading);
-                self.0.solve(solver, capture, object, reading);
+                self.poses.solve(solver, capture, object, reading);
+                if edges.edges {
+                    self.edges.survey(edges, &view);
+                    self.detect_edges(errors, capture, &view, object, reading);
+                }
             }
         }
     }
 }
 
 impl<const ORACLE: bool> Detector<ORACLE> {
+    /// Each point along an edge has a corner's errors, drawn for itself. Their drift is one for the whole edge.
+    fn detect_edges(
+        &mut self,
+        errors: &PixelErrors,
+        capture: &Capture,
+        view: &View,
+        object: BodyId,
+        reading: &mut Reading,
+    ) {
+        let [noise, lasting] =
+            [capture.noise, capture.lasting_noise].map(|noise| noise.at(capture.truth.body(object).noise));
+        let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
+        let speeds =
+            relative.iter().flat_map(|twist| (0..view.features.points.len()).map(|at| view.image_speed(at, twist)));
+        let speed = speeds.sum::<f64>() / view.features.points.len() as f64;
+        let find = |site: &Site| {
+            let [own, lasting] = [noise, lasting].map(|noise| noise.named("edge").at(site.segment as u64));
+            let noise = if errors.shared_noise { noise.at(0) } else { own.at(site.index as u64) };
+            Some(errors.corrupt(site.pixel, speed, capture.time, noise, lasting))
+        };
+        let deviation = errors.stated(speed);
+        self.edges.measure((view.lens, object), deviation, find, |line| deviation * line.gain, reading);
+    }
+
     fn detect(&mut self, errors: &PixelErrors, capture: &Capture, view: &View, object: BodyId, reading: &mut Reading) {
         let [noise, lasting] =
             [capture.noise, capture.lasting_noise].map(|noise| noise.at(capture.truth.body(object).noise));
@@ -60,11 +92,11 @@ impl<const ORACLE: bool> Detector<ORACLE> {
                 Err(reason) => reading.add_miss(object, point, reason),
             }
         }
-        self.0.tags.clear();
+        self.poses.tags.clear();
         for (index, tag) in view.features.tags.iter().enumerate() {
             match view.tag(tag) {
                 Ok(pixels) => {
-                    self.0.tags.push(index);
+                    self.poses.tags.push(index);
                     tag.corners
                         .iter()
                         .zip(pixels)

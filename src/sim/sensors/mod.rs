@@ -3,6 +3,7 @@
 mod depth;
 mod detector;
 mod detector_model;
+mod edges;
 mod force_torque;
 mod gaussian_pose;
 mod ideal_force;

@@ -26,7 +26,7 @@ parameters! {
 pub struct View<'a> {
     sight: &'a Sight,
     truth: Truth<'a>,
-    lens: &'a Lens,
+    pub lens: &'a Lens,
     camera: BodyId,
     object: BodyId,
     pub features: &'a Features,
@@ -61,29 +61,61 @@ impl<'a> View<'a> {
     }
 
     #[inline(always)]
-    fn projected(&self, point: usize) -> Result<Pixel, Unseen> {
-        let pixel = self.lens.project(&self.in_camera(point));
+    fn pixel(&self, in_camera: &Point3<f64>) -> Result<Pixel, Unseen> {
+        let pixel = self.lens.project(in_camera);
         pixel.filter(|pixel| self.sight.unbounded_image || self.lens.contains(pixel)).ok_or(Unseen::OutsideImage)
     }
 
     #[inline(always)]
-    fn clear(&self, point: usize) -> Result<(), Unseen> {
-        let blocker = || self.truth.blocker(self.camera, &(self.truth.pose(self.object) * self.features.points[point]));
+    fn projected(&self, point: usize) -> Result<Pixel, Unseen> {
+        self.pixel(&self.in_camera(point))
+    }
+
+    #[inline(always)]
+    fn clear(&self, on_object: &Point3<f64>) -> Result<(), Unseen> {
+        let blocker = || self.truth.blocker(self.camera, &(self.truth.pose(self.object) * on_object));
         self.sight.occlusion.then(blocker).flatten().map_or(Ok(()), |body| Err(Unseen::Occluded(body)))
+    }
+
+    fn shows_face(&self, tag: &Tag) -> bool {
+        let camera_from_tag = self.camera_from_object * tag.object_from_tag;
+        let (normal, centre) = (camera_from_tag * Vector3::z(), camera_from_tag.translation.vector);
+        -normal.dot(&centre) > centre.norm() * self.sight.max_view_angle_deg.to_radians().cos()
+    }
+
+    /// Whether a point is on no tag that is turned too far away.
+    pub fn is_facing(&self, point: usize) -> bool {
+        point
+            .checked_sub(self.features.loose_points())
+            .is_none_or(|corner| self.shows_face(&self.features.tags[corner / 4]))
+    }
+
+    /// The distance between two points in pixels, if both are before the camera.
+    pub fn image_length(&self, ends: [usize; 2]) -> Option<f64> {
+        let [first, second] = ends.map(|end| self.lens.project(&self.in_camera(end)));
+        Some((first? - second?).norm())
+    }
+
+    /// The exact pixel at this share of the way between two points, if it is in view, and the direction of that way.
+    pub fn on_segment(&self, ends: [usize; 2], share: f64) -> Option<(Pixel, Pixel)> {
+        let [first, second] = ends.map(|end| self.features.points[end]);
+        let on_object = first.lerp(&second, share);
+        let in_camera = self.camera_from_object * on_object;
+        let pixel = self.pixel(&in_camera).ok()?;
+        self.clear(&on_object).ok()?;
+        Some((pixel, (self.lens.jacobian(&in_camera) * (self.rotation * (second - first))).try_normalize(0.0)?))
     }
 
     /// The exact pixel of a point that is not part of a tag.
     #[inline(always)]
     pub fn point(&self, point: usize) -> Result<Pixel, Unseen> {
         let pixel = self.projected(point)?;
-        self.clear(point).map(|()| pixel)
+        self.clear(&self.features.points[point]).map(|()| pixel)
     }
 
     /// The exact corners. A tag is found only if all four can be seen.
     pub fn tag(&self, tag: &Tag) -> Result<[Pixel; 4], Unseen> {
-        let camera_from_tag = self.camera_from_object * tag.object_from_tag;
-        let (normal, centre) = (camera_from_tag * Vector3::z(), camera_from_tag.translation.vector);
-        if -normal.dot(&centre) <= centre.norm() * self.sight.max_view_angle_deg.to_radians().cos() {
+        if !self.shows_face(tag) {
             return Err(Unseen::FacingAway);
         }
         let [a, b, c, d] = tag.corners.map(|corner| self.projected(corner));
@@ -91,6 +123,6 @@ impl<'a> View<'a> {
         if (0..4).any(|side| (pixels[side] - pixels[(side + 1) % 4]).norm() < self.sight.min_tag_px) {
             return Err(Unseen::TooSmall);
         }
-        tag.corners.iter().try_for_each(|corner| self.clear(*corner)).map(|()| pixels)
+        tag.corners.iter().try_for_each(|corner| self.clear(&self.features.points[*corner])).map(|()| pixels)
     }
 }

@@ -1,0 +1,78 @@
+//! The Kalman filter on the target's pose.
+
+use nalgebra::{Matrix2, Matrix6, SMatrix, SVector};
+
+use crate::geometry::covariance::symmetric;
+use crate::geometry::dense::Cholesky;
+use crate::geometry::{Pose, se3};
+use crate::sim::{BodyId, Reading};
+use crate::vision::{Features, Lens};
+
+/// The squared Mahalanobis distance beyond which a measurement is left out.
+const GATE: f64 = 30.0;
+/// The least pixel noise that it believes, whatever the detector states.
+const LEAST_NOISE_PX: f64 = 0.05;
+
+#[derive(Clone)]
+pub struct Belief {
+    /// `world_from_target`.
+    pub pose: Pose,
+    /// Of a perturbation on its right, which a motion of the hand leaves as it is.
+    pub covariance: Matrix6<f64>,
+}
+
+impl Belief {
+    pub fn predict(&mut self, motion: &Pose, wander: &Matrix6<f64>) {
+        self.pose = motion * self.pose;
+        self.pose.rotation.renormalize_fast();
+        self.covariance += wander;
+    }
+
+    /// Returns whether the measurement was within the gate.
+    pub fn correct<const K: usize>(
+        &mut self,
+        innovation: SVector<f64, K>,
+        jacobian: SMatrix<f64, K, 6>,
+        noise: SMatrix<f64, K, K>,
+    ) -> bool {
+        let cross = self.covariance * jacobian.transpose();
+        let factor = Cholesky::new(&(jacobian * cross + noise));
+        let Some(factor) = factor.filter(|factor| factor.mahalanobis_squared(&innovation) < GATE) else { return false };
+        let gain = factor.divide(&cross);
+        self.pose = se3::plus(&self.pose, &(gain * innovation));
+        self.covariance = symmetric(&(self.covariance - gain * cross.transpose()));
+        true
+    }
+
+    /// Takes in a frame, since which the target has made this `motion`. Returns how many measurements it had, and left out.
+    ///
+    /// Image points are used if there are any, because a pose from a small tag is at times the mirror image of the right one.
+    pub fn see(
+        &mut self,
+        reading: &Reading,
+        motion: &Pose,
+        lens: Option<&Lens>,
+        (target, features): (BodyId, &Features),
+    ) -> (usize, usize) {
+        let (mut offered, mut used) = (0, 0);
+        let camera_from_world = (motion * reading.world_from_sensor).inverse();
+        for seen in reading.points.iter().filter(|seen| seen.object == target) {
+            let (Some(lens), Some(point)) = (lens, features.points.get(seen.point)) else { continue };
+            let (pose, variance) = (camera_from_world * self.pose, seen.deviation.max(LEAST_NOISE_PX).powi(2));
+            offered += 1;
+            used += usize::from(lens.project(&(pose * point)).is_some_and(|expected| {
+                self.correct(seen.pixel - expected, lens.pose_jacobian(&pose, point), Matrix2::identity() * variance)
+            }));
+        }
+        let has_points = offered > 0;
+        for seen in reading.world_poses(target).filter(|_| !has_points) {
+            offered += 1;
+            used += usize::from(self.correct(
+                se3::minus(&(motion * seen.pose), &self.pose),
+                Matrix6::identity(),
+                seen.covariance,
+            ));
+        }
+        (offered, offered - used)
+    }
+}

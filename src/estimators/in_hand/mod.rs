@@ -1,0 +1,163 @@
+//! A held object's pose from encoders, vision and touch.
+//!
+//! The object hardly moves in the hand, so the encoders carry the estimate along, and a Kalman filter can average the
+//! camera over seconds with no lag. Touch says when that holds, and that a face lies against each pad.
+
+mod belief;
+mod touch;
+
+use std::collections::VecDeque;
+
+use belief::Belief;
+use touch::{Grip, Pad};
+
+use super::kinematic::{Hand, Holder};
+use super::tally::Tally;
+use crate::geometry::covariance::isotropic;
+use crate::geometry::{Pose, so3};
+use crate::parameters;
+use crate::scenario::{Error, Kind};
+use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Reading, Setup, Signals, Uncertainty};
+
+/// After this many frames in a row that mostly disagree, it starts again from the next.
+const RECOVER_AFTER: usize = 5;
+
+parameters! {
+    /// The keys of `in_hand`.
+    pub struct Settings {
+        /// How far the target turns in a firm grip, in one second.
+        creep_deg: f64 = 0.1 => unit("deg/s^0.5").range(0.0, 1e3).live();
+        /// How far it moves in it.
+        creep: f64 = 1e-4 => unit("m/s^0.5").range(0.0, 10.0).live();
+        /// How many times as far it may go while it slips, or while nothing holds it.
+        slip_factor: f64 = 50.0 => range(1.0, 1e6).live();
+    }
+}
+
+#[derive(Clone)]
+pub struct InHand {
+    target: BodyId,
+    hand: Hand,
+    last_hand: Option<Pose>,
+    /// By the sensor's position in the filter's list. A camera has none.
+    pads: Vec<Option<Pad>>,
+    sensors: Vec<BodyId>,
+    tallies: Vec<Tally>,
+    belief: Option<Belief>,
+    doubts: usize,
+    /// For the latest steps, the time and all the motion that the hand had given the target by then.
+    carried: VecDeque<(f64, Pose)>,
+    history: usize,
+}
+
+impl Method for InHand {
+    const NAME: &str = "in_hand";
+    const HELP: &str = "The pose of a held object, from the encoders, its `cameras` and the force `sensors` in the pads. With no `sensors` it takes the grip to be firm.";
+    const READS_INPUTS: bool = false;
+    type Settings = (Holder, (Settings, touch::Settings));
+
+    fn new((holder, _): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
+        let (model, sensors) = (setup.model(), setup.sensors());
+        if sensors.iter().all(|sensor| model.kind(*sensor) != Kind::Camera) {
+            return Err(setup.error("cameras", "it needs a camera to start").help("name one, or use `kinematic`"));
+        }
+        Ok(Self {
+            target: setup.target()?,
+            hand: Hand::new(holder, setup)?,
+            last_hand: None,
+            pads: sensors.iter().map(|body| (model.kind(*body) == Kind::Sensor).then(Pad::default)).collect(),
+            sensors: sensors.into(),
+            tallies: vec![Tally::default(); sensors.len()],
+            belief: None,
+            doubts: 0,
+            carried: VecDeque::new(),
+            history: setup.history_steps() + 2,
+        })
+    }
+}
+
+impl InHand {
+    /// Moves the target with the hand, unless nothing holds it.
+    fn predict(&mut self, settings: &Settings, grip: Grip, hand: Pose, inputs: &Inputs) {
+        let last = self.last_hand.replace(hand).filter(|_| grip != Grip::Open);
+        let motion = last.map_or_else(Pose::identity, |last| hand * last.inverse());
+        let mut carried = motion * self.carried.back().map_or_else(Pose::identity, |(_, carried)| *carried);
+        carried.rotation.renormalize_fast();
+        self.carried.drain(..(self.carried.len() + 1).saturating_sub(self.history));
+        self.carried.push_back((inputs.time, carried));
+
+        let factor = if grip == Grip::Firm { 1.0 } else { settings.slip_factor };
+        let wander = [settings.creep_deg.to_radians(), settings.creep].map(|rate| (rate * factor).powi(2) * inputs.dt);
+        self.belief.iter_mut().for_each(|belief| belief.predict(&motion, &isotropic(wander)));
+    }
+
+    /// The motion that the hand has given the target since then.
+    fn carried_since(&self, time: f64) -> Option<Pose> {
+        let next = self.carried.partition_point(|(at, _)| *at < time).min(self.carried.len().checked_sub(1)?);
+        let ((start, from), (end, to)) = (self.carried[next.saturating_sub(1)], self.carried[next]);
+        let then = if end > start { from.lerp_slerp(&to, ((time - start) / (end - start)).min(1.0)) } else { to };
+        Some(self.carried.back()?.1 * then.inverse())
+    }
+
+    fn see(&mut self, slot: usize, reading: &Reading, inputs: &Inputs) -> Option<()> {
+        let motion = self.carried_since(reading.time)?;
+        if self.belief.is_none() || self.doubts >= RECOVER_AFTER {
+            let seen = reading.world_poses(self.target).next()?;
+            // Three times the linearised deviation, since a single view is where the linearisation is worst.
+            (self.belief, self.doubts) =
+                (Some(Belief { pose: motion * seen.pose, covariance: seen.covariance * 9.0 }), 0);
+        }
+        let (camera, features) = (inputs.model.lens(self.sensors[slot]), inputs.model.features(self.target));
+        let (offered, rejected) = self.belief.as_mut()?.see(reading, &motion, camera, (self.target, features));
+        self.tallies[slot].add(offered, rejected);
+        if offered > 0 {
+            self.doubts = if 2 * rejected >= offered { self.doubts + 1 } else { 0 };
+        }
+        Some(())
+    }
+}
+
+impl Estimator for InHand {
+    const METRICS: &[&str] = &["rotation_error", "position_error"];
+    const TUNING: &[&str] = &["creep_deg", "creep"];
+
+    fn step(
+        &mut self,
+        (_, (settings, touch)): &Self::Settings,
+        inputs: &Inputs,
+        signals: &mut Signals,
+    ) -> Option<Estimate> {
+        let hand = self.hand.pose(inputs.model)?;
+        let centre = self.belief.as_ref().map_or(hand, |belief| belief.pose).translation.vector;
+        for (slot, reading) in inputs.readings() {
+            self.pads[slot].iter_mut().for_each(|pad| pad.read(reading, &centre));
+        }
+        let grip = Grip::of(self.pads.iter().flatten(), touch);
+        self.predict(settings, grip, hand, inputs);
+        for (slot, reading) in inputs.readings() {
+            if self.pads[slot].is_none() {
+                self.see(slot, reading, inputs);
+            }
+        }
+        let belief = self.belief.as_mut()?;
+        if grip == Grip::Firm {
+            let pads = self.pads.iter().zip(&self.sensors);
+            touch::feel(
+                belief,
+                pads.filter_map(|(pad, body)| Some(((*pad)?, inputs.model.pose(*body)))),
+                touch,
+                inputs.dt,
+            );
+        }
+
+        let in_hand = hand.inv_mul(&belief.pose);
+        signals.vector("position_in_hand", "m", in_hand.translation.vector.as_slice());
+        signals.vector("rotation_in_hand", "rad", so3::log(&in_hand.rotation).as_slice());
+        signals.scalar("grip_is_firm", "", f64::from(grip == Grip::Firm));
+        Some(Estimate { uncertainty: Uncertainty::Pose(belief.covariance), ..Estimate::new(belief.pose) })
+    }
+
+    fn rejected_share(&self, sensor: usize) -> f64 {
+        self.tallies[sensor].rejected_share()
+    }
+}

@@ -1,0 +1,100 @@
+//! What the pads feel: whether the grip holds, and where the target's faces are.
+
+use nalgebra::{Matrix1, Matrix2, Matrix2x3, Vector1, Vector3};
+
+use super::belief::Belief;
+use crate::geometry::Pose;
+use crate::parameters;
+use crate::sim::Reading;
+
+/// The time in which a pad's misfit changes. Readings within it repeat one error, and count as one.
+const MISFIT_TIME: f64 = 1.0;
+/// A face that is turned by more than this many `flat_deg` from a pad does not lie against it.
+const ASKEW: f64 = 10.0;
+
+parameters! {
+    /// The keys of the pads.
+    pub struct Settings {
+        /// A pad that presses with less than this does not hold the target.
+        grip_force: f64 = 0.5 => unit("N").range(0.0, 1e4).live();
+        /// The target may slip once a pad's force along its face is this share of that with which it presses.
+        slip_ratio: f64 = 0.3 => range(0.0, 100.0).live();
+        /// Whether the pads lie flat on faces that are square to the target's axes, with its origin half-way between two.
+        flat_faces: bool = true => live();
+        /// How far a pad may be turned from such a face, by the encoders.
+        flat_deg: f64 = 0.2 => unit("deg").range(1e-4, 90.0).live();
+        /// How far the origin may be from half-way.
+        centring: f64 = 2e-4 => unit("m").range(1e-7, 10.0).live();
+    }
+}
+
+/// The latest reading of one force sensor.
+#[derive(Clone, Copy, Default)]
+pub struct Pad {
+    /// That of its own axes which points most towards the target.
+    inwards: Vector3<f64>,
+    pressing: f64,
+    shear: f64,
+}
+
+/// The axis, or its opposite, that is nearest to a direction.
+fn nearest_axis(direction: &Vector3<f64>) -> Vector3<f64> {
+    Vector3::ith(direction.iamax(), direction[direction.iamax()].signum())
+}
+
+impl Pad {
+    /// `centre` is the target's, in the world.
+    pub fn read(&mut self, reading: &Reading, centre: &Vector3<f64>) {
+        let Some(wrench) = reading.wrench else { return };
+        self.inwards = nearest_axis(&reading.world_from_sensor.inverse_transform_point(&(*centre).into()).coords);
+        (self.pressing, self.shear) = (-wrench.force.dot(&self.inwards), wrench.force.cross(&self.inwards).norm());
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grip {
+    Open,
+    Slipping,
+    Firm,
+}
+
+impl Grip {
+    pub fn of<'a>(mut pads: impl Iterator<Item = &'a Pad> + Clone, settings: &Settings) -> Self {
+        if pads.clone().any(|pad| pad.pressing < settings.grip_force) {
+            Self::Open
+        } else if pads.any(|pad| pad.shear > settings.slip_ratio * pad.pressing) {
+            Self::Slipping
+        } else {
+            Self::Firm
+        }
+    }
+}
+
+/// Takes in that a face lies against each pad, which comes with its pose, and that two opposite pads centre the target.
+pub fn feel(belief: &mut Belief, pads: impl Iterator<Item = (Pad, Pose)> + Clone, settings: &Settings, dt: f64) {
+    if !settings.flat_faces {
+        return;
+    }
+    let (repeats, flat) = ((MISFIT_TIME / dt).max(1.0), settings.flat_deg.to_radians());
+    for (pad, pose) in pads.clone() {
+        let normal = belief.pose.inverse_transform_vector(&(pose * pad.inwards));
+        // Along the face's two axes the normal should have nothing. A turn `w` of the target adds `normal x w` to it.
+        let face = normal.iamax();
+        let in_face = Matrix2x3::from_fn(|row, column| f64::from(column == (face + 1 + row) % 3));
+        if (in_face * normal).norm() < ASKEW * flat {
+            let jacobian = nalgebra::stack![in_face * normal.cross_matrix(), Matrix2x3::zeros()];
+            belief.correct(-in_face * normal, jacobian, Matrix2::identity() * (flat.powi(2) * repeats));
+        }
+    }
+    let mut placed = pads.map(|(pad, pose)| (pose.translation.vector, pose * pad.inwards));
+    if let (Some((here, inwards)), Some((there, back)), None) = (placed.next(), placed.next(), placed.next())
+        && inwards.dot(&back) < -0.9
+    {
+        let axis = (inwards - back).normalize();
+        let miss = axis.dot(&((here + there) / 2.0 - belief.pose.translation.vector));
+        if miss.abs() < ASKEW * settings.centring {
+            let jacobian = nalgebra::stack![Vector3::zeros(); belief.pose.inverse_transform_vector(&axis)].transpose();
+            belief.correct(Vector1::new(miss), jacobian, Matrix1::new(settings.centring.powi(2) * repeats));
+        }
+    }
+}
