@@ -9,7 +9,7 @@ mod touch;
 use std::collections::VecDeque;
 
 use belief::Belief;
-use touch::{Grip, Pad};
+use touch::Pad;
 
 use super::kinematic::{Hand, Holder};
 use super::tally::Tally;
@@ -29,8 +29,10 @@ parameters! {
         creep_deg: f64 = 0.1 => unit("deg/s^0.5").range(0.0, 1e3).live();
         /// How far it moves in it.
         creep: f64 = 1e-4 => unit("m/s^0.5").range(0.0, 10.0).live();
-        /// How many times as far it may go while it slips, or while nothing holds it.
-        slip_factor: f64 = 50.0 => range(1.0, 1e6).live();
+        /// How far it turns in one second while it slips, or while nothing holds it.
+        slip_deg: f64 = 1.5 => unit("deg/s^0.5").range(0.0, 1e3).live();
+        /// How far it moves then.
+        slip: f64 = 5e-3 => unit("m/s^0.5").range(0.0, 10.0).live();
     }
 }
 
@@ -78,16 +80,16 @@ impl Method for InHand {
 
 impl InHand {
     /// Moves the target with the hand, unless nothing holds it.
-    fn predict(&mut self, settings: &Settings, grip: Grip, hand: Pose, inputs: &Inputs) {
-        let last = self.last_hand.replace(hand).filter(|_| grip != Grip::Open);
+    fn predict(&mut self, settings: &Settings, slip: Option<f64>, hand: Pose, inputs: &Inputs) {
+        let last = self.last_hand.replace(hand).filter(|_| slip.is_some());
         let motion = last.map_or_else(Pose::identity, |last| hand * last.inverse());
         let mut carried = motion * self.carried.back().map_or_else(Pose::identity, |(_, carried)| *carried);
         carried.rotation.renormalize_fast();
         self.carried.drain(..(self.carried.len() + 1).saturating_sub(self.history));
         self.carried.push_back((inputs.time, carried));
 
-        let factor = if grip == Grip::Firm { 1.0 } else { settings.slip_factor };
-        let wander = [settings.creep_deg.to_radians(), settings.creep].map(|rate| (rate * factor).powi(2) * inputs.dt);
+        let rates = [[settings.creep_deg, settings.slip_deg].map(f64::to_radians), [settings.creep, settings.slip]];
+        let wander = rates.map(|[firm, loose]| (firm + loose * slip.unwrap_or(1.0)).powi(2) * inputs.dt);
         self.belief.iter_mut().for_each(|belief| belief.predict(&motion, &isotropic(wander)));
     }
 
@@ -132,15 +134,15 @@ impl Estimator for InHand {
         for (slot, reading) in inputs.readings() {
             self.pads[slot].iter_mut().for_each(|pad| pad.read(reading, &centre));
         }
-        let grip = Grip::of(self.pads.iter().flatten(), touch);
-        self.predict(settings, grip, hand, inputs);
+        let slip = touch::slip(self.pads.iter().flatten(), touch);
+        self.predict(settings, slip, hand, inputs);
         for (slot, reading) in inputs.readings() {
             if self.pads[slot].is_none() {
                 self.see(slot, reading, inputs);
             }
         }
         let belief = self.belief.as_mut()?;
-        if grip == Grip::Firm {
+        if slip.is_some() {
             let pads = self.pads.iter().zip(&self.sensors);
             touch::feel(
                 belief,
@@ -153,7 +155,7 @@ impl Estimator for InHand {
         let in_hand = hand.inv_mul(&belief.pose);
         signals.vector("position_in_hand", "m", in_hand.translation.vector.as_slice());
         signals.vector("rotation_in_hand", "rad", so3::log(&in_hand.rotation).as_slice());
-        signals.scalar("grip_is_firm", "", f64::from(grip == Grip::Firm));
+        signals.scalar("slip", "", slip.unwrap_or(1.0));
         Some(Estimate { uncertainty: Uncertainty::Pose(belief.covariance), ..Estimate::new(belief.pose) })
     }
 

@@ -17,8 +17,8 @@ parameters! {
     pub struct Settings {
         /// A pad that presses with less than this does not hold the target.
         grip_force: f64 = 0.5 => unit("N").range(0.0, 1e4).live();
-        /// The target may slip once a pad's force along its face is this share of that with which it presses.
-        slip_ratio: f64 = 0.3 => range(0.0, 100.0).live();
+        /// The friction that the pads can be trusted with. The target slips as their shear nears this share of their pressure.
+        grip_friction: f64 = 0.5 => range(1e-3, 100.0).live();
         /// Whether the pads lie flat on faces that are square to the target's axes, with its origin half-way between two.
         flat_faces: bool = true => live();
         /// How far a pad may be turned from such a face, by the encoders.
@@ -51,23 +51,13 @@ impl Pad {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Grip {
-    Open,
-    Slipping,
-    Firm,
-}
-
-impl Grip {
-    pub fn of<'a>(mut pads: impl Iterator<Item = &'a Pad> + Clone, settings: &Settings) -> Self {
-        if pads.clone().any(|pad| pad.pressing < settings.grip_force) {
-            Self::Open
-        } else if pads.any(|pad| pad.shear > settings.slip_ratio * pad.pressing) {
-            Self::Slipping
-        } else {
-            Self::Firm
-        }
-    }
+/// How much the target may be slipping, from 0 in a firm grip to 1. `None` if the pads do not hold it.
+pub fn slip<'a>(mut pads: impl Iterator<Item = &'a Pad>, settings: &Settings) -> Option<f64> {
+    let load = pads.try_fold(0.0, |most: f64, pad| {
+        (pad.pressing > settings.grip_force).then(|| most.max(pad.shear / (settings.grip_friction * pad.pressing)))
+    });
+    // Well within the friction cone nothing moves, so this rises late.
+    Some(load?.min(1.0).powi(4))
 }
 
 /// Takes in that a face lies against each pad, which comes with its pose, and that two opposite pads centre the target.

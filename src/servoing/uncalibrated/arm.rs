@@ -1,13 +1,14 @@
 //! The joints that the controller reads and commands, in the thesis's degrees.
 
 use super::image::Joints;
+use super::task::Task;
 use crate::kinematics::JointKind;
-use crate::scenario::{Error, suggestion};
+use crate::scenario::Error;
 use crate::sim::{BodyId, Commands, Inputs, Setup};
 
 #[derive(Clone)]
 pub struct Arm {
-    pub robot: BodyId,
+    robot: BodyId,
     /// The robot's index of each joint that moves. Entries of [`Joints`] beyond these stay zero.
     pub moved: Vec<usize>,
     /// The upper end of each joint's travel.
@@ -18,34 +19,28 @@ pub struct Arm {
 }
 
 impl Arm {
-    pub fn new(names: &[String], setup: &Setup) -> Result<Self, Error> {
-        let (model, robot) = (setup.model(), setup.body()?);
+    /// It moves the task's joints if they `are_named`, and else the robot's first six that turn.
+    pub fn new(task: &Task, are_named: bool, setup: &Setup) -> Result<Self, Error> {
+        let (model, robot) = (setup.model(), task.robot);
         let joints = model.robot(robot).joints();
-        let turning = || (0..joints.len()).filter(|index| joints[*index].kind == JointKind::Revolute);
-        let mut moved = Vec::new();
-        for name in names {
-            let index = turning().find(|index| joints[*index].name == *name).ok_or_else(|| {
-                let help = suggestion(name, turning().map(|index| joints[index].name.as_str()));
-                setup.error("joints", format!("`{}` has no turning joint `{name}`", model.name(robot))).help(help)
-            })?;
-            if moved.contains(&index) || moved.len() == 6 {
-                return Err(setup
-                    .error("joints", format!("`{name}` is one too many"))
-                    .help("name up to six, once each"));
-            }
-            moved.push(index);
+        let turns = |index: &usize| joints[*index].kind == JointKind::Revolute;
+        let moved = if are_named { task.joints.clone() } else { (0..joints.len()).filter(turns).take(6).collect() };
+        let help = "name up to six that turn, or set `law = \"robust\"`";
+        if let Some(index) = moved.iter().find(|index| !turns(index)) {
+            let cause = format!("`{}` has no turning joint `{}`", model.name(robot), joints[*index].name);
+            return Err(setup.error("joints", cause).help(help));
         }
-        if names.is_empty() {
-            moved.extend(turning().take(6));
+        if let Some(index) = moved.get(6) {
+            return Err(setup.error("joints", format!("`{}` is one too many", joints[*index].name)).help(help));
         }
         if moved.is_empty() {
             let cause = format!("`{}` has no turning joints", model.name(robot));
-            return Err(setup.error("robot", cause).help("set `robot` to an arm"));
+            return Err(setup.error("robot", cause).help("set `robot` to an arm, or `law = \"robust\"`"));
         }
         Ok(Self {
             robot,
             upper: gather(&moved, |index| joints[index].upper),
-            history: vec![(0.0, gather(&moved, |index| model.joints(robot)[index])); setup.history_steps() + 2],
+            history: vec![(0.0, gather(&moved, |index| model.joints(robot)[index])); task.history],
             command: model.joints(robot).to_vec(),
             moved,
         })

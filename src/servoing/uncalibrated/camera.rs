@@ -25,7 +25,6 @@ struct Point {
 
 #[derive(Clone)]
 pub struct Camera {
-    pub body: BodyId,
     pub survey: Survey,
     pub jacobian: Jacobian,
     pub message: Information,
@@ -42,10 +41,9 @@ pub struct Camera {
 }
 
 impl Camera {
-    pub fn new(body: BodyId, joints: usize, points: usize, settings: &Settings) -> Self {
+    pub fn new(joints: usize, points: usize, settings: &Settings) -> Self {
         let innovations = Innovations::new(settings.window);
         Self {
-            body,
             survey: Survey::new(joints, points),
             jacobian: Jacobian::new(settings.jacobian, points),
             message: Information::default(),

@@ -36,7 +36,7 @@ impl Law {
             (Rule::LevenbergMarquardt, _) => {
                 with_prior(Matrix6::from_diagonal(&information.matrix.diagonal()) * settings.blend, Joints::zeros())
             }
-            (_, None) => None,
+            (Rule::Robust, _) | (_, None) => None,
             (Rule::GaussNewton, error) => error,
             // Gumpert's law of section 3.2.6.2, in information form.
             (Rule::Recursive, _) => {

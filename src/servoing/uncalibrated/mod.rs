@@ -1,7 +1,8 @@
 //! Uncalibrated servoing with any number of fixed cameras: Marshall, "Multi-Camera Uncalibrated Visual Servoing".
 //!
-//! The controller gets joint readings and pixels, and no model of the arm or the cameras. A Jacobian estimator, a
-//! weighting, a rule for rejoining and a law combine freely. Angles are in degrees, as the thesis's settings are.
+//! The controller gets joint readings and pixels, and no model of the arm or the cameras. In `thesis` a Jacobian
+//! estimator, a weighting, a rule for rejoining and a law combine freely. `robust` is our own, and is all of those in
+//! one. Angles are in degrees, as the thesis's settings are.
 
 mod arm;
 mod broyden;
@@ -14,45 +15,27 @@ mod kalman;
 mod law;
 mod quadratic;
 mod rejoin;
+mod robust;
 mod settings;
+mod task;
 mod taylor;
+mod thesis;
 mod weighting;
 
-use nalgebra::Matrix6;
-
-use self::arm::Arm;
-use self::camera::Camera;
-use self::fusion::Information;
-use self::image::Joints;
-use self::jogs::{Jogs, Quality};
-use self::law::{Law, limited_step};
-use self::settings::{Rule, Settings, Weighting};
-use self::weighting::{Prediction, misfit};
+use self::robust::Robust;
+use self::settings::{Rule, Settings};
+use self::task::Task;
+use self::thesis::Thesis;
 use crate::scenario::Error;
-use crate::sim::{BodyId, Commands, Controller, Goal, ImageModel, Inputs, Method, Setup, Signals};
-
-/// After this many steps with enough points in view and a singular Jacobian, it jogs again.
-const STUCK: usize = 8;
-/// Beyond this many degrees from the goal, a misfit says more about the linearisation than about the cameras.
-const NEAR: f64 = 10.0;
+use crate::sim::{Commands, Controller, Goal, ImageModel, Inputs, Method, Setup, Signals};
 
 #[derive(Clone)]
 pub struct Uncalibrated {
-    arm: Arm,
-    object: BodyId,
-    target: BodyId,
-    points: usize,
-    cameras: Vec<Camera>,
-    law: Law,
-    /// The exploration that is under way, if any, and how many have begun.
-    jogs: Option<Jogs>,
-    explorations: usize,
-    /// The readings at the last step of servoing.
-    last: Option<Joints>,
-    stuck: usize,
-    finished: bool,
-    /// One number for each camera, on its way to the signals.
-    scratch: Vec<f64>,
+    task: Task,
+    /// Only a controller that starts as `robust` may have joints that the other laws cannot move.
+    thesis: Result<Thesis, Error>,
+    /// While that is the law.
+    robust: Option<Box<Robust>>,
 }
 
 impl Method for Uncalibrated {
@@ -62,136 +45,13 @@ impl Method for Uncalibrated {
     type Settings = Settings;
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {
-        let (model, arm, target) = (setup.model(), Arm::new(&settings.joints, setup)?, setup.target()?);
-        let (joints, count) = (arm.moved.len(), |body| model.features(body).points.len());
-        let is_carried = |body: BodyId| model.mount(body, arm.robot).is_some();
-        let object = match &settings.object {
-            Some(name) => Some(setup.frame("object", name)?.body),
-            None => model.bodies().find(|body| *body != target && count(*body) > 0 && is_carried(*body)),
-        };
-        let object = object.filter(|object| *object != target && is_carried(*object)).ok_or_else(|| {
-            let cause = format!("`{}` carries no object to bring to `{}`", model.name(arm.robot), model.name(target));
-            setup.error("object", cause).help("mount an object with `points` on it, and set `target` to another")
-        })?;
-        let points = count(object);
-        if points != count(target) || 2 * points * setup.sensors().len() < joints {
-            let (object, cameras) = (model.name(object), setup.sensors().len());
-            let cause =
-                format!("`{object}` has {points} points and its target {}, in {cameras} cameras", count(target));
-            let help = format!("both need the same points, and the cameras at least {joints} coordinates between them");
-            return Err(setup.error("target", cause).help(help));
+        let task = Task::new(settings, setup)?;
+        let thesis = Thesis::new(&task, settings, setup);
+        if settings.law != Rule::Robust {
+            return Ok(Self { task, thesis: Ok(thesis?), robust: None });
         }
-        let cameras: Vec<_> = setup.sensors().iter().map(|body| Camera::new(*body, joints, points, settings)).collect();
-        Ok(Self {
-            scratch: vec![0.0; cameras.len()],
-            arm,
-            object,
-            target,
-            points,
-            cameras,
-            law: Law::default(),
-            jogs: None,
-            explorations: 0,
-            last: None,
-            stuck: 0,
-            finished: false,
-        })
-    }
-}
-
-impl Uncalibrated {
-    fn begin_jogs(&mut self, mut home: Joints, time: f64, settings: &Settings) {
-        let joints = self.arm.moved.len();
-        if self.explorations > 0 {
-            // The posture itself may be singular, so it steps aside: to and fro, in order not to wander off.
-            let aside = if self.explorations % 2 == 1 { settings.jog_deg } else { -settings.jog_deg };
-            home.rows_mut(0, joints).add_scalar_mut(aside);
-        }
-        self.jogs = Some(Jogs::new(home, settings.jog_deg, &self.arm.upper, joints, time));
-        (self.explorations, self.stuck, self.law) = (self.explorations + 1, 0, Law::default());
-        self.cameras.iter_mut().for_each(|camera| camera.survey.clear());
-    }
-
-    /// One step of Algorithm 2. Returns where the joints should go, or `None` if no exploration is under way.
-    fn explore(&mut self, time: f64, settings: &Settings) -> Option<Joints> {
-        let jogs = self.jogs.as_mut()?;
-        for camera in self.cameras.iter_mut().filter(|camera| camera.is_fresh && camera.image.shows_anything()) {
-            if jogs.accepts(&camera.image.joints, time) {
-                camera.record(jogs.station);
-            }
-        }
-        jogs.advance(self.cameras.iter().map(|camera| &camera.survey), time);
-        let posture = jogs.posture();
-        if self.jogs.take_if(|jogs| jogs.is_over()).is_some() {
-            let measured = self.cameras.iter().filter_map(|camera| camera.survey.quality());
-            let assumed = measured.reduce(Quality::max).unwrap_or(Quality::UNKNOWN);
-            self.cameras.iter_mut().for_each(|camera| camera.start(assumed, settings));
-        }
-        Some(posture)
-    }
-
-    /// One pass of Algorithm 1's loop. Returns the step, or `None` to hold still.
-    fn servo(&mut self, joints: Joints, time: f64, settings: &Settings) -> Option<Joints> {
-        let count = self.arm.moved.len();
-        let moved = joints - self.last.replace(joints).unwrap_or(joints);
-        let prediction = self.law.predict(moved, settings);
-        self.cameras.iter_mut().for_each(|camera| camera.measure(&joints, time, settings));
-
-        let sees_enough = 2 * self.cameras.iter().flat_map(Camera::errors).count() >= count;
-        self.finished = sees_enough && self.cameras.iter().all(|camera| camera.error_norm() < settings.stop_px);
-        if self.finished {
-            return None;
-        }
-        self.weigh(prediction, settings);
-        rejoin::readmit(&mut self.cameras, count, settings);
-        let error = self.law.estimate(&rejoin::fuse(&self.cameras, count), settings);
-        self.stuck = if error.is_none() && sees_enough { self.stuck + 1 } else { 0 };
-        error.map(|error| limited_step(&error, settings.max_step_deg))
-    }
-
-    /// Sets each camera's R.
-    fn weigh(&mut self, prediction: Option<Prediction>, settings: &Settings) {
-        let fit = || Information::fuse(self.cameras.iter().map(|camera| camera.message), self.arm.moved.len()).solve();
-        match settings.weighting {
-            Weighting::Fixed => {}
-            Weighting::Adaptive => {
-                // A law that predicts nothing has no innovations, so the residuals of an equally weighted fit stand in.
-                let fitted = || Some(Prediction { error: fit()?, covariance: Matrix6::zeros() });
-                if let Some(prediction) = if settings.law == Rule::Kalman { prediction } else { fitted() } {
-                    self.cameras.iter_mut().for_each(|camera| camera.adapt(&prediction, settings));
-                }
-            }
-            Weighting::Measured => {
-                let Some(fit) = fit().filter(|fit| fit.norm() < NEAR) else { return };
-                let rows = self.cameras.iter().flat_map(Camera::rows);
-                let least = rows.clone().map(|row| row.variance.min()).fold(f64::INFINITY, f64::min);
-                let misfit = misfit(rows, &fit);
-                // The sharpest camera keeps its variance, so only the shares of the weight change.
-                let evened = |variance| (variance + misfit) * least / (least + misfit);
-                self.cameras.iter_mut().filter(|_| misfit > 0.0).for_each(|camera| camera.reweigh(evened));
-            }
-        }
-    }
-
-    /// Gives a camera's share of the weight of all.
-    fn share(&self) -> impl Fn(&Camera) -> f64 + use<> {
-        let total = self.cameras.iter().map(Camera::weight).sum::<f64>().max(f64::MIN_POSITIVE);
-        move |camera| camera.weight() / total
-    }
-
-    fn publish(&mut self, step: &Joints, signals: &mut Signals) {
-        let share = self.share();
-        let mut for_each_camera = |name, unit, value: &dyn Fn(&Camera) -> f64| {
-            self.scratch.iter_mut().zip(&self.cameras).for_each(|(entry, camera)| *entry = value(camera));
-            signals.vector(name, unit, &self.scratch);
-        };
-        for_each_camera("image_error", "px", &Camera::error_norm);
-        for_each_camera("weight", "", &share);
-        for_each_camera("r_trace", "px^2", &Camera::r_trace);
-        let rows = self.cameras.iter().flat_map(Camera::rows);
-        let transposed: Vec<_> = rows.flat_map(|row| row.slope.transpose().data.0).flatten().collect();
-        signals.matrix("jacobian_transposed", "px/deg", 6, &transposed);
-        signals.vector("step", "rad", &step.map(f64::to_radians).as_slice()[..self.arm.moved.len()]);
+        task.check_coordinates(task.joints.len().min(6), setup)?;
+        Ok(Self { robust: Some(Box::new(Robust::new(&task, setup.model()))), task, thesis })
     }
 }
 
@@ -199,49 +59,33 @@ impl Controller for Uncalibrated {
     const METRICS: &[&str] = &["tracking_error", "final_position_error", "joint_travel"];
 
     fn control(&mut self, settings: &Settings, inputs: &Inputs, commands: &mut Commands, signals: &mut Signals) {
-        let (joints, time) = (self.arm.read(inputs), inputs.time);
-        if self.finished || inputs.readings().next().is_none() {
-            return;
+        if settings.law == Rule::Robust {
+            let robust = self.robust.get_or_insert_with(|| Box::new(Robust::new(&self.task, inputs.model)));
+            return robust.control(settings, inputs, commands, signals);
         }
-        self.cameras.iter_mut().for_each(|camera| camera.is_fresh = false);
-        for (slot, reading) in inputs.readings() {
-            self.cameras[slot].receive(reading, [self.object, self.target], self.arm.at(reading.time), time);
-        }
-        if self.explorations == 0 || self.stuck >= STUCK {
-            self.begin_jogs(joints, time, settings);
-        }
-        if let Some(posture) = self.explore(time, settings) {
-            return self.arm.move_to(&posture, commands);
-        }
-        // Without a new command the last one stands, so the arm finishes its step and holds still.
-        let step = self.servo(joints, time, settings);
-        step.iter().for_each(|step| self.arm.move_to(&(joints + step), commands));
-        if signals.wanted() {
-            self.publish(&step.unwrap_or_default(), signals);
+        self.robust = None;
+        match &mut self.thesis {
+            Ok(thesis) => thesis.control(settings, inputs, commands, signals),
+            Err(error) => signals.fail(error.clone()),
         }
     }
 
     /// There is none during the first jogs, which keeps them out of the metrics.
     fn goal(&self, _: &Settings) -> Option<Goal> {
-        self.last.map(|_| Goal::of_points(self.object, self.target))
+        let has_begun =
+            self.robust.as_deref().is_some_and(Robust::has_begun) || self.thesis.as_ref().is_ok_and(Thesis::has_begun);
+        has_begun.then(|| Goal::of_points(self.task.object, self.task.target))
     }
 
     fn finished(&self) -> bool {
-        self.finished
+        self.robust.as_ref().map_or(self.thesis.as_ref().is_ok_and(|thesis| thesis.finished), |robust| robust.finished)
     }
 
     fn image_models(&self, models: &mut Vec<ImageModel>) {
-        let share = self.share();
-        for (index, camera) in self.cameras.iter().enumerate().filter(|_| self.last.is_some()) {
-            if models.len() == index {
-                models.push(ImageModel::new(camera.body, self.object, self.arm.robot, &self.arm.moved, self.points));
-            }
-            let model = &mut models[index];
-            (model.weight, model.r_trace) = (share(camera), camera.r_trace());
-            for (point, columns) in model.columns.chunks_mut(self.arm.moved.len()).enumerate() {
-                let slope = camera.jacobian.slope(point).unwrap_or_default() * 1_f64.to_degrees();
-                columns.iter_mut().zip(slope.data.0).for_each(|(to, from)| *to = from.into());
-            }
+        match (&self.robust, &self.thesis) {
+            (Some(robust), _) => robust.image_models(models),
+            (None, Ok(thesis)) => thesis.image_models(models),
+            (None, Err(_)) => {}
         }
     }
 }

@@ -15,6 +15,7 @@ choices! {
         Recursive = "recursive",
         Damped = "damped",
         Kalman = "kalman",
+        Robust = "robust",
     }
 }
 
@@ -33,7 +34,7 @@ parameters! {
     pub struct Settings {
         /// The object on the robot whose points are brought onto the target's. By default, the first that has points.
         object: Option<String> = None;
-        /// The turning joints to move, at most six. By default, the robot's first six.
+        /// The joints to move: up to six that turn, by default the robot's first six. `robust` takes any, and by default all that move the object.
         joints: Vec<String> = Vec::new();
         /// The longest step, as the norm over the joints: mu.
         max_step_deg: f64 = 8.0 => unit("deg").range(1e-3, 180.0).live();
@@ -59,7 +60,7 @@ parameters! {
         /// `quadratic`: how fast the first derivatives stray from the model, as a share of their size.
         drift: f64 = 0.3 => unit("1/rad").range(0.0, 100.0).live();
 
-        /// How the image errors become a step.
+        /// How the image errors become a step. `robust` also takes the place of `jacobian`, `weighting` and `rejoin`.
         law: Rule = Rule::GaussNewton => live();
         /// `levenberg_marquardt`: the share of its diagonal that is added to J'J.
         blend: f64 = 1e-4 => range(1e-9, 1e3).live();
@@ -75,6 +76,8 @@ parameters! {
         input: bool = false => live();
         /// `kalman`: the diagonal of Q, for each step: beta.
         q: f64 = 5.0 => unit("deg^2").range(1e-9, 1e9).live();
+        /// `robust`: how much each joint's step may differ from the last, for the target's sake. A smaller one smooths more.
+        agility_deg: f64 = 1.5 => unit("deg").range(1e-3, 180.0).live();
 
         /// R: `fixed` is `r`, `adaptive` matches the innovations, and `measured` is each camera's noise during the jogs.
         weighting: Weighting = Weighting::Fixed => live();

@@ -131,6 +131,11 @@ impl Model {
         &self.bodies[body.0].joints
     }
 
+    /// The standard deviation of each of those readings.
+    pub(crate) fn encoder_noise(&self, body: BodyId) -> f64 {
+        self.bodies[body.0].encoder_noise
+    }
+
     /// The speeds that a robot's drives report.
     pub(crate) fn speeds(&self, body: BodyId) -> &[f64] {
         &self.bodies[body.0].speeds
