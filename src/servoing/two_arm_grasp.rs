@@ -8,7 +8,7 @@ use super::mover::{Mover, straight_to};
 use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
 use crate::scenario::Error;
-use crate::sim::{BodyId, Commands, Controller, Frame, Goal, Inputs, Method, Setup, Signals};
+use crate::sim::{BodyId, Commands, Controller, Frame, Goal, Inputs, Method, Model, Setup, Signals};
 
 parameters! {
     /// The keys of `two_arm_grasp`.
@@ -62,6 +62,14 @@ pub struct TwoArmGrasp {
     seat_input: Option<(usize, Pose)>,
 }
 
+/// `seat_from_body`, if the body is the seat's own or is on that.
+fn seat_from(body: BodyId, seat: Frame, model: &Model) -> Option<Pose> {
+    let (on, on_from_body) =
+        if body == seat.body { (body.into(), Pose::identity()) } else { model.stated_parent(body)? };
+    let root_from = |frame: Frame| model.robot(frame.body).root_from_link(frame.link, model.joints(frame.body));
+    (on.body == seat.body).then(|| root_from(seat).inv_mul(&root_from(on)) * on_from_body)
+}
+
 impl Method for TwoArmGrasp {
     const NAME: &str = "two_arm_grasp";
     const HELP: &str =
@@ -98,12 +106,18 @@ impl Method for TwoArmGrasp {
         });
         let seat = settings.seat.as_ref().map(|name| setup.frame("seat", name)).transpose()?;
         let target = setup.target()?;
-        let seat_input = setup.input_targets().enumerate().find_map(|(input, body)| {
-            let (body, seat) = (body.filter(|body| *body != target)?, seat?);
-            let (link, link_from_body) = model.mount(body, seat.body)?;
-            let on_root = |link| model.robot(seat.body).root_from_link(link, model.joints(seat.body));
-            Some((input, (on_root(link) * link_from_body).inv_mul(&on_root(seat.link))))
-        });
+        let mut seat_input = None;
+        for (input, body) in setup.input_targets().enumerate() {
+            let Some(body) = body.filter(|body| *body != target) else { continue };
+            let body_from_seat = seat.and_then(|seat| seat_from(body, seat, model)).map(|pose| pose.inverse());
+            if body_from_seat.is_none() {
+                setup.warn(format!(
+                    "an input estimates `{}`, which is neither its target nor on its `seat`",
+                    model.name(body)
+                ));
+            }
+            seat_input = seat_input.or(body_from_seat.map(|pose| (input, pose)));
+        }
         Ok(Self {
             hands: [first?, second?],
             start,

@@ -12,16 +12,19 @@ const STRAY: f64 = 3.5;
 /// How far an edge is looked for to either side, in pixels.
 pub const SEARCH: usize = 4;
 
-/// Where the grey level changes fastest along `normal`, near `guess`. `None` if that is by less than `contrast` in a pixel.
-pub fn find_edgel(picture: &Picture, guess: Pixel, normal: Pixel, contrast: f64) -> Option<Pixel> {
+/// Where the light changes fastest along `normal`, near `guess`. `None` if that is by less than `contrast` grey levels in
+/// a pixel. The picture's `gamma` is undone, because it moves every blurred edge towards its dark side.
+pub fn find_edgel(picture: &Picture, gamma: f64, guess: Pixel, normal: Pixel, contrast: f64) -> Option<Pixel> {
     let along = Pixel::new(-normal.y, normal.x);
-    let level = |across: f64| {
-        [-1.0, 0.0, 1.0].iter().map(|step| picture.level(&(guess + normal * across + along * *step))).sum::<f64>() / 3.0
+    let light = |across: f64| {
+        let places = [-1.0, 0.0, 1.0].map(|step| guess + normal * across + along * step);
+        places.iter().map(|at| picture.mapped_level(at, |level| level.powf(gamma))).sum::<f64>() / 3.0
     };
-    let levels: [f64; 2 * SEARCH + 2] = std::array::from_fn(|at| level(at as f64 - SEARCH as f64 - 0.5));
-    let slopes: [f64; 2 * SEARCH + 1] = std::array::from_fn(|at| levels[at + 1] - levels[at]);
+    let lights: [f64; 2 * SEARCH + 2] = std::array::from_fn(|at| light(at as f64 - SEARCH as f64 - 0.5));
+    let slopes: [f64; 2 * SEARCH + 1] = std::array::from_fn(|at| lights[at + 1] - lights[at]);
     let peak = (0..slopes.len()).max_by(|a, b| slopes[*a].abs().total_cmp(&slopes[*b].abs()))?;
-    if peak == 0 || peak == 2 * SEARCH || slopes[peak].abs() < contrast {
+    let [before, after] = [peak, peak + 1].map(|at| lights[at].powf(gamma.recip()));
+    if peak == 0 || peak == 2 * SEARCH || (after - before).abs() < contrast {
         return None;
     }
     // The centroid of the slope, which unlike a parabola's top does not cling to whole pixels.
@@ -136,9 +139,9 @@ mod tests {
     fn a_step_is_found_to_a_fiftieth_of_a_pixel_and_a_faint_one_is_not() {
         for place in [9.0, 9.2, 9.5, 9.9] {
             let covered = |column: usize| f64::clamp(column as f64 + 0.5 - place, 0.0, 1.0);
-            let levels = (0..400).map(|at| (50.0 + 100.0 * covered(at % 20)).round() as u8);
+            let levels = (0..400).map(|at| (2500.0 + 20000.0 * covered(at % 20)).sqrt().round() as u8);
             let picture = Picture::new(20, 20, levels.collect()).unwrap();
-            let found = |contrast| find_edgel(&picture, Pixel::new(10.3, 10.0), Pixel::x(), contrast);
+            let found = |contrast| find_edgel(&picture, 2.0, Pixel::new(10.3, 10.0), Pixel::x(), contrast);
             assert!((found(5.0).unwrap().x - place).abs() < 0.02 && found(101.0).is_none());
         }
     }

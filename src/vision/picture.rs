@@ -54,13 +54,18 @@ impl Picture {
 
     /// The level between pixels, by bilinear interpolation. Beyond the edges it is that of the nearest pixel.
     pub(crate) fn level(&self, at: &nalgebra::Vector2<f64>) -> f64 {
+        self.mapped_level(at, |level| level)
+    }
+
+    /// The same for what `map` makes of each pixel's level.
+    pub(crate) fn mapped_level(&self, at: &nalgebra::Vector2<f64>, map: impl Fn(f64) -> f64) -> f64 {
         let split = |at: f64, size: usize| {
             let at = at.clamp(0.0, size as f64 - 1.0);
             (at as usize, (at as usize + 1).min(size - 1), at.fract())
         };
         let ((left, right, x), (top, bottom, y)) = (split(at.x, self.width), split(at.y, self.height));
         let [upper, lower] = [top, bottom].map(|row| &self.pixels[row * self.width..]);
-        let along = |row: &[u8]| f64::from(row[left]) * (1.0 - x) + f64::from(row[right]) * x;
+        let along = |row: &[u8]| map(row[left].into()) * (1.0 - x) + map(row[right].into()) * x;
         along(upper) * (1.0 - y) + along(lower) * y
     }
 }

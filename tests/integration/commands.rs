@@ -96,6 +96,56 @@ fn reproduce_tells_holding_differing_and_failing_claims_apart() {
     assert!(servolab_in(folder.path(), &["run", "claims.toml"]).status.success());
 }
 
+/// The checks that `reproduce` makes of some expectations about a camera that loses half of its 21 frames, and its warnings.
+fn judged(expectations: &[&str]) -> (Vec<serde_json::Value>, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let lines: String =
+        expectations.iter().map(|keys| format!("{{ subject = 'eye', metric = 'availability', {keys} }},")).collect();
+    let scenario = format!(
+        "duration = 2\nwarm_up = 0\nrate_hz = 10\ntrials = 5\nexpectations = [{lines}]\nobjects.cube = {{}}\n\
+         cameras.eye = {{ sensor = 'gaussian_pose', dropout = 0.5 }}\nvariants.steady.cameras.eye.dropout = 0"
+    );
+    std::fs::write(folder.path().join("claims.toml"), scenario).unwrap();
+    let output = servolab_in(folder.path(), &["reproduce", "claims.toml", "--json"]);
+    let mut printed: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    (serde_json::from_value(printed["checks"].take()).unwrap(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn a_claim_that_differs_fails_when_our_own_value_moves() {
+    let (checks, warnings) = judged(&[
+        "min = 0.9, differs = 'it blinks', ours = 0.5",
+        "min = 0.9, differs = 'it blinks', ours = 0.65",
+        "min = 0.1, differs = 'it blinked once', ours = 0.2",
+        "min = 0.9, differs = 'it blinks'",
+    ]);
+    assert_eq!(
+        checks.iter().map(|check| &check["status"]).collect::<Vec<_>>(),
+        ["differs", "fails", "fails", "differs"]
+    );
+    assert_eq!((&checks[1]["reason"], &checks[1]["ours"]), (&json!("it has moved from our 0.650"), &json!(0.65)));
+    assert_eq!(warnings.matches("has no `ours`, so it cannot fail").count(), 1, "{warnings}");
+}
+
+/// Five trials give the mean to 0.05, and eighty to 0.012.
+#[test]
+fn a_mean_is_judged_by_its_interval_with_as_many_trials_as_that_takes() {
+    let (checks, _) = judged(&["value = 0.5", "value = 0.5, over_variant = 'steady'", "min = 0.6", "min = 0.4"]);
+    assert_eq!(checks.iter().map(|check| &check["status"]).collect::<Vec<_>>(), ["holds", "holds", "fails", "holds"]);
+    assert!(
+        checks[0]["trials"] == 80 && checks[2]["trials"].as_u64() > Some(5) && checks[3]["trials"] == 5,
+        "{checks:?}"
+    );
+}
+
+#[test]
+fn every_bundled_claim_can_fail() {
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap() {
+        let text = std::fs::read_to_string(file.unwrap().path()).unwrap();
+        assert_eq!(text.lines().find(|line| line.contains("differs =") && !line.contains("ours =")), None);
+    }
+}
+
 #[test]
 fn the_reference_page_is_what_the_declarations_say() {
     let page = include_str!("../../docs/reference.md").replace("\r\n", "\n");

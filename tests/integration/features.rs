@@ -75,3 +75,34 @@ fn the_bound_for_a_pose_sensor_is_the_kalman_filters_error() {
         study("dual_view_matched", "steady", 10, &[("estimators.base.metrics", "position_bound,position_error")]);
     assert_near(means.of("base", "position_bound"), 0.029, 3e-4);
 }
+
+const EDGES: [(&str, &str); 2] = [("cameras.*.edges", "true"), ("estimators.f.features", "points_and_edges")];
+
+#[test]
+fn edges_are_honest_measurements_of_their_own_through_a_bent_lens_too() {
+    let of_points = study(MATCHED, "default", 8, &[]);
+    assert!(study(MATCHED, "default", 8, &EDGES[..1]).of("f", "position_error") == of_points.of("f", "position_error"));
+    for more in [("cameras.*.outlier_rate", "0.02"), ("cameras.*.distortion", "[-0.3, 0.1, 0, 0, 0]")] {
+        let means = study(MATCHED, "default", 8, &[EDGES[0], EDGES[1], more]);
+        assert_near(means.of("f", "nees"), 1.0, 0.15);
+        assert_near(means.of("f", "position_error") / means.of("f", "position_bound"), 1.0, 0.1);
+        assert!(means.of("f", "position_error") < 0.75 * of_points.of("f", "position_error"));
+    }
+}
+
+#[test]
+fn with_two_corners_of_four_hidden_the_edges_still_hold_the_square() {
+    let [clear, hidden] = ["edges", "edges+hidden_corners"].map(|variant| study("feature_spiral", variant, 3, &[]));
+    assert!(hidden.of("points", "position_error") > 4.0 * clear.of("points", "position_error"));
+    assert_near(hidden.of("edges", "position_error") / clear.of("edges", "position_error"), 1.0, 0.05);
+}
+
+#[test]
+fn an_untagged_box_is_found_and_followed_by_the_edges_of_its_rendered_picture() {
+    let rendered = "duration = 1.5\nwarm_up = 0.5\nrate_hz = 10
+        objects.box = { size = [0.3, 0.2, 0.12], corners = true, position = [0, 0, 0.2], rpy_deg = [0, 0, 25] }
+        cameras.eye = { sensor = 'image', edges = true, position = [0.55, 0.1, 0.55], look_at = [0, 0, 0.2] }
+        estimators.f = { method = 'feature_ekf', features = ['edges'] }";
+    // A pixel is a millimetre there.
+    assert!(study(rendered, "default", 1, &[]).of("f", "position_error") < 5e-4);
+}

@@ -89,3 +89,35 @@ fn a_crooked_peg_goes_in_only_with_the_estimate() {
     assert_eq!([with.of("insert", "success"), without.of("insert", "success")], [1.0, 0.0]);
     assert!(without.of("insert", "peak_force") > with.of("insert", "peak_force"));
 }
+
+#[test]
+fn the_estimate_in_the_hand_beats_the_encoders_and_both_senses_whether_or_not_the_peg_slips() {
+    for variant in ["default", "slip"] {
+        let means = study("peg_grasp", variant, 3, &[]);
+        let [own, others @ ..] =
+            ["in_hand", "kinematic", "vision", "haptic"].map(|name| means.of(name, "rotation_error"));
+        assert!(others.iter().all(|other| own < *other), "{variant}: {own} {others:?}");
+    }
+}
+
+#[test]
+fn a_part_that_sits_crooked_in_a_moving_hand_is_found_from_late_frames() {
+    let carried = "duration = 6\nwarm_up = 3\nrate_hz = 100
+        robots.arm = { urdf = 'uf850', joints_deg = [0, -25, -55, 0, 60, 0] }
+        objects.part = { on = 'arm/link_eef', position = [0, 0, 0.1], mount_error = [0.003, 0, 0.004], mount_error_deg = [0, 3, 0] }
+        cameras.eye = { position = [1.0, 0.4, 0.7], look_at = [0.6, 0, 0.4], rate_hz = 20, latency = 0.12 }
+        controllers.sway = { method = 'joints', postures_deg = [[8, -20, -55, 0, 50, 20], [-8, -25, -50, 0, 60, 0]], move_time = 1.5, repeat = true }
+        estimators.assumed = { method = 'kinematic', hand = ['arm/link_eef'], grasp = [0, 0, 0.1] }
+        estimators.seen = { method = 'in_hand', hand = ['arm/link_eef'] }";
+    let means = study(carried, "default", 2, &[]);
+    assert_near(means.of("assumed", "position_error"), 0.005, 1e-4);
+    assert_near(means.of("assumed", "rotation_error"), 3_f64.to_radians(), 1e-4);
+    assert!(means.of("seen", "position_error") < 4e-4 && means.of("seen", "rotation_error") < 3e-3);
+}
+
+#[test]
+fn the_peg_goes_in_wherever_it_and_the_slot_really_are() {
+    let moved = ["bed", "near_wall", "far_wall", "seat"].map(|name| format!("objects.{name}.mount_error"));
+    let moved: Vec<_> = moved.iter().map(|path| (path.as_str(), "[0.004, -0.006, 0]")).collect();
+    assert_eq!(study("peg_insertion", "off_centre", 1, &moved).of("insert", "success"), 1.0);
+}

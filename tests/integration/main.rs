@@ -23,6 +23,7 @@ mod registration;
 mod repeatability;
 mod robot_errors;
 mod robot_files;
+mod robust;
 mod scenario_files;
 mod secrecy;
 mod self_calibrating;

@@ -85,3 +85,13 @@ fn the_null_space_term_untwists_the_arm_and_leaves_the_hand_in_place() {
     let (with, without) = (end("0.2"), end("0"));
     assert!(with.0 < 0.5 * without.0 && (with.1 - without.1).norm() < 3e-4, "{with:?} {without:?}");
 }
+
+#[test]
+fn the_adaptive_filter_follows_the_camera_and_is_quiet_at_rest_at_any_noise_and_rate() {
+    for setting in [("cameras.camera.noise_px", "0.3"), ("cameras.camera.noise_px", "1"), ("rate_hz", "5")] {
+        let [at_rest, throughout] =
+            ["default", "whole_run"].map(|variant| study("camera_registration", variant, 6, &[setting]));
+        assert!(at_rest.of("adaptive", "hand_error") < 1.2 * at_rest.of("filtered", "hand_error"), "{setting:?}");
+        assert!(throughout.of("adaptive", "hand_error") < 0.8 * throughout.of("median", "hand_error"), "{setting:?}");
+    }
+}

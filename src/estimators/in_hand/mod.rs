@@ -142,12 +142,13 @@ impl Estimator for InHand {
             }
         }
         let belief = self.belief.as_mut()?;
-        if slip.is_some() {
+        if let Some(slip) = slip {
             let pads = self.pads.iter().zip(&self.sensors);
             touch::feel(
                 belief,
                 pads.filter_map(|(pad, body)| Some(((*pad)?, inputs.model.pose(*body)))),
                 touch,
+                slip,
                 inputs.dt,
             );
         }

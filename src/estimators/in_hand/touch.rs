@@ -9,8 +9,10 @@ use crate::sim::Reading;
 
 /// The time in which a pad's misfit changes. Readings within it repeat one error, and count as one.
 const MISFIT_TIME: f64 = 1.0;
-/// A face that is turned by more than this many `flat_deg` from a pad does not lie against it.
+/// A face or a centre that is off by more than this many deviations is not the one that the pads feel.
 const ASKEW: f64 = 10.0;
+/// How far a pad may tip from its face while the target slips, in radians.
+const LOOSE_TILT: f64 = 0.1;
 
 parameters! {
     /// The keys of the pads.
@@ -61,17 +63,23 @@ pub fn slip<'a>(mut pads: impl Iterator<Item = &'a Pad>, settings: &Settings) ->
 }
 
 /// Takes in that a face lies against each pad, which comes with its pose, and that two opposite pads centre the target.
-pub fn feel(belief: &mut Belief, pads: impl Iterator<Item = (Pad, Pose)> + Clone, settings: &Settings, dt: f64) {
+pub fn feel(
+    belief: &mut Belief,
+    pads: impl Iterator<Item = (Pad, Pose)> + Clone,
+    settings: &Settings,
+    slip: f64,
+    dt: f64,
+) {
     if !settings.flat_faces {
         return;
     }
-    let (repeats, flat) = ((MISFIT_TIME / dt).max(1.0), settings.flat_deg.to_radians());
+    let (repeats, flat) = ((MISFIT_TIME / dt).max(1.0), settings.flat_deg.to_radians().hypot(slip * LOOSE_TILT));
     for (pad, pose) in pads.clone() {
         let normal = belief.pose.inverse_transform_vector(&(pose * pad.inwards));
         // Along the face's two axes the normal should have nothing. A turn `w` of the target adds `normal x w` to it.
         let face = normal.iamax();
         let in_face = Matrix2x3::from_fn(|row, column| f64::from(column == (face + 1 + row) % 3));
-        if (in_face * normal).norm() < ASKEW * flat {
+        if (in_face * normal).norm() < ASKEW * flat + 3.0 * belief.covariance.fixed_view::<3, 3>(0, 0).trace().sqrt() {
             let jacobian = nalgebra::stack![in_face * normal.cross_matrix(), Matrix2x3::zeros()];
             belief.correct(-in_face * normal, jacobian, Matrix2::identity() * (flat.powi(2) * repeats));
         }
@@ -82,7 +90,7 @@ pub fn feel(belief: &mut Belief, pads: impl Iterator<Item = (Pad, Pose)> + Clone
     {
         let axis = (inwards - back).normalize();
         let miss = axis.dot(&((here + there) / 2.0 - belief.pose.translation.vector));
-        if miss.abs() < ASKEW * settings.centring {
+        if miss.abs() < ASKEW * settings.centring + 3.0 * belief.covariance.fixed_view::<3, 3>(3, 3).trace().sqrt() {
             let jacobian = nalgebra::stack![Vector3::zeros(); belief.pose.inverse_transform_vector(&axis)].transpose();
             belief.correct(Vector1::new(miss), jacobian, Matrix1::new(settings.centring.powi(2) * repeats));
         }

@@ -91,6 +91,13 @@ impl Model {
         parent.map_or(parent_from_root, |parent| self.pose(parent) * parent_from_root)
     }
 
+    /// What a body is said to be on, even a withheld target, and where on that.
+    pub(crate) fn stated_parent(&self, body: BodyId) -> Option<(Frame, Pose)> {
+        let body = &self.bodies[body.0];
+        let (parent, parent_from_root) = body.withheld.unwrap_or((body.parent, body.parent_from_root));
+        Some((parent?, parent_from_root))
+    }
+
     /// Where a camera is said to be on what carries it.
     pub(crate) fn stated_mount(&self, camera: BodyId) -> Pose {
         self.bodies[camera.0].parent_from_root

@@ -50,7 +50,7 @@ impl ImageCamera {
             let find = |site: &Site| {
                 let noise = capture.noise.named("search").at(site.segment as u64).at(site.index as u64);
                 let guess = site.pixel + site.normal * (2.0 * noise.uniform() - 1.0);
-                Some(find_edgel(&picture, guess - origin, site.normal, EDGE_CONTRAST)? + origin)
+                Some(find_edgel(&picture, shot.imager.gamma, guess - origin, site.normal, EDGE_CONTRAST)? + origin)
             };
             let stated = |line: &Line| (line.scatter * line.gain).hypot(EDGE_BIAS);
             self.edges.measure((view.lens, object), EDGEL_SCATTER, find, stated, reading);
