@@ -83,3 +83,15 @@ def test_a_task_says_which_step_it_is_in_and_why_it_failed():
     blind = servolab.Simulation("docking", set={"cameras.front.covered": True, "steps.dock.timeout": 1})
     blind.run()
     assert blind.progress("task").step == "dock" and "no estimate" in blind.progress("task").failure
+
+
+def test_an_edges_pixels_lie_on_its_true_segment():
+    simulation = servolab.Simulation("feature_spiral", variant="edges+noise_free")
+    simulation.run_until(1)
+    reading = simulation.readings("camera")[-1]
+    corners, edges = reading.points().pixels, reading.edges()
+    assert (len(edges), edges.pixels.shape, edges.deviations.shape) == (4, (4, 2, 2), (4,))
+    for index, pixels in zip(edges.indices, edges.pixels, strict=True):
+        first, second = corners[list(simulation.model.segments("square")[index])]
+        across = np.array([[0, -1], [1, 0]]) @ (second - first) / np.linalg.norm(second - first)
+        np.testing.assert_allclose((pixels - first) @ across, 0, atol=1e-6)

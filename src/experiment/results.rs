@@ -6,8 +6,8 @@ use super::notes::{self, Note, Topic};
 use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, is_method, label, names};
 use super::record::Record;
 use super::row::Row;
-use super::significance::{LEVEL, holm, mcnemar, paired_t};
-use super::statistics::{Moments, paired_rates};
+use super::significance::{FALSE_ALARM, holm, mcnemar, paired_t};
+use super::statistics::{LEVEL_95, Moments, paired_rates};
 use super::units::shown;
 
 /// How many of a row's worst trials are listed.
@@ -55,7 +55,7 @@ pub(crate) struct Comparison {
     pub failed: u64,
     pub difference: f64,
     pub ci95: [f64; 2],
-    /// Whether `p_holm` is under [`LEVEL`].
+    /// Whether `p_holm` is under [`FALSE_ALARM`].
     pub significant: bool,
     /// Of this comparison by itself.
     pub p_value: f64,
@@ -102,7 +102,7 @@ impl Comparison {
         match self.significant {
             true if self.difference > 0.0 => "higher",
             true => "lower",
-            false if self.p_value < LEVEL => "may be chance",
+            false if self.p_value < FALSE_ALARM => "may be chance",
             false => "within noise",
         }
     }
@@ -125,7 +125,7 @@ type Series<'a> = (&'a Case, &'a Column, &'a [f64]);
 fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<Comparison> {
     let pairs = || a.iter().zip(b).filter(|(a, b)| a.is_finite() && b.is_finite());
     let moments = Moments::of(pairs().map(|(a, b)| a - b))?;
-    let (mut ci95, mut p_value) = (moments.interval(0.95)?, paired_t(&moments)?);
+    let (mut ci95, mut p_value) = (moments.interval(LEVEL_95)?, paired_t(&moments)?);
     if column.is_rate {
         let outcomes = || pairs().map(|(a, b)| (*a > 0.5, *b > 0.5));
         (ci95, p_value) = (paired_rates(outcomes()), mcnemar(outcomes())?);
@@ -143,7 +143,7 @@ fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<
         failed: a.len() as u64 - moments.count,
         difference: moments.mean,
         ci95,
-        significant: p_value < LEVEL,
+        significant: p_value < FALSE_ALARM,
         p_value,
         p_holm: p_value,
     })
@@ -153,7 +153,7 @@ fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<
 fn adjust(comparisons: &mut [Comparison]) {
     let adjusted = holm(&comparisons.iter().map(|comparison| comparison.p_value).collect::<Vec<_>>());
     for (comparison, p_holm) in comparisons.iter_mut().zip(adjusted) {
-        (comparison.p_holm, comparison.significant) = (p_holm, p_holm < LEVEL);
+        (comparison.p_holm, comparison.significant) = (p_holm, p_holm < FALSE_ALARM);
     }
 }
 

@@ -5,7 +5,7 @@ use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 use super::statistics::Moments;
 
 /// The chance, for a whole study, of calling any difference between equals significant.
-pub const LEVEL: f64 = 0.05;
+pub const FALSE_ALARM: f64 = 0.05;
 
 /// Student's two-sided test that the mean of these differences is zero.
 pub fn paired_t(differences: &Moments) -> Option<f64> {
@@ -61,7 +61,7 @@ mod tests {
         let marks_any = |study: &u64| {
             let differences = |comparison| (0..8).map(move |trial| Noise::new(*study, comparison).at(trial).normal());
             let p_values: Vec<_> = (0..20).filter_map(|nth| paired_t(&Moments::of(differences(nth))?)).collect();
-            holm(&p_values).iter().any(|p| *p < LEVEL)
+            holm(&p_values).iter().any(|p| *p < FALSE_ALARM)
         };
         assert!((70..130).contains(&(0..2000).filter(marks_any).count()));
     }

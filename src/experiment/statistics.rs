@@ -1,7 +1,7 @@
 //! One metric over many trials.
 
 use serde::Serialize;
-use statrs::distribution::{ChiSquared, ContinuousCDF, Normal, StudentsT};
+use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
 
 /// The statistics of the trials that have a value. Each is `None` if too few do.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -27,10 +27,17 @@ pub struct Summary {
     pub max: Option<f64>,
 }
 
-/// The value that a standard normal stays within, to either side, with this probability.
-fn normal_bound(level: f64) -> f64 {
-    Normal::standard().inverse_cdf((1.0 + level) / 2.0)
+/// The level of a two-sided interval.
+#[derive(Clone, Copy)]
+pub struct Level {
+    /// The share of a distribution that is below its upper end.
+    share: f64,
+    /// That end, for the standard normal.
+    z: f64,
 }
+
+pub const LEVEL_95: Level = Level { share: 0.975, z: 1.959_963_984_540_054 };
+pub const LEVEL_99_9: Level = Level { share: 0.9995, z: 3.290_526_731_491_926 };
 
 /// The value below which this share of some sorted values lie, interpolated linearly.
 pub fn quantile(sorted: &[f64], share: f64) -> f64 {
@@ -66,23 +73,23 @@ impl Moments {
         Some(self.std? / (self.count as f64).sqrt())
     }
 
-    /// Student's interval of the mean, at a `level` such as 0.95.
-    pub fn interval(&self, level: f64) -> Option<[f64; 2]> {
-        let (degrees, z) = (self.count as f64 - 1.0, normal_bound(level));
+    /// Student's interval of the mean.
+    pub fn interval(&self, level: Level) -> Option<[f64; 2]> {
+        let (degrees, z) = (self.count as f64 - 1.0, level.z);
         // With this many, the first term of Fisher's series is exact to 1e-7, and the general inverse is slow.
         let t = if degrees > 2e4 {
             z + (z.powi(3) + z) / (4.0 * degrees)
         } else {
-            StudentsT::new(0.0, 1.0, degrees).ok()?.inverse_cdf((1.0 + level) / 2.0)
+            StudentsT::new(0.0, 1.0, degrees).ok()?.inverse_cdf(level.share)
         };
-        let half = t * self.standard_error()?;
+        let half = t * self.std? / (self.count as f64).sqrt();
         Some([self.mean - half, self.mean + half])
     }
 }
 
 /// Wilson's interval of a rate.
-pub fn wilson(rate: f64, count: f64, level: f64) -> [f64; 2] {
-    let (z, rate) = (normal_bound(level), rate.clamp(0.0, 1.0));
+pub fn wilson(rate: f64, count: f64, level: Level) -> [f64; 2] {
+    let (z, rate) = (level.z, rate.clamp(0.0, 1.0));
     let (centre, half) =
         (rate + z * z / (2.0 * count), z * (rate * (1.0 - rate) / count + (z / (2.0 * count)).powi(2)).sqrt());
     let [low, high] = [centre - half, centre + half].map(|end| end / (1.0 + z * z / count));
@@ -90,7 +97,7 @@ pub fn wilson(rate: f64, count: f64, level: f64) -> [f64; 2] {
 }
 
 /// The interval of the ratio of two means over the same trials, by the delta method. A failed trial is NaN.
-pub fn ratio_interval(above: &[f64], below: &[f64], level: f64) -> Option<[f64; 2]> {
+pub fn ratio_interval(above: &[f64], below: &[f64], level: Level) -> Option<[f64; 2]> {
     let of = |values: &[f64]| Moments::of(values.iter().copied().filter(|value| value.is_finite()));
     let (top, bottom) = (of(above)?, of(below)?);
     let (ratio, trials) = (top.mean / bottom.mean, above.len() as f64);
@@ -108,7 +115,7 @@ pub fn ratio_interval(above: &[f64], below: &[f64], level: f64) -> Option<[f64; 
 pub fn paired_rates(pairs: impl Iterator<Item = (bool, bool)>) -> [f64; 2] {
     let (count, wins, losses) =
         pairs.fold((2.0, 0.5, 0.5), |(n, w, l), (a, b)| (n + 1.0, w + f64::from(a && !b), l + f64::from(b && !a)));
-    let half = normal_bound(0.95) * (wins + losses - (wins - losses).powi(2) / count).sqrt();
+    let half = LEVEL_95.z * (wins + losses - (wins - losses).powi(2) / count).sqrt();
     [wins - losses - half, wins - losses + half].map(|end| (end / count).clamp(-1.0, 1.0))
 }
 
@@ -123,7 +130,7 @@ impl Summary {
         Self {
             mean: Some(moments.mean),
             std: moments.std,
-            ci95: moments.interval(0.95),
+            ci95: moments.interval(LEVEL_95),
             min,
             median,
             p95,
@@ -135,7 +142,7 @@ impl Summary {
     /// The same for values that are all 0 or 1.
     pub(crate) fn of_rate(trials: &[f64]) -> Self {
         let summary = Self::of(trials);
-        Self { ci95: summary.mean.map(|rate| wilson(rate, (summary.n - summary.failed) as f64, 0.95)), ..summary }
+        Self { ci95: summary.mean.map(|rate| wilson(rate, (summary.n - summary.failed) as f64, LEVEL_95)), ..summary }
     }
 }
 
@@ -173,7 +180,7 @@ mod tests {
                 let below = trials(noise, 30, |noise| 2.0 + 0.5 * noise.normal());
                 let own = trials(noise.named("own"), 30, |noise| 1.0 + 0.2 * noise.normal());
                 let above: Vec<_> = below.iter().zip(own).map(|(below, own)| below + own).collect();
-                ratio_interval(&above, &below, 0.95).unwrap()
+                ratio_interval(&above, &below, LEVEL_95).unwrap()
             }),
         ] {
             assert!((0.935..0.97).contains(&covered), "{covered}");

@@ -57,6 +57,12 @@ impl Imager {
         [variance * (1.0 - READ_SHARE) / MID_GREY * gain, variance * READ_SHARE * gain * gain]
     }
 
+    /// The standard deviation of a pixel at mid-grey, in grey levels.
+    pub fn grey_noise(&self) -> f64 {
+        let [shot, read] = self.noise();
+        (shot * MID_GREY + read).sqrt() * 127.5 / (2.2 * MID_GREY)
+    }
+
     /// The radius of the opening, and one over the distance in focus. With everything in focus, both are zero.
     pub fn pupil(&self) -> (f64, f64) {
         self.focus_distance.map_or((0.0, 0.0), |distance| (self.aperture / 2.0, distance.recip()))

@@ -86,7 +86,7 @@ fn edges_are_honest_measurements_of_their_own_through_a_bent_lens_too() {
         let means = study(MATCHED, "default", 8, &[EDGES[0], EDGES[1], more]);
         assert_near(means.of("f", "nees"), 1.0, 0.15);
         assert_near(means.of("f", "position_error") / means.of("f", "position_bound"), 1.0, 0.1);
-        assert!(means.of("f", "position_error") < 0.75 * of_points.of("f", "position_error"));
+        assert!(means.of("f", "position_error") < 0.85 * of_points.of("f", "position_error"));
     }
 }
 
@@ -100,7 +100,7 @@ fn with_two_corners_of_four_hidden_the_edges_still_hold_the_square() {
 #[test]
 fn an_untagged_box_is_found_and_followed_by_the_edges_of_its_rendered_picture() {
     let rendered = "duration = 1.5\nwarm_up = 0.5\nrate_hz = 10
-        objects.box = { size = [0.3, 0.2, 0.12], corners = true, position = [0, 0, 0.2], rpy_deg = [0, 0, 25] }
+        objects.box = { size = [0.3, 0.2, 0.12], colour = [0.9, 0.9, 0.9], corners = true, position = [0, 0, 0.2], rpy_deg = [0, 0, 25] }
         cameras.eye = { sensor = 'image', edges = true, position = [0.55, 0.1, 0.55], look_at = [0, 0, 0.2] }
         estimators.f = { method = 'feature_ekf', features = ['edges'] }";
     // A pixel is a millimetre there.

@@ -121,3 +121,9 @@ fn the_peg_goes_in_wherever_it_and_the_slot_really_are() {
     let moved: Vec<_> = moved.iter().map(|path| (path.as_str(), "[0.004, -0.006, 0]")).collect();
     assert_eq!(study("peg_insertion", "off_centre", 1, &moved).of("insert", "success"), 1.0);
 }
+
+#[test]
+fn a_first_view_that_is_the_mirror_image_does_not_last() {
+    let poor = [("cameras.camera.noise_px", "1.5"), ("cameras.camera.outlier_rate", "0.02"), ("duration", "4")];
+    assert!(study("peg_grasp", "default", 4, &poor).of("in_hand", "rotation_error") < 0.02);
+}

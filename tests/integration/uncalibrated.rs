@@ -205,7 +205,7 @@ fn a_set_up_that_cannot_work_is_refused_with_its_reason() {
         ("objects.target.points", "[[0, 0, 0]]", "has 4 points and its target 1"),
         ("cameras.high.count", "0", "in 0 cameras"),
         ("controllers.servo.object", "target", "carries no object"),
-        ("controllers.servo.joints", "joint_a7", "no turning joint `joint_a7`"),
+        ("controllers.servo.joints", "joint_a7", "no joint `joint_a7`"),
         ("controllers.servo.joints", "joint_a1,joint_a1", "one too many"),
     ] {
         let error = build(MOVING, "default", &[(path, value)]).err().unwrap();

@@ -6,7 +6,7 @@ use crate::geometry::covariance::symmetric;
 use crate::geometry::dense::Cholesky;
 use crate::geometry::{Pose, se3};
 use crate::sim::{BodyId, Reading};
-use crate::vision::{Features, Lens};
+use crate::vision::{Features, Lens, search_poses};
 
 /// The squared Mahalanobis distance beyond which a measurement is left out.
 const GATE: f64 = 30.0;
@@ -19,9 +19,27 @@ pub struct Belief {
     pub pose: Pose,
     /// Of a perturbation on its right, which a motion of the hand leaves as it is.
     pub covariance: Matrix6<f64>,
+    /// Twice the negative log-likelihood of its measurements so far, apart from a constant.
+    pub cost: f64,
 }
 
 impl Belief {
+    /// Those that a frame alone suggests: two if it shows a small flat target, which looks alike when tilted either way.
+    pub fn start(reading: &Reading, lens: Option<&Lens>, (target, features): (BodyId, &Features)) -> [Option<Self>; 2] {
+        let own = || reading.points.iter().filter(|seen| seen.object == target);
+        let points: Vec<_> = own().filter_map(|seen| Some((*features.points.get(seen.point)?, seen.pixel))).collect();
+        let deviation = own().map(|seen| seen.deviation).fold(LEAST_NOISE_PX, f64::max);
+        let fits = lens.into_iter().flat_map(|lens| search_poses(lens, &points));
+        let fitted = fits
+            .filter_map(|fit| Some((reading.world_from_sensor * fit.camera_from_object, fit.covariance(deviation)?)));
+        let given =
+            reading.world_poses(target).filter(|_| points.is_empty()).take(1).map(|seen| (seen.pose, seen.covariance));
+        // Three times the linearised deviation, since a single view is where the linearisation is worst.
+        let mut beliefs =
+            fitted.chain(given).map(|(pose, covariance)| Self { pose, covariance: covariance * 9.0, cost: 0.0 });
+        [beliefs.next(), beliefs.next()]
+    }
+
     pub fn predict(&mut self, motion: &Pose, wander: &Matrix6<f64>) {
         self.pose = motion * self.pose;
         self.pose.rotation.renormalize_fast();
@@ -36,8 +54,12 @@ impl Belief {
         noise: SMatrix<f64, K, K>,
     ) -> bool {
         let cross = self.covariance * jacobian.transpose();
-        let factor = Cholesky::new(&(jacobian * cross + noise));
-        let Some(factor) = factor.filter(|factor| factor.mahalanobis_squared(&innovation) < GATE) else { return false };
+        let Some(factor) = Cholesky::new(&(jacobian * cross + noise)) else { return false };
+        let surprise = factor.mahalanobis_squared(&innovation);
+        self.cost += surprise.min(GATE) + factor.ln_determinant();
+        if surprise.is_nan() || surprise > GATE {
+            return false;
+        }
         let gain = factor.divide(&cross);
         self.pose = se3::plus(&self.pose, &(gain * innovation));
         self.covariance = symmetric(&(self.covariance - gain * cross.transpose()));

@@ -21,6 +21,8 @@ use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Reading, Setup, Si
 
 /// After this many frames in a row that mostly disagree, it starts again from the next.
 const RECOVER_AFTER: usize = 5;
+/// The lead in cost at which the other way of reading the first view is given up.
+const DECISIVE: f64 = 100.0;
 
 parameters! {
     /// The keys of `in_hand`.
@@ -45,7 +47,8 @@ pub struct InHand {
     pads: Vec<Option<Pad>>,
     sensors: Vec<BodyId>,
     tallies: Vec<Tally>,
-    belief: Option<Belief>,
+    /// The likelier first.
+    beliefs: [Option<Belief>; 2],
     doubts: usize,
     /// For the latest steps, the time and all the motion that the hand had given the target by then.
     carried: VecDeque<(f64, Pose)>,
@@ -70,7 +73,7 @@ impl Method for InHand {
             pads: sensors.iter().map(|body| (model.kind(*body) == Kind::Sensor).then(Pad::default)).collect(),
             sensors: sensors.into(),
             tallies: vec![Tally::default(); sensors.len()],
-            belief: None,
+            beliefs: [None, None],
             doubts: 0,
             carried: VecDeque::new(),
             history: setup.history_steps() + 2,
@@ -90,7 +93,7 @@ impl InHand {
 
         let rates = [[settings.creep_deg, settings.slip_deg].map(f64::to_radians), [settings.creep, settings.slip]];
         let wander = rates.map(|[firm, loose]| (firm + loose * slip.unwrap_or(1.0)).powi(2) * inputs.dt);
-        self.belief.iter_mut().for_each(|belief| belief.predict(&motion, &isotropic(wander)));
+        self.beliefs.iter_mut().flatten().for_each(|belief| belief.predict(&motion, &isotropic(wander)));
     }
 
     /// The motion that the hand has given the target since then.
@@ -103,14 +106,24 @@ impl InHand {
 
     fn see(&mut self, slot: usize, reading: &Reading, inputs: &Inputs) -> Option<()> {
         let motion = self.carried_since(reading.time)?;
-        if self.belief.is_none() || self.doubts >= RECOVER_AFTER {
-            let seen = reading.world_poses(self.target).next()?;
-            // Three times the linearised deviation, since a single view is where the linearisation is worst.
-            (self.belief, self.doubts) =
-                (Some(Belief { pose: motion * seen.pose, covariance: seen.covariance * 9.0 }), 0);
+        let (lens, target) = (inputs.model.lens(self.sensors[slot]), (self.target, inputs.model.features(self.target)));
+        if (self.beliefs[0].is_none() || self.doubts >= RECOVER_AFTER)
+            && let beliefs @ [Some(_), _] = Belief::start(reading, lens, target)
+        {
+            (self.beliefs, self.doubts) = (beliefs, 0);
+            self.beliefs.iter_mut().flatten().for_each(|belief| belief.pose = motion * belief.pose);
         }
-        let (camera, features) = (inputs.model.lens(self.sensors[slot]), inputs.model.features(self.target));
-        let (offered, rejected) = self.belief.as_mut()?.see(reading, &motion, camera, (self.target, features));
+        let [counts, _] =
+            self.beliefs.each_mut().map(|belief| Some(belief.as_mut()?.see(reading, &motion, lens, target)));
+        let (offered, rejected) = counts?;
+        if let [Some(first), Some(second)] = &mut self.beliefs {
+            if second.cost < first.cost {
+                std::mem::swap(first, second);
+            }
+            if second.cost - first.cost > DECISIVE {
+                self.beliefs[1] = None;
+            }
+        }
         self.tallies[slot].add(offered, rejected);
         if offered > 0 {
             self.doubts = if 2 * rejected >= offered { self.doubts + 1 } else { 0 };
@@ -130,7 +143,7 @@ impl Estimator for InHand {
         signals: &mut Signals,
     ) -> Option<Estimate> {
         let hand = self.hand.pose(inputs.model)?;
-        let centre = self.belief.as_ref().map_or(hand, |belief| belief.pose).translation.vector;
+        let centre = self.beliefs[0].as_ref().map_or(hand, |belief| belief.pose).translation.vector;
         for (slot, reading) in inputs.readings() {
             self.pads[slot].iter_mut().for_each(|pad| pad.read(reading, &centre));
         }
@@ -141,18 +154,16 @@ impl Estimator for InHand {
                 self.see(slot, reading, inputs);
             }
         }
-        let belief = self.belief.as_mut()?;
-        if let Some(slip) = slip {
-            let pads = self.pads.iter().zip(&self.sensors);
-            touch::feel(
-                belief,
-                pads.filter_map(|(pad, body)| Some(((*pad)?, inputs.model.pose(*body)))),
-                touch,
-                slip,
-                inputs.dt,
-            );
+        for (belief, slip) in self.beliefs.iter_mut().flatten().filter_map(|belief| Some((belief, slip?))) {
+            let pads =
+                self.pads.iter().zip(&self.sensors).filter_map(|(pad, body)| Some(((*pad)?, inputs.model.pose(*body))));
+            // A face that is too far off is passed over at no cost, so only the camera can choose between the two.
+            let cost = belief.cost;
+            touch::feel(belief, pads, touch, slip, inputs.dt);
+            belief.cost = cost;
         }
 
+        let belief = self.beliefs[0].as_ref()?;
         let in_hand = hand.inv_mul(&belief.pose);
         signals.vector("position_in_hand", "m", in_hand.translation.vector.as_slice());
         signals.vector("rotation_in_hand", "rad", so3::log(&in_hand.rotation).as_slice());

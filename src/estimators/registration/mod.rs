@@ -39,7 +39,7 @@ parameters! {
         huber_distance: f64 = 0.002 => unit("m").range(1e-7, 10.0).live();
         /// Whether the dual-quaternion EKF follows.
         filter: bool = true;
-        /// Whether our own filter takes its place, which measures the noise and finds out for itself how the camera moves.
+        /// Whether our own filter takes its place, which measures the noise and finds out for itself how the camera moves. It needs no `spike_deg`, R or Q.
         adaptive: bool = false;
         /// The filter passes over a frame that is turned further than this from both the last frame and its own estimate.
         /// That happens when most of a frame's markers are wrong at once.

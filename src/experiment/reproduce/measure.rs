@@ -2,11 +2,11 @@
 
 use crate::experiment::plan::Plan;
 use crate::experiment::record::Record;
-use crate::experiment::statistics::{Moments, Summary, ratio_interval, wilson};
+use crate::experiment::statistics::{LEVEL_99_9, Level, Moments, Summary, ratio_interval, wilson};
 use crate::scenario::{Expectation, Statistic};
 
 /// The level of the intervals. It is high because one `reproduce` judges hundreds of them.
-const LEVEL: f64 = 0.999;
+const LEVEL: Level = LEVEL_99_9;
 
 /// Where a measurement is, against a range. The worst comes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

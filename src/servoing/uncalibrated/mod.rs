@@ -50,7 +50,7 @@ impl Method for Uncalibrated {
         if settings.law != Rule::Robust {
             return Ok(Self { task, thesis: Ok(thesis?), robust: None });
         }
-        task.check_coordinates(task.joints.len().min(6), setup)?;
+        Robust::check(&task, setup)?;
         Ok(Self { robust: Some(Box::new(Robust::new(&task, setup.model()))), task, thesis })
     }
 }

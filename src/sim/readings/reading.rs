@@ -174,6 +174,11 @@ impl Reading {
         self.points.push_mut(PointDetection { object, point, pixel, deviation, depth: None })
     }
 
+    /// Adds an edge, by two points on it.
+    pub fn add_edge(&mut self, object: BodyId, segment: usize, pixels: [Pixel; 2], deviation: f64) {
+        self.edges.push(EdgeDetection { object, segment, pixels, deviation });
+    }
+
     /// Notes why a point is missing, for metrics and the window.
     pub fn add_miss(&mut self, object: BodyId, point: usize, reason: Unseen) {
         self.missed.push((object, point, reason));

@@ -3,7 +3,7 @@
 use super::sight::View;
 use crate::parameters;
 use crate::sim::BodyId;
-use crate::sim::readings::{EdgeDetection, Reading};
+use crate::sim::readings::Reading;
 use crate::vision::edges::{Line, fit_line};
 use crate::vision::{Lens, Pixel};
 
@@ -66,12 +66,9 @@ impl EdgeFinder {
         for sites in self.sites.chunk_by(|a, b| a.segment == b.segment) {
             self.edgels.clear();
             self.edgels.extend(sites.iter().filter_map(&find));
-            reading.edges.extend(fit_line(lens, &mut self.edgels, deviation).map(|line| EdgeDetection {
-                object,
-                segment: sites[0].segment,
-                pixels: line.pixels,
-                deviation: stated(&line),
-            }));
+            if let Some(line) = fit_line(lens, &mut self.edgels, deviation) {
+                reading.add_edge(object, sites[0].segment, line.pixels, stated(&line));
+            }
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::sim::readings::Reading;
 use crate::sim::{Capture, Frame, Method, Sensor, Setup, Signals};
 use crate::vision::edges::{Line, SEARCH, find_edgel};
 
-/// The least change of grey level, from one pixel to the next, that is an edge.
+/// The least change of grey level, from one pixel to the next, that is an edge: in deviations of the picture's noise.
 const EDGE_CONTRAST: f64 = 3.0;
 /// In pixels: what the points along an edge are expected to scatter by, and the error that all of them share.
 const EDGEL_SCATTER: f64 = 0.3;
@@ -41,7 +41,7 @@ impl ImageCamera {
 
     /// Looks for each edge that is in view near where it truly is, as a tracker does that has not lost it.
     fn detect_edges(&mut self, edges: &Edges, shot: &Shot, capture: &Capture, reading: &mut Reading) {
-        let sight = Sight::default();
+        let (sight, contrast) = (Sight::default(), EDGE_CONTRAST * shot.imager.grey_noise().max(1.0));
         for object in capture.truth.solid_bodies() {
             let Some(view) = View::new(&sight, capture.truth, capture.body, object) else { continue };
             self.edges.survey(edges, &view);
@@ -50,7 +50,7 @@ impl ImageCamera {
             let find = |site: &Site| {
                 let noise = capture.noise.named("search").at(site.segment as u64).at(site.index as u64);
                 let guess = site.pixel + site.normal * (2.0 * noise.uniform() - 1.0);
-                Some(find_edgel(&picture, shot.imager.gamma, guess - origin, site.normal, EDGE_CONTRAST)? + origin)
+                Some(find_edgel(&picture, shot.imager.gamma, guess - origin, site.normal, contrast)? + origin)
             };
             let stated = |line: &Line| (line.scatter * line.gain).hypot(EDGE_BIAS);
             self.edges.measure((view.lens, object), EDGEL_SCATTER, find, stated, reading);

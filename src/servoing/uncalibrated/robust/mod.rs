@@ -19,8 +19,11 @@ use self::tour::Tour;
 use self::view::View;
 use super::settings::Settings;
 use super::task::Task;
-use crate::sim::{Commands, ImageModel, Inputs, Model, Signals};
+use crate::scenario::Error;
+use crate::sim::{Commands, ImageModel, Inputs, Model, Setup, Signals};
 
+/// The most entries that the pictures' covariances may have together. They grow with the fourth power of the joints.
+const MOST_NUMBERS: f64 = 1e8;
 /// After this many steps at rest with too few points to steer by, it steps aside.
 const STUCK: usize = 8;
 /// The standard deviation of that step for each joint, in degrees.
@@ -49,6 +52,19 @@ pub struct Robust {
 }
 
 impl Robust {
+    pub fn check(task: &Task, setup: &Setup) -> Result<(), Error> {
+        let (joints, series) = (task.joints.len(), (task.points + 1) * task.cameras.len());
+        task.check_coordinates(joints.min(6), setup)?;
+        let numbers = ((joints + 1) as f64 * (joints + 2) as f64 / 2.0).powi(2) * series as f64;
+        if numbers <= MOST_NUMBERS {
+            return Ok(());
+        }
+        let cause = format!(
+            "its model of {joints} joints would have {numbers:.1e} numbers, over the limit of {MOST_NUMBERS:e}"
+        );
+        Err(setup.error("joints", cause).help("name fewer `joints`, or use fewer points or cameras"))
+    }
+
     pub fn new(task: &Task, model: &Model) -> Self {
         let (joints, cameras) = (task.joints.len(), task.cameras.len());
         Self {

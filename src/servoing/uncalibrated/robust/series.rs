@@ -166,8 +166,11 @@ mod tests {
     /// A point whose image is exactly quadratic in seven joints.
     fn camera(joints: &[f64]) -> Pixel {
         let (joints, noise) = (DVector::from_column_slice(joints), Noise::new(3, 0));
-        let bend = joints.dot(&(DMatrix::from_iterator(7, 7, noise.named("bend").normal_sequence()) * &joints)) * 0.03;
-        Matrix2xX::from_iterator(7, noise.normal_sequence()) * &joints * 10.0 + Pixel::new(300.0 + bend, 200.0 - bend)
+        let bend = joints
+            .dot(&(DMatrix::from_iterator(7, 7, noise.named("bend").normal_sequence().take(49)) * &joints))
+            * 0.03;
+        Matrix2xX::from_iterator(7, noise.normal_sequence().take(14)) * &joints * 10.0
+            + Pixel::new(300.0 + bend, 200.0 - bend)
     }
 
     #[test]
