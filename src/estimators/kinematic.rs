@@ -37,6 +37,9 @@ impl Hand {
             let sensors = setup.sensors().iter().filter(|sensor| setup.model().kind(**sensor) == Kind::Sensor);
             frames.extend(sensors.map(|sensor| Frame::from(*sensor)));
         }
+        if frames.iter().any(|frame| setup.target().is_ok_and(|target| frame.body == target)) {
+            return Err(setup.error("hand", "the target cannot hold itself").help("name the link that holds it"));
+        }
         let Some(first) = frames.first().map(|frame| setup.model().pose(*frame)) else {
             return Err(setup
                 .error("hand", "nothing holds its target")

@@ -44,10 +44,10 @@ parameters! {
         source: String = String::new();
         /// Why the claim is known not to hold. It then `differs`, and fails only by `ours`.
         differs: Option<String> = None;
-        /// The value that the scenario is known to give. The check fails if that moves, whatever becomes of the claim.
+        /// The value that the scenario is known to give, in SI units. The check fails if that moves, whatever becomes of the claim.
         ours: Option<f64> = None;
         /// How far it may move, as a share of `ours`.
-        ours_tolerance: f64 = 0.05 => range(0.0, 1e9);
+        ours_tolerance: f64 = 0.05 => range(0.0, 0.9);
     }
 }
 
@@ -81,9 +81,18 @@ impl Expectation {
         self.claim.ours.map(|ours| [-1.0, 1.0].map(|side| ours + side * self.claim.ours_tolerance * ours.abs()))
     }
 
-    /// Says so if no result could make it fail.
+    /// Says so if no result could make it fail or hold, or if a key has no effect.
     pub fn warning(&self) -> Option<String> {
-        let cause = "this expectation `differs` and has no `ours`, so it cannot fail";
-        (self.claim.differs.is_some() && self.claim.ours.is_none()).then(|| format!("{}: {cause}", self.origin.place()))
+        let (claim, [low, high]) = (&self.claim, self.claimed());
+        let cause = if claim.differs.is_some() && claim.ours.is_none() {
+            "`differs` and has no `ours`, so it cannot fail"
+        } else if low > high {
+            "accepts no value, so it cannot hold"
+        } else if claim.value.is_none() && claim.tolerance + claim.relative_tolerance > 0.0 {
+            "has a tolerance and no `value`, so the tolerance is ignored"
+        } else {
+            return None;
+        };
+        Some(format!("{}: this expectation {cause}", self.origin.place()))
     }
 }

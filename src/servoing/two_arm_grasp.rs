@@ -118,6 +118,14 @@ impl Method for TwoArmGrasp {
             }
             seat_input = seat_input.or(body_from_seat.map(|pose| (input, pose)));
         }
+        if seat_input.is_some() && settings.path.is_empty() {
+            return Err(setup
+                .error("path", "there is no path to move onto the seat")
+                .help("give stops that end about there"));
+        }
+        if settings.align[0] > settings.align[1] {
+            setup.warn("`align` ends before it starts, so it never goes by its estimates");
+        }
         Ok(Self {
             hands: [first?, second?],
             start,

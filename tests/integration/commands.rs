@@ -139,6 +139,17 @@ fn a_mean_is_judged_by_its_interval_with_as_many_trials_as_that_takes() {
 }
 
 #[test]
+fn trials_that_scatter_widely_do_not_pass_a_bound_that_they_miss_by_far() {
+    let folder = tempfile::tempdir().unwrap();
+    let scenario = "duration = 1\nwarm_up = 0\ntrials = 2\nobjects.cube = {}\nestimators.f = {}
+        cameras.eye = { sensor = 'gaussian_pose', position_noise = { log_uniform = [1e-4, 10] } }
+        expectations = [{ subject = 'f', metric = 'position_error', max = 1e-6 }]";
+    std::fs::write(folder.path().join("wide.toml"), scenario).unwrap();
+    let output = servolab_in(folder.path(), &["reproduce", "wide.toml"]);
+    assert_eq!(output.status.code(), Some(1), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+#[test]
 fn every_bundled_claim_can_fail() {
     for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap() {
         let text = std::fs::read_to_string(file.unwrap().path()).unwrap();

@@ -127,3 +127,13 @@ fn a_first_view_that_is_the_mirror_image_does_not_last() {
     let poor = [("cameras.camera.noise_px", "1.5"), ("cameras.camera.outlier_rate", "0.02"), ("duration", "4")];
     assert!(study("peg_grasp", "default", 4, &poor).of("in_hand", "rotation_error") < 0.02);
 }
+
+#[test]
+fn a_peg_that_is_dropped_unseen_is_taken_to_lie_flat() {
+    let dropped = "extends = 'peg_grasp'\nduration = 9\nwarm_up = 8.5\ncameras.camera.outages = [[6, 9]]
+        events = [{ at = 6, set = { controllers.carry = { squeeze = 0, admittance = 0.02 } } }]";
+    let mut simulation = simulation(dropped, &[]);
+    simulation.run();
+    let up = simulation.estimate("in_hand").unwrap().pose.inverse_transform_vector(&Vector3::z());
+    assert_near(up.amax(), 1.0, 1e-9);
+}

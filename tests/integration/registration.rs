@@ -95,3 +95,11 @@ fn the_adaptive_filter_follows_the_camera_and_is_quiet_at_rest_at_any_noise_and_
         assert!(throughout.of("adaptive", "hand_error") < 0.8 * throughout.of("median", "hand_error"), "{setting:?}");
     }
 }
+
+#[test]
+fn a_sway_that_is_too_quick_for_the_frame_rate_is_not_all_smoothed_away() {
+    let quick = [("rate_hz", "4"), ("cameras.camera.sway_time", "0.3"), ("estimators.*.identify_for", "0")];
+    let means = study("camera_registration", "handheld", 4, &quick);
+    // The sway itself moves the hand's image by 10 mm.
+    assert!(means.of("adaptive", "hand_error") < 0.005);
+}

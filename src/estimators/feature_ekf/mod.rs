@@ -19,13 +19,34 @@ use settings::{Kinds, Settings};
 
 use super::history::History;
 use crate::scenario::Error;
-use crate::sim::{Estimate, Estimator, Inputs, Method, Setup, Signals};
+use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Setup, Signals};
 
 #[derive(Clone)]
 pub struct FeatureEkf {
     belief: Belief,
     history: History<Belief, Sighting>,
     reader: Reader,
+}
+
+fn warn_of_unused_features(settings: &Settings, setup: &Setup, target: BodyId) {
+    let (model, cameras) = (setup.model(), setup.sensors());
+    if settings.features.len() > cameras.len().max(1) {
+        setup.warn(
+            "`features` has more entries than it has cameras, and takes one for each; `points_and_edges` is both kinds",
+        );
+    }
+    for (_, camera) in
+        cameras.iter().enumerate().filter(|(slot, _)| settings.kinds(*slot).is_some_and(Kinds::has_edges))
+    {
+        if model.features(target).segments.is_empty() {
+            setup.warn(format!("it takes edges, but `{}` has no `segments`, `corners` or `tags`", model.name(target)));
+        } else if !setup.finds_edges(*camera) {
+            let name = model.name(*camera);
+            setup.warn(format!(
+                "`{name}` measures no edges for it: that takes `edges = true`, and the sensor `features` or `image`"
+            ));
+        }
+    }
 }
 
 impl Method for FeatureEkf {
@@ -35,15 +56,8 @@ impl Method for FeatureEkf {
     type Settings = Settings;
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {
-        for (slot, camera) in setup.sensors().iter().enumerate() {
-            if settings.kinds(slot).is_some_and(Kinds::has_edges) && !setup.finds_edges(*camera) {
-                setup.warn(format!(
-                    "it takes edges from `{}`, which has no `edges = true`",
-                    setup.model().name(*camera)
-                ));
-            }
-        }
         let reader = Reader::new(setup, super::marked_target(setup)?);
+        warn_of_unused_features(settings, setup, reader.target);
         Ok(Self { belief: Belief::new(setup.sensors().len()), history: History::new(setup), reader })
     }
 }

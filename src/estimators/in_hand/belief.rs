@@ -1,6 +1,6 @@
 //! The Kalman filter on the target's pose.
 
-use nalgebra::{Matrix2, Matrix6, SMatrix, SVector};
+use nalgebra::{Matrix2, Matrix6, SMatrix, SVector, UnitQuaternion, Vector3};
 
 use crate::geometry::covariance::symmetric;
 use crate::geometry::dense::Cholesky;
@@ -8,8 +8,6 @@ use crate::geometry::{Pose, se3};
 use crate::sim::{BodyId, Reading};
 use crate::vision::{Features, Lens, search_poses};
 
-/// The squared Mahalanobis distance beyond which a measurement is left out.
-const GATE: f64 = 30.0;
 /// The least pixel noise that it believes, whatever the detector states.
 const LEAST_NOISE_PX: f64 = 0.05;
 
@@ -21,6 +19,13 @@ pub struct Belief {
     pub covariance: Matrix6<f64>,
     /// Twice the negative log-likelihood of its measurements so far, apart from a constant.
     pub cost: f64,
+    /// The squared Mahalanobis distance beyond which a measurement is left out.
+    pub gate: f64,
+}
+
+/// The axis, or its opposite, that is nearest to a direction.
+pub fn nearest_axis(direction: &Vector3<f64>) -> Vector3<f64> {
+    Vector3::ith(direction.iamax(), direction[direction.iamax()].signum())
 }
 
 impl Belief {
@@ -35,8 +40,12 @@ impl Belief {
         let given =
             reading.world_poses(target).filter(|_| points.is_empty()).take(1).map(|seen| (seen.pose, seen.covariance));
         // Three times the linearised deviation, since a single view is where the linearisation is worst.
-        let mut beliefs =
-            fitted.chain(given).map(|(pose, covariance)| Self { pose, covariance: covariance * 9.0, cost: 0.0 });
+        let mut beliefs = fitted.chain(given).map(|(pose, covariance)| Self {
+            pose,
+            covariance: covariance * 9.0,
+            cost: 0.0,
+            gate: f64::INFINITY,
+        });
         [beliefs.next(), beliefs.next()]
     }
 
@@ -44,6 +53,13 @@ impl Belief {
         self.pose = motion * self.pose;
         self.pose.rotation.renormalize_fast();
         self.covariance += wander;
+    }
+
+    /// Lays a box on the face that is nearest to lying flat, by the least turn.
+    pub fn settle(&mut self) {
+        let up = self.pose * nearest_axis(&self.pose.inverse_transform_vector(&Vector3::z()));
+        self.pose.rotation =
+            UnitQuaternion::rotation_between(&up, &Vector3::z()).unwrap_or_default() * self.pose.rotation;
     }
 
     /// Returns whether the measurement was within the gate.
@@ -56,8 +72,8 @@ impl Belief {
         let cross = self.covariance * jacobian.transpose();
         let Some(factor) = Cholesky::new(&(jacobian * cross + noise)) else { return false };
         let surprise = factor.mahalanobis_squared(&innovation);
-        self.cost += surprise.min(GATE) + factor.ln_determinant();
-        if surprise.is_nan() || surprise > GATE {
+        self.cost += surprise.min(self.gate) + factor.ln_determinant();
+        if surprise.is_nan() || surprise > self.gate {
             return false;
         }
         let gain = factor.divide(&cross);

@@ -9,6 +9,7 @@ mod touch;
 use std::collections::VecDeque;
 
 use belief::Belief;
+use nalgebra::{Vector3, Vector4};
 use touch::Pad;
 
 use super::kinematic::{Hand, Holder};
@@ -17,12 +18,16 @@ use crate::geometry::covariance::isotropic;
 use crate::geometry::{Pose, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
-use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Reading, Setup, Signals, Uncertainty};
+use crate::sim::{BodyId, Estimate, Estimator, Inputs, Method, Model, Reading, Setup, Signals, Uncertainty};
 
 /// After this many frames in a row that mostly disagree, it starts again from the next.
 const RECOVER_AFTER: usize = 5;
 /// The lead in cost at which the other way of reading the first view is given up.
 const DECISIVE: f64 = 100.0;
+/// The time in which a target that is let go of comes to rest.
+const FALL_TIME: f64 = 0.3;
+/// How far it may have gone by then: the variances of its rotation and its position.
+const FALL_VARIANCES: [f64; 2] = [0.1, 0.03];
 
 parameters! {
     /// The keys of `in_hand`.
@@ -35,6 +40,8 @@ parameters! {
         slip_deg: f64 = 1.5 => unit("deg/s^0.5").range(0.0, 1e3).live();
         /// How far it moves then.
         slip: f64 = 5e-3 => unit("m/s^0.5").range(0.0, 10.0).live();
+        /// The squared Mahalanobis distance beyond which a measurement is left out.
+        gate: f64 = 30.0 => range(1.0, 1e9).live();
     }
 }
 
@@ -50,6 +57,9 @@ pub struct InHand {
     /// The likelier first.
     beliefs: [Option<Belief>; 2],
     doubts: usize,
+    /// When the pads last held the target, until it has come to rest, and when a camera last saw it.
+    held_at: Option<f64>,
+    seen_at: f64,
     /// For the latest steps, the time and all the motion that the hand had given the target by then.
     carried: VecDeque<(f64, Pose)>,
     history: usize,
@@ -66,6 +76,12 @@ impl Method for InHand {
         if sensors.iter().all(|sensor| model.kind(*sensor) != Kind::Camera) {
             return Err(setup.error("cameras", "it needs a camera to start").help("name one, or use `kinematic`"));
         }
+        for sensor in sensors.iter().filter(|sensor| model.kind(**sensor) == Kind::Sensor) {
+            if model.parent(*sensor).is_some_and(|frame| touch::carries_joints(frame, model)) {
+                let name = model.name(*sensor);
+                setup.warn(format!("`{name}` has joints beyond it, so it is no pad and will not feel the grip; leave it out of `sensors`"));
+            }
+        }
         Ok(Self {
             target: setup.target()?,
             hand: Hand::new(holder, setup)?,
@@ -75,6 +91,8 @@ impl Method for InHand {
             tallies: vec![Tally::default(); sensors.len()],
             beliefs: [None, None],
             doubts: 0,
+            held_at: None,
+            seen_at: 0.0,
             carried: VecDeque::new(),
             history: setup.history_steps() + 2,
         })
@@ -96,6 +114,27 @@ impl InHand {
         self.beliefs.iter_mut().flatten().for_each(|belief| belief.predict(&motion, &isotropic(wander)));
     }
 
+    /// A target that is let go of unseen has fallen. The next view starts the filter again.
+    fn follow_fall(&mut self, is_held: bool, is_box: bool, time: f64) {
+        self.held_at = is_held.then_some(time).or(self.held_at);
+        let Some(held_at) = self.held_at.take_if(|held_at| time - *held_at >= FALL_TIME) else { return };
+        for belief in self.beliefs.iter_mut().flatten().filter(|_| self.seen_at < held_at + FALL_TIME / 2.0) {
+            if is_box {
+                belief.settle();
+            }
+            belief.covariance += isotropic(FALL_VARIANCES);
+            self.doubts = RECOVER_AFTER;
+        }
+    }
+
+    /// The point that the pads face: the middle between them, or for one alone the target's centre.
+    fn facing(&self, hand: &Pose, model: &Model) -> Vector3<f64> {
+        let pads = self.sensors.iter().zip(&self.pads).filter(|(_, pad)| pad.is_some());
+        let sum: Vector4<f64> = pads.map(|(body, _)| model.pose(*body).translation.vector.push(1.0)).sum();
+        let centre = self.beliefs[0].as_ref().map_or(hand, |belief| &belief.pose).translation.vector;
+        if sum.w > 1.0 { sum.xyz() / sum.w } else { centre }
+    }
+
     /// The motion that the hand has given the target since then.
     fn carried_since(&self, time: f64) -> Option<Pose> {
         let next = self.carried.partition_point(|(at, _)| *at < time).min(self.carried.len().checked_sub(1)?);
@@ -104,7 +143,7 @@ impl InHand {
         Some(self.carried.back()?.1 * then.inverse())
     }
 
-    fn see(&mut self, slot: usize, reading: &Reading, inputs: &Inputs) -> Option<()> {
+    fn see(&mut self, slot: usize, reading: &Reading, gate: f64, inputs: &Inputs) -> Option<()> {
         let motion = self.carried_since(reading.time)?;
         let (lens, target) = (inputs.model.lens(self.sensors[slot]), (self.target, inputs.model.features(self.target)));
         if (self.beliefs[0].is_none() || self.doubts >= RECOVER_AFTER)
@@ -113,6 +152,7 @@ impl InHand {
             (self.beliefs, self.doubts) = (beliefs, 0);
             self.beliefs.iter_mut().flatten().for_each(|belief| belief.pose = motion * belief.pose);
         }
+        self.beliefs.iter_mut().flatten().for_each(|belief| belief.gate = gate);
         let [counts, _] =
             self.beliefs.each_mut().map(|belief| Some(belief.as_mut()?.see(reading, &motion, lens, target)));
         let (offered, rejected) = counts?;
@@ -126,6 +166,7 @@ impl InHand {
         }
         self.tallies[slot].add(offered, rejected);
         if offered > 0 {
+            self.seen_at = reading.time;
             self.doubts = if 2 * rejected >= offered { self.doubts + 1 } else { 0 };
         }
         Some(())
@@ -143,15 +184,16 @@ impl Estimator for InHand {
         signals: &mut Signals,
     ) -> Option<Estimate> {
         let hand = self.hand.pose(inputs.model)?;
-        let centre = self.beliefs[0].as_ref().map_or(hand, |belief| belief.pose).translation.vector;
+        let centre = self.facing(&hand, inputs.model);
         for (slot, reading) in inputs.readings() {
             self.pads[slot].iter_mut().for_each(|pad| pad.read(reading, &centre));
         }
         let slip = touch::slip(self.pads.iter().flatten(), touch);
         self.predict(settings, slip, hand, inputs);
+        self.follow_fall(slip.is_some(), touch.flat_faces, inputs.time);
         for (slot, reading) in inputs.readings() {
             if self.pads[slot].is_none() {
-                self.see(slot, reading, inputs);
+                self.see(slot, reading, settings.gate, inputs);
             }
         }
         for (belief, slip) in self.beliefs.iter_mut().flatten().filter_map(|belief| Some((belief, slip?))) {

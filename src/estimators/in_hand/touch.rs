@@ -2,10 +2,10 @@
 
 use nalgebra::{Matrix1, Matrix2, Matrix2x3, Vector1, Vector3};
 
-use super::belief::Belief;
+use super::belief::{Belief, nearest_axis};
 use crate::geometry::Pose;
 use crate::parameters;
-use crate::sim::Reading;
+use crate::sim::{Frame, Model, Reading};
 
 /// The time in which a pad's misfit changes. Readings within it repeat one error, and count as one.
 const MISFIT_TIME: f64 = 1.0;
@@ -21,7 +21,7 @@ parameters! {
         grip_force: f64 = 0.5 => unit("N").range(0.0, 1e4).live();
         /// The friction that the pads can be trusted with. The target slips as their shear nears this share of their pressure.
         grip_friction: f64 = 0.5 => range(1e-3, 100.0).live();
-        /// Whether the pads lie flat on faces that are square to the target's axes, with its origin half-way between two.
+        /// Whether the target is a box about its origin, so that the pads lie flat on two of its faces, and it lands on one.
         flat_faces: bool = true => live();
         /// How far a pad may be turned from such a face, by the encoders.
         flat_deg: f64 = 0.2 => unit("deg").range(1e-4, 90.0).live();
@@ -39,18 +39,22 @@ pub struct Pad {
     shear: f64,
 }
 
-/// The axis, or its opposite, that is nearest to a direction.
-fn nearest_axis(direction: &Vector3<f64>) -> Vector3<f64> {
-    Vector3::ith(direction.iamax(), direction[direction.iamax()].signum())
-}
-
 impl Pad {
-    /// `centre` is the target's, in the world.
+    /// `centre` is a point of the world that the pad faces.
     pub fn read(&mut self, reading: &Reading, centre: &Vector3<f64>) {
         let Some(wrench) = reading.wrench else { return };
         self.inwards = nearest_axis(&reading.world_from_sensor.inverse_transform_point(&(*centre).into()).coords);
         (self.pressing, self.shear) = (-wrench.force.dot(&self.inwards), wrench.force.cross(&self.inwards).norm());
     }
+}
+
+/// Whether any joint lies beyond a frame, as one does beyond a wrist and none beyond a pad.
+pub fn carries_joints(frame: Frame, model: &Model) -> bool {
+    let links = |body| model.robot(body).links.iter().enumerate().map(move |(link, own)| (Frame { body, link }, own));
+    let jointed = model.bodies().flat_map(links).filter(|(other, link)| *other != frame && !link.axes.is_empty());
+    let parent = |link: &usize| model.robot(frame.body).links[*link].parent;
+    let mut carriers = jointed.filter_map(|(other, _)| model.mount(other, frame.body));
+    carriers.any(|(link, _)| std::iter::successors(Some(link), parent).any(|link| link == frame.link))
 }
 
 /// How much the target may be slipping, from 0 in a firm grip to 1. `None` if the pads do not hold it.

@@ -4,7 +4,7 @@
 //! Markovian Switching Coefficients") over a ladder of agilities. It works where the errors are nearly independent: in
 //! the rotation and position of the markers' middle, in the camera's axes. So each axis is a filter of two states.
 
-use nalgebra::{Matrix2, Point3, SVector, Vector2};
+use nalgebra::{Matrix2, Matrix6, Point3, SVector, Vector2, Vector3};
 
 use crate::geometry::{Pose, Twist, se3, so3};
 
@@ -85,6 +85,8 @@ pub struct AdaptiveFilter {
     modes: [[Axis; 6]; MODES],
     chances: SVector<f64, MODES>,
     noise: NoiseMeter,
+    /// The most that the noise can be. Motion that is quick for the frame rate shows in the meter too.
+    ceiling: Twist,
     is_started: bool,
     time: f64,
 }
@@ -96,6 +98,7 @@ impl AdaptiveFilter {
             modes: Default::default(),
             chances: SVector::repeat(1.0 / MODES as f64),
             noise: NoiseMeter { last: None, sizes: [Twist::zeros(); WINDOW], count: 0 },
+            ceiling: Twist::repeat(f64::INFINITY),
             is_started: false,
             time,
         }
@@ -111,9 +114,15 @@ impl AdaptiveFilter {
         1.0 - self.chances[0]
     }
 
-    /// The RMS angle by which a measured rotation is off, once that is known.
+    /// The RMS angle by which a measured rotation strays from a smooth course, once that is known.
     pub fn rotation_noise(&self) -> Option<f64> {
         self.noise.deviations().map(|deviations| se3::angular(&deviations).norm())
+    }
+
+    /// Says by how much the detector has one marker's rotation and position off, which the markers together do not exceed.
+    pub fn limit_noise(&mut self, stated: &Matrix6<f64>) {
+        let rms = |first| Vector3::repeat(stated.fixed_view::<3, 3>(first, first).trace().sqrt());
+        self.ceiling = se3::twist(rms(0), rms(3)).map(|rms| rms.max(LEAST_DEVIATION));
     }
 
     /// Takes in a measured `base_from_camera`, from markers whose `middle` is there in the base. One from before the
@@ -130,7 +139,8 @@ impl AdaptiveFilter {
         if turned_right {
             self.noise.add(&measured, difference);
         }
-        let Some(variances) = self.noise.deviations().map(|deviations| deviations.map(|deviation| deviation.powi(2)))
+        let Some(variances) =
+            self.noise.deviations().map(|deviations| deviations.inf(&self.ceiling).map(|deviation| deviation.powi(2)))
         else {
             self.camera_from_base = measured;
             return;

@@ -9,7 +9,7 @@ mod offsets;
 
 use adaptive::AdaptiveFilter;
 pub use filter::{RegistrationFilter, Tuning};
-use nalgebra::{Point3, UnitQuaternion, Vector3};
+use nalgebra::{Matrix6, Point3, UnitQuaternion, Vector3};
 use offsets::{Sample, identify};
 
 use crate::geometry::{Pose, average};
@@ -77,7 +77,7 @@ impl Method for Registration {
     const READS_INPUTS: bool = false;
     type Settings = (Settings, Tuning);
 
-    fn new((settings, _): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
+    fn new((settings, tuning): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
         let (model, target) = (setup.model(), setup.target()?);
         let slot = setup.sensors().iter().position(|camera| *camera == target).ok_or_else(|| {
             setup.error("target", "the target is not one of its cameras").help("set `target` to the camera to register")
@@ -97,6 +97,9 @@ impl Method for Registration {
         }
         if settings.adaptive && !settings.filter {
             return Err(setup.error("adaptive", "there is no filter to make adaptive").help("remove `filter = false`"));
+        }
+        if settings.adaptive && (*tuning != Tuning::default() || settings.spike_deg != Settings::default().spike_deg) {
+            setup.warn("`adaptive` ignores `spike_deg`, `rotation_noise_deg`, `position_noise` and `agility`");
         }
         Ok(Self {
             slot,
@@ -153,8 +156,12 @@ impl Registration {
     }
 
     /// A frame whose rotation is a spike still shows where the markers are, so a bump is never missed for long.
-    fn adapt(&mut self, settings: &Settings, time: f64, [last, measured]: [Pose; 2]) -> Option<()> {
+    fn adapt(&mut self, settings: &Settings, reading: &Reading, [last, measured]: [Pose; 2]) -> Option<()> {
+        let time = reading.time;
         let filter = self.adaptive.get_or_insert_with(|| AdaptiveFilter::new(&measured, time));
+        let stated =
+            reading.poses.iter().filter(|seen| self.markers.contains(&seen.object)).map(|seen| seen.covariance);
+        filter.limit_noise(&(stated.clone().sum::<Matrix6<f64>>() / stated.count() as f64));
         let (expected, limit) = (filter.pose(), filter.rotation_noise().map(|noise| SPIKE * noise));
         let is_far = |other: Pose| limit.is_some_and(|limit| other.rotation.angle_to(&measured.rotation) > limit);
         self.spikes = if is_far(last) && is_far(expected) && self.spikes < MOST_SPIKES { self.spikes + 1 } else { 0 };
@@ -183,7 +190,7 @@ impl Estimator for Registration {
             self.first_seen.get_or_insert(inputs.time);
             let last = std::mem::replace(&mut self.last_measured, measured);
             if settings.adaptive {
-                self.adapt(settings, reading.time, [last, measured]);
+                self.adapt(settings, reading, [last, measured]);
                 self.adaptive.iter().for_each(|filter| signals.scalar("chance_of_motion", "", filter.motion()));
                 continue;
             }

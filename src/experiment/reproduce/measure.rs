@@ -8,6 +8,10 @@ use crate::scenario::{Expectation, Statistic};
 /// The level of the intervals. It is high because one `reproduce` judges hundreds of them.
 const LEVEL: Level = LEVEL_99_9;
 
+/// When no more trials are to be had, a mean may miss by this share of the bound at most. Without that, trials that
+/// scatter widely would pass anything.
+const WIDEST_MISS: f64 = 0.15;
+
 /// Where a measurement is, against a range. The worst comes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
@@ -34,6 +38,8 @@ pub struct Measurement {
     pub unit: String,
     pub trials: u64,
     pub failed: u64,
+    /// Whether it will not be made again with more trials.
+    is_last: bool,
 }
 
 /// The variant and subject of the mean that is judged, then of the mean that it is divided by, if any.
@@ -48,7 +54,7 @@ pub fn operands(expectation: &Expectation) -> impl Iterator<Item = (&str, &str)>
 }
 
 impl Measurement {
-    pub fn of(expectation: &Expectation, plan: &Plan, record: &Record) -> Self {
+    pub fn of(expectation: &Expectation, plan: &Plan, record: &Record, is_last: bool) -> Self {
         let claim = &expectation.claim;
         let find = |(variant, subject): (&str, &str)| {
             let (case, values) = plan.cases.iter().zip(&record.values).find(|(case, _)| case.variant == variant)?;
@@ -82,11 +88,14 @@ impl Measurement {
         let failures = series.iter().map(|(_, values)| values.iter().filter(|value| !value.is_finite()).count());
         let interval =
             interval.filter(|ends| claim.statistic == Statistic::Mean && ends.iter().all(|end| end.is_finite()));
-        Self { value, interval, unit, trials: plan.trials, failed: failures.max().unwrap_or(0) as u64 }
+        Self { value, interval, unit, trials: plan.trials, failed: failures.max().unwrap_or(0) as u64, is_last }
     }
 
     pub fn place(&self, range: [f64; 2]) -> Place {
-        Place::of(self.value, self.interval, range)
+        let is_far = |value: f64| {
+            range.iter().all(|bound| bound.is_infinite() || (value - bound).abs() > WIDEST_MISS * bound.abs())
+        };
+        Place::of(self.value, self.interval.filter(|_| !(self.is_last && self.value.is_some_and(is_far))), range)
     }
 
     /// That of the share of trials that failed, against the share that may.

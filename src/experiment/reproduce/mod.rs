@@ -60,11 +60,15 @@ impl<'a> Group<'a> {
             (std::mem::replace(&mut told, done)..done).for_each(|_| progress());
             Ok(())
         })?;
-        let judge = |one| Check::new(&plan.scenario, one, Measurement::of(one, &plan, &record));
-        let mut checks: Vec<_> = self.expectations.iter().map(judge).collect();
-
+        let judge = |is_last| {
+            let check = |one| Check::new(&plan.scenario, one, Measurement::of(one, &plan, &record, is_last));
+            self.expectations.iter().map(check).collect::<Vec<_>>()
+        };
+        let (mut checks, in_doubt): (_, Vec<_>) =
+            (judge(true), judge(false).iter().map(|check| check.is_in_doubt).collect());
+        let doubted = checks.iter_mut().zip(self.expectations.iter().cloned()).zip(in_doubt);
         let (doubted, expectations): (Vec<_>, Vec<_>) =
-            checks.iter_mut().zip(self.expectations.iter().cloned()).filter(|(check, _)| check.is_in_doubt).unzip();
+            doubted.filter_map(|(both, is_in_doubt)| is_in_doubt.then_some(both)).unzip();
         if reruns > 0 && !doubted.is_empty() {
             let mut again = Self::new(self.study.registry, &self.document, expectations)?;
             (again.study.seed, again.study.jobs) = (self.study.seed, self.study.jobs);

@@ -51,6 +51,10 @@ impl Method for Uncalibrated {
             return Ok(Self { task, thesis: Ok(thesis?), robust: None });
         }
         Robust::check(&task, setup)?;
+        let parts = |settings: &Settings| (settings.jacobian, settings.weighting, settings.rejoin);
+        if parts(settings) != parts(&Settings::default()) {
+            setup.warn("the law `robust` ignores `jacobian`, `weighting` and `rejoin`");
+        }
         Ok(Self { robust: Some(Box::new(Robust::new(&task, setup.model()))), task, thesis })
     }
 }

@@ -76,8 +76,8 @@ parameters! {
         input: bool = false => live();
         /// `kalman`: the diagonal of Q, for each step: beta.
         q: f64 = 5.0 => unit("deg^2").range(1e-9, 1e9).live();
-        /// `robust`: how much each joint's step may differ from the last, for the target's sake. A smaller one smooths more.
-        agility_deg: f64 = 1.5 => unit("deg").range(1e-3, 180.0).live();
+        /// `robust`: how far the speed that the target asks of each joint wanders in a second. A smaller one smooths more.
+        agility_deg: f64 = 12.0 => unit("deg/s^1.5").range(1e-3, 1e5).live();
 
         /// R: `fixed` is `r`, `adaptive` matches the innovations, and `measured` is each camera's noise during the jogs.
         weighting: Weighting = Weighting::Fixed => live();

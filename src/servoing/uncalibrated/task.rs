@@ -1,5 +1,7 @@
 //! What is brought where, by which joints, and before which cameras.
 
+use std::collections::BTreeSet;
+
 use super::settings::Settings;
 use crate::geometry::Pose;
 use crate::scenario::{Error, suggestion};
@@ -43,12 +45,19 @@ impl Task {
             }
             joints.push(index);
         }
+        let mut chain = BTreeSet::new();
+        model
+            .robot(robot)
+            .for_each_screw(link, &Pose::identity(), model.joints(robot), |joint, _| _ = chain.insert(joint));
+        for idle in joints.iter().filter(|joint| !chain.contains(joint)) {
+            setup.warn(format!(
+                "`{}` is among its `joints`, but does not move `{}`",
+                all[*idle].name,
+                model.name(object)
+            ));
+        }
         if joints.is_empty() {
-            model
-                .robot(robot)
-                .for_each_screw(link, &Pose::identity(), model.joints(robot), |joint, _| joints.push(joint));
-            joints.sort_unstable();
-            joints.dedup();
+            joints.extend(chain);
         }
         if joints.is_empty() {
             let cause = format!("no joint of `{}` moves `{}`", model.name(robot), model.name(object));
@@ -69,7 +78,9 @@ impl Task {
             "`{}` has {points} points and its target {of_target}, in {cameras} cameras",
             model.name(self.object)
         );
-        let help = format!("both need the same points, and the cameras at least {needed} coordinates between them");
+        let help = format!(
+            "both need the same points, and the cameras at least {needed} coordinates between them, unless it moves fewer `joints`"
+        );
         Err(setup.error("target", cause).help(help))
     }
 

@@ -28,9 +28,7 @@ pub struct Visibility {
 impl Visibility {
     pub fn count(&mut self, reading: &Reading, target: BodyId) {
         (self.has_frames, self.age) = (true, seconds(reading.arrival) - reading.time);
-        let edges = reading.edges.iter().filter(|seen| seen.object == target).count();
-        self.most_points =
-            self.most_points.max(edges).max(reading.points.iter().filter(|seen| seen.object == target).count());
+        self.most_points = self.most_points.max(reading.points.iter().filter(|seen| seen.object == target).count());
         self.has_poses |= reading.poses.iter().any(|seen| seen.object == target);
         for (.., reason) in reading.missed.iter().filter(|(object, ..)| *object == target) {
             self.misses[match reason {

@@ -5,8 +5,8 @@ use nalgebra::{DMatrix, DVector, Matrix2xX};
 use super::picture::GATE;
 use crate::vision::Pixel;
 
-/// The share of the posture's change that each step keeps.
-const MOMENTUM: f64 = 0.8;
+/// The time in which the posture's change dies away, if nothing is seen.
+const COASTING: f64 = 1.1;
 /// The share of a long way to go by which each step may revise it, as the pictures improve.
 const REVISION: f64 = 0.2;
 /// An outlier is also this many times as surprising as the rows that fit well.
@@ -67,18 +67,19 @@ impl Aim {
         self.belief.state.iter_mut().zip(by.take(self.joints)).for_each(|(joint, by)| *joint += by);
     }
 
-    /// `agility` is how much the change itself changes in a step, and `distance` how far the arm is from the posture.
-    pub fn predict(&mut self, agility: f64, distance: f64) {
+    /// `agility` is how far the posture's speed wanders in a second, and `distance` how far the arm is from the posture.
+    pub fn predict(&mut self, agility: f64, dt: f64, distance: f64) {
+        let (momentum, agility) = ((-dt / COASTING).exp(), agility * dt.powf(1.5));
         let (n, Belief { state, covariance }) = (self.joints, &mut self.belief);
         for joint in 0..n {
-            state[n + joint] *= MOMENTUM;
+            state[n + joint] *= momentum;
             state[joint] += state[n + joint];
         }
         state.rows_range_mut(2 * n..).fill(0.0);
         for _rows_then_columns in 0..2 {
             covariance.rows_range_mut(2 * n..).fill(0.0);
             let (mut posture, mut change) = covariance.rows_range_pair_mut(0..n, n..2 * n);
-            change *= MOMENTUM;
+            change *= momentum;
             posture += change;
             covariance.transpose_mut();
         }

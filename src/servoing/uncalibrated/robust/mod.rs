@@ -42,6 +42,8 @@ pub struct Robust {
     has_begun: bool,
     pub finished: bool,
     stuck: usize,
+    /// When a frame last arrived.
+    time: f64,
     /// The posture at which a camera last saw the object.
     last_seen: Vec<f64>,
     /// By camera, and then by point.
@@ -76,6 +78,7 @@ impl Robust {
             has_begun: false,
             finished: false,
             stuck: 0,
+            time: 0.0,
             last_seen: vec![0.0; joints],
             rows: vec![Row::new(joints, cameras); cameras * task.points],
             step: Move::new(joints),
@@ -92,6 +95,7 @@ impl Robust {
         if self.finished || inputs.readings().next().is_none() {
             return;
         }
+        let dt = inputs.time - std::mem::replace(&mut self.time, inputs.time);
         self.views.iter_mut().for_each(|view| view.is_fresh = false);
         inputs.readings().for_each(|(slot, reading)| self.views[slot].receive(reading, &self.task, &self.arm));
         let fresh = || self.views.iter().filter(|view| view.is_fresh);
@@ -111,7 +115,7 @@ impl Robust {
         let (mut outliers, is_moving) = (0, !self.finished && !are_blind);
         self.step.h.fill(0.0);
         if is_moving {
-            outliers = self.take_aim(settings);
+            outliers = self.take_aim(settings, dt);
             self.unstick(settings, moved == 0, inputs);
             self.advance(settings, commands);
         }
@@ -149,10 +153,10 @@ impl Robust {
     }
 
     /// Returns how many of the target's points were outliers.
-    fn take_aim(&mut self, settings: &Settings) -> usize {
+    fn take_aim(&mut self, settings: &Settings, dt: f64) -> usize {
         let Some(aim) = &mut self.aim else { return 0 };
         self.step.set(self.arm.joints(), aim.posture(), f64::INFINITY);
-        aim.predict(settings.agility_deg, self.step.h.norm());
+        aim.predict(settings.agility_deg, dt, self.step.h.norm());
         // The pictures are expanded about the prediction, and then again about what that gives.
         let outliers = [(); 2].map(|()| {
             for (camera, (view, rows)) in self.views.iter().zip(self.rows.chunks_mut(self.task.points)).enumerate() {

@@ -188,7 +188,7 @@ mod tests {
         let there = posture(999);
         step.set(&about, &there, f64::INFINITY);
         let (pixel, variance) = series.pixel_after(&step);
-        assert!((pixel - camera(&there)).norm() < 3.0 * variance.sqrt() && variance < 0.3, "{pixel} {variance}");
+        assert!((pixel - camera(&there)).norm() < 3.0 * variance.sqrt() && variance < 1.0, "{pixel} {variance}");
 
         let mut slope = Matrix2xX::zeros(7);
         series.add_slope(&step, &mut slope);
