@@ -224,13 +224,18 @@ impl<'a> Study<'a> {
     }
 
     /// Runs every trial, calling `progress` after each. It stops at the first in which a step [fails](crate::sim::Signals::fail).
-    pub fn run(&self, mut progress: impl FnMut()) -> Result<Results, Error> {
-        let (plan, mut told) = (self.plan(), 0);
-        let record = self.record(&plan, |done| {
+    pub fn run(&self, progress: impl FnMut()) -> Result<Results, Error> {
+        let plan = self.plan();
+        Ok(Results::new(&plan, &self.record_counting(&plan, progress)?))
+    }
+
+    /// [`Study::record`], calling `progress` once for each trial.
+    pub(super) fn record_counting(&self, plan: &Plan, mut progress: impl FnMut()) -> Result<Record, Error> {
+        let mut told = 0;
+        self.record(plan, |done| {
             (std::mem::replace(&mut told, done)..done).for_each(|_| progress());
             Ok(())
-        })?;
-        Ok(Results::new(&plan, &record))
+        })
     }
 
     /// Runs the plan in memory. `progress` is told often how many trials are done, and an error from it stops the study.

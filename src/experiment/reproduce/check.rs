@@ -41,7 +41,7 @@ pub struct Check {
     /// The 99.9 % interval of `measured`.
     pub interval: Option<[f64; 2]>,
     pub trials: u64,
-    /// Whether it passes only because chance may explain a miss, so that more trials may fail it.
+    /// Whether chance may explain its miss, so that more trials may change its status.
     #[serde(skip)]
     pub is_in_doubt: bool,
 }
@@ -60,8 +60,8 @@ impl Check {
             (Place::Outside, _) if failures == worst => {
                 (Status::Fails, Some(format!("{failed} of {trials} trials failed")))
             }
-            (Place::Outside, _) => {
-                let moved = claim.ours.filter(|_| known == Some(worst));
+            (Place::Far | Place::Outside, _) => {
+                let moved = claim.ours.filter(|_| known >= Some(Place::Far));
                 (Status::Fails, moved.map(|ours| format!("it has moved from our {}", shown(ours, &measured.unit))))
             }
             (_, Some(reason)) if claimed.max(failures) != Place::Inside => (Status::Differs, Some(reason.clone())),
@@ -81,7 +81,7 @@ impl Check {
             ours: claim.ours,
             interval: measured.interval,
             trials: *trials,
-            is_in_doubt: worst == Place::Near,
+            is_in_doubt: matches!(worst, Place::Near | Place::Far),
             unit: measured.unit,
         }
     }

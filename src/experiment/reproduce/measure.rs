@@ -18,6 +18,8 @@ pub enum Place {
     Inside,
     /// Outside, by no more than chance may explain.
     Near,
+    /// The same, but by more than [`WIDEST_MISS`]. It fails unless more trials bring it nearer.
+    Far,
     Outside,
 }
 
@@ -38,8 +40,6 @@ pub struct Measurement {
     pub unit: String,
     pub trials: u64,
     pub failed: u64,
-    /// Whether it will not be made again with more trials.
-    is_last: bool,
 }
 
 /// The variant and subject of the mean that is judged, then of the mean that it is divided by, if any.
@@ -54,7 +54,7 @@ pub fn operands(expectation: &Expectation) -> impl Iterator<Item = (&str, &str)>
 }
 
 impl Measurement {
-    pub fn of(expectation: &Expectation, plan: &Plan, record: &Record, is_last: bool) -> Self {
+    pub fn of(expectation: &Expectation, plan: &Plan, record: &Record) -> Self {
         let claim = &expectation.claim;
         let find = |(variant, subject): (&str, &str)| {
             let (case, values) = plan.cases.iter().zip(&record.values).find(|(case, _)| case.variant == variant)?;
@@ -88,14 +88,17 @@ impl Measurement {
         let failures = series.iter().map(|(_, values)| values.iter().filter(|value| !value.is_finite()).count());
         let interval =
             interval.filter(|ends| claim.statistic == Statistic::Mean && ends.iter().all(|end| end.is_finite()));
-        Self { value, interval, unit, trials: plan.trials, failed: failures.max().unwrap_or(0) as u64, is_last }
+        Self { value, interval, unit, trials: plan.trials, failed: failures.max().unwrap_or(0) as u64 }
     }
 
     pub fn place(&self, range: [f64; 2]) -> Place {
         let is_far = |value: f64| {
             range.iter().all(|bound| bound.is_infinite() || (value - bound).abs() > WIDEST_MISS * bound.abs())
         };
-        Place::of(self.value, self.interval.filter(|_| !(self.is_last && self.value.is_some_and(is_far))), range)
+        match Place::of(self.value, self.interval, range) {
+            Place::Near if self.value.is_some_and(is_far) => Place::Far,
+            place => place,
+        }
     }
 
     /// That of the share of trials that failed, against the share that may.

@@ -55,20 +55,12 @@ impl<'a> Group<'a> {
     }
 
     fn judge_with(&self, reruns: usize, progress: &mut dyn FnMut()) -> Result<Vec<Check>, Error> {
-        let (plan, mut told) = (self.study.plan(), 0);
-        let record = self.study.record(&plan, |done| {
-            (std::mem::replace(&mut told, done)..done).for_each(|_| progress());
-            Ok(())
-        })?;
-        let judge = |is_last| {
-            let check = |one| Check::new(&plan.scenario, one, Measurement::of(one, &plan, &record, is_last));
-            self.expectations.iter().map(check).collect::<Vec<_>>()
-        };
-        let (mut checks, in_doubt): (_, Vec<_>) =
-            (judge(true), judge(false).iter().map(|check| check.is_in_doubt).collect());
-        let doubted = checks.iter_mut().zip(self.expectations.iter().cloned()).zip(in_doubt);
+        let plan = self.study.plan();
+        let record = self.study.record_counting(&plan, progress)?;
+        let judge = |one| Check::new(&plan.scenario, one, Measurement::of(one, &plan, &record));
+        let mut checks: Vec<_> = self.expectations.iter().map(judge).collect();
         let (doubted, expectations): (Vec<_>, Vec<_>) =
-            doubted.filter_map(|(both, is_in_doubt)| is_in_doubt.then_some(both)).unzip();
+            checks.iter_mut().zip(self.expectations.iter().cloned()).filter(|(check, _)| check.is_in_doubt).unzip();
         if reruns > 0 && !doubted.is_empty() {
             let mut again = Self::new(self.study.registry, &self.document, expectations)?;
             (again.study.seed, again.study.jobs) = (self.study.seed, self.study.jobs);

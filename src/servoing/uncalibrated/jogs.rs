@@ -5,9 +5,9 @@ use nalgebra::Vector2;
 use super::image::{Image, Joints};
 
 /// How long to wait for a joint to arrive or for a camera that has been taking part, in seconds.
-const PATIENCE: f64 = 1.0;
+pub const PATIENCE: f64 = 1.0;
 /// No detector is better than a hundredth of a pixel, and a variance of zero could not be inverted.
-const LEAST_VARIANCE: f64 = 1e-4;
+pub const LEAST_VARIANCE: f64 = 1e-4;
 
 /// The tour home, first joint out, home, second joint out, and so on. Each stop is a station.
 #[derive(Clone)]

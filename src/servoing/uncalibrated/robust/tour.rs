@@ -5,9 +5,8 @@
 use nalgebra::DVector;
 
 use super::picture::Image;
+use crate::servoing::uncalibrated::jogs::PATIENCE;
 
-/// How long to wait for a joint to arrive or for a camera to answer, in seconds.
-const PATIENCE: f64 = 1.0;
 /// No joint is expected to move the picture by less than this share of what the joints do on average.
 const LEAST_SHARE: f64 = 0.3;
 

@@ -6,12 +6,11 @@ use super::picture::{Image, Picture};
 use super::series::Move;
 use super::target::Target;
 use super::tour::Scales;
+use crate::servoing::uncalibrated::jogs::LEAST_VARIANCE;
 use crate::servoing::uncalibrated::task::Task;
 use crate::sim::Reading;
 use crate::vision::Pixel;
 
-/// No detector is better than a hundredth of a pixel.
-const LEAST_VARIANCE: f64 = 1e-4;
 /// How far from its latest image a picture is expanded, in degrees. Beyond that it is taken to be straight.
 const REACH: f64 = 8.0;
 
