@@ -1,7 +1,8 @@
 """A physics-simulation testbed for robot vision.
 
-`run` makes a study of many seeded trials, and `Simulation` steps one. To try your own method, subclass `Estimator`,
-`Controller` or `Metric`, and `register` it.
+`run` makes a study of many seeded trials, and `Simulation` steps one. `budget` finds what limits a metric, and
+`optimise` the values that serve it best. To try your own method, subclass `Estimator`, `Controller` or `Metric`, and
+`register` it.
 
 Units are SI. A pose is a 4x4 matrix, named for its frames. A twist has its rotation first.
 """
@@ -9,7 +10,9 @@ Units are SI. A pose is a 4x4 matrix, named for its frames. A twist has its rota
 from importlib.util import find_spec as _find_spec
 
 from . import se3
+from ._answers import Budget, Optimum
 from ._calibration import HandEye, calibrate_hand_eye
+from ._design import budget, optimise, optimize
 from ._methods import Controller, Estimator, Method, Metric, parameter
 from ._native import (
     Camera,
@@ -37,6 +40,7 @@ from ._simulation import Progress, Signal, Simulation
 from ._studies import load, run
 
 __all__ = [
+    "Budget",
     "Camera",
     "Commands",
     "Controller",
@@ -53,6 +57,7 @@ __all__ = [
     "Metric",
     "Model",
     "Observation",
+    "Optimum",
     "PhotoCalibration",
     "Points",
     "Progress",
@@ -65,10 +70,13 @@ __all__ = [
     "Tag",
     "Truth",
     "__version__",
+    "budget",
     "calibrate",
     "calibrate_hand_eye",
     "detect",
     "load",
+    "optimise",
+    "optimize",
     "parameter",
     "register",
     "run",

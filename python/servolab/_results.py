@@ -61,9 +61,13 @@ class Results:
         fields: dict[str, Any] = json.loads(self._finished.json())
         return fields
 
-    def save_report(self, file: File) -> None:
-        """Write the report as one HTML page."""
-        Path(file).write_text(self._finished.page(), encoding="utf-8")
+    def save_report(self, file: File, metric: str | None = None) -> None:
+        """Write the report as one HTML page. It begins with `metric`, by default the methods' first."""
+        Path(file).write_text(self._finished.page(metric), encoding="utf-8")
+
+    def export_report(self, folder: File, metric: str | None = None) -> None:
+        """Write `report.html` into a folder, with each figure as SVG and each table as Markdown and LaTeX."""
+        self._finished.export(folder, metric)
 
     def _table(self, file: str) -> "pd.DataFrame":
         import pandas as pd
@@ -90,9 +94,13 @@ class Results:
         return self._finished.text().rstrip()
 
     def _repr_html_(self) -> str:
-        # In a frame of its own, the report's style leaves the notebook's alone.
-        page = self._finished.page().replace("<title>", '<base href="about:srcdoc"><title>', 1)
-        return f'<iframe srcdoc="{html.escape(page)}" sandbox style="width: 100%; height: 44em; border: 0"></iframe>'
+        return framed(self._finished.page(None))
+
+
+def framed(page: str) -> str:
+    """A report for a notebook. In a frame of its own, its style leaves the notebook's alone."""
+    page = page.replace("<title>", '<base href="about:srcdoc"><title>', 1)
+    return f'<iframe srcdoc="{html.escape(page)}" sandbox style="width: 100%; height: 44em; border: 0"></iframe>'
 
 
 def _is_guarded(text: str) -> bool:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _native
+from ._progress import bar
 from ._registry import registry
 from ._results import Results
-from ._values import File, names, settings, sweeps, whole
+from ._values import File, names, optional_whole, settings, sweeps, whole
 
 
 @dataclass(frozen=True)
@@ -60,28 +61,21 @@ def run(
         Error: The scenario, a file that it names, or the folder is wrong. A Python method's own exception is raised as
             it is, with a note of the trial.
     """
-    from tqdm.auto import tqdm
-
     request = Request(
         scenario=scenario,
         variants=names(variants),
         set=settings(set),
         sweep=sweeps(sweep),
-        trials=None if trials is None else whole("trials", trials, 1),
-        seed=None if seed is None else whole("seed", seed),
-        jobs=None if jobs is None else whole("jobs", jobs, 1),
+        trials=optional_whole("trials", trials, 1),
+        seed=optional_whole("seed", seed),
+        jobs=optional_whole("jobs", jobs, 1),
         out=out,
         export=names(export),
         export_trials=whole("export_trials", export_trials),
     )
     if request.export and out is None:
         raise ValueError("`export` writes into a folder, so it needs `out`")
-    with tqdm(unit="trial", delay=0.5, leave=False, disable=not progress) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
+    with bar(progress) as show:
         return Results(_native.Finished.run(registry(), request, show))
 
 

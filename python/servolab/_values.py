@@ -3,7 +3,7 @@
 import json
 import operator
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,6 +52,21 @@ def sweeps(given: Mapping[str, str | Iterable[Any]] | None) -> list[tuple[str, s
     return [(path, typed(path, values)) for path, values in (given or {}).items()]
 
 
+def ranges(given: Mapping[str, str | Sequence[float]]) -> list[tuple[str, str]]:
+    """Each path with its two ends. Text is read as `--vary` reads it."""
+    if not isinstance(given, Mapping):
+        raise TypeError('`vary` must be a dict of paths and ranges, such as {"cameras.side.orbit.1": (-180, 180)}')
+
+    def typed(path: str, ends: object) -> str:
+        if isinstance(ends, str):
+            return ends
+        if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
+            raise TypeError(f"`{path}` cannot be varied over {ends!r}: give its two ends, or text such as 'log:0.1:10'")
+        return ":".join(_toml(path, end) for end in ends)
+
+    return [(path, typed(path, ends)) for path, ends in given.items()]
+
+
 def names(given: str | Iterable[str]) -> list[str]:
     """One name, or several."""
     return [given] if isinstance(given, str) else list(given)
@@ -64,3 +79,8 @@ def whole(what: str, number: Any, least: int = 0) -> int:  # noqa: ANN401
     if not least <= operator.index(number) < 2**64:
         raise ValueError(f"`{what}` must be from {least} to 2**64 - 1, not {number}")
     return operator.index(number)
+
+
+def optional_whole(what: str, number: int | None, least: int = 0) -> int | None:
+    """The same for one that may be left out."""
+    return None if number is None else whole(what, number, least)

@@ -3,6 +3,7 @@
 mod arrays;
 mod blocks;
 mod commands;
+mod design;
 mod errors;
 mod estimates;
 mod geometry;
@@ -23,6 +24,7 @@ mod _native {
     use crate::{
         blocks::{Camera, Robot, hand_eye},
         commands::Commands,
+        design::Answered,
         errors::{Error, InputWarning},
         estimates::{Estimate, Goal},
         geometry::{adjoint, exp, from_xyz_rpy, log, minus, plus},

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use servolab::front::{self, Keep, Request};
+use servolab::scenario::Error;
 
 use crate::errors::{carrying, raise, warn};
 use crate::registry::Registry;
@@ -24,6 +25,11 @@ struct Asked {
     export_trials: u64,
 }
 
+/// Tells Python how many trials are done, and of how many, and lets Ctrl-C stop the work.
+pub fn tell(progress: &Py<PyAny>) -> impl Fn(u64, u64) -> Result<(), Error> {
+    |done, total| carrying(|py| py.check_signals().and_then(|()| progress.call1(py, (done, total))).map(drop))
+}
+
 /// A study with all of its trials.
 #[pyclass(frozen, module = "servolab._native")]
 pub struct Finished(front::Finished);
@@ -37,10 +43,7 @@ impl Finished {
         let request = Request { scenario: scenario.to_string_lossy().into(), variants, set, sweep, trials, seed, jobs };
         let keep = out.map(|out| Keep { out, export, export_trials });
         let warn = |warnings: Vec<String>| carrying(|py| warn(py, &warnings, 2));
-        let tell = |done: u64, total: u64| {
-            carrying(|py| py.check_signals().and_then(|()| progress.call1(py, (done, total))).map(drop))
-        };
-        py.detach(|| front::Finished::run(&registry.0, &request, keep, warn, tell)).map(Self).map_err(raise)
+        py.detach(|| front::Finished::run(&registry.0, &request, keep, warn, tell(&progress))).map(Self).map_err(raise)
     }
 
     /// Opens a result folder.
@@ -65,8 +68,13 @@ impl Finished {
     }
 
     /// The page that `report` writes.
-    fn page(&self, py: Python) -> PyResult<String> {
-        py.detach(|| self.0.page()).map_err(raise)
+    fn page(&self, py: Python, metric: Option<&str>) -> PyResult<String> {
+        py.detach(|| self.0.page(metric)).map_err(raise)
+    }
+
+    /// Writes the page, its figures and its tables into a folder.
+    fn export(&self, py: Python, folder: PathBuf, metric: Option<&str>) -> PyResult<()> {
+        py.detach(|| self.0.export(&folder, metric)).map_err(raise)
     }
 }
 

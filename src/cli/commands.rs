@@ -53,6 +53,11 @@ pub enum Command {
     },
     /// Run seeded trials and print their statistics
     Run(Run),
+    /// Rank a scenario's sources of error by what removing each would gain
+    Budget(super::design::Budget),
+    /// Search some keys for the values that serve a metric best
+    #[command(visible_alias = "optimize")]
+    Optimise(super::design::Optimise),
     /// Join the shards of a study
     Merge {
         /// The shards' folders
@@ -65,11 +70,14 @@ pub enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Write a study's report.html and figures
+    /// Write a study's report.html, with its figures and tables as files
     Report {
         /// The study's folder
         #[arg(value_name = "DIR")]
         folder: PathBuf,
+        /// The metric to begin with [default: the methods' first]
+        #[arg(long, value_name = "M")]
+        metric: Option<String>,
     },
     /// Judge the expectations of one scenario, or of all bundled ones
     Reproduce(Reproduce),

@@ -4,6 +4,7 @@ mod arguments;
 mod calibrate;
 mod camera;
 mod commands;
+pub(crate) mod design;
 pub(crate) mod detect;
 mod failure;
 mod fit_detector;
@@ -53,8 +54,10 @@ pub fn execute(registry: Registry, words: impl IntoIterator<Item = OsString>) ->
         Some(Command::New { file, from }) => scenarios::new(&registry, &file, from.as_deref()),
         Some(Command::Check { scenario }) => scenarios::check(&registry, &scenario),
         Some(Command::Run(arguments)) => run::run(&registry, &arguments),
+        Some(Command::Budget(arguments)) => design::budget(&registry, arguments),
+        Some(Command::Optimise(arguments)) => design::optimise(&registry, arguments),
         Some(Command::Merge { shards, out, json }) => run::merge(&shards, &out, json),
-        Some(Command::Report { folder }) => run::report(&folder),
+        Some(Command::Report { folder, metric }) => run::report(&folder, metric.as_deref()),
         Some(Command::Reproduce(arguments)) => reproduce::reproduce(&registry, &arguments),
         Some(Command::Camera(arguments)) => camera::camera(&arguments),
         Some(Command::Robot(arguments)) => robot::describe(&arguments),

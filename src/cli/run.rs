@@ -68,6 +68,6 @@ pub fn merge(shards: &[PathBuf], out: &Path, as_json: bool) -> Result<(), Failur
     print(&folder::merge(shards, out)?, as_json)
 }
 
-pub fn report(folder: &Path) -> Result<(), Failure> {
-    output::print(&report::write(folder)?.display().to_string())
+pub fn report(folder: &Path, metric: Option<&str>) -> Result<(), Failure> {
+    output::print(&report::write(folder, metric)?.display().to_string())
 }

@@ -5,7 +5,13 @@ use indexmap::IndexSet;
 use super::table::table;
 use crate::experiment::notes::{Note, Topic};
 use crate::experiment::row::grid;
+use crate::experiment::units::display;
 use crate::experiment::{Comparison, Results, Row};
+
+/// A metric as it is typed, with its unit.
+fn heading(metric: &str, unit: &str) -> String {
+    if unit.is_empty() { metric.into() } else { format!("{metric} ({})", display(unit).1) }
+}
 
 /// For each case, one table for each kind of subject, then how the methods compare, and the notes. Last, the worst trial.
 pub fn describe(results: &Results) -> String {
@@ -23,7 +29,7 @@ pub fn describe(results: &Results) -> String {
         for kind in rows.iter().map(|row| &row.kind).collect::<IndexSet<_>>() {
             text += &format!(
                 "\n{}",
-                table(&grid(kind, &rows.iter().filter(|row| row.kind == *kind).collect::<Vec<_>>(), false))
+                table(&grid(kind, &rows.iter().filter(|row| row.kind == *kind).collect::<Vec<_>>(), heading, None))
             );
         }
         text += &comparisons(results, rows);

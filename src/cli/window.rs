@@ -5,6 +5,7 @@ use std::path::Path;
 use super::arguments::{Batch, Run, Window, borrowed};
 use super::failure::Failure;
 use super::{output, run};
+use crate::experiment::disk::check_target;
 use crate::formats::file::has_extension;
 use crate::gui::Panel;
 use crate::lessons::Lesson;
@@ -44,13 +45,10 @@ pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> R
 }
 
 fn check_picture_path(path: &Path) -> Result<(), Error> {
-    let cause = match path.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir()) {
-        _ if !has_extension(path, &["png"]) => "a screenshot's name must end in .png".into(),
-        _ if path.is_dir() => "is a folder, not a file".into(),
-        Some(folder) => format!("there is no folder `{}`", folder.display()),
-        None => return Ok(()),
-    };
-    Err(Origin::named(path.display().to_string()).error(cause))
+    if !has_extension(path, &["png"]) {
+        return Err(Origin::named(path.display().to_string()).error("a screenshot's name must end in .png"));
+    }
+    check_target(path)
 }
 
 /// Opens a scenario that has already been checked.

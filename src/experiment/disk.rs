@@ -27,3 +27,13 @@ pub fn create_folder(path: &Path) -> Result<(), Error> {
         |cause| Origin::named(path.display().to_string()).error(format!("the folder cannot be made: {cause}"));
     fs::create_dir_all(path).map_err(refused)
 }
+
+/// Refuses, before the work is done, a file that could not be written at its end.
+pub fn check_target(path: &Path) -> Result<(), Error> {
+    let cause = match path.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir()) {
+        _ if path.is_dir() || path.file_name().is_none() => "is a folder, not a file".into(),
+        Some(folder) => format!("there is no folder `{}`", folder.display()),
+        None => return Ok(()),
+    };
+    Err(Origin::named(path.display().to_string()).error(cause))
+}

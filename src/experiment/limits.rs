@@ -50,10 +50,19 @@ pub fn check_results(plan: &Plan) -> Result<(), Error> {
     check(name, trials as f64 * rows, MOST_RESULTS, &things, "ask for fewer trials, swept values or `metrics`")
 }
 
+fn steps(scenario: &Scenario) -> f64 {
+    scenario.general.duration * scenario.fastest_hz().max(1.0 / scenario.general.step)
+}
+
+/// Whether all the rounds of a budget or a search fit in memory, and would ever end.
+pub fn check_question(name: &str, scenario: &Scenario, trials: u64, columns: usize) -> Result<(), Error> {
+    check(name, trials as f64 * columns as f64, MOST_RESULTS / 10.0, "numbers from trials", "ask for fewer trials")?;
+    let (amount, things) = (steps(scenario) * trials as f64, format!("steps of {trials} trials"));
+    check(name, amount, MOST_STEPS, &things, "ask for fewer trials or a shorter `duration`")
+}
+
 /// Whether the trials would ever end.
 pub fn check_steps(plan: &Plan, scenarios: &[Scenario], processes: u64) -> Result<(), Error> {
-    let steps =
-        |scenario: &Scenario| scenario.general.duration * scenario.fastest_hz().max(1.0 / scenario.general.step);
     let amount = scenarios.iter().map(steps).sum::<f64>() * plan.own_trials().div_ceil(processes) as f64;
     let help = "ask for fewer trials or a shorter `duration`, or share them out with `--shard` or `--slurm`";
     check(&plan.scenario, amount, MOST_STEPS, &format!("steps of {} trials", plan.runs()), help)

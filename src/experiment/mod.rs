@@ -5,6 +5,7 @@
 
 pub(crate) mod conformance;
 mod curves;
+pub(crate) mod design;
 pub(crate) mod disk;
 pub(crate) mod export;
 pub(crate) mod folder;
@@ -23,6 +24,7 @@ mod runner;
 mod significance;
 pub(crate) mod statistics;
 mod study;
+pub(crate) mod table;
 pub(crate) mod text;
 mod trials;
 pub(crate) mod units;

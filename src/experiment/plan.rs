@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::text;
-use crate::scenario::Error;
+use super::{text, units};
+use crate::scenario::{Error, Label};
 
 /// The version of a result folder's layout, and of the JSON that results are printed in.
 pub const FORMAT: u32 = 1;
@@ -28,6 +28,11 @@ pub struct Plan {
     /// Whether its folder has `findings.jsonl`, which those of version 0.1 do not.
     #[serde(default)]
     pub has_findings: bool,
+    /// Each swept path in words, and what is odd about the scenario. A folder of version 0.1 has neither.
+    #[serde(default)]
+    pub labels: BTreeMap<String, Label>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
     pub cases: Vec<Case>,
     pub files: Vec<Input>,
 }
@@ -54,6 +59,9 @@ pub struct Case {
     /// For each estimator, where to look if it proves overconfident.
     #[serde(default)]
     pub advice: BTreeMap<String, String>,
+    /// The time of each event, and what it sets.
+    #[serde(default)]
+    pub events: Vec<(f64, String)>,
 }
 
 /// One metric of one entity.
@@ -64,6 +72,8 @@ pub struct Column {
     pub metric: String,
     pub unit: String,
     pub is_rate: bool,
+    #[serde(default)]
+    pub higher_is_better: bool,
 }
 
 /// A file that the study read.
@@ -76,6 +86,11 @@ pub struct Input {
 }
 
 impl Column {
+    /// Its metric, for people.
+    pub fn words(&self) -> String {
+        units::words(&self.metric)
+    }
+
     /// Whether `subject`, as `NAME`, `KIND.NAME` or `SECTION.NAME`, is its entity.
     pub fn is_of(&self, subject: &str) -> bool {
         names(subject, &self.kind, &self.subject)
@@ -100,8 +115,11 @@ pub fn typed(value: &serde_json::Value) -> String {
 
 /// A variant with its swept values, for people.
 pub fn label(variant: &str, parameters: &Swept) -> String {
-    let swept = parameters.iter().map(|(path, value)| format!("{path} = {}", typed(value)));
-    let named = (variant != "default" || parameters.is_empty()).then(|| variant.to_owned());
+    joined(variant, parameters.iter().map(|(path, value)| format!("{path} = {}", typed(value))))
+}
+
+fn joined(variant: &str, swept: impl ExactSizeIterator<Item = String>) -> String {
+    let named = (variant != "default" || swept.len() == 0).then(|| variant.to_owned());
     named.into_iter().chain(swept).collect::<Vec<_>>().join(", ")
 }
 
@@ -141,6 +159,16 @@ impl Plan {
     /// The headings over [`Case::cells`].
     pub fn headings(&self) -> impl Iterator<Item = String> {
         std::iter::once("variant".into()).chain(self.cases[0].parameters.keys().cloned())
+    }
+
+    /// A swept path in words.
+    pub fn label(&self, path: &str) -> Label {
+        self.labels.get(path).cloned().unwrap_or_else(|| Label::of_path(path))
+    }
+
+    /// A variant with its swept values, in words.
+    pub fn describe(&self, variant: &str, parameters: &Swept) -> String {
+        joined(variant, parameters.iter().map(|(path, value)| self.label(path).with(typed(value))))
     }
 
     /// The command that shows one trial in the window.

@@ -31,7 +31,7 @@ pub struct Row {
 
 impl Row {
     pub(super) fn new(case: &Case, column: &Column, values: &[f64]) -> Self {
-        let Column { kind, subject, metric, unit, is_rate } = column.clone();
+        let Column { kind, subject, metric, unit, is_rate, .. } = column.clone();
         let (variant, parameters) = (case.variant.clone(), case.parameters.clone());
         let summary = if is_rate { Summary::of_rate(values) } else { Summary::of(values) };
         Self { variant, parameters, kind, subject, metric, unit, summary, is_rate }
@@ -56,22 +56,23 @@ pub fn cell(Row { summary, unit, is_rate, .. }: &Row) -> String {
 }
 
 /// Rows of one kind as a table with its headings: a column for each metric, and a line for each case and subject.
-pub fn grid(kind: &str, rows: &[&Row], with_case: bool) -> Vec<Vec<String>> {
-    let metrics: IndexSet<_> = rows.iter().map(|row| (&row.metric, display(&row.unit).1)).collect();
-    let heading = |(metric, unit): &(&String, &str)| {
-        if unit.is_empty() { (*metric).clone() } else { format!("{metric} ({unit})") }
-    };
-    let mut lines = vec![
-        with_case.then(|| "case".into()).into_iter().chain([kind.into()]).chain(metrics.iter().map(heading)).collect(),
-    ];
+///
+/// `heading` is handed a metric and its SI unit. With `case`, the first column names each line's case.
+pub fn grid(
+    kind: &str,
+    rows: &[&Row],
+    heading: fn(&str, &str) -> String,
+    case: Option<&dyn Fn(&Row) -> String>,
+) -> Vec<Vec<String>> {
+    let metrics: IndexSet<_> = rows.iter().map(|row| (&row.metric, &row.unit)).collect();
+    let headings = metrics.iter().map(|(metric, unit)| heading(metric, unit));
+    let mut lines = vec![case.map(|_| "case".into()).into_iter().chain([kind.into()]).chain(headings).collect()];
     for own in rows.chunk_by(|a, b| (&a.variant, &a.parameters, &a.subject) == (&b.variant, &b.parameters, &b.subject))
     {
         let values = metrics
             .iter()
             .map(|(metric, _)| own.iter().find(|row| row.metric == **metric).map_or_else(String::new, |row| cell(row)));
-        lines.push(
-            with_case.then(|| own[0].label()).into_iter().chain([own[0].subject.clone()]).chain(values).collect(),
-        );
+        lines.push(case.map(|case| case(own[0])).into_iter().chain([own[0].subject.clone()]).chain(values).collect());
     }
     lines
 }

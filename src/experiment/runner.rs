@@ -55,7 +55,7 @@ impl Runner<'_> {
         }));
         let cause = match outcome {
             Ok(Ok(outcome)) => return Ok(outcome),
-            Ok(Err(error)) if error.is_from_step || std::error::Error::source(&error).is_some() => {
+            Ok(Err(error)) if error.is_from_method() => {
                 return Err(self.plan.locate(error, case, trial));
             }
             Ok(Err(error)) => format!("what it drew cannot be built: {}", error.in_one_line()),

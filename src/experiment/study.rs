@@ -1,6 +1,6 @@
 //! Variants of one scenario at each point of a sweep, all on the same seeds.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use indexmap::IndexSet;
@@ -11,7 +11,7 @@ use super::record::Record;
 use super::trials::Work;
 use super::{Results, limits};
 use crate::formats::Dependencies;
-use crate::scenario::{Document, Error, Kind, Origin, Scenario, Sweep, suggestion};
+use crate::scenario::{Document, Error, Kind, Label, Origin, Scenario, Sweep, suggestion};
 use crate::sim::{Registry, Simulation};
 
 /// Trials of one or more variants of a scenario.
@@ -40,6 +40,8 @@ pub struct Study<'a> {
     is_hosted: bool,
     pub(crate) registry: &'a Registry,
     pub(super) name: String,
+    /// Of the swept paths.
+    labels: BTreeMap<String, Label>,
     pub(super) cases: Vec<Case>,
     pub(super) scenarios: Vec<Scenario>,
     /// Each case's scenario as one file that stands alone.
@@ -79,20 +81,7 @@ impl<'a> Study<'a> {
         settings: &[(&str, &str)],
         sweeps: &[Sweep],
     ) -> Result<Self, Error> {
-        let mut study = Self {
-            seed: 0,
-            trials: 0,
-            jobs: cores(),
-            shard: None,
-            is_hosted: false,
-            registry,
-            name: document.name.clone(),
-            cases: Vec::new(),
-            scenarios: Vec::new(),
-            resolved: Vec::new(),
-            files: document.files.iter().cloned().collect(),
-            warnings: IndexSet::new(),
-        };
+        let mut study = Self::empty(registry, document);
         let variants: IndexSet<_> = if variants.is_empty() { &["default"] } else { variants }.iter().collect();
         let grid = Sweep::grid(sweeps, variants.len())?;
         let (cases, mut size) = (grid.len() * variants.len(), 0);
@@ -125,7 +114,26 @@ impl<'a> Study<'a> {
         Ok(study)
     }
 
-    fn add(
+    /// One with no case yet.
+    pub(super) fn empty(registry: &'a Registry, document: &Document) -> Self {
+        Self {
+            seed: 0,
+            trials: 0,
+            jobs: cores(),
+            shard: None,
+            is_hosted: false,
+            registry,
+            name: document.name.clone(),
+            labels: BTreeMap::new(),
+            cases: Vec::new(),
+            scenarios: Vec::new(),
+            resolved: Vec::new(),
+            files: document.files.iter().cloned().collect(),
+            warnings: IndexSet::new(),
+        }
+    }
+
+    pub(super) fn add(
         &mut self,
         document: &Document,
         scenario: Scenario,
@@ -143,6 +151,7 @@ impl<'a> Study<'a> {
             metric: score.metric.into(),
             unit: score.unit.into(),
             is_rate: score.is_rate,
+            higher_is_better: score.higher_is_better,
         });
         let (duration, warm_up) = (scenario.general.duration, scenario.general.warm_up);
         let digest = sha256(document.to_toml(false)? + &simulation.fingerprints.concat());
@@ -153,8 +162,11 @@ impl<'a> Study<'a> {
         let remedy = self.registry.calibrating_method();
         let advice =
             estimators.map(|(index, entity)| (entity.name.clone(), simulation.overconfidence_advice(index, remedy)));
-        let (columns, advice) = (columns.collect(), advice.collect());
-        self.cases.push(Case { variant, parameters, digest, duration, warm_up, arguments, columns, advice });
+        let (columns, advice, events) = (columns.collect(), advice.collect(), document.marks());
+        for path in parameters.keys() {
+            self.labels.entry(path.clone()).or_insert_with(|| document.label(path));
+        }
+        self.cases.push(Case { variant, parameters, digest, duration, warm_up, arguments, columns, advice, events });
         self.resolved.push(document.to_toml(true)?);
         self.scenarios.push(scenario);
         Ok(())
@@ -181,6 +193,8 @@ impl<'a> Study<'a> {
             shard: self.shard,
             curve_trials: 0,
             has_findings: true,
+            labels: self.labels.clone(),
+            warnings: self.warnings(),
             cases: self.cases.clone(),
             files: Vec::new(),
         }
@@ -211,7 +225,10 @@ impl<'a> Study<'a> {
             let subjects: IndexSet<_> = columns().map(|column| &*column.subject).collect();
             Err(named_at.error(format!("nothing is reported for `{subject}`")).help(suggestion(subject, subjects)))
         } else if !metrics.contains(&metric) {
-            Err(named_at.error(format!("`{subject}` has no metric `{metric}`")).help(suggestion(metric, metrics)))
+            let is_known = self.registry.schema.section(Kind::Metric).selectors[0].named(metric).is_some();
+            let own = format!("it reports {}; its key `metrics` can list others", metrics.join(", "));
+            let help = if is_known { own } else { suggestion(metric, metrics) };
+            Err(named_at.error(format!("`{subject}` has no metric `{metric}`")).help(help))
         } else {
             Ok(())
         }

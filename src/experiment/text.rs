@@ -1,4 +1,4 @@
-//! A user's text, kept as text in a spreadsheet, a page, a command or a file's name.
+//! A user's text, kept as text in a spreadsheet, a page, a paper, a command or a file's name.
 
 /// One CSV cell. A leading apostrophe stops a spreadsheet from taking it for a formula.
 pub fn cell(text: &str) -> String {
@@ -22,6 +22,49 @@ pub fn number(value: impl Into<Option<f64>>) -> String {
 pub fn markup(text: &str) -> String {
     let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
+}
+
+/// The same for a sentence in which backticks mark names.
+pub fn marked_up(text: &str) -> String {
+    let part =
+        |(nth, part): (usize, &str)| if nth % 2 == 1 { format!("<code>{}</code>", markup(part)) } else { markup(part) };
+    text.split('`').enumerate().map(part).collect()
+}
+
+/// Text for a cell or a paragraph of Markdown.
+pub fn markdown(text: &str) -> String {
+    let escaped = |letter: char| match letter {
+        _ if r"\`*_[]<>|&~$#^@".contains(letter) => format!("\\{letter}"),
+        _ if letter.is_control() => " ".into(),
+        _ => letter.into(),
+    };
+    text.chars().map(escaped).collect()
+}
+
+/// Text for a cell of LaTeX.
+pub fn latex(text: &str) -> String {
+    let letters: Vec<char> = text.chars().collect();
+    let escaped = |(at, letter): (usize, &char)| match letter {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{letter}"),
+        // At the start of a row, these would be taken as options of the line break before it.
+        '[' | ']' | '*' => format!("{{{letter}}}"),
+        '-' if (at == 0 || " [(".contains(letters[at - 1]))
+            && letters.get(at + 1).is_some_and(char::is_ascii_digit) =>
+        {
+            "$-$".into()
+        }
+        '-' if letters.get(at + 1) == Some(&'-') => "-{}".into(),
+        '±' => r"$\pm$".into(),
+        '\\' => r"\textbackslash{}".into(),
+        '~' => r"\textasciitilde{}".into(),
+        '^' => r"\textasciicircum{}".into(),
+        '<' => r"\textless{}".into(),
+        '>' => r"\textgreater{}".into(),
+        '|' => r"\textbar{}".into(),
+        _ if letter.is_control() => " ".into(),
+        _ => letter.to_string(),
+    };
+    letters.iter().enumerate().map(escaped).collect()
 }
 
 /// A command for a POSIX shell, each word of which stays one word.

@@ -27,3 +27,14 @@ pub fn shown(value: f64, unit: &str) -> String {
     let (factor, unit) = display(unit);
     format!("{} {unit}", significant(value * factor, 3)).trim_end().into()
 }
+
+/// The name of a metric or a signal as words.
+pub fn words(name: &str) -> String {
+    let word = |word: &str| if ["nees", "nis"].contains(&word) { word.to_uppercase() } else { word.into() };
+    name.split('_').map(word).collect::<Vec<_>>().join(" ")
+}
+
+/// The same, with its unit for people in brackets.
+pub fn heading(name: &str, unit: &str) -> String {
+    if unit.is_empty() { words(name) } else { format!("{} ({})", words(name), display(unit).1) }
+}

@@ -10,8 +10,9 @@ use crate::experiment::export::Export;
 use crate::experiment::folder::{self, FolderError, tables};
 use crate::experiment::plan::Plan;
 use crate::experiment::record::Record;
+use crate::experiment::report::{Report, of_study};
 use crate::experiment::request::Request;
-use crate::experiment::{Results, report};
+use crate::experiment::{Results, disk};
 use crate::scenario::Error;
 use crate::sim::Registry;
 
@@ -32,11 +33,18 @@ pub struct Finished {
     results: Results,
 }
 
-fn plain(failure: FolderError) -> Error {
+pub(super) fn plain(failure: FolderError) -> Error {
     match failure {
         FolderError::Refused(refusal) => refusal,
         unwritten => error(unwritten.to_string()),
     }
+}
+
+pub(super) fn write_report(report: &Report, folder: &Path) -> Result<(), Error> {
+    report.all_files().try_for_each(|(name, text)| {
+        let path = folder.join(name);
+        disk::create_folder(path.parent().unwrap_or(folder)).and_then(|()| disk::write(&path, text))
+    })
 }
 
 fn export(name: &str) -> Result<Export, Error> {
@@ -101,8 +109,13 @@ impl Finished {
         describe(&self.results)
     }
 
-    /// The page that `report` writes.
-    pub fn page(&self) -> Result<String, Error> {
-        report::page(&self.plan, &self.record, |_, _| Ok(())).map_err(plain)
+    /// The page that `report` writes, standing alone.
+    pub fn page(&self, metric: Option<&str>) -> Result<String, Error> {
+        Ok(of_study(&self.plan, &self.record, metric, false)?.page)
+    }
+
+    /// Writes the page, its figures and its tables into a folder.
+    pub fn export(&self, folder: &Path, metric: Option<&str>) -> Result<(), Error> {
+        write_report(&of_study(&self.plan, &self.record, metric, true)?, folder)
     }
 }

@@ -14,7 +14,7 @@ type Fixed<const R: usize, const C: usize, S> = Matrix<f64, Const<R>, Const<C>, 
 /// Runs `work` with four numbers to an instruction if the processor can. Nothing is fused or reordered, so the result
 /// has the same bits either way.
 #[inline(always)]
-fn widened<T>(work: impl FnOnce() -> T) -> T {
+pub(super) fn widened<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx") {
         #[target_feature(enable = "avx")]
@@ -28,7 +28,7 @@ fn widened<T>(work: impl FnOnce() -> T) -> T {
 }
 
 #[inline(always)]
-fn add_scaled<const R: usize>(sum: &mut [f64; R], column: &[f64; R], factor: f64) {
+pub(super) fn add_scaled<const R: usize>(sum: &mut [f64; R], column: &[f64; R], factor: f64) {
     for row in 0..R {
         sum[row] += column[row] * factor;
     }
@@ -70,6 +70,19 @@ pub fn product_tr<const R: usize, const K: usize, const C: usize>(
     b: &Fixed<C, K, impl Storage<f64, Const<C>, Const<K>>>,
 ) -> SMatrix<f64, R, C> {
     combine(a, |k, j| b[(j, k)])
+}
+
+/// The sum of some columns, each times the weight of its index.
+#[inline(always)]
+pub fn weighted_sum<const R: usize>(
+    columns: &[(usize, SVector<f64, R>)],
+    weight: impl Fn(usize) -> f64,
+) -> SVector<f64, R> {
+    let mut sum = [0.0; R];
+    for (index, column) in columns {
+        add_scaled(&mut sum, &column.data.0[0], weight(*index));
+    }
+    sum.into()
 }
 
 /// The Cholesky factorisation without square roots: a positive definite matrix `A` as `L D L'`,

@@ -18,6 +18,7 @@ mod shape;
 pub mod so3;
 mod socket;
 mod superquadric;
+pub(crate) mod tall;
 
 pub(crate) use shape::{Mesh, Shape};
 pub(crate) use socket::Socket;

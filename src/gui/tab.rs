@@ -15,7 +15,9 @@ impl Panel {
     pub const CAMERAS: Self = Self("Cameras");
     pub const INSIDE: Self = Self("Inside");
     pub const TRIALS: Self = Self("Trials");
-    pub const BUILT_IN: [Self; 9] = [
+    pub const BUDGET: Self = Self("Budget");
+    pub const DOME: Self = Self("Dome");
+    pub const BUILT_IN: [Self; 11] = [
         Self::START,
         Self::SCENE,
         Self::PARAMETERS,
@@ -25,6 +27,8 @@ impl Panel {
         Self::CAMERAS,
         Self::INSIDE,
         Self::TRIALS,
+        Self::BUDGET,
+        Self::DOME,
     ];
 
     /// The registered panels, but for those that replace a built-in one.

@@ -36,6 +36,7 @@ pub fn run(registry: Registry, options: Options) -> Result<(Vec<Score>, Findings
     let mut workbench = workbench(registry, &options)?;
     if let Some((_, time)) = &options.screenshot {
         workbench.pause_at(*time);
+        options.panels.iter().for_each(|panel| workbench.fill(*panel));
     }
     display::explaining_panics(|| render::show(workbench, options.size, options.screenshot.map(|(path, _)| path)))
 }

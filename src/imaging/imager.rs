@@ -3,6 +3,7 @@
 use nalgebra::Vector3;
 
 use crate::parameters;
+use crate::scenario::Flaw;
 use crate::vision::Lens;
 
 /// The light that paper and ink reflect under full light, where 1 is the most that a pixel holds.
@@ -29,15 +30,15 @@ parameters! {
         /// A factor on the gain. Above 1.33, paper that faces the lamp saturates.
         brightness: f64 = 1.0 => range(0.01, 4.0).live();
         /// The time from the first row's exposure to the last row's, for a rolling shutter; 0 for a global one.
-        readout_time: f64 = 0.0 => unit("s").range(0.0, 0.2).live();
+        readout_time: f64 = 0.0 => unit("s").range(0.0, 0.2).live().flaw(Flaw::Hidden);
         /// The standard deviation of the lens's blur where it is in focus.
-        blur_px: f64 = 0.7 => unit("px").range(0.0, 10.0).live();
+        blur_px: f64 = 0.7 => unit("px").range(0.0, 10.0).live().source_of_error();
         /// The distance that is in focus. By default, all are.
         focus_distance: Option<f64> = None => unit("m").range(0.01, 1e4).live();
         /// The diameter of the lens's opening, its focal length over its f-number. It sets the blur away from that distance.
         aperture: f64 = 0.002 => unit("m").range(0.0, 0.1).live();
         /// The standard deviation of a mid-grey pixel, in grey levels, at 500 lx and an exposure of 5 ms.
-        image_noise: f64 = 2.0 => range(0.0, 50.0).live();
+        image_noise: f64 = 2.0 => range(0.0, 50.0).live().source_of_error();
         /// A grey level is the light to the power of one over this.
         gamma: f64 = 2.2 => range(1.0, 3.0).live();
     }

@@ -1,8 +1,10 @@
 //! A scenario whose keys have all been checked.
 
+use std::sync::Arc;
+
 use super::limits::{FASTEST_HZ, LONGEST_RUN, MOST_TRIALS, Size};
 use super::values::Entry;
-use super::{Kind, Value, Values};
+use super::{Flaw, Form, Kind, Parameter, Schema, Value, Values};
 use crate::parameters;
 
 parameters! {
@@ -78,6 +80,7 @@ pub struct Scenario {
     pub(crate) changes: Vec<Change>,
     pub(crate) warnings: Vec<String>,
     pub(super) size: Size,
+    pub(super) schema: Arc<Schema>,
 }
 
 impl Scenario {
@@ -90,6 +93,31 @@ impl Scenario {
     pub(crate) fn values_of<'a>(&'a self, entity: usize, key: &'a str) -> impl Iterator<Item = &'a Value> {
         let changes = self.changes.iter().filter(move |change| (change.entity, change.key) == (entity, key));
         self.entities[entity].values.value(key).into_iter().chain(changes.map(|change| &change.entry.value))
+    }
+
+    /// Whether the entity takes part at any time.
+    pub(crate) fn ever_enabled(&self, entity: usize) -> bool {
+        self.entities[entity].values.value("enabled").is_none()
+            || self.values_of(entity, "enabled").any(|value| *value == Value::Flag(true))
+    }
+
+    /// The entity's sources of error that are not ideal all through a trial, each with its first value that is not.
+    pub(crate) fn flaws(&self, entity: usize) -> impl Iterator<Item = (Flaw, &Parameter, &Value)> {
+        let Entity { kind, table, values, .. } = &self.entities[entity];
+        let declared = self.schema.section(*kind).declared(table, values).unwrap_or_default();
+        declared.into_iter().filter_map(move |parameter| {
+            let (flaw, ideal) = (parameter.flaw?, parameter.ideal());
+            let is_all_zero = |value: &Value| value.items().iter().all(|item| item.number() == Some(0.0));
+            let is_ideal = |value: &Value| {
+                Some(value) == ideal.as_ref() || matches!(parameter.form, Form::List(_)) && is_all_zero(value)
+            };
+            let default = parameter.default.iter().filter(|_| values.value(parameter.key).is_none());
+            Some((
+                flaw,
+                parameter,
+                default.chain(self.values_of(entity, parameter.key)).find(|value| !is_ideal(value))?,
+            ))
+        })
     }
 
     pub(crate) fn is_random(&self) -> bool {

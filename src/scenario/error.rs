@@ -100,6 +100,11 @@ impl Error {
         Self { is_from_step: true, ..Origin::default().error(source.to_string()).caused_by(source) }
     }
 
+    /// Whether a method's own code raised it, so that no other input would get round it.
+    pub(crate) fn is_from_method(&self) -> bool {
+        self.is_from_step || self.source.is_some()
+    }
+
     /// The same error at another place, with `context` before its cause.
     pub(crate) fn within(self, origin: &Origin, context: &str) -> Self {
         Self { origin: origin.clone(), cause: format!("{context}: {}", self.cause), ..self }

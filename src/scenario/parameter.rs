@@ -8,6 +8,19 @@ use super::{DISTRIBUTIONS, Draw, Error, Kind, Origin, ParameterType, Value, sugg
 /// The largest magnitude of a number whose declaration gives no range. Squares and products of it stay finite.
 const LARGEST: f64 = 1e9;
 
+/// How a source of error stands to the methods.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flaw {
+    /// They are told of it, or can see it for themselves.
+    Plain,
+    /// They are not told, so it makes them overconfident.
+    Hidden,
+    /// They are told its size, though most make no use of that.
+    Tolerance,
+    /// A factor on what they are told, which is right at 1.
+    Misstated,
+}
+
 /// One parameter: from this come its key, its validation, its slider and its line in the reference.
 ///
 /// [`parameters!`](crate::parameters) makes these; the methods here are what may follow `=>` in it.
@@ -22,6 +35,9 @@ pub struct Parameter {
     pub(crate) live: bool,
     pub(crate) is_path: bool,
     pub(crate) refers_to: &'static [Kind],
+    pub(crate) flaw: Option<Flaw>,
+    /// The name and the unit of each item of a vector.
+    pub(crate) items: &'static [(&'static str, &'static str)],
 }
 
 impl Parameter {
@@ -39,6 +55,8 @@ impl Parameter {
             live: false,
             is_path: false,
             refers_to: &[],
+            flaw: None,
+            items: &[],
         }
     }
 
@@ -70,6 +88,34 @@ impl Parameter {
     /// Requires its text to be the name of an entity of one of these kinds.
     pub fn refers_to(self, refers_to: &'static [Kind]) -> Self {
         Self { refers_to, ..self }
+    }
+
+    /// Marks it as a source of error, which `servolab budget` then finds.
+    ///
+    /// The budget removes it by making it zero, false or empty, or by leaving it out if it has no default.
+    pub fn source_of_error(self) -> Self {
+        self.flaw(Flaw::Plain)
+    }
+
+    pub(crate) fn flaw(self, flaw: Flaw) -> Self {
+        Self { flaw: Some(flaw), ..self }
+    }
+
+    /// Gives the items of a vector names and units of their own.
+    pub(crate) fn items(self, items: &'static [(&'static str, &'static str)]) -> Self {
+        Self { items, ..self }
+    }
+
+    /// For a source of error, the value at which it is none. `None` if it is then left out.
+    pub(crate) fn ideal(&self) -> Option<Value> {
+        let exact = Value::Number(f64::from(self.flaw == Some(Flaw::Misstated)).max(self.range.0).min(self.range.1));
+        self.default.as_ref().map(|default| match self.form {
+            Form::Flag => Value::Flag(false),
+            Form::Number | Form::Integer => exact,
+            Form::Vector(length) => Value::List(vec![exact; length]),
+            Form::List(_) => Value::List(Vec::new()),
+            Form::Text | Form::Choice(_) => default.clone(),
+        })
     }
 
     /// Whether its declaration gives a range.

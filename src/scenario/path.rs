@@ -26,6 +26,10 @@ pub struct Assignment {
 }
 
 impl Path {
+    pub fn of(kind: Kind, table: &str, key: &str) -> Self {
+        Self { entity: Some((kind, table.into())), key: key.into(), item: None }
+    }
+
     pub fn parse(text: &str, origin: &Origin) -> Result<Self, Error> {
         let parts: Vec<_> = text.split('.').map(str::trim).collect();
         let kind = Kind::of_section(parts[0]);

@@ -8,7 +8,7 @@ use super::{Form, Kind, Parameter, Parameters, Schema};
 pub fn reference(schema: &Schema) -> String {
     let mut page = String::from(
         "# Scenario reference\n\n`servolab reference` writes this page. [Scenario files](scenarios.md) explains how the keys \
-         combine.\nA key marked *live* can change during a run.\n\n## Top of the file\n\n",
+         combine.\nA key marked *live* can change during a run, and one marked *error* is a source in the [budget](design.md).\n\n## Top of the file\n\n",
     );
     page += &table(&schema.general.parameters);
     // Keys that several sections or methods share are listed once.
@@ -48,7 +48,9 @@ fn table(parameters: &[Parameter]) -> String {
             value += &format!(", {} to {}", short(*lowest), short(*highest));
         }
         let default = parameter.default.as_ref().map_or(String::new(), |default| format!("`{default}`"));
-        format!("| `{key}` | {value} | {unit} | {default} | {help}{} |\n", if parameter.live { " *Live.*" } else { "" })
+        let marks = [(parameter.live, " *Live.*"), (parameter.flaw.is_some(), " *Error.*")];
+        let marks: String = marks.into_iter().filter(|(has, _)| *has).map(|(_, mark)| mark).collect();
+        format!("| `{key}` | {value} | {unit} | {default} | {help}{marks} |\n")
     };
     "| Key | Value | Unit | Default | Meaning |\n|---|---|---|---|---|\n".to_owned()
         + &parameters.iter().map(row).collect::<String>()

@@ -31,7 +31,15 @@ impl Document {
             }
         }
         let changes = self.changes(&entities, &mut size)?;
-        Ok(Scenario { general, top: self.general.clone(), entities, changes, warnings, size })
+        Ok(Scenario {
+            general,
+            top: self.general.clone(),
+            entities,
+            changes,
+            warnings,
+            size,
+            schema: self.schema.clone(),
+        })
     }
 
     fn repeat_entities(&self, size: &mut Size) -> Result<Vec<Entity>, Error> {

@@ -44,6 +44,11 @@ fn table(section: &Section, name: &str, values: &Values, absolute: bool) -> Resu
 }
 
 impl Document {
+    /// The file that a user saves, which `run` gives these trials of.
+    pub(crate) fn saved(&self, seed: u64, trials: u64) -> Result<String, Error> {
+        Ok(format!("{}\n[study]\nseed = {seed}\ntrials = {trials}\n", self.to_toml(true)?))
+    }
+
     /// With `absolute`, it runs from any folder of this machine. Without, its text is the same on every machine.
     pub(crate) fn to_toml(&self, absolute: bool) -> Result<String, Error> {
         let mut text = format!("format = {FORMAT}\n{}", table(&self.schema.general, "", &self.general, absolute)?);

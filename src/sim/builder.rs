@@ -9,8 +9,8 @@ use super::Noise;
 use super::checkpoint::{Declared, StateTypes};
 use super::clock::Cadence;
 use super::events::{Listeners, Retune};
-use super::keys::{Common, WiringKeys};
-use crate::scenario::{self, Kind, Parameters, Scenario, Value};
+use super::keys::WiringKeys;
+use crate::scenario::{self, Kind, Parameters, Scenario};
 
 /// The ECS entity of each of the scenario's, kept for the next build.
 #[derive(Resource)]
@@ -123,9 +123,7 @@ impl<'a> Builder<'a> {
 
     /// Whether the entity takes part at any time.
     pub fn ever_enabled(&self, index: usize) -> bool {
-        let mut changes = self.scenario.changes.iter();
-        Common::read(&self.declared(index).values).enabled
-            || changes.any(|c| c.entity == index && c.key == "enabled" && c.entry.value == Value::Flag(true))
+        self.scenario.ever_enabled(index)
     }
 
     /// The target of an estimator or controller, following inputs until one names its own.

@@ -1,6 +1,7 @@
 //! What a trial's numbers do not say by themselves: why a metric has no value, what each filter rejected, and what may
 //! have made one overconfident. Each names the keys to look at.
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::bodies::{Drive, Model, Scene};
@@ -8,34 +9,8 @@ use super::readings::{Readings, Visibility};
 use super::roles::{Outputs, Profile};
 use super::sensors::is_tag_camera;
 use super::{BodyId, Simulation};
-use crate::scenario::{Kind, Value};
+use crate::scenario::{Flaw, Kind, Value};
 
-/// Errors that no method is told of, by the keys that cause them.
-const HIDDEN_ERRORS: &[&str] = &[
-    "mount_error",
-    "mount_error_deg",
-    "focal_error",
-    "centre_error_px",
-    "clock_offset",
-    "believed_model",
-    "drift_px",
-    "shared_noise",
-    "readout_time",
-    "encoder_offsets_deg",
-    "backlash_deg",
-];
-/// Keys that flatter a camera when they are below 1.
-const STATED_FACTORS: &[&str] = &["stated_tolerance_factor", "stated_noise_factor"];
-/// Errors whose size methods are told, though most make no use of it.
-const TOLERANCES: &[&str] = &[
-    "mount_tolerance",
-    "mount_tolerance_deg",
-    "focal_tolerance",
-    "centre_tolerance_px",
-    "clock_tolerance",
-    "link_error",
-    "link_error_deg",
-];
 /// A longer list of keys or cameras is cut short.
 const MOST_NAMED: usize = 3;
 
@@ -71,15 +46,6 @@ fn listed(items: impl Iterator<Item = String>, separator: &str) -> Option<String
         0 => None,
         count if count <= MOST_NAMED + 1 => Some(items.join(separator)),
         count => Some(format!("{} and {} more", items[..MOST_NAMED].join(separator), count - MOST_NAMED)),
-    }
-}
-
-fn is_set(value: &Value) -> bool {
-    match value {
-        Value::Flag(flag) => *flag,
-        Value::Number(number) => *number != 0.0,
-        Value::List(items) => items.iter().any(is_set),
-        _ => true,
     }
 }
 
@@ -232,23 +198,26 @@ impl Simulation {
         let filters = || std::iter::once(entity).chain(wiring.inputs.iter().copied());
         let sensors = filters().flat_map(|filter| self.wiring(filter).sensors.iter().copied());
         let with_carriers = |sensor| std::iter::successors(Some(sensor), |body| Some(model.parent(*body)?.body));
-        let bodies: indexmap::IndexSet<BodyId> = sensors.flat_map(with_carriers).collect();
-        let paths = |keys: &[&str], counts: fn(&Value) -> bool| -> indexmap::IndexSet<String> {
-            let all = bodies.iter().flat_map(|body| keys.iter().map(move |key| (body.0, *key)));
-            all.filter(|(body, key)| self.scenario().values_of(*body, key).any(counts))
-                .map(|(body, key)| self.path(body, key))
-                .collect()
+        let bodies: IndexSet<BodyId> = sensors.flat_map(with_carriers).collect();
+        let paths = |wanted: Flaw, counts: fn(&Value) -> bool| -> IndexSet<String> {
+            let all = bodies.iter().flat_map(|body| self.scenario().flaws(body.0).map(move |flaw| (body.0, flaw)));
+            all.filter(|(body, (flaw, parameter, _))| {
+                *flaw == wanted && self.scenario().values_of(*body, parameter.key).any(counts)
+            })
+            .map(|(body, (_, parameter, _))| self.path(body, parameter.key))
+            .collect()
         };
-        let flattering = paths(STATED_FACTORS, |value| value.number() < Some(1.0));
+        let flattering = paths(Flaw::Misstated, |value| value.number() < Some(1.0));
         // The model follows a rover by its odometry, and no other body that moves by itself.
         let flies =
             |body: &&BodyId| model.bodies[body.0].odometry.is_none() && self.scenario().entities[body.0].has_motion();
         let flying = bodies.iter().filter(flies).map(|body| self.path(body.0, "motion"));
-        let detectors =
-            paths(&["sensor"], is_real_detector).into_iter().map(|path| format!("the lasting errors of {path}"));
-        let hidden = listed(flying.chain(flattering).chain(paths(HIDDEN_ERRORS, is_set)).chain(detectors), ", ");
+        let detectors = bodies.iter().filter(|body| self.scenario().values_of(body.0, "sensor").any(is_real_detector));
+        let detectors: IndexSet<_> =
+            detectors.map(|body| format!("the lasting errors of {}", self.path(body.0, "sensor"))).collect();
+        let hidden = listed(flying.chain(flattering).chain(paths(Flaw::Hidden, |_| true)).chain(detectors), ", ");
         let ignores_tolerances = !filters().any(|filter| self.profile(filter).allows_for_tolerances);
-        let ignored = listed(paths(TOLERANCES, is_set).into_iter().filter(|_| ignores_tolerances), ", ");
+        let ignored = listed(paths(Flaw::Tolerance, |_| true).into_iter().filter(|_| ignores_tolerances), ", ");
         let remedy = remedy.map_or(String::new(), |method| format!(", which the method `{method}` does"));
         match (ignored, hidden) {
             (Some(ignored), None) => format!("It does not allow for {ignored}{remedy}."),

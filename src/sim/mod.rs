@@ -5,6 +5,7 @@
 mod bodies;
 mod build;
 mod builder;
+mod bystanders;
 mod checkpoint;
 mod clock;
 mod diagnosis;
@@ -17,6 +18,7 @@ mod limits;
 pub(crate) mod motion;
 mod noise;
 mod nonsense;
+mod orbit;
 mod physics;
 mod playback;
 mod readings;
@@ -31,8 +33,6 @@ mod stepping;
 #[cfg(feature = "systems")]
 pub mod systems;
 
-#[cfg(feature = "gui")]
-pub(crate) use bodies::Body;
 pub use bodies::{BodyId, Commands, Frame, Model, Tolerances, Truth, Wrench};
 pub(crate) use bodies::{KinematicError, Neighbours, Pair, Scene, TOGETHER};
 pub(crate) use builder::Drives;
@@ -49,3 +49,8 @@ pub use roles::{
 pub use signals::{Figure, Signal, Signals};
 pub use simulation::{Score, Simulation};
 pub use stepping::Ending;
+#[cfg(feature = "gui")]
+pub(crate) use {
+    bodies::{Body, orbit_offset},
+    orbit::Orbit,
+};

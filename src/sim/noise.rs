@@ -51,6 +51,12 @@ impl Noise {
         Xoshiro256PlusPlus::seed_from_u64(self.0)
     }
 
+    /// A seed of its own, for another study or another generator.
+    pub(crate) fn bits(self) -> u64 {
+        // A scenario file or JSON holds no more bits than these.
+        self.0 >> 12
+    }
+
     /// A number from 0 up to 1.
     pub fn uniform(self) -> f64 {
         self.generator().random()

@@ -33,6 +33,7 @@ pub struct Score {
     pub unit: &'static str,
     /// Whether the value is always 0 or 1.
     pub is_rate: bool,
+    pub(crate) higher_is_better: bool,
     /// `None` if there is no finite value, which counts as a failed trial.
     pub value: Option<f64>,
 }
@@ -174,6 +175,7 @@ impl Simulation {
                 metric: scorer.name,
                 unit: scorer.unit,
                 is_rate: scorer.is_rate,
+                higher_is_better: scorer.higher_is_better,
                 value,
             }
         });
@@ -216,6 +218,11 @@ impl Simulation {
     pub(crate) fn next_millisecond(&self) -> f64 {
         const MILLISECOND: i64 = 1_000_000;
         seconds((self.world.resource::<Clock>().now.max(0) / MILLISECOND + 1) * MILLISECOND)
+    }
+
+    /// Whether its registry adds systems, which may read or change anything.
+    pub(super) fn has_systems(&self) -> bool {
+        self.start.is_open()
     }
 
     pub(crate) fn model(&self) -> &Model {

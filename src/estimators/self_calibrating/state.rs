@@ -12,6 +12,7 @@ use nalgebra::{Matrix6, SMatrix, SVector};
 
 use super::rig::{CAMERA_SIZE, CLOCK, TARGET_SIZE, TWIST, first_of};
 use crate::geometry::covariance::{isotropic, propagate};
+use crate::geometry::dense::weighted_sum;
 use crate::geometry::{Pose, Twist, se3};
 
 /// A reading of one clock.
@@ -143,13 +144,12 @@ impl Gaussian {
         let terms;
         (self.pose, terms) = self.flow(from, to);
         // Only the pose's rows of the transition differ from the identity's.
-        let change = |entry: &dyn Fn(usize) -> f64| terms.iter().map(|(k, column)| column * entry(*k)).sum::<Twist>();
         for column in self.covariance.chunks_exact_mut(size) {
-            let added = change(&|row| column[row]);
+            let added = weighted_sum(&terms, |row| column[row]);
             column.iter_mut().zip(&added).for_each(|(entry, added)| *entry += added);
         }
         for row in 0..6 {
-            let added = change(&|column| self.covariance[column * size + row]);
+            let added = weighted_sum(&terms, |column| self.covariance[column * size + row]);
             (0..=row).for_each(|column| self.covariance[column * size + row] += added[column]);
             (0..row).for_each(|column| self.covariance[row * size + column] = self.covariance[column * size + row]);
             (6..size).for_each(|other| self.covariance[row * size + other] = self.covariance[other * size + row]);

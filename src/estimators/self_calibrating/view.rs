@@ -6,7 +6,8 @@ use nalgebra::{Matrix6, SMatrix, SVector, Vector2, Vector3};
 use super::rig::{CENTRE, CLOCK, Corner, FOCAL, Frame, TWIST, first_of};
 use super::state::Gaussian;
 use crate::geometry::covariance::{isotropic, propagate, symmetric};
-use crate::geometry::dense::{Cholesky, product, product_tr};
+use crate::geometry::dense::{Cholesky, product, product_tr, weighted_sum};
+use crate::geometry::tall::Tall;
 use crate::geometry::{Pose, Twist, se3};
 use crate::vision::{Lens, Pixel};
 
@@ -138,23 +139,21 @@ pub struct Forecast {
     /// From the view at which the frame is linearised to the foreseen one.
     pub offset: Vector9,
     pub root: Matrix9,
+    /// Transposed.
     inverse_root: Matrix9,
     /// The covariance of each entry of the state with the view.
-    cross: Vec<Vector9>,
+    cross: Tall<9>,
 }
 
 impl Forecast {
     /// `None` if the covariance has lost its sense.
     pub fn make(&mut self, state: &Gaussian, frame: &Frame, at: &View, sensitivity: &Sensitivity) -> Option<()> {
-        let columns = || sensitivity.columns.iter();
-        let with_view = |covariances: &[f64]| columns().map(|(k, column)| column * covariances[*k]).sum::<Vector9>();
-        self.cross.clear();
-        self.cross.extend(state.covariance.chunks_exact(state.size()).map(with_view));
+        self.cross.set_product(&state.covariance, state.size(), &sensitivity.columns);
+        let column = |j: usize| weighted_sum(&sensitivity.columns, |k| self.cross.at(k, j));
         let covariance =
-            columns().fold(sensitivity.noise, |sum, (k, column)| sum + column * self.cross[*k].transpose());
-        let covariance = symmetric(&covariance);
+            symmetric(&(Matrix9::from_columns(&std::array::from_fn::<_, 9, _>(column)) + sensitivity.noise));
         let factor = Cholesky::new(&covariance)?;
-        (self.root, self.inverse_root) = (factor.whiten(&covariance), factor.whiten(&Matrix9::identity()).transpose());
+        (self.root, self.inverse_root) = (factor.whiten(&covariance), factor.whiten(&Matrix9::identity()));
         self.offset = View::of(state, frame).minus(at);
         Some(())
     }
@@ -167,17 +166,9 @@ impl Forecast {
     ///
     /// It uses up the forecast, and leaves the error by which to correct the mean in `error`.
     pub fn update(&mut self, state: &mut Gaussian, mean: &Vector9, covariance: &Matrix9, error: &mut Vec<f64>) {
-        let (size, learnt) = (state.size(), Matrix9::identity() - covariance);
-        self.cross.iter_mut().for_each(|row| *row = product(&self.inverse_root, row));
-        for (j, column) in self.cross.iter().enumerate() {
-            let weighted = product(&learnt, column);
-            for (i, row) in self.cross.iter().enumerate().skip(j) {
-                let entry = state.covariance[j * size + i] - row.dot(&weighted);
-                (state.covariance[j * size + i], state.covariance[i * size + j]) = (entry, entry);
-            }
-        }
-        error.clear();
-        error.extend(self.cross.iter().map(|row| row.dot(mean)));
+        self.cross.multiply(&self.inverse_root);
+        self.cross.subtract_congruent(&(Matrix9::identity() - covariance), &mut state.covariance);
+        self.cross.apply(mean, error);
     }
 
     /// The covariance of the view, if that of `w` is this.

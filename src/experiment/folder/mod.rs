@@ -6,6 +6,7 @@ mod error;
 mod journal;
 mod manifest;
 mod merge;
+pub mod question;
 pub mod tables;
 #[cfg(test)]
 mod tests;
@@ -36,6 +37,7 @@ const LOCK: &str = "lock";
 const PARTIAL: &str = "partial.tmp";
 /// What macOS and Windows put into a folder that has only been looked at.
 const LITTER: [&str; 3] = [".DS_Store", "desktop.ini", "Thumbs.db"];
+const ELSEWHERE: &str = "give `--out` a new or empty folder";
 /// Written last, so that it marks a finished study.
 const SUMMARY: &str = "summary.json";
 
@@ -67,7 +69,6 @@ pub struct Folder {
 impl Folder {
     /// Refuses a folder that holds anything but this study.
     fn check(path: &Path, plan: &Plan) -> Result<(), FolderError> {
-        const ELSEWHERE: &str = "give `--out` a new or empty folder";
         if path.join(MANIFEST).exists() {
             let held = read_plan(path)?;
             let difference =
@@ -75,10 +76,15 @@ impl Folder {
             return difference
                 .map_or(Ok(()), |how| Err(refusal(path, format!("it holds a different study: {how}"), ELSEWHERE)));
         }
+        Self::check_unused(path, "a study's")
+    }
+
+    /// Refuses a folder that holds anything.
+    fn check_unused(path: &Path, whose: &str) -> Result<(), FolderError> {
         let is_foreign =
             |entry: fs::DirEntry| ![LOCK, PARTIAL].iter().chain(&LITTER).any(|own| entry.file_name() == *own);
         match fs::read_dir(path).map(|entries| entries.flatten().any(is_foreign)) {
-            Ok(true) => Err(refusal(path, "it holds files that are not a study's", ELSEWHERE)),
+            Ok(true) => Err(refusal(path, format!("it holds files that are not {whose}"), ELSEWHERE)),
             Err(_) if path.exists() => Err(refusal(path, "it is not a folder that can be read", ELSEWHERE)),
             _ => Ok(()),
         }
@@ -98,10 +104,9 @@ impl Folder {
         }
     }
 
-    /// Takes a folder for a plan, and returns what it holds of it already.
-    fn open(path: &Path, plan: &Plan) -> Result<(Self, Record, Journal), FolderError> {
-        limits::check_results(plan)?;
-        Self::check(path, plan)?;
+    /// Makes and locks a folder that passes `check`.
+    fn take(path: &Path, check: impl Fn() -> Result<(), FolderError>) -> Result<Self, FolderError> {
+        check()?;
         fs::create_dir_all(path).map_err(|cause| match cause.kind() {
             ErrorKind::InvalidFilename | ErrorKind::NotADirectory => {
                 refusal(path, format!("it cannot be a folder: {cause}"), "give `--out` another name")
@@ -110,7 +115,13 @@ impl Folder {
         })?;
         let folder = Self::lock(path)?;
         // Another run may have come and gone since the first look.
-        Self::check(path, plan)?;
+        check().map(|()| folder)
+    }
+
+    /// Takes a folder for a plan, and returns what it holds of it already.
+    fn open(path: &Path, plan: &Plan) -> Result<(Self, Record, Journal), FolderError> {
+        limits::check_results(plan)?;
+        let folder = Self::take(path, || Self::check(path, plan))?;
         let (record, ends) = journal::read(path, plan)?;
         if record.runs < plan.runs() {
             for stale in [SUMMARY, "summary.csv", "comparisons.csv", "consistency.csv", "worst.csv", "report.html"]
@@ -182,22 +193,40 @@ impl Study<'_> {
     pub(crate) fn run_into(
         &self,
         path: &Path,
-        mut progress: impl FnMut(u64) -> Result<(), Error>,
+        progress: impl FnMut(u64) -> Result<(), Error>,
         extras: impl FnOnce(&Folder) -> Result<(), FolderError>,
     ) -> Result<Results, FolderError> {
-        self.check_size(1)?;
         let plan = self.stored_plan()?;
-        let (folder, mut record, mut journal) = Folder::open(path, &plan)?;
+        let (folder, record) = self.fill(path, &plan, progress)?;
+        extras(&folder)?;
+        folder.finish(&plan, &record)
+    }
+
+    /// The same with no curves and no summaries, for one round of many.
+    pub(crate) fn record_into(
+        &self,
+        path: &Path,
+        progress: impl FnMut(u64) -> Result<(), Error>,
+    ) -> Result<Record, FolderError> {
+        Ok(self.fill(path, &Plan { curve_trials: 0, ..self.stored_plan()? }, progress)?.1)
+    }
+
+    fn fill(
+        &self,
+        path: &Path,
+        plan: &Plan,
+        mut progress: impl FnMut(u64) -> Result<(), Error>,
+    ) -> Result<(Folder, Record), FolderError> {
+        self.check_size(1)?;
+        let (folder, mut record, mut journal) = Folder::open(path, plan)?;
         self.resolved
             .iter()
             .enumerate()
             .try_for_each(|(case, text)| folder.write(format!("scenarios/{case}.toml"), text))?;
         progress(record.runs)?;
-        self.work(&plan, record.runs).run(|outcomes| {
-            append(&plan, &mut record, &mut journal, outcomes).and_then(|()| Ok(progress(record.runs)?))
+        self.work(plan, record.runs).run(|outcomes| {
+            append(plan, &mut record, &mut journal, outcomes).and_then(|()| Ok(progress(record.runs)?))
         })?;
-        journal.sync()?;
-        extras(&folder)?;
-        folder.finish(&plan, &record)
+        journal.sync().map(|()| (folder, record))
     }
 }

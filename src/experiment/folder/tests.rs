@@ -33,7 +33,7 @@ fn a_damaged_folder_is_read_or_refused_by_its_name() {
         fs::write(&path, damaged(&whole, &slips)).unwrap();
         let outcome = read(folder.path()).and_then(|(plan, record)| {
             tables::all(&plan, &record, &Results::new(&plan, &record));
-            report::page(&plan, &record, |_, _| Ok(())).map(drop)
+            Ok(report::of_study(&plan, &record, None, true).map(drop)?)
         });
         fs::write(&path, whole).unwrap();
         outcome

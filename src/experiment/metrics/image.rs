@@ -68,6 +68,7 @@ impl Method for ReprojectionWithin {
 impl Metric for ReprojectionWithin {
     const UNIT: &str = "";
     const SUBJECTS: &[Kind] = &[Kind::Estimator];
+    const HIGHER_IS_BETTER: bool = true;
 
     fn observe(&mut self, settings: &WithinSettings, seen: &Observation, _: &mut Signals) {
         image_errors(seen)

@@ -9,6 +9,7 @@ metric!(Availability(Mean), "availability", "The share of a camera's frames that
 impl Metric for Availability {
     const UNIT: &str = "";
     const SUBJECTS: &[Kind] = &[Kind::Camera, Kind::Sensor];
+    const HIGHER_IS_BETTER: bool = true;
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
         if !seen.reading.is_some_and(|reading| reading.idle) {

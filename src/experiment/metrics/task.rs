@@ -50,6 +50,7 @@ fn is_released(goal: &Goal, seen: &Observation) -> bool {
 impl Metric for Success {
     const UNIT: &str = "";
     const SUBJECTS: &[Kind] = &[Kind::Controller];
+    const HIGHER_IS_BETTER: bool = true;
     const IS_RATE: bool = true;
     const NO_VALUE: &str = "it had nothing to measure, for the controller states no goal";
 
@@ -96,6 +97,7 @@ metric!(StepsDone(Option<f64>), "steps_done", "How many of its steps a task gets
 impl Metric for StepsDone {
     const UNIT: &str = "";
     const SUBJECTS: &[Kind] = &[Kind::Controller];
+    const HIGHER_IS_BETTER: bool = true;
 
     fn observe(&mut self, (): &(), seen: &Observation, _: &mut Signals) {
         self.0 = seen.progress.map(|progress| progress.done as f64);

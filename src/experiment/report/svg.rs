@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
+use super::axis::{Axis, LETTER, short};
+use super::heat::{css, heat};
 use crate::experiment::text::markup;
-use crate::experiment::units::significant;
 
 /// Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 const PALETTE: [&str; 8] = ["#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#8C7A00", "#D55E00", "#0072B2", "#000000"];
@@ -12,104 +13,62 @@ const LEFT: f64 = 72.0;
 const TOP: f64 = 34.0;
 const WIDTH: f64 = 360.0;
 const HEIGHT: f64 = 240.0;
-/// About how wide a letter is.
-const LETTER: f64 = 6.8;
+/// The events that get a number and a line in the key. Any others are only drawn.
+const MOST_EVENTS: usize = 6;
 
 pub fn colour(series: usize) -> &'static str {
     PALETTE[series % PALETTE.len()]
 }
 
-/// A label cut to fit, in its middle, since names that share a start differ at their ends.
-fn short(label: &str, most: usize) -> String {
-    let letters: Vec<_> = label.chars().collect();
-    let keep = |range: std::ops::Range<usize>| letters[range].iter().collect::<String>();
-    if letters.len() <= most {
-        label.into()
-    } else {
-        format!("{}…{}", keep(0..most / 2), keep(letters.len() - most / 2 + 1..letters.len()))
-    }
+fn text(x: f64, y: f64, more: &str, words: &str) -> String {
+    format!(r#"<text x="{x:.1}" y="{y:.1}" {more}>{}</text>"#, markup(words))
 }
 
-pub struct Axis {
-    label: String,
-    ends: [f64; 2],
-    is_log: bool,
-    ticks: Vec<(f64, String)>,
+fn rule([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], more: &str) -> String {
+    format!(r#"<line x1="{x1:.1}" y1="{y1:.1}" x2="{x2:.1}" y2="{y2:.1}" {more}/>"#)
 }
 
-impl Axis {
-    /// It covers the values, logarithmically if they are all positive and span more than `log_ratio`.
-    pub fn over(label: String, values: impl IntoIterator<Item = f64>, log_ratio: f64) -> Self {
-        let values = values.into_iter().filter(|value| value.is_finite());
-        let (low, high) = values
-            .fold(None, |ends: Option<(f64, f64)>, v| Some(ends.map_or((v, v), |(a, b)| (a.min(v), b.max(v)))))
-            .unwrap_or((0.0, 1.0));
-        let is_log = low > 0.0 && high / low > log_ratio;
-        let (low, high) = if is_log { (low.log10(), high.log10()) } else { (low, high) };
-        let margin = if high - low > 1e-9 * high.abs() { 0.05 * (high - low) } else { (0.1 * high.abs()).max(1e-3) };
-        let ends = [low - margin, high + margin];
-        let rough = (ends[1] - ends[0]) / 6.0;
-        let power = 10f64.powf(rough.log10().floor());
-        let step =
-            [1.0, 2.0, 5.0, 10.0].into_iter().map(|digit| digit * power).find(|step| *step >= rough).unwrap_or(rough);
-        let step = if is_log { step.ceil() } else { step };
-        let positions = (0..40).map(|count| ((ends[0] / step).floor() + f64::from(count)) * step + 0.0);
-        let digits: &[f64] = if is_log && high - low < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-        let values =
-            positions.flat_map(|at| digits.iter().map(move |digit| if is_log { digit * 10f64.powf(at) } else { at }));
-        let decimals = (-step.log10().floor()).max(0.0) as usize;
-        let text = |value: f64| {
-            if is_log {
-                significant(value, 1)
-            } else if decimals > 5 || step > 1e5 {
-                significant(value, 2)
-            } else {
-                format!("{value:.decimals$}")
-            }
-        };
-        let mut axis = Self { label, ends, is_log, ticks: Vec::new() };
-        axis.ticks = values
-            .filter(|value| (0.0..=1.0).contains(&axis.share(*value)))
-            .map(|value| (value, text(value)))
-            .collect();
-        axis
-    }
+/// Text that reads upwards.
+fn upright(x: f64, y: f64, words: &str) -> String {
+    text(x, y, &format!(r#"text-anchor="middle" transform="rotate(-90 {x:.1} {y:.1})""#), &short(words, 46))
+}
 
-    /// One place for each name, at 0, 1 and so on. Of many, only some are labelled.
-    pub fn of_names(label: String, names: &[String]) -> Self {
-        let ticks = (0..)
-            .zip(names)
-            .step_by(names.len().div_ceil(16).max(1))
-            .map(|(place, name)| (f64::from(place), short(name, 24)));
-        Self { label, ends: [-0.5, names.len() as f64 - 0.5], is_log: false, ticks: ticks.collect() }
-    }
+/// The style of what explains the events.
+const GREY: &str = r##"fill="#555" font-size="11""##;
 
-    fn share(&self, value: f64) -> f64 {
-        ((if self.is_log { value.max(f64::MIN_POSITIVE).log10() } else { value }) - self.ends[0])
-            / (self.ends[1] - self.ends[0])
-    }
-
-    fn longest_tick(&self) -> f64 {
-        self.ticks.iter().map(|(_, text)| text.chars().count()).max().unwrap_or(0) as f64 * LETTER
-    }
+/// One figure of a report.
+pub struct Figure {
+    /// Unique within its section.
+    pub name: String,
+    pub svg: String,
 }
 
 pub struct Chart {
     title: String,
     x: Axis,
     y: Axis,
+    height: f64,
     marks: String,
     /// Each entry's colour, dashes and name.
     legend: Vec<(String, &'static str, String)>,
+    /// What each numbered event does.
+    events: Vec<String>,
+    colours: Option<Axis>,
 }
 
 impl Chart {
     pub fn new(title: String, x: Axis, y: Axis) -> Self {
-        Self { title, x, y, marks: String::new(), legend: Vec::new() }
+        let (marks, legend, events) = Default::default();
+        Self { title, x, y, height: HEIGHT, marks, legend, events, colours: None }
+    }
+
+    /// One with a row for each name, each about this high.
+    pub fn of_rows(title: String, x: Axis, names: &[String], height: f64) -> Self {
+        Self { height: height * (names.len() as f64 + 0.2), ..Self::new(title, x, Axis::of_rows(names)) }
     }
 
     fn at(&self, x: f64, y: f64) -> (f64, f64) {
-        (LEFT + WIDTH * self.x.share(x).clamp(0.0, 1.0), TOP + HEIGHT * (1.0 - self.y.share(y).clamp(0.0, 1.0)))
+        (LEFT + WIDTH * self.x.share(x).clamp(0.0, 1.0), TOP + self.height * (1.0 - self.y.share(y).clamp(0.0, 1.0)))
     }
 
     fn path(&self, points: impl IntoIterator<Item = (f64, f64)>) -> String {
@@ -132,9 +91,64 @@ impl Chart {
         _ = write!(self.marks, r#"<polygon points="{points}" fill="{colour}" fill-opacity="{opacity}"/>"#);
     }
 
+    /// Shades the whole height between two values of x.
+    pub fn shade(&mut self, colour: &str, ends: [f64; 2]) {
+        let [left, right] = ends.map(|x| self.at(x, 0.0).0);
+        let (width, height) = (right - left, self.height);
+        _ = write!(
+            self.marks,
+            r#"<rect x="{left:.1}" y="{TOP}" width="{width:.1}" height="{height}" fill="{colour}" fill-opacity="0.5"/>"#
+        );
+    }
+
+    /// A line across the whole height.
+    pub fn divider(&mut self, x: f64, style: usize) {
+        let (x, dashes) = (self.at(x, 0.0).0, DASHES[style % DASHES.len()]);
+        self.marks +=
+            &rule([x, TOP], [x, TOP + self.height], &format!(r##"stroke="#555" stroke-dasharray="{dashes}""##));
+    }
+
+    /// Marks a moment with a number, which the key explains.
+    pub fn event(&mut self, time: f64, what: &str) {
+        self.divider(time, 2);
+        if self.events.len() < MOST_EVENTS {
+            let number = (self.events.len() + 1).to_string();
+            self.marks += &text(self.at(time, 0.0).0, TOP - 3.0, &format!(r#"text-anchor="middle" {GREY}"#), &number);
+            self.events.push(format!("{number}: {}", short(what, 48)));
+        }
+    }
+
+    /// Adds a bar that explains the [`heat`] of each value.
+    pub fn colour_bar(&mut self, colours: Axis) {
+        self.colours = Some(colours);
+    }
+
     pub fn dot(&mut self, colour: &str, x: f64, y: f64) {
         let (x, y) = self.at(x, y);
         _ = write!(self.marks, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.6" fill="{colour}"/>"#);
+    }
+
+    /// A dot large enough to show its colour, however pale.
+    pub fn disc(&mut self, colour: &str, x: f64, y: f64) {
+        let (x, y) = self.at(x, y);
+        _ = write!(
+            self.marks,
+            r##"<circle cx="{x:.1}" cy="{y:.1}" r="5" fill="{colour}" stroke="#777" stroke-width="0.5"/>"##
+        );
+    }
+
+    /// Rings a point, and names it.
+    pub fn flag(&mut self, x: f64, y: f64, name: &str) {
+        let ((x, y), colour) = (self.at(x, y), colour(5));
+        _ = write!(
+            self.marks,
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="8" fill="none" stroke="{colour}" stroke-width="2"/>"#
+        );
+        let (x, anchor) = if x < LEFT + WIDTH / 2.0 { (x + 11.0, "start") } else { (x - 11.0, "end") };
+        let style = format!(
+            r#"text-anchor="{anchor}" font-weight="bold" fill="{colour}" stroke="white" stroke-width="3" paint-order="stroke""#
+        );
+        self.marks += &text(x, y + 4.0, &style, name);
     }
 
     pub fn note(&mut self, colour: &str, x: f64, y: f64, text: &str) {
@@ -151,23 +165,56 @@ impl Chart {
         self.legend.push((colour.into(), DASHES[style % DASHES.len()], short(name, 30)));
     }
 
+    /// The key, the events or the colour bar, from `x` rightwards, with the width and the height that they take.
+    fn margin(&self, x: f64) -> (String, f64, f64) {
+        let (mut svg, line) = (String::new(), |place: usize| TOP + 8.0 + 17.0 * place as f64);
+        if let Some(colours) = &self.colours {
+            const STRIPS: u32 = 60;
+            let (level, height) = (|share: f64| TOP + self.height * (1.0 - share), self.height / f64::from(STRIPS));
+            for share in (1..=STRIPS).map(|strip| f64::from(strip) / f64::from(STRIPS)) {
+                // Each strip runs on under the next, or a viewer would draw seams between them.
+                let (y, fill, height) = (level(share), css(heat(share)), (2.0 * height).min(share * self.height));
+                svg.insert_str(
+                    0,
+                    &format!(r#"<rect x="{x}" y="{y:.1}" width="14" height="{height:.1}" fill="{fill}"/>"#),
+                );
+            }
+            _ = write!(
+                svg,
+                r#"<rect x="{x}" y="{TOP}" width="14" height="{}" fill="none" stroke="black"/>"#,
+                self.height
+            );
+            for (y, words) in colours.ticks.iter().map(|(value, words)| (level(colours.share(*value)), words)) {
+                svg += &(rule([x + 14.0, y], [x + 18.0, y], r#"stroke="black""#) + &text(x + 21.0, y + 4.0, "", words));
+            }
+            let width = 40.0 + colours.longest_tick();
+            return (svg + &upright(x + width, level(0.5), &colours.label), width + 4.0, 0.0);
+        }
+        for (place, (colour, dashes, name)) in self.legend.iter().enumerate() {
+            let style = format!(r#"stroke="{colour}" stroke-width="3" stroke-dasharray="{dashes}""#);
+            svg += &(rule([x, line(place)], [x + 24.0, line(place)], &style)
+                + &text(x + 30.0, line(place) + 4.0, "", name));
+        }
+        for (place, event) in (self.legend.len()..).zip(&self.events) {
+            svg += &text(x, line(place) + 10.0, GREY, event);
+        }
+        let names = self.legend.iter().map(|(.., name)| 30.0 + name.chars().count() as f64 * LETTER);
+        let width = names.chain(self.events.iter().map(|event| event.chars().count() as f64 * 0.85 * LETTER));
+        (svg, width.fold(0.0, f64::max), line(self.legend.len() + self.events.len()) + 6.0)
+    }
+
     pub fn finish(self) -> String {
-        let (right, bottom) = (LEFT + WIDTH, TOP + HEIGHT);
-        let text = |x: f64, y: f64, more: &str, words: &str| {
-            format!(r#"<text x="{x:.1}" y="{y:.1}" {more}>{}</text>"#, markup(words))
-        };
-        let rule = |x1: f64, y1: f64, x2: f64, y2: f64, more: &str| {
-            format!(r#"<line x1="{x1:.1}" y1="{y1:.1}" x2="{x2:.1}" y2="{y2:.1}" {more}/>"#)
-        };
+        let (right, bottom) = (LEFT + WIDTH, TOP + self.height);
         let is_crowded = self.x.longest_tick() * self.x.ticks.len() as f64 > 0.95 * WIDTH;
         let below = if is_crowded { 20.0 + 0.6 * self.x.longest_tick() } else { 20.0 };
-        let beside = self.y.longest_tick().max(36.0) + 26.0;
+        let beside =
+            if self.y.label.is_empty() { 0.92 * self.y.longest_tick() } else { self.y.longest_tick().max(36.0) + 26.0 };
         let left =
             (LEFT - beside - 12.0).min(if is_crowded { LEFT - 0.82 * self.x.longest_tick() } else { 0.0 }).min(0.0);
-        let key_width =
-            self.legend.iter().map(|(.., name)| 40.0 + name.chars().count() as f64 * LETTER).fold(0.0, f64::max);
-        let width = right + 16.0 + key_width - left;
-        let height = (bottom + below + 28.0).max(TOP + 17.0 * self.legend.len() as f64 + 8.0);
+        let (margin, margin_width, margin_height) = self.margin(right + 12.0);
+        let title = short(&self.title, 84);
+        let width = (right + 20.0 + margin_width).max(LEFT + 1.05 * LETTER * title.chars().count() as f64) - left;
+        let height = (bottom + below + 28.0).max(margin_height);
 
         let mut svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left:.0} 0 {width:.0} {height:.0}" width="{width:.0}" height="{height:.0}" font-family="Helvetica, Arial, sans-serif" font-size="12"><title>{}</title><rect x="{left:.0}" width="{width:.0}" height="{height:.0}" fill="white"/>"#,
@@ -175,7 +222,7 @@ impl Chart {
         );
         for (value, words) in &self.y.ticks {
             let y = self.at(0.0, *value).1;
-            svg += &(rule(LEFT, y, right, y, r##"stroke="#e4e4e4""##)
+            svg += &(rule([LEFT, y], [right, y], r##"stroke="#e4e4e4""##)
                 + &text(LEFT - 6.0, y + 4.0, r#"text-anchor="end""#, words));
         }
         for (value, words) in &self.x.ticks {
@@ -185,35 +232,19 @@ impl Chart {
             } else {
                 r#"text-anchor="middle""#.into()
             };
-            svg += &(rule(x, bottom, x, bottom + 4.0, r#"stroke="black""#) + &text(x, y, &more, words));
+            svg += &(rule([x, bottom], [x, bottom + 4.0], r#"stroke="black""#) + &text(x, y, &more, words));
         }
         svg += &self.marks;
-        _ = write!(svg, r#"<rect x="{LEFT}" y="{TOP}" width="{WIDTH}" height="{HEIGHT}" fill="none" stroke="black"/>"#);
-        svg += &text(
-            LEFT,
-            TOP - 12.0,
-            r#"font-weight="bold""#,
-            &short(&self.title, ((width + left - LEFT) / LETTER) as usize),
+        _ = write!(
+            svg,
+            r#"<rect x="{LEFT}" y="{TOP}" width="{WIDTH}" height="{:.1}" fill="none" stroke="black"/>"#,
+            self.height
         );
-        svg += &text(LEFT + WIDTH / 2.0, bottom + below + 18.0, r#"text-anchor="middle""#, &short(&self.x.label, 56));
-        let (x, y) = (LEFT - beside + 6.0, TOP + HEIGHT / 2.0);
-        svg += &text(
-            x,
-            y,
-            &format!(r#"text-anchor="middle" transform="rotate(-90 {x:.1} {y})""#),
-            &short(&self.y.label, 42),
-        );
-        for (place, (colour, dashes, name)) in (0..).zip(&self.legend) {
-            let y = TOP + 8.0 + 17.0 * f64::from(place);
-            svg += &rule(
-                right + 12.0,
-                y,
-                right + 36.0,
-                y,
-                &format!(r#"stroke="{colour}" stroke-width="3" stroke-dasharray="{dashes}""#),
-            );
-            svg += &text(right + 42.0, y + 4.0, "", name);
+        svg += &text(LEFT, TOP - 17.0, r#"font-weight="bold""#, &title);
+        svg += &text(LEFT + WIDTH / 2.0, bottom + below + 18.0, r#"text-anchor="middle""#, &short(&self.x.label, 64));
+        if !self.y.label.is_empty() {
+            svg += &upright(LEFT - beside + 6.0, TOP + self.height / 2.0, &self.y.label);
         }
-        svg + "</svg>\n"
+        svg + &margin + "</svg>\n"
     }
 }

@@ -6,9 +6,10 @@ use egui::{Color32, FontId, Response, RichText, Ui};
 use egui_plot::{AxisHints, FilledArea, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, PlotUi, VLine};
 
 use super::series::{self, Component, Sample};
-use super::theme::{Legend, round_up, words};
+use super::theme::{Legend, round_up};
 use crate::experiment::statistics::chi_square_bounds;
 use crate::experiment::units;
+use crate::experiment::units::words;
 use crate::gui::session::Session;
 
 /// A curve keeps its lowest and highest sample in each stretch of this width on the screen.

@@ -7,7 +7,7 @@ use super::canvas::Canvas;
 use super::what_if::{to_value, to_vector};
 use crate::gui::session::Session;
 use crate::scenario::Kind;
-use crate::sim::{Body, Simulation};
+use crate::sim::{Body, Orbit, Simulation, orbit_offset};
 
 /// How near the pointer must be to a body's origin, in points.
 const REACH: f32 = 16.0;
@@ -28,6 +28,8 @@ pub struct Drag {
     parent_from_world: UnitQuaternion<f64>,
     /// In the parent's frame.
     position: Vector3<f64>,
+    /// If it is placed by `orbit`, which overrides `position`.
+    orbit: Option<Orbit>,
 }
 
 impl Drag {
@@ -36,20 +38,29 @@ impl Drag {
         let bodies = session.simulation().bodies();
         let body = &bodies[index];
         let stated = session.field(body.kind, &body.name, "position")?.value.as_ref().and_then(to_vector);
+        let values = session.simulation().present_values(index);
+        let orbit = values.value("orbit").and_then(|_| session.simulation().orbit(index, values, None));
         let parent = body.parent.map(|frame| bodies[frame.body.0].world_from_link[frame.link].rotation);
         Some(Self {
             kind: body.kind,
             name: body.name.to_string(),
             grabbed: body.origin(),
             parent_from_world: parent.unwrap_or_default().inverse(),
-            position: stated.filter(|_| body.twist.norm() == 0.0).unwrap_or(body.parent_from_root.translation.vector),
+            position: (orbit.as_ref().map(|orbit| orbit.centre + orbit_offset(orbit.place)))
+                .or(stated.filter(|_| body.twist.norm() == 0.0))
+                .unwrap_or(body.parent_from_root.translation.vector),
+            orbit,
         })
     }
 
     pub fn carry(&mut self, session: &mut Session, canvas: &Canvas, by: Vec2) {
         self.position += self.parent_from_world * canvas.across(&self.grabbed, by);
-        if let Some(field) = session.field(self.kind, &self.name, "position").filter(|_| by != Vec2::ZERO) {
-            session.edit(&field, to_value(self.position));
+        let (key, value) = self
+            .orbit
+            .as_ref()
+            .map_or(("position", self.position), |orbit| ("orbit", orbit.place_at(self.position).into()));
+        if let Some(field) = session.field(self.kind, &self.name, key).filter(|_| by != Vec2::ZERO) {
+            session.edit(&field, to_value(value));
         }
     }
 }

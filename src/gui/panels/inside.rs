@@ -2,8 +2,8 @@
 
 use egui::{Color32, Grid, Rect, ScrollArea, Sense, Ui, Vec2, vec2};
 
-use super::theme::words;
 use crate::experiment::units;
+use crate::experiment::units::words;
 use crate::gui::View;
 use crate::scenario::Kind;
 use crate::sim::{Figure, Signal};

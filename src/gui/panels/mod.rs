@@ -2,11 +2,13 @@
 
 mod actions;
 mod annotations;
+mod budget;
 mod cameras;
 mod canvas;
 mod course;
 mod curves;
 mod dialogs;
+mod dome;
 mod dragging;
 mod editors;
 mod gallery;
@@ -16,6 +18,7 @@ mod menus;
 mod parameters;
 mod photograph;
 mod plots;
+mod question;
 mod registered;
 mod scene;
 mod scores;
@@ -74,6 +77,10 @@ pub struct Workbench {
     gallery: gallery::Gallery,
     course: Option<course::Course>,
     trials: trials::Trials,
+    /// The metric that the budget and the dome are of.
+    question: question::Choice,
+    budget: budget::Bars,
+    dome: dome::Map,
     dialog: Option<dialogs::Dialog>,
     /// Whether the style that was last installed is the light one.
     styled_light: Option<bool>,
@@ -88,7 +95,8 @@ pub struct Workbench {
 fn default_layout(registry: &Registry) -> DockState<Panel> {
     let mut dock = DockState::new(vec![Panel::SCENE, Panel::START]);
     let tree = dock.main_surface_mut();
-    let [rest, _] = tree.split_left(NodeIndex::root(), 0.235, vec![Panel::PARAMETERS, Panel::LESSON]);
+    let [rest, _] =
+        tree.split_left(NodeIndex::root(), 0.235, vec![Panel::PARAMETERS, Panel::LESSON, Panel::BUDGET, Panel::DOME]);
     let right =
         [Panel::SIGNALS, Panel::CAMERAS, Panel::INSIDE, Panel::TRIALS].into_iter().chain(Panel::added(registry));
     let [centre, _] = tree.split_right(rest, 0.65, right.collect());
@@ -123,6 +131,9 @@ impl Workbench {
             gallery: Default::default(),
             course: None,
             trials: Default::default(),
+            question: Default::default(),
+            budget: Default::default(),
+            dome: Default::default(),
             dialog: None,
             styled_light: None,
             metrics_height: 0.0,
@@ -165,6 +176,17 @@ impl Workbench {
         self.raised.push(panel);
     }
 
+    /// Does what the panel's button does, if it is the budget's or the dome's, and waits for the answer.
+    pub fn fill(&mut self, panel: Panel) {
+        let Some(score) = self.question.chosen(self.session.simulation()) else { return };
+        match panel {
+            Panel::BUDGET => self.budget.start(&mut self.session, &score),
+            Panel::DOME => self.dome.start(&mut self.session, &score),
+            _ => {}
+        }
+        self.session.collect(true);
+    }
+
     pub fn start_lesson(&mut self, lesson: Lesson) {
         self.course = Some(course::Course::new(lesson));
         self.open_step(0, false);
@@ -181,6 +203,7 @@ impl Workbench {
             self.session.end_gesture();
         }
         (self.shots, self.scene.pixels) = (Vec::new(), None);
+        self.scene.shows_dome = std::mem::take(&mut self.dome.was_shown);
         egui::Panel::top("menus").frame(theme::frame(ui)).show(ui, |ui| self.show_menus(ui));
         egui::Panel::bottom("time").frame(theme::frame(ui)).show(ui, |ui| toolbar::show_time(ui, &mut self.session));
         if let Some(failure) = self.session.simulation().error() {
@@ -252,6 +275,13 @@ impl TabViewer for Tabs<'_> {
                 }
             }
             Panel::CAMERAS => workbench.shots = cameras::show(ui, session, legend, &pictures.cameras),
+            Panel::BUDGET => {
+                if let Some(table) = workbench.budget.show(ui, session, &mut workbench.question) {
+                    parameters.choose(table);
+                    workbench.raised.push(Panel::PARAMETERS);
+                }
+            }
+            Panel::DOME => workbench.dome.show(ui, session, &mut workbench.question),
             Panel::TRIALS => workbench.trials.show(ui, session, legend),
             _ => {}
         }

@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use egui::{Align, Button, Label, Layout, Response, RichText, ScrollArea, Slider, SliderClamping, Ui, vec2};
 
 use super::editors;
-use super::theme::{Legend, words};
+use super::theme::Legend;
 use super::what_if::camera_buttons;
+use crate::experiment::units::words;
 use crate::gui::session::{Field, Session, Table};
 use crate::kinematics::{Joint, JointKind};
 use crate::scenario::{Kind, Value};

@@ -10,7 +10,8 @@ use indexmap::IndexMap;
 
 use super::curves::{Choice, draw};
 use super::series::{Component, SIGMAS};
-use super::theme::{Legend, words};
+use super::theme::Legend;
+use crate::experiment::units::words;
 use crate::gui::session::Session;
 use crate::scenario::Kind;
 use crate::sim::{Signal, Simulation};

@@ -9,9 +9,9 @@ use nalgebra::Vector2;
 use super::canvas::Canvas;
 use super::dragging::{Drag, pick};
 use super::series::SIGMAS;
-use super::steps;
 use super::theme::{FAINT, Legend, backed, round_up};
 use super::viewpoint::Viewpoint;
+use super::{dome, steps};
 use crate::gui::session::{Session, Table};
 use crate::scenario::Kind;
 use crate::sim::Simulation;
@@ -25,6 +25,8 @@ pub struct SceneView {
     pub viewpoint: Viewpoint,
     /// The size of the picture that it wants; `None` while it is hidden.
     pub pixels: Option<Vec2>,
+    /// Whether the places of the dome are drawn.
+    pub shows_dome: bool,
     drag: Option<Drag>,
     /// The magnification that the user has picked, if any.
     chosen: Option<f64>,
@@ -35,7 +37,7 @@ impl SceneView {
     pub fn new(simulation: &Simulation) -> Self {
         let mut viewpoint = Viewpoint::default();
         viewpoint.start(simulation);
-        Self { viewpoint, pixels: None, drag: None, chosen: None, automatic: None }
+        Self { viewpoint, pixels: None, shows_dome: false, drag: None, chosen: None, automatic: None }
     }
 
     pub fn is_dragging(&self) -> bool {
@@ -60,6 +62,8 @@ impl SceneView {
         canvas.figures(simulation, legend);
         canvas.estimates(simulation, legend, magnification);
         canvas.axes();
+        let place =
+            session.dome.as_ref().filter(|_| self.shows_dome).and_then(|own| dome::dots(&canvas, own, &response));
 
         let inside = || UiBuilder::new().max_rect(rect.shrink2(vec2(10.0, 7.0)));
         self.title(&mut ui.new_child(inside()), simulation);
@@ -89,6 +93,7 @@ impl SceneView {
             }
             (None, _) => self.navigate(ui, &response),
         }
+        place.into_iter().for_each(|place| session.move_on_dome(place));
         table.filter(|_| response.clicked() || response.drag_started())
     }
 

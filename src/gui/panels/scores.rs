@@ -3,7 +3,8 @@
 use egui::{Align, Color32, Grid, Id, Layout, RichText, ScrollArea, Style, TextStyle, Ui, vec2};
 use indexmap::IndexSet;
 
-use super::theme::{Legend, words};
+use super::theme::Legend;
+use crate::experiment::units::words;
 use crate::experiment::{notes, units};
 use crate::gui::session::Session;
 use crate::scenario::Kind;

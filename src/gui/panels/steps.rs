@@ -2,7 +2,8 @@
 
 use egui::{Label, Ui};
 
-use super::theme::{ALARM, FAINT, SEEN, backed, words};
+use super::theme::{ALARM, FAINT, SEEN, backed};
+use crate::experiment::units::words;
 use crate::scenario::Kind;
 use crate::sim::Simulation;
 

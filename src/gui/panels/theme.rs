@@ -154,11 +154,6 @@ impl Legend {
     }
 }
 
-/// A key or a signal's name as words.
-pub fn words(name: &str) -> String {
-    name.replace('_', " ")
-}
-
 /// The least of 1, 2 or 5 times a power of ten that is no smaller than `value`.
 pub fn round_up(value: f64) -> f64 {
     let power = 10f64.powf(value.log10().floor());

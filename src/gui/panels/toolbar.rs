@@ -3,7 +3,6 @@
 use egui::{Align, Button, ComboBox, Key, Layout, RichText, Slider, SliderClamping, Ui};
 
 use crate::gui::session::Session;
-use crate::scenario::Error;
 
 const SPEEDS: [f64; 8] = [0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 50.0];
 
@@ -65,6 +64,6 @@ pub fn show_error(ui: &mut Ui, session: &mut Session) {
 }
 
 /// The error of the step that ended the run. It stays until the run is rewound or made again.
-pub fn show_failure(ui: &mut Ui, failure: &Error) {
+pub fn show_failure(ui: &mut Ui, failure: &impl std::fmt::Display) {
     ui.label(RichText::new(format!("Stopped. {failure}")).monospace().color(ui.visuals().error_fg_color));
 }

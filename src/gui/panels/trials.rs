@@ -1,11 +1,12 @@
 //! Many trials of the present set-up, and how one metric is distributed over them.
 
-use egui::{ComboBox, DragValue, ProgressBar, Ui};
+use egui::{ComboBox, Ui};
 use egui_plot::{Plot, Points};
 use indexmap::IndexSet;
 
-use super::theme::{Legend, words};
-use super::toolbar::show_failure;
+use super::question::{controls, warn_if};
+use super::theme::Legend;
+use crate::experiment::units::words;
 use crate::experiment::{Summary, units};
 use crate::gui::session::{Batch, Session};
 use crate::scenario::Kind;
@@ -27,29 +28,14 @@ impl Default for Trials {
 
 impl Trials {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, legend: &mut Legend) {
-        ui.horizontal(|ui| match session.batch.as_mut().filter(|batch| batch.is_running()) {
-            Some(batch) => {
-                if ui.button("Cancel").clicked() {
-                    batch.cancel();
-                }
-                let done = batch.trials.len();
-                ui.add(ProgressBar::new(done as f32 / batch.asked as f32).text(format!("{done} of {}", batch.asked)));
-            }
-            None => {
-                ui.add(DragValue::new(&mut self.count).range(2..=5000).suffix(" trials"));
-                if ui.button("Run").clicked() {
-                    session.start_batch(self.count);
-                }
-            }
-        });
-        if session.batch_is_stale() {
-            ui.colored_label(ui.visuals().warn_fg_color, "These trials are from before your latest change.");
+        if controls(ui, session.batch.as_mut().map(|batch| &mut batch.job), &mut self.count, "Run") {
+            session.start_batch(self.count);
         }
+        warn_if(ui, session.batch_is_stale());
         let Some(batch) = &session.batch else {
             ui.weak("One run is one draw of the noise. Run many to see what is usual, and what is the worst.");
             return;
         };
-        batch.failure.iter().for_each(|failure| show_failure(ui, failure));
         if let Some(trial) = self.distributions(ui, batch, legend) {
             session.watch(trial);
         }
@@ -76,7 +62,7 @@ impl Trials {
         for (index, column) in columns {
             let factor;
             (factor, unit) = units::display(&column.unit);
-            let values: Vec<_> = batch.trials.iter().map(|trial| trial[index] * factor).collect();
+            let values: Vec<_> = batch.job.parts.iter().map(|trial| trial[index] * factor).collect();
             let summary = if column.is_rate { Summary::of_rate(&values) } else { Summary::of(&values) };
             let number = |value: f64| units::significant(value, 3);
             let mean = summary.mean.map_or("no value".into(), |mean| format!("mean {} {unit}", number(mean)));
@@ -94,7 +80,7 @@ impl Trials {
 
             let mut sorted: Vec<_> = (0..).zip(values).filter(|(_, value): &(u64, f64)| value.is_finite()).collect();
             sorted.sort_by(|a, b| a.1.total_cmp(&b.1));
-            let share = |rank: usize| 100.0 * (rank + 1) as f64 / batch.trials.len() as f64;
+            let share = |rank: usize| 100.0 * (rank + 1) as f64 / batch.job.parts.len() as f64;
             let dots: Vec<_> =
                 sorted.iter().enumerate().map(|(rank, (trial, value))| (*trial, [*value, share(rank)])).collect();
             curves.push((&column.subject, dots));

@@ -104,7 +104,7 @@ impl Session {
     }
 
     /// Makes the run again without some edits, and with some values set from the start.
-    fn replace(&mut self, dropped: impl Fn(&Edit) -> bool, set: impl IntoIterator<Item = (String, Value)>) {
+    pub(super) fn replace(&mut self, dropped: impl Fn(&Edit) -> bool, set: impl IntoIterator<Item = (String, Value)>) {
         let kept = self.edits.iter().filter(|edit| !dropped(edit)).cloned();
         let edits = kept.chain(set.into_iter().map(|(path, value)| Edit { at: None, path, value })).collect();
         self.change(|session| session.rebuild(edits));
@@ -143,7 +143,7 @@ impl Session {
         self.attempt(|session| session.rebuild(edits));
     }
 
-    fn edited(&self, edits: &[Edit]) -> Result<Document, Error> {
+    pub(super) fn edited(&self, edits: &[Edit]) -> Result<Document, Error> {
         let mut document = self.unedited.clone();
         for Edit { at, path, value } in edits {
             let origin = Origin::named(path);

@@ -47,8 +47,8 @@ impl Session {
     /// Writes the run as one scenario that stands alone, with timed edits as events.
     pub fn save(&mut self, path: &Path) {
         self.attempt(|session| {
-            let (text, trials) = (session.document.to_toml(true)?, session.simulation.scenario().general.trials);
-            write(path, format!("{text}\n[study]\nseed = {}\ntrials = {trials}\n", session.seed))?;
+            let trials = session.simulation.scenario().general.trials as u64;
+            write(path, session.document.saved(session.seed, trials)?)?;
             // If that was the open file, it now holds the variant, the settings and the edits.
             let own = &session.source.document.opened_as;
             if path.canonicalize().is_ok_and(|path| Path::new(own).canonicalize().is_ok_and(|own| own == path)) {

@@ -2,11 +2,13 @@
 //!
 //! The simulation is always the one that [`Session::document`] gives headless. Frame times decide only how far it runs.
 
-mod batch;
+mod answers;
+mod design;
 mod edits;
 mod fields;
 mod files;
 mod history;
+mod job;
 #[cfg(test)]
 mod tests;
 mod trails;
@@ -14,12 +16,14 @@ mod trials;
 
 use std::time::{Duration, Instant, SystemTime};
 
+use self::answers::Basis;
 use self::history::{Edit, History};
 use crate::scenario::{Configuration, Document, Error};
 use crate::sim::{Checkpoint, Registry, Simulation};
 
-pub use batch::Batch;
+pub use answers::{Batch, Budgeting, Dome};
 pub use fields::{Field, Table};
+pub use job::Job;
 pub use trails::Trails;
 
 /// How many checkpoints a run has, for going back in time.
@@ -48,6 +52,8 @@ pub struct Session {
     /// An earlier set-up, which runs beside this one on the same noise.
     pinned: Option<Box<Session>>,
     pub batch: Option<Batch>,
+    pub budget: Option<Budgeting>,
+    pub dome: Option<Dome>,
     document: Document,
     simulation: Simulation,
     seed: u64,
@@ -77,6 +83,8 @@ impl Session {
             checkpoints: Vec::new(),
             pinned: None,
             batch: None,
+            budget: None,
+            dome: None,
             unedited: document.clone(),
             edits: Vec::new(),
             document,
@@ -139,8 +147,15 @@ impl Session {
             self.wanted += elapsed * self.speed;
         }
         self.catch_up(FRAME_BUDGET);
-        self.batch.iter_mut().for_each(Batch::collect);
+        self.collect(false);
         self.keep_pinned_in_step(FRAME_BUDGET);
+    }
+
+    /// Takes in what other threads have done, or with `to_the_end` waits for all of it.
+    pub fn collect(&mut self, to_the_end: bool) {
+        self.batch.iter_mut().for_each(|batch| batch.job.collect(to_the_end));
+        self.budget.iter_mut().for_each(|budget| budget.job.collect(to_the_end));
+        self.dome.iter_mut().for_each(|dome| dome.job.collect(to_the_end));
     }
 
     /// Runs on to `time`, however long that takes.
@@ -255,6 +270,17 @@ impl Session {
         }
         pinned.seek(self.reached);
         pinned.catch_up(budget);
+    }
+
+    /// The present set-up, as an answer remembers it.
+    fn basis(&self) -> Basis {
+        Basis { seed: self.seed, edits: self.edits.clone(), written_at: self.written_at.clone() }
+    }
+
+    /// The threads for work in the background. One core is left for the window, and Python's methods keep to one.
+    fn jobs(&self) -> usize {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        if self.simulation.fingerprints.is_empty() { cores.max(2) - 1 } else { 1 }
     }
 
     /// Makes a change, and shows why if it is refused.

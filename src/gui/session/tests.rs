@@ -198,11 +198,11 @@ fn a_batchs_trial_is_the_one_that_is_watched() {
     session.playing = false;
     session.start_batch(3);
     edit(&mut session, "cameras.hand.noise_px", "3");
-    while session.batch.as_ref().unwrap().is_running() {
+    while session.batch.as_ref().unwrap().job.is_running() {
         session.advance(0.0);
     }
     assert!(session.batch_is_stale());
-    let values = session.batch.as_ref().unwrap().trials[1].clone();
+    let values = session.batch.as_ref().unwrap().job.parts[1].clone();
     session.watch(1);
     assert_eq!(finish(session).iter().map(|score| score.value.unwrap()).collect::<Vec<_>>(), values);
 }

@@ -29,6 +29,9 @@ pub(super) use hulls::{SKIN, within};
 pub(crate) use model::KinematicError;
 pub use model::{Model, Tolerances};
 pub(super) use physical::Physical;
+pub(super) use placement::Mount;
+#[cfg(feature = "gui")]
+pub(crate) use placement::orbit_offset;
 pub(crate) use proximity::{Neighbours, Pair, TOGETHER};
 pub(crate) use scene::{Body, Scene};
 pub use scene::{BodyId, Frame, Truth, Wrench};

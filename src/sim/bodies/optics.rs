@@ -1,7 +1,7 @@
 //! A camera's true intrinsics, and those that methods are given, from the scenario's keys.
 
 use crate::formats::calibration;
-use crate::scenario::{Error, Parameters, Values};
+use crate::scenario::{Error, Flaw, Parameters, Values};
 use crate::vision::{Distortion, Lens};
 use crate::{choices, parameters};
 
@@ -28,11 +28,11 @@ parameters! {
         /// The model that those coefficients belong to.
         distortion_model: LensModel = LensModel::Radial;
         /// The preset or calibration file that methods believe. By default, the true lens.
-        believed_model: Option<String> = None => path();
+        believed_model: Option<String> = None => path().flaw(Flaw::Hidden);
         /// The share by which the believed focal length is too long.
-        focal_error: f64 = 0.0 => range(-0.9, 9.0);
+        focal_error: f64 = 0.0 => range(-0.9, 9.0).flaw(Flaw::Hidden);
         /// How far the believed principal point is off.
-        centre_error_px: [f64; 2] = [0.0; 2] => unit("px").range(-1e4, 1e4);
+        centre_error_px: [f64; 2] = [0.0; 2] => unit("px").range(-1e4, 1e4).flaw(Flaw::Hidden);
     }
 }
 

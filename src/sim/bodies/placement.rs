@@ -7,10 +7,13 @@ use super::solids::collider;
 use super::{Body, Model, Physical, Scene, Truth};
 use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
-use crate::scenario::{Error, Kind, Parameters, Values};
+use crate::scenario::{Error, Flaw, Kind, Parameters, Values};
 use crate::sim::BodyId;
 use crate::sim::builder::Builder;
 use crate::sim::keys::Common;
+
+const ORBIT: [(&str, &str); 3] = [("distance", "m"), ("azimuth", "deg"), ("elevation", "deg")];
+const RPY: [(&str, &str); 3] = [("roll", "deg"), ("pitch", "deg"), ("yaw", "deg")];
 
 parameters! {
     /// The keys that place any body.
@@ -20,11 +23,11 @@ parameters! {
         /// Its position in the frame that it is on. By default an object rests on top, and anything else is at the origin.
         position: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
         /// Its roll, pitch and yaw in that frame, or after `look_at` if that is given.
-        rpy_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0).live();
+        rpy_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0).live().items(&RPY);
         /// A point in that frame to turn its z axis to, with x level. A fixed camera looks at the first object by default.
         look_at: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
         /// In place of `position`: its distance in metres, and its azimuth and elevation in degrees, from the point looked at.
-        orbit: Option<[f64; 3]> = None => range(-1e4, 1e4).live();
+        orbit: Option<[f64; 3]> = None => range(-1e4, 1e4).live().items(&ORBIT);
     }
 }
 
@@ -32,9 +35,9 @@ parameters! {
     /// The keys for a body that is not quite where methods believe it to be.
     pub struct Surveyed {
         /// How far it really is from its stated position, in its own axes.
-        mount_error: [f64; 3] = [0.0; 3] => unit("m").range(-10.0, 10.0).live();
+        mount_error: [f64; 3] = [0.0; 3] => unit("m").range(-10.0, 10.0).live().flaw(Flaw::Hidden);
         /// How far it is really turned from its stated orientation: roll, pitch and yaw in its own axes.
-        mount_error_deg: [f64; 3] = [0.0; 3] => unit("deg").range(-180.0, 180.0).live();
+        mount_error_deg: [f64; 3] = [0.0; 3] => unit("deg").range(-180.0, 180.0).live().flaw(Flaw::Hidden).items(&RPY);
     }
 }
 
@@ -43,7 +46,7 @@ const TRIPOD: [f64; 3] = [0.6, -0.6, 0.6];
 
 /// What fills in for the placement keys that were left out.
 #[derive(Component, Clone, Default)]
-struct Mount {
+pub struct Mount {
     body: usize,
     position: [f64; 3],
     look_at: Option<[f64; 3]>,
@@ -52,19 +55,29 @@ struct Mount {
     drawn_error: Pose,
 }
 
+/// From the point looked at to a body with this `orbit`.
+pub fn orbit_offset([distance, azimuth, elevation]: [f64; 3]) -> Vector3<f64> {
+    so3::from_rpy([0.0, -elevation.to_radians(), azimuth.to_radians()]) * Vector3::x() * distance
+}
+
 impl Mount {
+    fn aim(&self, placement: &Placement) -> Option<[f64; 3]> {
+        placement.look_at.or(self.look_at.filter(|_| placement.rpy_deg.is_none() || placement.orbit.is_some()))
+    }
+
+    /// Its stated position, and the point that it is turned to or circles, if there is one.
+    pub fn stated(&self, values: &Values) -> (Vector3<f64>, Option<[f64; 3]>) {
+        let placement = Placement::read(values);
+        (self.poses(values).0.translation.vector, self.aim(&placement).or(placement.orbit.map(|_| [0.0; 3])))
+    }
+
     /// The believed and the true `parent_from_root`.
     fn poses(&self, values: &Values) -> (Pose, Pose) {
         let (placement, surveyed) = (Placement::read(values), Surveyed::read(values));
-        let look_at =
-            placement.look_at.or(self.look_at.filter(|_| placement.rpy_deg.is_none() || placement.orbit.is_some()));
-        let position = placement.orbit.map_or(
-            placement.position.unwrap_or(self.position).into(),
-            |[distance, azimuth, elevation]| {
-                let outwards = so3::from_rpy([0.0, -elevation.to_radians(), azimuth.to_radians()]) * Vector3::x();
-                Vector3::from(look_at.unwrap_or_default()) + outwards * distance
-            },
-        );
+        let look_at = self.aim(&placement);
+        let position = placement.orbit.map_or(placement.position.unwrap_or(self.position).into(), |orbit| {
+            Vector3::from(look_at.unwrap_or_default()) + orbit_offset(orbit)
+        });
         let aim = look_at.and_then(|point| so3::looking_along(&(Vector3::from(point) - position))).unwrap_or_default();
         let turn = so3::from_rpy(placement.rpy_deg.unwrap_or_default().map(f64::to_radians));
         let believed = Pose::from_parts(position.into(), aim * turn);

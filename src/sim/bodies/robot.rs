@@ -10,7 +10,7 @@ use crate::formats::robot::{bundled_names, load};
 use crate::formats::xacro::{RobotOptions, argument};
 use crate::geometry::{Twist, se3};
 use crate::parameters;
-use crate::scenario::{Error, Parameters};
+use crate::scenario::{Error, Flaw, Parameters};
 use crate::sim::builder::Builder;
 
 parameters! {
@@ -25,9 +25,9 @@ parameters! {
         /// The joints' starting positions from the root outwards; metres for one that slides. The rest start nearest zero.
         joints_deg: Vec<f64> = Vec::new() => unit("deg").range(-3600.0, 3600.0);
         /// The standard deviation, between trials, of how far each joint really is from where the file puts it.
-        link_error: f64 = 0.0 => unit("m").range(0.0, 1.0);
+        link_error: f64 = 0.0 => unit("m").range(0.0, 1.0).flaw(Flaw::Tolerance);
         /// The same for how each joint is turned.
-        link_error_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0);
+        link_error_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0).flaw(Flaw::Tolerance);
         /// With dynamics: whether its root can move. By default only a rover's can.
         free_base: Option<bool> = None;
         /// With dynamics: whether its links, and what is mounted on them, stop one another. Neighbours, and links that

@@ -2,6 +2,7 @@
 
 use crate::kinematics::Joint;
 use crate::parameters;
+use crate::scenario::Flaw;
 
 parameters! {
     /// The keys of a robot's servos and encoders.
@@ -13,17 +14,17 @@ parameters! {
         /// Lifts the speed and acceleration limits, so that every move ends within one step.
         ideal: bool = false => live();
         /// The time from a command to the start of its effect, rounded to whole steps.
-        command_delay: f64 = 0.0 => unit("s").range(0.0, 5.0).live();
+        command_delay: f64 = 0.0 => unit("s").range(0.0, 5.0).live().source_of_error();
         /// The play in each turning joint's gears. The encoder is on the motor's side, and does not show it.
-        backlash_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0).live();
+        backlash_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0).live().flaw(Flaw::Hidden);
         /// The standard deviation of where a turning joint stops, about each new position command. The encoder shows it.
-        positioning_noise_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0).live();
+        positioning_noise_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0).live().source_of_error();
         /// The standard deviation of an encoder reading.
-        encoder_noise: f64 = 2e-5 => unit("rad").range(0.0, 0.1).live();
+        encoder_noise: f64 = 2e-5 => unit("rad").range(0.0, 0.1).live().source_of_error();
         /// What each joint's encoder reads too much; metres for one that slides.
-        encoder_offsets_deg: Vec<f64> = Vec::new() => unit("deg").range(-180.0, 180.0).live();
+        encoder_offsets_deg: Vec<f64> = Vec::new() => unit("deg").range(-180.0, 180.0).live().flaw(Flaw::Hidden);
         /// The standard deviation, between trials, of the scale errors in a rover's odometry.
-        wheel_scale_error: f64 = 0.01 => range(0.0, 0.5);
+        wheel_scale_error: f64 = 0.01 => range(0.0, 0.5).source_of_error();
         /// Whether its odometry takes its turns from a gyro, which shows how its wheels skid. The scale error stays.
         gyro: bool = false;
     }

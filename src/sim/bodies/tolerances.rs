@@ -5,7 +5,7 @@ use nalgebra::Vector3;
 use super::model::Tolerances;
 use crate::geometry::{Pose, se3};
 use crate::parameters;
-use crate::scenario::Parameters;
+use crate::scenario::{Flaw, Parameters};
 use crate::sim::builder::Builder;
 use crate::vision::Pixel;
 
@@ -14,17 +14,17 @@ parameters! {
     pub struct ToleranceKeys {
         /// The standard deviation, between trials, of its true position along each of its axes. Methods are told the
         /// tolerances, and never what a trial draws.
-        mount_tolerance: f64 = 0.0 => unit("m").range(0.0, 1.0);
+        mount_tolerance: f64 = 0.0 => unit("m").range(0.0, 1.0).flaw(Flaw::Tolerance);
         /// The same for its true orientation about each axis.
-        mount_tolerance_deg: f64 = 0.0 => unit("deg").range(0.0, 30.0);
+        mount_tolerance_deg: f64 = 0.0 => unit("deg").range(0.0, 30.0).flaw(Flaw::Tolerance);
         /// The same for its true focal length, as a share: 0.003 is 0.3 %.
-        focal_tolerance: f64 = 0.0 => range(0.0, 0.1);
+        focal_tolerance: f64 = 0.0 => range(0.0, 0.1).flaw(Flaw::Tolerance);
         /// The same for each coordinate of its true principal point.
-        centre_tolerance_px: f64 = 0.0 => unit("px").range(0.0, 1e3);
+        centre_tolerance_px: f64 = 0.0 => unit("px").range(0.0, 1e3).flaw(Flaw::Tolerance);
         /// The same for how far its clock is ahead.
-        clock_tolerance: f64 = 0.0 => unit("s").range(0.0, 1.0);
+        clock_tolerance: f64 = 0.0 => unit("s").range(0.0, 1.0).flaw(Flaw::Tolerance);
         /// Methods are told the tolerances times this. Below 1, they take the calibration for better than it is.
-        stated_tolerance_factor: f64 = 1.0 => range(0.0, 100.0);
+        stated_tolerance_factor: f64 = 1.0 => range(0.0, 100.0).flaw(Flaw::Misstated);
     }
 }
 

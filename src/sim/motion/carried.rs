@@ -57,9 +57,9 @@ parameters! {
     /// The keys of `handheld`.
     pub struct HandheldSettings {
         /// The standard deviation of each component of its position about the start.
-        sway: f64 = 0.005 => unit("m").range(0.0, 10.0).live();
+        sway: f64 = 0.005 => unit("m").range(0.0, 10.0).live().source_of_error();
         /// The same for its rotation.
-        sway_deg: f64 = 0.4 => unit("deg").range(0.0, 45.0).live();
+        sway_deg: f64 = 0.4 => unit("deg").range(0.0, 45.0).live().source_of_error();
         /// The time in which a sway builds up or dies away.
         sway_time: f64 = 1.0 => unit("s").range(0.01, 1e3).live();
     }

@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use super::{Reading, Unseen};
 use crate::geometry::se3;
 use crate::parameters;
-use crate::scenario::{Kind, Parameters};
+use crate::scenario::{Flaw, Kind, Parameters};
 use crate::sim::Capture;
 use crate::sim::bodies::Scene;
 use crate::sim::builder::Builder;
@@ -19,23 +19,23 @@ parameters! {
         /// The time of the first frame.
         phase: f64 = 0.0 => unit("s").range(0.0, 1e3);
         /// The time from capture to delivery.
-        latency: f64 = 0.0 => unit("s").range(0.0, 10.0).live();
+        latency: f64 = 0.0 => unit("s").range(0.0, 10.0).live().source_of_error();
         /// Each frame is later still, by up to this long, so that frames can overtake one another.
-        latency_jitter: f64 = 0.0 => unit("s").range(0.0, 10.0).live();
+        latency_jitter: f64 = 0.0 => unit("s").range(0.0, 10.0).live().source_of_error();
         /// How far its clock is ahead. Its stamps are wrong by this, and so is the pose looked up for them.
-        clock_offset: f64 = 0.0 => unit("s").range(-10.0, 10.0).live();
+        clock_offset: f64 = 0.0 => unit("s").range(-10.0, 10.0).live().flaw(Flaw::Hidden);
         /// The share of frames lost.
-        dropout: f64 = 0.0 => range(0.0, 1.0).live();
+        dropout: f64 = 0.0 => range(0.0, 1.0).live().source_of_error();
         /// The mean number of frames in a run of lost ones. By default each frame is lost independently.
         dropout_burst: Option<f64> = None => range(1.0, 1e6).live();
         /// The start and end of each time in which all frames are lost.
-        outages: Vec<[f64; 2]> = Vec::new() => unit("s").range(0.0, 1e6);
+        outages: Vec<[f64; 2]> = Vec::new() => unit("s").range(0.0, 1e6).source_of_error();
         /// One more outage, as its start and its length, so that each can be drawn alone.
-        failure: Option<[f64; 2]> = None => unit("s").range(0.0, 1e6);
+        failure: Option<[f64; 2]> = None => unit("s").range(0.0, 1e6).source_of_error();
         /// The share of trials in which that happens.
         failure_chance: f64 = 1.0 => range(0.0, 1.0);
         /// Whether something covers the lens, so that every frame is lost.
-        covered: bool = false => live();
+        covered: bool = false => live().source_of_error();
     }
 }
 
@@ -43,7 +43,7 @@ parameters! {
     /// The key for a camera whose noise is not known exactly.
     pub struct StatedNoise {
         /// Methods are told its noise times this. Below 1, they take its measurements for better than they are.
-        stated_noise_factor: f64 = 1.0 => range(1e-3, 1e3).live();
+        stated_noise_factor: f64 = 1.0 => range(1e-3, 1e3).live().flaw(Flaw::Misstated);
     }
 }
 

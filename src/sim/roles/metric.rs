@@ -25,6 +25,8 @@ pub trait Metric: Method {
     const DEFAULT_FOR: &'static [Kind] = &[];
     /// Whether its value is always 0 or 1, so that its mean is a rate and gets Wilson's interval.
     const IS_RATE: bool = false;
+    /// Whether more of it is better, for reports and budgets.
+    const HIGHER_IS_BETTER: bool = false;
     /// Whether it calls [`Observation::image_model`], which controllers otherwise need not keep up.
     const READS_IMAGE_MODELS: bool = false;
     /// Why it can be left without a value, and the key to look at, for `run` to explain failed trials with.
@@ -103,6 +105,7 @@ pub struct Scorer {
     pub name: &'static str,
     pub unit: &'static str,
     pub is_rate: bool,
+    pub higher_is_better: bool,
     pub no_value: &'static str,
     entity: Entity,
     slot: usize,
@@ -177,7 +180,8 @@ fn spawn<M: Metric>(builder: &mut Builder, subject: usize, declaration: &Arc<Dec
         });
     }
     let (unit, is_rate, no_value) = (declaration.unit.unwrap_or(M::UNIT), M::IS_RATE, M::NO_VALUE);
-    builder.world.resource_mut::<Scorers>().0.push(Scorer { subject, name, unit, is_rate, no_value, entity, slot });
+    let scorer = Scorer { subject, name, unit, is_rate, higher_is_better: M::HIGHER_IS_BETTER, no_value, entity, slot };
+    builder.world.resource_mut::<Scorers>().0.push(scorer);
     Ok(())
 }
 

@@ -17,9 +17,9 @@ parameters! {
         /// It measures every so many pixels, across and down.
         stride_px: usize = 4 => unit("px").range(1.0, 1000.0).live();
         /// The standard deviation of a depth of 1 m. It grows with the square of the depth.
-        depth_noise: f64 = 0.002 => unit("m").range(0.0, 1.0).live();
+        depth_noise: f64 = 0.002 => unit("m").range(0.0, 1.0).live().source_of_error();
         /// The share of points whose depth is grossly wrong.
-        outlier_rate: f64 = 0.0 => range(0.0, 1.0).live();
+        outlier_rate: f64 = 0.0 => range(0.0, 1.0).live().source_of_error();
         /// How far off those can be.
         outlier_depth: f64 = 0.1 => unit("m").range(0.0, 100.0).live();
     }

@@ -11,13 +11,13 @@ parameters! {
     /// The keys of `force_torque`.
     pub struct Settings {
         /// The standard deviation of each component of the force.
-        force_noise: f64 = 0.05 => unit("N").range(0.0, 1e3).live();
+        force_noise: f64 = 0.05 => unit("N").range(0.0, 1e3).live().source_of_error();
         /// The standard deviation of each component of the torque.
-        torque_noise: f64 = 0.002 => unit("N m").range(0.0, 1e3).live();
+        torque_noise: f64 = 0.002 => unit("N m").range(0.0, 1e3).live().source_of_error();
         /// What it adds to every force.
-        force_bias: [f64; 3] = [0.0; 3] => unit("N").range(-1e3, 1e3).live();
+        force_bias: [f64; 3] = [0.0; 3] => unit("N").range(-1e3, 1e3).live().source_of_error();
         /// What it adds to every torque.
-        torque_bias: [f64; 3] = [0.0; 3] => unit("N m").range(-1e3, 1e3).live();
+        torque_bias: [f64; 3] = [0.0; 3] => unit("N m").range(-1e3, 1e3).live().source_of_error();
         /// When it zeroes itself, so that from then on it leaves out its bias and what it carried at that moment.
         tare_at: Option<f64> = None => unit("s").range(0.0, 1e6);
     }

@@ -12,9 +12,9 @@ parameters! {
     /// The keys of `gaussian_pose`.
     pub struct Settings {
         /// The standard deviation of each component of the rotation.
-        rotation_noise: f64 = 1e-3 => unit("rad").range(0.0, 1.0).live();
+        rotation_noise: f64 = 1e-3 => unit("rad").range(0.0, 1.0).live().source_of_error();
         /// The standard deviation of each component of the position.
-        position_noise: f64 = 1e-3_f64.sqrt() => unit("m").range(0.0, 10.0).live();
+        position_noise: f64 = 1e-3_f64.sqrt() => unit("m").range(0.0, 10.0).live().source_of_error();
     }
 }
 

@@ -13,7 +13,7 @@ parameters! {
         /// The force, in the sensor's frame.
         force: [f64; 3] = [1.0, 0.0, 0.0] => unit("N").range(-1e4, 1e4).live();
         /// The standard deviation of each component's noise.
-        noise: f64 = 0.0 => unit("N").range(0.0, 1e3).live();
+        noise: f64 = 0.0 => unit("N").range(0.0, 1e3).live().source_of_error();
         /// How long each value of the noise holds.
         hold: f64 = 1.0 => unit("s").range(1e-4, 1e4);
     }

@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use rand::RngExt;
 use rand_distr::StudentT;
 
+use crate::scenario::Flaw;
 use crate::sim::Noise;
 use crate::vision::Pixel;
 use crate::{choices, parameters};
@@ -21,23 +22,23 @@ parameters! {
     /// The keys of a detector's errors.
     pub struct PixelErrors {
         /// The standard deviation of each coordinate: about 0.2 for AprilTag and 1 for ArUco. For bounded noise, its bound.
-        noise_px: f64 = 0.2 => unit("px").range(0.0, 100.0).live();
+        noise_px: f64 = 0.2 => unit("px").range(0.0, 100.0).live().source_of_error();
         /// `gaussian`; `heavy_tailed`, which is Student's t; or `bounded`, with any direction and a uniform length.
         noise_shape: NoiseShape = NoiseShape::Gaussian => live();
         /// The degrees of freedom of heavy-tailed noise: the fewer, the heavier.
         tail_degrees: f64 = 4.0 => range(2.1, 100.0).live();
         /// Whether all of an object's points get the same noise in a frame, so that it shakes and keeps its shape.
-        shared_noise: bool = false => live();
+        shared_noise: bool = false => live().flaw(Flaw::Hidden);
         /// More Gaussian noise: its standard deviation is the distance that the point moves across the image in this time.
-        blur_time: f64 = 0.0 => unit("s").range(0.0, 1.0).live();
+        blur_time: f64 = 0.0 => unit("s").range(0.0, 1.0).live().source_of_error();
         /// The step to which coordinates are rounded; 0 for none.
-        quantisation_px: f64 = 0.0 => unit("px").range(0.0, 100.0).live();
+        quantisation_px: f64 = 0.0 => unit("px").range(0.0, 100.0).live().source_of_error();
         /// The standard deviation of each point's slowly drifting bias. The detector does not state it.
-        drift_px: f64 = 0.0 => unit("px").range(0.0, 100.0).live();
+        drift_px: f64 = 0.0 => unit("px").range(0.0, 100.0).live().flaw(Flaw::Hidden);
         /// The time in which that bias changes.
         drift_time: f64 = 5.0 => unit("s").range(1e-3, 1e6);
         /// The share of points that are grossly wrong. The detector does not state it.
-        outlier_rate: f64 = 0.0 => range(0.0, 1.0).live();
+        outlier_rate: f64 = 0.0 => range(0.0, 1.0).live().source_of_error();
         /// An outlier falls anywhere within this distance of the point.
         outlier_px: f64 = 30.0 => unit("px").range(0.0, 1e4).live();
     }

@@ -8,7 +8,7 @@ parameters! {
     /// The keys of a detector's wrong poses.
     pub struct PoseOutliers {
         /// The share of poses that are turned by a large angle about a random axis. The position stays right.
-        pose_outlier_rate: f64 = 0.0 => range(0.0, 1.0).live();
+        pose_outlier_rate: f64 = 0.0 => range(0.0, 1.0).live().source_of_error();
         /// The least and the greatest of those angles.
         pose_outlier_deg: [f64; 2] = [20.0, 90.0] => unit("deg").range(0.0, 180.0).live();
     }

@@ -20,9 +20,9 @@ parameters! {
         /// The share of the link that has to be in view.
         min_visible: f64 = 0.5 => range(0.0, 1.0).live();
         /// The standard deviation of each component of the rotation, with all of the link in view.
-        rotation_noise: f64 = 0.01 => unit("rad").range(1e-7, 1.0).live();
+        rotation_noise: f64 = 0.01 => unit("rad").range(1e-7, 1.0).live().source_of_error();
         /// The same for the position.
-        position_noise: f64 = 0.001 => unit("m").range(1e-7, 10.0).live();
+        position_noise: f64 = 0.001 => unit("m").range(1e-7, 10.0).live().source_of_error();
     }
 }
 

@@ -16,7 +16,7 @@ parameters! {
         /// The largest angle between a tag's normal and the line of sight.
         max_view_angle_deg: f64 = 75.0 => unit("deg").range(0.0, 90.0).live();
         /// Whether bodies hide what is behind them, an object's own points included.
-        occlusion: bool = true => live();
+        occlusion: bool = true => live().source_of_error();
         /// Whether it also sees beyond the edges of its image.
         unbounded_image: bool = false => live();
     }

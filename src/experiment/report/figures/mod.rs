@@ -1,27 +1,23 @@
 //! The report's figures. None knows any particular method or metric.
 
+mod means;
 mod over_time;
 mod swept;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::svg::{Axis, Chart, colour};
-use crate::experiment::plan::{Plan, is_method};
+use super::axis::Axis;
+use super::svg::{Chart, Figure, colour};
+use crate::experiment::plan::{Case, Plan, is_method};
 use crate::experiment::record::Record;
 use crate::experiment::statistics::quantile;
-use crate::experiment::units::display;
+use crate::experiment::units::{display, heading};
 use crate::experiment::{Results, Row};
 
 /// The most cases that get figures of their own. They are spread evenly through the study.
 pub const MOST_CASES: usize = 8;
 /// The span beyond which an axis is logarithmic.
-const WIDE: f64 = 30.0;
-
-pub struct Figure {
-    /// Unique within its section.
-    pub name: String,
-    pub svg: String,
-}
+pub const WIDE: f64 = 30.0;
 
 pub struct Figures<'a> {
     plan: &'a Plan,
@@ -31,12 +27,10 @@ pub struct Figures<'a> {
     subjects: IndexSet<&'a str>,
 }
 
-fn quantity(name: &str, unit: &str) -> String {
-    let (name, unit) = (name.replace('_', " "), display(unit).1);
-    if unit.is_empty() { name } else { format!("{name} ({unit})") }
-}
-
-fn group<K: std::hash::Hash + Eq, T>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> IndexMap<K, Vec<T>> {
+pub fn group<K: std::hash::Hash + Eq, T>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> IndexMap<K, Vec<T>> {
     let mut groups: IndexMap<K, Vec<T>> = IndexMap::new();
     items.into_iter().for_each(|item| groups.entry(key(&item)).or_default().push(item));
     groups
@@ -59,12 +53,17 @@ impl<'a> Figures<'a> {
         (colour(series), series / 8)
     }
 
+    /// A case in words; nothing if it is the only one, and plain.
+    fn title(&self, case: &Case) -> String {
+        Some(self.plan.describe(&case.variant, &case.parameters)).filter(|title| title != "default").unwrap_or_default()
+    }
+
     fn shown_cases(&self) -> impl Iterator<Item = usize> + use<> {
         (0..self.plan.cases.len()).step_by(self.plan.cases.len().div_ceil(MOST_CASES))
     }
 
     /// The rows of each kind and metric, methods first, without those that are the same everywhere.
-    fn metrics(&self) -> Vec<Vec<&'a Row>> {
+    pub fn metrics(&self) -> Vec<Vec<&'a Row>> {
         let mut metrics: Vec<_> = group(&self.results.rows, |row| (&row.kind, &row.metric)).into_values().collect();
         metrics.retain(|rows| rows.iter().any(|row| row.summary.max != rows[0].summary.min));
         metrics.sort_by_key(|rows| !is_method(&rows[0].kind));
@@ -99,9 +98,11 @@ impl<'a> Figures<'a> {
             let name = |case: usize| {
                 self.plan.cases[case].cells().skip(usize::from(!has_variants)).collect::<Vec<_>>().join(", ")
             };
-            let across = self.plan.headings().skip(usize::from(!has_variants)).collect::<Vec<_>>().join(", ");
+            let across = has_variants.then(|| "variant".into()).into_iter();
+            let across =
+                across.chain(swept.iter().map(|path| self.plan.label(path).heading())).collect::<Vec<_>>().join(", ");
             let y =
-                Axis::over(quantity(&first.metric, &first.unit), boxes.iter().flat_map(|(.., levels)| *levels), WIDE);
+                Axis::over(heading(&first.metric, &first.unit), boxes.iter().flat_map(|(.., levels)| *levels), WIDE);
             let mut chart = Chart::new(
                 format!("{}s", first.kind),
                 Axis::of_names(across, &self.shown_cases().map(name).collect::<Vec<_>>()),

@@ -2,13 +2,24 @@
 
 use indexmap::IndexSet;
 
-use super::{Figure, Figures, WIDE, group, quantity};
+use super::{Figures, WIDE, group};
 use crate::experiment::curves::{Bundle, bundles, time};
-use crate::experiment::report::svg::{Axis, Chart};
+use crate::experiment::plan::Case;
+use crate::experiment::report::axis::Axis;
+use crate::experiment::report::svg::{Chart, Figure};
 use crate::experiment::statistics::quantile;
-use crate::experiment::units::display;
+use crate::experiment::units::{display, heading, words};
 
 impl Figures<'_> {
+    /// An empty chart, with the case's warm-up and its events.
+    fn against_time(&self, case: &Case, y: Axis) -> Chart {
+        let mut chart =
+            Chart::new(self.title(case), Axis::over("time (s)".into(), [0.0, case.duration], f64::INFINITY), y);
+        chart.shade("#e8e8e8", [0.0, case.warm_up]);
+        case.events.iter().filter(|(at, _)| *at <= case.duration).for_each(|(at, what)| chart.event(*at, what));
+        chart
+    }
+
     /// For each case and signal that `wanted` accepts, a chart of all the subjects that have it.
     fn per_signal(&self, wanted: fn(&Bundle) -> bool, draw: impl Fn(usize, &[Bundle]) -> Chart) -> Vec<Figure> {
         let all = self.shown_cases().flat_map(|case| {
@@ -46,12 +57,11 @@ impl Figures<'_> {
                         .collect::<Vec<_>>()
                 };
                 let y = Axis::over(
-                    quantity(&about.signal, &about.unit),
+                    heading(&about.signal, &about.unit),
                     bundles.iter().flat_map(spans).flat_map(|(_, span)| span),
                     WIDE,
                 );
-                let mut chart =
-                    Chart::new(case.label(), Axis::over("time (s)".into(), [0.0, case.duration], f64::INFINITY), y);
+                let mut chart = self.against_time(case, y);
                 for bundle in bundles {
                     chart.band(
                         self.pen(&bundle.about.subject).0,
@@ -82,13 +92,9 @@ impl Figures<'_> {
                     .collect();
                 let values =
                     tests.iter().flatten().map(|test| test.mean).chain(bounds.iter().flat_map(|(_, ends)| *ends));
-                let y = Axis::over(
-                    format!("mean {} per degree of freedom", bundles[0].about.signal.to_uppercase()),
-                    values,
-                    WIDE,
-                );
-                let mut chart =
-                    Chart::new(case.label(), Axis::over("time (s)".into(), [0.0, case.duration], f64::INFINITY), y);
+                let y =
+                    Axis::over(format!("mean {} per degree of freedom", words(&bundles[0].about.signal)), values, WIDE);
+                let mut chart = self.against_time(case, y);
                 chart.band("#777777", 0.25, &bounds);
                 chart.key("#cccccc", 0, "95 % bounds");
                 for (bundle, tests) in bundles.iter().zip(&tests) {
