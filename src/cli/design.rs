@@ -114,7 +114,7 @@ fn ask(
     let mut bar = None;
     let mut progress = |done, total| {
         let begin = || {
-            output::note(format_args!("{total} trials"));
+            output::note(format_args!("at most {total} trials"));
             output::Progress::new(total)
         };
         bar.get_or_insert_with(begin).reach(done);

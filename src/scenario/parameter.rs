@@ -36,6 +36,8 @@ pub struct Parameter {
     pub(crate) is_path: bool,
     pub(crate) refers_to: &'static [Kind],
     pub(crate) flaw: Option<Flaw>,
+    /// For a noise, the key that can tell methods of another.
+    pub(crate) stated_by: Option<&'static str>,
     /// The name and the unit of each item of a vector.
     pub(crate) items: &'static [(&'static str, &'static str)],
 }
@@ -56,6 +58,7 @@ impl Parameter {
             is_path: false,
             refers_to: &[],
             flaw: None,
+            stated_by: None,
             items: &[],
         }
     }
@@ -99,6 +102,14 @@ impl Parameter {
 
     pub(crate) fn flaw(self, flaw: Flaw) -> Self {
         Self { flaw: Some(flaw), ..self }
+    }
+
+    /// Marks it as a noise that methods weigh a sensor by, unless `key` tells them of another.
+    ///
+    /// The budget keeps what they are told. A filter that was told of no noise would follow that sensor alone, and so
+    /// be rid of every other sensor's errors too.
+    pub(crate) fn stated_by(self, key: &'static str) -> Self {
+        Self { stated_by: Some(key), ..self.source_of_error() }
     }
 
     /// Gives the items of a vector names and units of their own.

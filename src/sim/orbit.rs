@@ -36,7 +36,7 @@ impl Orbit {
 }
 
 impl Simulation {
-    /// A body's orbit about the point that it looks at. One that stands in the world and looks at none circles the
+    /// A body's orbit about the point that it looks at. One that looks at none circles the
     /// present place of `subject`'s target, or else of the first object.
     pub(crate) fn orbit(&self, body: usize, values: &Values, subject: Option<usize>) -> Option<Orbit> {
         let (position, aim) = self.world.get::<Mount>(self.entity(body))?.stated(values);
@@ -44,8 +44,9 @@ impl Simulation {
             let is_object = |entity: &usize| self.scenario().entities[*entity].kind == Kind::Object;
             let sought = subject.and_then(|subject| self.wiring(subject).target).map(|target| target.0);
             let object = sought.into_iter().chain(0..self.scenario().entities.len()).find(is_object)?;
-            let centre = Truth(self.world.resource()).pose(BodyId(object)).translation.vector;
-            self.model().parent(BodyId(body)).is_none().then(|| centre.map(tidy))
+            let truth = Truth(self.world.resource());
+            let parent = self.model().parent(BodyId(body)).map(|frame| truth.pose(frame)).unwrap_or_default();
+            Some(parent.inv_mul(&truth.pose(BodyId(object))).translation.vector.map(tidy))
         };
         let orbit = Orbit { centre: aim.map(Vector3::from).or_else(target)?, place: [0.0; 3], is_aimed: aim.is_some() };
         Some(Orbit { place: orbit.place_at(position), ..orbit }).filter(|orbit| orbit.place[0] > 0.0)

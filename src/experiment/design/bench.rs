@@ -37,7 +37,7 @@ pub struct Bench<'a, 'b> {
 }
 
 impl<'a, 'b> Bench<'a, 'b> {
-    /// It will run `total` trials, for these columns. `settings` is what else a folder must match to be carried on.
+    /// It will run at most `total` trials, for these columns. `settings` is what else a folder must match to be carried on.
     pub fn new(
         question: &'a Question<'a>,
         columns: Vec<Column>,
@@ -111,7 +111,7 @@ impl<'a, 'b> Bench<'a, 'b> {
     }
 
     /// The folder, still locked.
-    pub fn finish(self) -> Option<Folder> {
-        self.folder
+    pub fn finish(self) -> Result<Option<Folder>, Error> {
+        (self.listener.progress)(self.total, self.total).map(|()| self.folder)
     }
 }

@@ -94,14 +94,43 @@ impl Question<'_> {
                 Origin::named(&document.opened_as).error("a budget needs two trials or more, for its intervals");
             return Err(refusal.into());
         }
-        let without =
-            |source| (format!("without {}", ErrorSource::path(source)), document.without(std::slice::from_ref(source)));
-        let ends = [("as it is".into(), document.clone()), ("without any".into(), document.without(&sources))];
-        let versions: Vec<_> = ends.into_iter().chain(sources.iter().map(without)).collect();
-        let (columns, total) = (vec![self.topic.column.clone()], trials * versions.len() as u64);
-        let mut bench = Bench::new(&self, columns, total, json!({ "command": "budget" }), listener)?;
-        let measured = bench.run(versions, self.topic.seed, trials)?;
-        Ok((Budget::new(self.topic.clone(), &sources, &measured), bench.finish()))
+        let (count, screening) = (sources.len() as u64, u64::from(!self.topic.column.is_rate));
+        let total = screening * (count + 1 + trials) + trials * (count + 2);
+        let mut bench =
+            Bench::new(&self, vec![self.topic.column.clone()], total, json!({ "command": "budget" }), listener)?;
+        let mut run = |removed: &[Vec<usize>], trials: u64| {
+            let version = |removed: &Vec<usize>| {
+                let removed: Vec<_> = removed.iter().map(|nth| sources[*nth].clone()).collect();
+                let name = match &removed[..] {
+                    [only] => format!("without {}", only.path()),
+                    several => format!("without {} sources", several.len()),
+                };
+                (name, document.without(&removed))
+            };
+            bench.run(removed.iter().map(version).collect(), self.topic.seed, trials)
+        };
+        let alone = |sources: &[usize]| sources.iter().map(|nth| vec![*nth]).collect::<Vec<_>>();
+        let is_alike = |one: &Measured, other: &Measured| is_same(&one.values[0], &other.values[0]);
+
+        // Many sources do not reach the metric. Those that leave the first trial as it was are removed all at once, and
+        // one by one only if that changes some trial. A rate says too little in one trial for that.
+        let all: Vec<_> = (0..sources.len()).collect();
+        let (idle, active): (Vec<_>, Vec<_>) = match screening {
+            0 => (Vec::new(), all.clone()),
+            _ => {
+                let first = run(&[vec![Vec::new()], alone(&all)].concat(), 1)?;
+                all.iter().partition(|nth| is_alike(&first[0], &first[**nth + 1]))
+            }
+        };
+        let group = Vec::from_iter((idle.len() > 1).then(|| idle.clone()));
+        let mut measured = run(&[vec![Vec::new(), all], alone(&active), group.clone()].concat(), trials)?;
+        let as_one = measured.split_off(2 + active.len());
+        measured.extend(match as_one.first().filter(|own| is_alike(own, &measured[0])) {
+            Some(unchanged) => vec![unchanged.clone(); idle.len()],
+            None => run(&alone(&idle), trials)?,
+        });
+        let sources: Vec<_> = active.iter().chain(&idle).map(|nth| sources[*nth].clone()).collect();
+        Ok((Budget::new(self.topic.clone(), &sources, &measured), bench.finish()?))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Searches some keys for the values that serve a metric best, then judges the winner on fresh trials.
 
+use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -9,7 +10,7 @@ use super::gain::{Gain, Level, is_same};
 use super::optimum::{Judged, Key, Optimum, Tried, Verdict};
 use super::range::Range;
 use super::requirement::Requirement;
-use super::search::{Point, Schedule};
+use super::search::{Point, Ranking, Schedule};
 use super::{Question, Topic};
 use crate::experiment::disk;
 use crate::experiment::folder::{Folder, FolderError};
@@ -80,11 +81,23 @@ fn failures(measured: &Measured) -> impl Iterator<Item = bool> {
     (0..measured.values[0].len()).map(|trial| measured.values.iter().any(|values| values[trial].is_nan()))
 }
 
-/// What a candidate is ranked by, in turn: its failed trials, how far it is beyond the limits, and its mean.
-fn standing(measured: &Measured, requirements: &[Requirement], maximise: bool) -> [f64; 3] {
-    let excess = requirements.iter().zip(&measured.values[1..]).map(|(limit, values)| limit.excess(values));
-    let mean = Level::of(&measured.values[0], false).mean.unwrap_or(0.0);
-    [failures(measured).filter(|failed| *failed).count() as f64, excess.sum(), if maximise { -mean } else { mean }]
+/// Candidates are ranked by their failed trials, then by how far they are beyond the limits, and then by their means.
+fn rank(measured: &[Measured], requirements: &[Requirement], maximise: bool) -> Ranking {
+    let order = |trials: std::ops::Range<usize>| {
+        let standing = |own: &Measured| {
+            let failed = failures(own).take(trials.end).skip(trials.start).filter(|failed| *failed).count();
+            let limits = requirements.iter().zip(&own.values[1..]);
+            let excess = limits.map(|(limit, values)| limit.excess(&values[trials.clone()])).sum();
+            let mean = Level::of(&own.values[0][trials.clone()], false).mean.unwrap_or(0.0);
+            [failed as f64, excess, if maximise { -mean } else { mean }]
+        };
+        let (standings, mut order): (Vec<_>, Vec<_>) = measured.iter().map(standing).zip(0_usize..).unzip();
+        order.sort_by(|a, b| standings[*a].partial_cmp(&standings[*b]).unwrap_or(Ordering::Equal));
+        order
+    };
+    let trials = measured[0].values[0].len();
+    // One trial stands for both halves.
+    Ranking { order: order(0..trials), halves: [order(0..trials.div_ceil(2)), order(trials / 2..trials)] }
 }
 
 fn verdict(start: &Measured, best: &Measured, gain: &Gain) -> Verdict {
@@ -169,10 +182,7 @@ impl Question<'_> {
                 let Level { mean, failed, .. } = Level::of(&own.values[0], false);
                 Tried { round, values: space.values(point), trials, mean, failed }
             }));
-            let standings: Vec<_> = measured.iter().map(|own| standing(own, &requirements, maximise)).collect();
-            let mut order: Vec<_> = (0..points.len()).collect();
-            order.sort_by(|a, b| standings[*a].partial_cmp(&standings[*b]).unwrap_or(std::cmp::Ordering::Equal));
-            Ok::<_, FolderError>(order)
+            Ok::<_, FolderError>(rank(&measured, &requirements, maximise))
         })?;
 
         let moved = |key: usize| {
@@ -216,7 +226,7 @@ impl Question<'_> {
             search_trials: schedule.cost(),
             tried,
         };
-        Ok((optimum, bench.finish()))
+        Ok((optimum, bench.finish()?))
     }
 }
 

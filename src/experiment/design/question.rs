@@ -64,7 +64,8 @@ impl Topic {
 
     /// A value of the metric in units for people, or a dash.
     pub fn shown(&self, value: Option<f64>) -> String {
-        value.map_or("-".into(), |value| shown(value, &self.column.unit))
+        // Below this it is only what rounding leaves.
+        value.map_or("-".into(), |value| shown(if value.abs() < 1e-9 { 0.0 } else { value }, &self.column.unit))
     }
 
     pub fn interval(&self, ends: Option<[f64; 2]>) -> String {

@@ -14,8 +14,34 @@ const HEAT: usize = 6;
 const HEAT_TRIALS: u64 = 4;
 const FINAL_TRIALS: u64 = 6;
 const FINAL: usize = 6;
+/// Below this agreement a generation's ranks are mostly noise, so the next gets twice the trials, up to this factor.
+const LEAST_AGREEMENT: f64 = 0.3;
+const MOST_TRIALS: u64 = 4;
 /// The share of each range by which the strategy can pass its ends, so that the ends themselves get tried.
 const OVERHANG: f64 = 0.05;
+
+/// Some points after a round of trials.
+pub struct Ranking {
+    /// Their positions, from the best to the worst.
+    pub order: Vec<usize>,
+    /// The same by each half of the trials alone.
+    pub halves: [Vec<usize>; 2],
+}
+
+/// The place of each point in an order.
+fn places(order: &[usize]) -> Vec<f64> {
+    let mut places = vec![0.0; order.len()];
+    order.iter().enumerate().for_each(|(place, point)| places[*point] = place as f64);
+    places
+}
+
+impl Ranking {
+    /// Spearman's correlation between the two halves: near 1 if the points decide the order, and near 0 if noise does.
+    fn agreement(&self) -> f64 {
+        let ([one, other], count) = (self.halves.each_ref().map(|order| places(order)), self.order.len() as f64);
+        1.0 - 6.0 * one.iter().zip(other).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / (count * (count * count - 1.0))
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Schedule {
@@ -24,6 +50,7 @@ pub struct Schedule {
     trials: u64,
     survey: usize,
     population: usize,
+    /// How many there are if each has the usual trials.
     generations: usize,
 }
 
@@ -82,14 +109,14 @@ impl Schedule {
         (mean, next)
     }
 
-    /// `rank` runs this many new trials of some points, and returns their positions from the best to the worst.
+    /// `rank` runs this many new trials of some points.
     pub fn search<E>(
         &self,
         start: Option<Point>,
         noise: Noise,
-        mut rank: impl FnMut(&[Point], u64) -> Result<Vec<usize>, E>,
+        mut rank: impl FnMut(&[Point], u64) -> Result<Ranking, E>,
     ) -> Result<Point, E> {
-        let sorted = |points: &[Point], order: Vec<usize>| -> Vec<Point> {
+        let sorted = |points: &[Point], Ranking { order, .. }| -> Vec<Point> {
             order.iter().map(|at| points[*at].clone()).collect()
         };
         let survey: Vec<_> =
@@ -98,16 +125,18 @@ impl Schedule {
         let heat = sorted(heat, rank(heat, HEAT_TRIALS * self.trials)?);
 
         let (seed, mut ranks, mut leaders) = (noise.named("strategy").bits(), Vec::new(), Vec::new());
-        let mut means = Vec::new();
+        let (mut means, mut left, mut factor) = (Vec::new(), self.generations as u64, 1);
         loop {
             let (mean, generation) = self.evolve(&heat[0], seed, &ranks);
             means.push(mean);
-            if leaders.len() == self.generations {
+            if left == 0 {
                 break;
             }
-            let order = rank(&generation, self.trials)?;
-            ranks.extend((0..order.len()).filter_map(|point| Some(order.iter().position(|at| *at == point)? as f64)));
-            leaders.push(generation[order[0]].clone());
+            let ranking = rank(&generation, factor * self.trials)?;
+            ranks.extend(places(&ranking.order));
+            leaders.push(generation[ranking.order[0]].clone());
+            left -= factor;
+            factor = (factor * if ranking.agreement() < LEAST_AGREEMENT { 2 } else { 1 }).min(MOST_TRIALS).min(left);
         }
         // Noise moves the mean about, so that of the last generations is steadier. A leader is known to keep the limits.
         let late = &means[means.len() * 2 / 3..];
@@ -116,7 +145,7 @@ impl Schedule {
         let found = std::iter::once(steady.collect()).chain(means.pop()).chain(leaders.into_iter().rev().take(2));
         let finalists: Vec<_> =
             found.chain(heat.first().cloned()).chain(start).chain(heat.into_iter().skip(1)).take(FINAL).collect();
-        Ok(finalists[rank(&finalists, FINAL_TRIALS * self.trials)?[0]].clone())
+        Ok(finalists[rank(&finalists, FINAL_TRIALS * self.trials)?.order[0]].clone())
     }
 }
 
@@ -137,14 +166,20 @@ mod tests {
             (Schedule::new(dimensions, Schedule::usual_candidates(dimensions), 6), Noise::new(seed, 0));
         let mut spent = 0;
         let winner = schedule.search(None, noise, |points, trials| {
-            let mut noisy = |point: &Point| {
-                spent += trials;
-                loss(point) * (1.0 + 0.1 * noise.at(spent).normal() / (trials as f64).sqrt())
+            let mut half = |point: &Point| {
+                spent += trials / 2;
+                loss(point) * (1.0 + 0.1 * noise.at(spent).normal() / (trials as f64 / 2.0).sqrt())
             };
-            let losses: Vec<_> = points.iter().map(&mut noisy).collect();
-            let mut order: Vec<_> = (0..points.len()).collect();
-            order.sort_by(|a, b| losses[*a].total_cmp(&losses[*b]));
-            Ok::<_, ()>(order)
+            let losses: Vec<_> = points.iter().map(|point| [half(point), half(point)]).collect();
+            let order = |of: fn(&[f64; 2]) -> f64| {
+                let mut order: Vec<_> = (0..points.len()).collect();
+                order.sort_by(|a, b| of(&losses[*a]).total_cmp(&of(&losses[*b])));
+                order
+            };
+            Ok::<_, ()>(Ranking {
+                order: order(|own| own[0] + own[1]),
+                halves: [order(|own| own[0]), order(|own| own[1])],
+            })
         });
         assert_eq!(spent, schedule.cost());
         (loss(&winner.unwrap()), spent)

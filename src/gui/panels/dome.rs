@@ -1,7 +1,7 @@
 //! A metric over a dome of places for one camera: as a map seen from above, and as dots in the scene.
 
 use egui::{Align2, Color32, ComboBox, FontId, Mesh, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2, pos2, vec2};
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
 
 use super::canvas::Canvas;
 use super::question::{Choice, controls, warn_if};
@@ -9,21 +9,33 @@ use crate::experiment::design::dome::{AZIMUTH_STEP, Cell, ELEVATION_STEP};
 use crate::experiment::report::axis::Axis;
 use crate::experiment::report::heat::{colours, heat};
 use crate::experiment::units::{display, heading};
+use crate::geometry::Pose;
 use crate::gui::session::{Dome, Session};
 use crate::scenario::Kind;
-use crate::sim::{Score, Simulation, orbit_offset};
+use crate::sim::{Body, Score, Simulation, orbit_offset};
 
 const MARK: Color32 = Color32::from_rgb(230, 90, 20);
 /// The room around the map for its degrees, and how near a click must be to a dot in the scene, in points.
 const RIM: f32 = 26.0;
 const REACH: f32 = 8.0;
 
-/// The cameras that stand in the world, each with a table of its own.
+/// The frame that a camera is on, in which its orbit lies.
+fn base(simulation: &Simulation, camera: &Body) -> Pose {
+    camera.parent.map(|frame| simulation.bodies()[frame.body.0].world_from_link[frame.link]).unwrap_or_default()
+}
+
+fn body<'a>(simulation: &'a Simulation, dome: &Dome) -> Option<&'a Body> {
+    simulation.scenario().position(Kind::Camera, &dome.camera).map(|index| &simulation.bodies()[index])
+}
+
+/// The cameras that stand on something upright, and so have a dome, each with a table of its own.
 fn cameras(simulation: &Simulation) -> Vec<String> {
+    let stands = |body: &Body| body.kind == Kind::Camera && (base(simulation, body) * Vector3::z()).z > 0.99;
     let bodies = simulation.bodies().iter().zip(&simulation.scenario().entities);
-    let fixed = bodies
-        .filter(|(body, entity)| body.kind == Kind::Camera && body.parent.is_none() && entity.name == entity.table);
-    fixed.map(|(_, entity)| entity.name.clone()).collect()
+    bodies
+        .filter(|(body, entity)| stands(body) && entity.name == entity.table)
+        .map(|(_, own)| own.name.clone())
+        .collect()
 }
 
 fn scale(dome: &Dome) -> Axis {
@@ -78,7 +90,7 @@ impl Map {
         self.was_shown = true;
         let Some(score) = choice.show(ui, session.simulation()) else { return };
         let Some(camera) = self.camera(session.simulation()) else {
-            ui.weak("No camera stands by itself in the world. Add one, and see where it should go.");
+            ui.weak("No camera stands on the floor or on anything upright. Add one, and see where it should go.");
             return;
         };
         let menu = ComboBox::from_id_salt("camera").width(ui.available_width()).truncate();
@@ -150,9 +162,8 @@ fn map(ui: &mut Ui, dome: &Dome, simulation: &Simulation) -> Option<[f64; 3]> {
         write(at(azimuth, -90.0 * f64::from(RIM / 2.0 / radius)), name, 11.0, faint);
     }
     dome.best().iter().for_each(|best| write(at(best.place[1], best.place[2]), "★", 14.0, MARK));
-    let camera =
-        simulation.scenario().position(Kind::Camera, &dome.camera).map(|body| simulation.bodies()[body].origin());
-    if let Some([_, azimuth, elevation]) = camera.map(|camera| dome.orbit.place_at(camera.coords)) {
+    let place = |camera: &Body| dome.orbit.place_at(camera.parent_from_root.translation.vector);
+    if let Some([_, azimuth, elevation]) = body(simulation, dome).map(place) {
         painter.circle_stroke(at(azimuth, elevation.max(0.0)), 8.0, (2.0, MARK));
     }
 
@@ -191,10 +202,12 @@ fn colour_bar(ui: &mut Ui, scale: &Axis) {
 }
 
 /// Draws each place into the scene, and returns the one that was clicked.
-pub fn dots(canvas: &Canvas, dome: &Dome, scene: &Response) -> Option<[f64; 3]> {
-    let (scale, mut clicked) = (scale(dome), None);
+pub fn dots(canvas: &Canvas, dome: &Dome, simulation: &Simulation, scene: &Response) -> Option<[f64; 3]> {
+    let (scale, base, mut clicked) = (scale(dome), base(simulation, body(simulation, dome)?), None);
     for cell in dome.cells() {
-        let Some(dot) = canvas.project(&Point3::from(dome.orbit.centre + orbit_offset(cell.place))) else { continue };
+        let Some(dot) = canvas.project(&(base * Point3::from(dome.orbit.centre + orbit_offset(cell.place)))) else {
+            continue;
+        };
         canvas.painter.circle(dot, 4.5, colour(dome, &scale, cell), (0.7, Color32::from_gray(200)));
         if scene.clicked() && scene.interact_pointer_pos().is_some_and(|pointer| pointer.distance(dot) < REACH) {
             clicked = Some(cell.place);

@@ -62,8 +62,11 @@ impl SceneView {
         canvas.figures(simulation, legend);
         canvas.estimates(simulation, legend, magnification);
         canvas.axes();
-        let place =
-            session.dome.as_ref().filter(|_| self.shows_dome).and_then(|own| dome::dots(&canvas, own, &response));
+        let place = session
+            .dome
+            .as_ref()
+            .filter(|_| self.shows_dome)
+            .and_then(|own| dome::dots(&canvas, own, simulation, &response));
 
         let inside = || UiBuilder::new().max_rect(rect.shrink2(vec2(10.0, 7.0)));
         self.title(&mut ui.new_child(inside()), simulation);

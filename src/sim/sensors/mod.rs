@@ -14,6 +14,7 @@ mod pose_outliers;
 mod recording;
 mod shape_tracker;
 mod sight;
+mod stated_pose_noise;
 mod tag_camera;
 mod tag_poses;
 

@@ -22,7 +22,9 @@ parameters! {
     /// The keys of a detector's errors.
     pub struct PixelErrors {
         /// The standard deviation of each coordinate: about 0.2 for AprilTag and 1 for ArUco. For bounded noise, its bound.
-        noise_px: f64 = 0.2 => unit("px").range(0.0, 100.0).live().source_of_error();
+        noise_px: f64 = 0.2 => unit("px").range(0.0, 100.0).live().stated_by("stated_noise_px");
+        /// The noise that methods are told of in its place.
+        stated_noise_px: Option<f64> = None => unit("px").range(0.0, 100.0).live();
         /// `gaussian`; `heavy_tailed`, which is Student's t; or `bounded`, with any direction and a uniform length.
         noise_shape: NoiseShape = NoiseShape::Gaussian => live();
         /// The degrees of freedom of heavy-tailed noise: the fewer, the heavier.
@@ -69,7 +71,8 @@ fn towards(turns: f64) -> Pixel {
 impl PixelErrors {
     /// The standard deviation that the detector states for a point moving at `speed` pixels a second.
     pub fn stated(&self, speed: f64) -> f64 {
-        let variance = self.noise_px.powi(2) / if self.noise_shape == NoiseShape::Bounded { 6.0 } else { 1.0 };
+        let noise = self.stated_noise_px.unwrap_or(self.noise_px);
+        let variance = noise.powi(2) / if self.noise_shape == NoiseShape::Bounded { 6.0 } else { 1.0 };
         (variance + (self.blur_time * speed).powi(2) + self.quantisation_px.powi(2) / 12.0).sqrt().max(LEAST_STATED_PX)
     }
 

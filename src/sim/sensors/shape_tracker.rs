@@ -1,8 +1,9 @@
 //! A tracker that fits a link's own shape to the image. It needs no marker, and copes with part of the link hidden.
 
-use nalgebra::{Matrix6, Point3, Vector3};
+use nalgebra::{Point3, Vector3};
 
 use super::pose_outliers::PoseOutliers;
+use super::stated_pose_noise::StatedPoseNoise;
 use crate::geometry::{se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
@@ -20,9 +21,9 @@ parameters! {
         /// The share of the link that has to be in view.
         min_visible: f64 = 0.5 => range(0.0, 1.0).live();
         /// The standard deviation of each component of the rotation, with all of the link in view.
-        rotation_noise: f64 = 0.01 => unit("rad").range(1e-7, 1.0).live().source_of_error();
+        rotation_noise: f64 = 0.01 => unit("rad").range(1e-7, 1.0).live().stated_by("stated_rotation_noise");
         /// The same for the position.
-        position_noise: f64 = 0.001 => unit("m").range(1e-7, 10.0).live().source_of_error();
+        position_noise: f64 = 0.001 => unit("m").range(1e-7, 10.0).live().stated_by("stated_position_noise");
     }
 }
 
@@ -32,7 +33,7 @@ pub struct ShapeTracker(Vec<BodyId>);
 impl Method for ShapeTracker {
     const NAME: &str = "shape_tracker";
     const HELP: &str = "The pose of a link from its shape, with noise and outliers, while enough of it is in view.";
-    type Settings = (Settings, PoseOutliers);
+    type Settings = (Settings, (StatedPoseNoise, PoseOutliers));
 
     fn new((settings, _): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
         if settings.tracks.is_empty() {
@@ -69,7 +70,7 @@ fn share_in_view(capture: &Capture, link: Frame) -> Option<f64> {
 impl Sensor for ShapeTracker {
     fn sense(
         &mut self,
-        (settings, outliers): &Self::Settings,
+        (settings, (stated, outliers)): &Self::Settings,
         capture: &Capture,
         reading: &mut Reading,
         signals: &mut Signals,
@@ -92,7 +93,7 @@ impl Sensor for ShapeTracker {
                 reading.add_pose(
                     object,
                     outliers.corrupt(pose, noise),
-                    Matrix6::from_diagonal(&deviations.map(|deviation| deviation.powi(2))),
+                    stated.covariance(settings.rotation_noise, settings.position_noise, share.sqrt()),
                 );
             }
         }
