@@ -1,4 +1,4 @@
-//! servolab's speed on one thread, as Markdown tables. `benches/run` installs the peers and runs this.
+//! servolab's speed, mostly on one thread, as Markdown tables. `benches/run` installs the peers and runs this.
 
 mod allocations;
 mod bare_rapier;
@@ -7,10 +7,11 @@ mod scaling;
 mod timing;
 
 fn main() {
-    let sections: [(&str, fn()); 5] = [
+    let sections: [(&str, fn()); 6] = [
         ("peers", peers::compare),
         ("program", timing::whole_program),
         ("tasks", timing::tasks),
+        ("design", timing::design),
         ("scaling", scaling::report),
         ("allocations", allocations::report),
     ];

@@ -84,3 +84,17 @@ pub fn tasks() {
         println!("| `{scenario}`, `{variant}` | {result:.1} s | {} | {:.0} | 20 |", pretty(seconds), result / seconds);
     }
 }
+
+/// The two questions of a design, once each, on two cores and with their usual trials.
+pub fn design() {
+    const PLACE: &str = " --vary cameras.base.orbit.1=-180:180 --vary cameras.base.orbit.2=5:85";
+    println!("| Of `rough_calibration` | For the `position_error` of | Measured | Target |\n|---|---|---|---|");
+    for (name, command, flags, target) in [("The budget", "budget", "", 30), ("A placement", "optimise", PLACE, 120)] {
+        for subject in ["tracker", "fusion"] {
+            let line =
+                format!("{command} rough_calibration --subject {subject} --metric position_error --jobs 2{flags}");
+            let seconds = timed(1, || servolab(&line.split(' ').collect::<Vec<_>>()).len() as f64).seconds;
+            println!("| {name} | `{subject}` | {seconds:.0} s | {target} s |");
+        }
+    }
+}

@@ -66,7 +66,7 @@ pub struct Optimise {
     /// Write the winner as a scenario
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
-    /// How many points to try [default: 12, and 50 for each key]
+    /// How many points to try, 20 or more [default: 12, and 50 for each key]
     #[arg(long, value_name = "N")]
     candidates: Option<usize>,
     /// The number of trials of each [default: 6, or 12 with a rate]

@@ -26,6 +26,10 @@ pub fn markup(text: &str) -> String {
 
 /// The same for a sentence in which backticks mark names.
 pub fn marked_up(text: &str) -> String {
+    // A name may hold a backtick itself.
+    if text.matches('`').count() % 2 == 1 {
+        return markup(text);
+    }
     let part =
         |(nth, part): (usize, &str)| if nth % 2 == 1 { format!("<code>{}</code>", markup(part)) } else { markup(part) };
     text.split('`').enumerate().map(part).collect()

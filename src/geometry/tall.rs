@@ -134,7 +134,7 @@ mod tests {
         for size in 2..14 {
             let noise = Noise::new(size as u64, 0);
             let (root, half) = (
-                DMatrix::from_iterator(size, size, noise.normal_sequence()),
+                DMatrix::from_iterator(size, size, noise.normal_sequence().take(size * size)),
                 Matrix3::from_iterator(noise.at(0).normal_sequence()),
             );
             let (mut square, middle) = (&root * root.transpose(), half + half.transpose());

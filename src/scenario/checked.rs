@@ -102,7 +102,7 @@ impl Scenario {
     }
 
     /// The entity's sources of error that are not ideal all through a trial, each with its first value that is not.
-    pub(crate) fn flaws(&self, entity: usize) -> impl Iterator<Item = (Flaw, &Parameter, &Value)> {
+    pub(crate) fn flaws(&self, entity: usize) -> impl DoubleEndedIterator<Item = (Flaw, &Parameter, &Value)> {
         let Entity { kind, table, values, .. } = &self.entities[entity];
         let declared = self.schema.section(*kind).declared(table, values).unwrap_or_default();
         declared.into_iter().filter_map(move |parameter| {

@@ -46,6 +46,7 @@ pub use kind::Kind;
 pub(crate) use lookup::Label;
 pub(crate) use parameter::Flaw;
 pub use parameter::Parameter;
+pub(crate) use path::Path;
 pub(crate) use reference::reference;
 pub(crate) use schema::{Alternative, Schema, Section, Selector};
 pub(crate) use source::{bundled, bundled_names};

@@ -30,6 +30,18 @@ impl Path {
         Self { entity: Some((kind, table.into())), key: key.into(), item: None }
     }
 
+    /// Whether it is for this table, by its name or by `*`.
+    pub fn is_for(&self, kind: Kind, table: &str) -> bool {
+        self.entity.as_ref().is_some_and(|(own, name)| *own == kind && (name == table || name == EVERY))
+    }
+
+    /// Whether both may set one value.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let reaches =
+            |a: &Self, b: &Self| b.entity.as_ref().map_or(a.entity.is_none(), |(kind, name)| a.is_for(*kind, name));
+        (&self.key, self.item) == (&other.key, other.item) && (reaches(self, other) || reaches(other, self))
+    }
+
     pub fn parse(text: &str, origin: &Origin) -> Result<Self, Error> {
         let parts: Vec<_> = text.split('.').map(str::trim).collect();
         let kind = Kind::of_section(parts[0]);

@@ -178,7 +178,9 @@ impl Simulation {
         // What a real detector can read is no key.
         let is_given = ["min_tag_px", "max_view_angle_deg"].contains(&key)
             && self.scenario().values_of(sensor.0, "sensor").any(is_real_detector);
-        let key = if is_given { "position" } else { key };
+        let mut losses = self.scenario().flaws(sensor.0).map(|(_, parameter, _)| parameter.key);
+        let loss = losses.rfind(|own| key == "dropout" && ["outages", "failure", "covered"].contains(own));
+        let key = if is_given { "position" } else { loss.unwrap_or(key) };
         format!("`{}` {what} (look at {})", self.scenario().entities[sensor.0].name, self.path(sensor.0, key))
     }
 

@@ -1,6 +1,7 @@
 //! Tests of the program and the public API, in one binary because each one links Bevy.
 
 mod bad_input;
+mod budgets;
 mod cameras;
 mod commands;
 mod contacts;
@@ -10,6 +11,7 @@ mod features;
 mod gates;
 mod haptic;
 mod images;
+mod lab;
 mod layers;
 mod motions;
 mod nonsense;
@@ -21,10 +23,12 @@ mod promises;
 mod recordings;
 mod registration;
 mod repeatability;
+mod reports;
 mod robot_errors;
 mod robot_files;
 mod robust;
 mod scenario_files;
+mod searches;
 mod secrecy;
 mod self_calibrating;
 mod servoing;

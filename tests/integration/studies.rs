@@ -1,80 +1,15 @@
 //! Sweeps, result folders, shards and reports, as the program writes them.
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::program::{fixture, json, program, servolab_in};
+use crate::lab::{Lab, files};
+use crate::program::{fixture, json, program};
 
 const STUDY: &str =
     "run dual_view_intermittent --set duration=1.5 --set warm_up=0.5 --sweep cameras.hand.dropout=0,0.5";
-
-struct Lab(tempfile::TempDir);
-
-impl Lab {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    /// The standard output of a command that must succeed. Its words are split at spaces.
-    #[track_caller]
-    fn run(&self, line: &str) -> String {
-        let output = servolab_in(self.0.path(), &line.split(' ').collect::<Vec<_>>());
-        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
-    }
-
-    #[track_caller]
-    fn refuses(&self, line: &str, reason: &str) {
-        let before = self.files("");
-        let output = servolab_in(self.0.path(), &line.split(' ').collect::<Vec<_>>());
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(2) && message.contains(reason), "{line}: {message}");
-        assert!(before == self.files(""), "{line} changed a file");
-    }
-
-    fn text(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    fn files(&self, folder: &str) -> BTreeMap<PathBuf, Vec<u8>> {
-        files(&self.path(folder))
-    }
-
-    #[track_caller]
-    fn assert_same(&self, one: &str, other: &str) {
-        let (one, other) = (self.files(one), self.files(other));
-        assert!(one.contains_key(Path::new("summary.json")));
-        assert_eq!(one.keys().collect::<Vec<_>>(), other.keys().collect::<Vec<_>>());
-        one.iter().for_each(|(name, bytes)| assert!(*bytes == other[name], "{} differs", name.display()));
-    }
-
-    fn restore(&self, folder: &str, files: &BTreeMap<PathBuf, Vec<u8>>) {
-        for (name, bytes) in files {
-            let path = self.path(folder).join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, bytes).unwrap();
-        }
-    }
-}
-
-fn files(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let entry = |entry: fs::DirEntry| match entry.path().is_file() {
-        // On Windows a locked file cannot be read, and the lock is empty.
-        true => vec![(entry.file_name().into(), fs::read(entry.path()).unwrap_or_default())],
-        false => files(&entry.path())
-            .into_iter()
-            .map(|(name, bytes)| (Path::new(&entry.file_name()).join(name), bytes))
-            .collect(),
-    };
-    fs::read_dir(folder).unwrap().flatten().flat_map(entry).collect()
-}
 
 #[test]
 fn each_swept_value_gives_what_setting_it_gives() {
@@ -236,7 +171,7 @@ fn notes_outlive_sharding_and_reach_the_report() {
     lab.assert_same("whole", "merged");
     assert!(merged.contains("`hand` failed in 5 of 5 trials") && merged.contains("% of `base`'s"), "{merged}");
     lab.run("report merged");
-    assert!(lab.text("merged/report.html").contains("hand failed in 5 of 5 trials"));
+    assert!(lab.text("merged/report.html").contains("<code>hand</code> failed in 5 of 5 trials"));
 }
 
 #[test]

@@ -153,17 +153,11 @@ impl Budget {
             line([path.clone(), typed(value), level(without), marked, topic.interval(gain.ci95)], share)
         };
         let blank = String::new;
+        // Independent errors add in squares, so their gains do not add up even though their shares do.
+        let joint = [topic.shown(together.gain), topic.interval(together.ci95)];
+        let [joint, its_interval] = if self.shares_of == Whole::MeanSquare { Default::default() } else { joint };
         let ends = [
-            line(
-                [
-                    "sources together".into(),
-                    blank(),
-                    blank(),
-                    topic.shown(together.gain),
-                    topic.interval(together.ci95),
-                ],
-                &together.share,
-            ),
+            line(["sources together".into(), blank(), blank(), joint, its_interval], &together.share),
             line(["left without any".into(), blank(), level(&left.level), blank(), blank()], &left.share),
         ];
         let idle: Vec<_> = self
@@ -172,8 +166,11 @@ impl Budget {
             .filter(|source| !source.has_effect)
             .map(|source| format!("`{}`", source.path))
             .collect();
-        let idle =
-            if idle.is_empty() { String::new() } else { format!(" These changed no trial: {}.", idle.join(", ")) };
+        let idle = if idle.is_empty() {
+            String::new()
+        } else {
+            format!(" These did not change it in any trial: {}.", idle.join(", "))
+        };
         Table::new(
             "budget",
             format!(
@@ -189,8 +186,14 @@ impl Budget {
 impl Optimum {
     fn summary(&self) -> Vec<String> {
         let Self { topic, start, best, gain, .. } = self;
+        if best.mean.is_none() {
+            return vec![format!(
+                "The search found nothing: the winner's {} has no value in any fresh trial.",
+                topic.column.words()
+            )];
+        }
         let [from, to] = [start, best]
-            .map(|level| level.mean.map_or("no value".into(), |mean| topic.shown(Some(mean))) + &level.failures());
+            .map(|level| level.mean.map_or("none".into(), |mean| topic.shown(Some(mean))) + &level.failures());
         let verdict = match self.verdict {
             Verdict::Better => "better than",
             Verdict::WithinNoise => "not shown to be better than",

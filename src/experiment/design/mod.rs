@@ -14,6 +14,7 @@ mod question;
 mod range;
 mod requirement;
 mod search;
+mod space;
 
 pub use answer::Answer;
 #[cfg(feature = "gui")]

@@ -1,6 +1,5 @@
 //! Searches some keys for the values that serve a metric best, then judges the winner on fresh trials.
 
-use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -10,13 +9,14 @@ use super::gain::{Gain, Level, is_same};
 use super::optimum::{Judged, Key, Optimum, Tried, Verdict};
 use super::range::Range;
 use super::requirement::Requirement;
-use super::search::{Point, Ranking, Schedule};
+use super::search::{Point, Schedule};
+use super::space::Space;
 use super::{Question, Topic};
 use crate::experiment::disk;
 use crate::experiment::folder::{Folder, FolderError};
 use crate::experiment::significance::{FALSE_ALARM, mcnemar};
 use crate::scenario::limits::MOST_CASES;
-use crate::scenario::{Document, Error, Origin};
+use crate::scenario::{Error, Origin};
 use crate::sim::Noise;
 
 /// The trials of each candidate. A rate says less in each, so it gets twice as many.
@@ -41,63 +41,16 @@ pub struct Search {
     pub save: Option<PathBuf>,
 }
 
-/// The scenario with its ranges.
-struct Space {
-    document: Document,
-    ranges: Vec<Range>,
-}
-
-impl Space {
-    fn new(question: &Question, vary: &[(String, String)]) -> Result<Self, Error> {
-        let (mut document, mut ranges) = (question.document.clone(), Vec::<Range>::new());
-        for (path, text) in vary {
-            question.fill_orbit(&mut document, path)?;
-            let range = Range::new(&document, path, text)?;
-            if ranges.iter().any(|earlier| earlier.path == range.path) {
-                return Err(range.error(format!("`{path}` is varied twice")).help("give it one range"));
-            }
-            ranges.push(range);
-        }
-        Ok(Self { document, ranges })
-    }
-
-    fn values(&self, point: &Point) -> Vec<f64> {
-        self.ranges.iter().zip(point).map(|(range, share)| range.at(*share)).collect()
-    }
-
-    fn at(&self, point: &Point) -> Result<Document, Error> {
-        let mut document = self.document.clone();
-        self.ranges.iter().zip(self.values(point)).try_for_each(|(range, value)| range.set(&mut document, value))?;
-        Ok(document)
-    }
-
-    fn versions(&self, points: &[Point]) -> Result<Vec<(String, Document)>, Error> {
-        points.iter().enumerate().map(|(nth, point)| Ok((format!("candidate {nth}"), self.at(point)?))).collect()
-    }
-}
-
 /// How many trials lack a value that was asked for.
 fn failures(measured: &Measured) -> impl Iterator<Item = bool> {
     (0..measured.values[0].len()).map(|trial| measured.values.iter().any(|values| values[trial].is_nan()))
 }
 
-/// Candidates are ranked by their failed trials, then by how far they are beyond the limits, and then by their means.
-fn rank(measured: &[Measured], requirements: &[Requirement], maximise: bool) -> Ranking {
-    let order = |trials: std::ops::Range<usize>| {
-        let standing = |own: &Measured| {
-            let failed = failures(own).take(trials.end).skip(trials.start).filter(|failed| *failed).count();
-            let limits = requirements.iter().zip(&own.values[1..]);
-            let excess = limits.map(|(limit, values)| limit.excess(&values[trials.clone()])).sum();
-            let mean = Level::of(&own.values[0][trials.clone()], false).mean.unwrap_or(0.0);
-            [failed as f64, excess, if maximise { -mean } else { mean }]
-        };
-        let (standings, mut order): (Vec<_>, Vec<_>) = measured.iter().map(standing).zip(0_usize..).unzip();
-        order.sort_by(|a, b| standings[*a].partial_cmp(&standings[*b]).unwrap_or(Ordering::Equal));
-        order
-    };
-    let trials = measured[0].values[0].len();
-    // One trial stands for both halves.
-    Ranking { order: order(0..trials), halves: [order(0..trials.div_ceil(2)), order(trials / 2..trials)] }
+/// What a candidate is ranked by, in turn: its failed trials, how far it is beyond the limits, and its mean.
+fn standing(measured: &Measured, requirements: &[Requirement], maximise: bool) -> [f64; 3] {
+    let excess = requirements.iter().zip(&measured.values[1..]).map(|(limit, values)| limit.excess(values));
+    let mean = Level::of(&measured.values[0], false).mean.unwrap_or(0.0);
+    [failures(measured).filter(|failed| *failed).count() as f64, excess.sum(), if maximise { -mean } else { mean }]
 }
 
 fn verdict(start: &Measured, best: &Measured, gain: &Gain) -> Verdict {
@@ -112,22 +65,6 @@ fn verdict(start: &Measured, best: &Measured, gain: &Gain) -> Verdict {
 }
 
 impl Question<'_> {
-    /// Gives a body that is placed by `position` the `orbit` that leaves it there, if this path is an item of that.
-    fn fill_orbit(&self, document: &mut Document, path: &str) -> Result<(), Error> {
-        let Ok(key) = document.key(path, &Origin::default()) else { return Ok(()) };
-        let unset = key.path.entity.filter(|_| key.path.key == "orbit" && key.value.is_none());
-        let Some((kind, table)) = unset else { return Ok(()) };
-        let entities = &self.simulation.scenario().entities;
-        let body = entities.iter().position(|entity| (entity.kind, &entity.table) == (kind, &table));
-        let orbit =
-            body.and_then(|body| self.simulation.orbit(body, &entities[body].values, self.subject(&self.topic.column)));
-        for (key, value) in orbit.iter().flat_map(|orbit| orbit.keys(orbit.place)) {
-            document.set_value(&format!("{}.{table}.{key}", kind.section()), value, Origin::named(path))?;
-            document.replace(kind, &table, "position", None);
-        }
-        Ok(())
-    }
-
     /// Refuses a file that could not be written, or that the scenario was read from.
     fn check_save(&self, path: &Path) -> Result<(), Error> {
         let is_read =
@@ -147,12 +84,12 @@ impl Question<'_> {
         trials: Option<u64>,
         listener: Listener,
     ) -> Result<(Optimum, Option<Folder>), FolderError> {
-        let space = Space::new(&self, &search.vary)?;
         let requirements =
             search.require.iter().map(|text| Requirement::new(&self, text)).collect::<Result<Vec<_>, _>>()?;
         let Topic { ref column, maximise, seed, .. } = self.topic;
         let columns: Vec<_> =
             std::iter::once(column).chain(requirements.iter().map(|limit| &limit.column)).cloned().collect();
+        let space = Space::new(&self, &search.vary, &columns)?;
         let dimensions = space.ranges.len();
         let trials = trials.unwrap_or(USUAL_TRIALS * if columns.iter().any(|column| column.is_rate) { 2 } else { 1 });
         let candidates = search.candidates.unwrap_or(Schedule::usual_candidates(dimensions));
@@ -182,7 +119,10 @@ impl Question<'_> {
                 let Level { mean, failed, .. } = Level::of(&own.values[0], false);
                 Tried { round, values: space.values(point), trials, mean, failed }
             }));
-            Ok::<_, FolderError>(rank(&measured, &requirements, maximise))
+            let standings: Vec<_> = measured.iter().map(|own| standing(own, &requirements, maximise)).collect();
+            let mut order: Vec<_> = (0..points.len()).collect();
+            order.sort_by(|a, b| standings[*a].partial_cmp(&standings[*b]).unwrap_or(std::cmp::Ordering::Equal));
+            Ok::<_, FolderError>(order)
         })?;
 
         let moved = |key: usize| {

@@ -36,8 +36,7 @@ fn ends(text: &str, origin: &Origin) -> Result<([f64; 2], bool), Error> {
 
 impl Range {
     /// Checks that the path is a number of the scenario, which can take both ends.
-    pub fn new(document: &Document, path: &str, text: &str) -> Result<Self, Error> {
-        let origin = Origin::named(format!("--vary {path}={text}"));
+    pub fn new(document: &Document, path: &str, text: &str, origin: Origin) -> Result<Self, Error> {
         let ((ends, is_log), key) = (ends(text, &origin)?, document.key(path, &origin)?);
         let (path, name) = (key.path.to_string(), key.parameter.key);
         let form = match (&key.parameter.form, key.path.item) {
@@ -86,9 +85,5 @@ impl Range {
 
     pub fn set(&self, document: &mut Document, value: f64) -> Result<(), Error> {
         document.set_value(&self.path, Value::Number(value), self.origin.clone())
-    }
-
-    pub fn error(&self, cause: String) -> Error {
-        self.origin.error(cause)
     }
 }

@@ -16,6 +16,7 @@ pub fn short(label: &str, most: usize) -> String {
     }
 }
 
+#[derive(Clone)]
 pub struct Axis {
     pub label: String,
     ends: [f64; 2],
@@ -27,12 +28,16 @@ impl Axis {
     /// It covers the values, logarithmically if they are all positive and span more than `log_ratio`.
     pub fn over(label: String, values: impl IntoIterator<Item = f64>, log_ratio: f64) -> Self {
         let values = values.into_iter().filter(|value| value.is_finite());
-        let (low, high) = values
-            .fold(None, |ends: Option<(f64, f64)>, v| Some(ends.map_or((v, v), |(a, b)| (a.min(v), b.max(v)))))
-            .unwrap_or((0.0, 1.0));
+        let ends =
+            values.fold(None, |ends: Option<(f64, f64)>, v| Some(ends.map_or((v, v), |(a, b)| (a.min(v), b.max(v)))));
+        let Some((low, high)) = ends else { return Self { label, ends: [0.0, 1.0], is_log: false, ticks: Vec::new() } };
         let is_log = low > 0.0 && high / low > log_ratio;
         let (low, high) = if is_log { (low.log10(), high.log10()) } else { (low, high) };
-        let margin = if high - low > 1e-9 * high.abs() { 0.05 * (high - low) } else { (0.1 * high.abs()).max(1e-3) };
+        let margin = if high - low > 1e-9 * high.abs() {
+            0.05 * (high - low)
+        } else {
+            if high == 0.0 { 1.0 } else { 0.1 * high.abs() }
+        };
         let ends = [low - margin, high + margin];
         let rough = (ends[1] - ends[0]) / 6.0;
         let power = 10f64.powf(rough.log10().floor());

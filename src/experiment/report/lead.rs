@@ -54,8 +54,9 @@ impl<'a> Lead<'a> {
         let cases = rows.chunk_by(|a, b| (&a.variant, &a.parameters) == (&b.variant, &b.parameters));
         let mut ranked: Vec<_> = cases.map(<[_]>::to_vec).collect();
         ranked.iter_mut().for_each(|rows| rows.sort_by(|a, b| order(column, a, b)));
-        let wins = group(&ranked, |rows| rows[0].subject.as_str());
-        let leader = wins.iter().rev().max_by_key(|(_, cases)| cases.len()).map_or("", |(subject, _)| subject);
+        let wins = group(ranked.iter().filter(|rows| !is_tie(rows)), |rows| rows[0].subject.as_str());
+        let leader = wins.iter().rev().max_by_key(|(_, cases)| cases.len()).map(|(subject, _)| *subject);
+        let leader = leader.or(ranked.first().map(|rows| rows[0].subject.as_str())).unwrap_or_default();
         Ok(Some(Self { plan, results, column, rows, leader, ranked }))
     }
 
@@ -94,8 +95,14 @@ impl<'a> Lead<'a> {
             let interval = Some(self.interval(rows[0]))
                 .filter(|ends| !ends.is_empty())
                 .map_or(String::new(), |ends| format!(" ({ends})"));
-            if contested.is_empty() {
+            if rows[0].summary.mean.is_none() {
+                return Some(format!("The {metric} has no value in any trial."));
+            } else if contested.is_empty() {
                 return Some(format!("The {metric} of `{leader}` is {}{interval}.", self.mean(rows[0])));
+            }
+            if is_tie(rows) {
+                let (next, own) = (&rows[1].subject, self.mean(rows[0]));
+                return Some(format!("`{leader}` and `{next}` have the same {metric}: {own}{interval}."));
             }
             let doubt = match self.comparison(rows[0], rows[1]) {
                 None => "",
@@ -107,7 +114,7 @@ impl<'a> Lead<'a> {
                 "`{leader}` has the {best} {metric}{among}: {own}{interval}. Next is `{next}`, with {its}{doubt}."
             ));
         }
-        let won: Vec<_> = contested.iter().filter(|rows| rows[0].subject == leader).collect();
+        let won: Vec<_> = contested.iter().filter(|rows| rows[0].subject == leader && !is_tie(rows)).collect();
         let clear = match won.iter().filter(|rows| is_clear(rows)).count() {
             _ if !is_method(&self.column.kind) || self.plan.own_trials() < 2 => String::new(),
             0 => " Its lead may be chance in each.".into(),
@@ -142,8 +149,9 @@ impl<'a> Lead<'a> {
     pub fn summary(&self) -> Vec<String> {
         let (failed, all) =
             self.rows.iter().fold((0, 0), |sum, row| (sum.0 + row.summary.failed, sum.1 + row.summary.n));
-        let failures = (failed > 0)
-            .then(|| format!("{failed} of its {all} values come from failed trials, which the means leave out."));
+        let failures = (failed > 0).then(|| {
+            format!("{failed} of the {all} trials of all {}s failed, and the means leave them out.", self.column.kind)
+        });
         [self.between_subjects(), self.between_cases(), failures].into_iter().flatten().collect()
     }
 
@@ -194,6 +202,11 @@ impl<'a> Lead<'a> {
             .map(|subject| if unit.is_empty() { subject.clone() } else { format!("{subject} ({})", display(unit).1) });
         Table::new("main", caption, headings.chain(named), self.ranked.iter().map(line))
     }
+}
+
+/// Whether the first two of some ranked rows do equally well.
+fn is_tie(rows: &[&Row]) -> bool {
+    matches!(rows, [a, b, ..] if (a.summary.failed, a.summary.mean) == (b.summary.failed, b.summary.mean))
 }
 
 /// Fewer failed trials come first, and then the better mean.

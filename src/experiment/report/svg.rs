@@ -49,6 +49,8 @@ pub struct Chart {
     y: Axis,
     height: f64,
     marks: String,
+    /// Whether any value has been drawn.
+    has_values: bool,
     /// Each entry's colour, dashes and name.
     legend: Vec<(String, &'static str, String)>,
     /// What each numbered event does.
@@ -59,7 +61,7 @@ pub struct Chart {
 impl Chart {
     pub fn new(title: String, x: Axis, y: Axis) -> Self {
         let (marks, legend, events) = Default::default();
-        Self { title, x, y, height: HEIGHT, marks, legend, events, colours: None }
+        Self { title, x, y, height: HEIGHT, marks, has_values: false, legend, events, colours: None }
     }
 
     /// One with a row for each name, each about this high.
@@ -71,8 +73,14 @@ impl Chart {
         (LEFT + WIDTH * self.x.share(x).clamp(0.0, 1.0), TOP + self.height * (1.0 - self.y.share(y).clamp(0.0, 1.0)))
     }
 
-    fn path(&self, points: impl IntoIterator<Item = (f64, f64)>) -> String {
-        points.into_iter().map(|(x, y)| self.at(x, y)).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect()
+    /// The same for a value that is drawn.
+    fn place(&mut self, x: f64, y: f64) -> (f64, f64) {
+        self.has_values = true;
+        self.at(x, y)
+    }
+
+    fn path(&mut self, points: impl IntoIterator<Item = (f64, f64)>) -> String {
+        points.into_iter().map(|(x, y)| self.place(x, y)).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect()
     }
 
     /// `style` picks the dashes.
@@ -124,13 +132,13 @@ impl Chart {
     }
 
     pub fn dot(&mut self, colour: &str, x: f64, y: f64) {
-        let (x, y) = self.at(x, y);
+        let (x, y) = self.place(x, y);
         _ = write!(self.marks, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.6" fill="{colour}"/>"#);
     }
 
     /// A dot large enough to show its colour, however pale.
     pub fn disc(&mut self, colour: &str, x: f64, y: f64) {
-        let (x, y) = self.at(x, y);
+        let (x, y) = self.place(x, y);
         _ = write!(
             self.marks,
             r##"<circle cx="{x:.1}" cy="{y:.1}" r="5" fill="{colour}" stroke="#777" stroke-width="0.5"/>"##
@@ -152,7 +160,7 @@ impl Chart {
     }
 
     pub fn note(&mut self, colour: &str, x: f64, y: f64, text: &str) {
-        let (x, y) = self.at(x, y);
+        let (x, y) = self.place(x, y);
         _ = write!(
             self.marks,
             r#"<text x="{x:.1}" y="{:.1}" text-anchor="middle" font-size="10" fill="{colour}">{}</text>"#,
@@ -235,6 +243,9 @@ impl Chart {
             svg += &(rule([x, bottom], [x, bottom + 4.0], r#"stroke="black""#) + &text(x, y, &more, words));
         }
         svg += &self.marks;
+        if !self.has_values {
+            svg += &text(LEFT + WIDTH / 2.0, TOP + self.height / 2.0 + 4.0, r#"text-anchor="middle""#, "no value");
+        }
         _ = write!(
             svg,
             r#"<rect x="{LEFT}" y="{TOP}" width="{WIDTH}" height="{:.1}" fill="none" stroke="black"/>"#,

@@ -214,3 +214,50 @@ fn the_scene_shows_a_tasks_present_step_and_why_it_failed() {
     window.run_steps(2);
     window.get_by_label_contains("✖ dock: its timeout ran out");
 }
+
+/// A short run of `dual_view_steady`, whose base camera is on the arm's base, once a panel's work is done.
+fn answered(panel: Panel, button: &str) -> Window {
+    let mut window = window("dual_view_steady", &[panel]);
+    let settings = [("duration", "1"), ("warm_up", "0.3"), ("cameras.base.focal_error", "0.02")];
+    window.state_mut().session.set_all(&settings.map(|(path, value)| (path.into(), value.into())));
+    click(&mut window, &[button]);
+    window.state_mut().session.collect(true);
+    window.run_steps(3);
+    window
+}
+
+#[test]
+fn the_budget_names_the_cause_and_a_click_opens_its_keys() {
+    let mut window = answered(Panel::BUDGET, "Find what limits it");
+    window.get_by_label_contains("cameras.base.focal_error limits it most");
+    assert!(window.query_by_label_contains("before your latest change").is_none());
+    click(&mut window, &["base camera focal error", "Cover"]);
+    assert_eq!(window.state().session.budget_and_dome_are_stale(), [true, false]);
+}
+
+#[test]
+fn a_click_on_the_dome_moves_the_camera_to_a_place_that_gives_what_the_map_showed() {
+    let mut window = answered(Panel::DOME, "Map the dome");
+    let map = window.get_by_label("map of the dome").rect();
+    // Straight up on the map is along y, and half of the way out is 45 degrees above the horizon.
+    let pos = map.center() - vec2(0.0, 0.2 * map.height());
+    window.hover_at(pos);
+    for pressed in [true, false] {
+        window.run_steps(1);
+        window.event(egui::Event::PointerButton {
+            pos,
+            button: egui::PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+    }
+    window.run_steps(3);
+    let session = &window.state().session;
+    let cell = session.dome.as_ref().unwrap().cells().find(|cell| cell.place[1..] == [90.0, 45.0]).unwrap();
+    assert_eq!(base_camera(&window, "orbit"), Value::List(cell.place.map(Value::Number).into()));
+    let mut study = crate::Study::new(session.registry(), session.document(), &[], &[]).unwrap();
+    study.trials = 6;
+    let results = study.run(|| {}).unwrap();
+    assert_eq!(results.row("default", "base", "position_error").unwrap().summary.mean, Some(cell.level.mean.unwrap()));
+    assert_eq!(session.budget_and_dome_are_stale(), [false, false]);
+}

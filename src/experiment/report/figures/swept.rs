@@ -40,25 +40,27 @@ impl<'a> Figures<'a> {
         let mut figures = Vec::new();
         for rows in metrics {
             let (first, factor) = (rows[0], display(&rows[0].unit).0);
-            for (slice, (title, rows)) in self.slices(rows, 1).into_iter().enumerate().take(MOST_CASES) {
+            // The figures of one metric share their scale.
+            let levels = rows.iter().flat_map(|row| row.summary.ci95.into_iter().flatten().chain(row.summary.mean));
+            let is_positive = rows.iter().all(|row| row.summary.min.is_none_or(|lowest| lowest > 0.0));
+            let levels = levels.filter(|level| !is_positive || *level > 0.0).map(|level| level * factor);
+            let (up, slices) = (Axis::over(heading(&first.metric, &first.unit), levels, WIDE), self.slices(rows, 1));
+            let is_alone = slices.len() == 1;
+            for (slice, (title, rows)) in slices.into_iter().enumerate().take(MOST_CASES) {
                 let across = if is_numeric {
                     Axis::over(self.plan.label(path).heading(), rows.iter().map(|row| x(row)), WIDE)
                 } else {
                     Axis::of_names(self.plan.label(path).heading(), &names)
                 };
-                let levels = rows.iter().flat_map(|row| row.summary.ci95.into_iter().flatten().chain(row.summary.mean));
-                let is_positive = rows.iter().all(|row| row.summary.min.is_none_or(|lowest| lowest > 0.0));
-                let levels = levels.filter(|level| !is_positive || *level > 0.0).map(|level| level * factor);
-                let title = if title == "default" { format!("{}s", first.kind) } else { title };
-                let mut chart =
-                    Chart::new(title, across, Axis::over(heading(&first.metric, &first.unit), levels, WIDE));
+                let title = if title == "default" && is_alone { format!("{}s", first.kind) } else { title };
+                let mut chart = Chart::new(title, across, up.clone());
                 for (subject, mut rows) in group(rows, |row| &row.subject) {
                     let (colour, style) = self.pen(subject);
                     rows.sort_by(|a, b| x(a).total_cmp(&x(b)));
                     let means: Vec<_> =
                         rows.iter().filter_map(|row| Some((x(row), row.summary.mean? * factor))).collect();
                     means.iter().for_each(|(x, y)| chart.dot(colour, *x, *y));
-                    chart.line(colour, style, means);
+                    chart.line(colour, style, means.into_iter().filter(|_| is_numeric));
                     for (x, ends) in rows.iter().filter_map(|row| Some((x(row), row.summary.ci95?))) {
                         chart.line(colour, 0, ends.map(|end| (x, end * factor)));
                     }
@@ -79,10 +81,8 @@ impl<'a> Figures<'a> {
     pub fn heat_maps(&self, metrics: &[Vec<&'a Row>]) -> Vec<Figure> {
         let [across, up, ..] = self.plan.cases[0].parameters.keys().collect::<Vec<_>>()[..] else { return Vec::new() };
         let (columns, lines) = (self.swept(across), self.swept(up));
-        let map = |title: String, rows: Vec<&Row>| {
+        let map = |title: String, rows: Vec<&Row>, colours: Axis| {
             let factor = display(&rows[0].unit).0;
-            let means = rows.iter().filter_map(|row| Some(row.summary.mean? * factor));
-            let colours = colours(heading(&rows[0].metric, &rows[0].unit), means);
             let axis = |path: &str, names| Axis::of_names(self.plan.label(path).heading(), names);
             let mut chart = Chart::new(title, axis(across, &columns), axis(up, &lines));
             for row in &rows {
@@ -109,15 +109,20 @@ impl<'a> Figures<'a> {
             chart.colour_bar(colours);
             chart.finish()
         };
-        let slices = metrics.iter().flat_map(|rows| self.slices(rows, 2).into_iter().enumerate());
-        let maps = slices.flat_map(|(slice, (context, rows))| {
-            group(rows, |row| &row.subject).into_values().map(move |rows| (slice, context.clone(), rows))
-        });
-        let figure = |(slice, context, rows): (usize, String, Vec<&Row>)| {
-            let Row { kind, subject, metric, .. } = rows[0];
-            let title = if context == "default" { subject.clone() } else { format!("{subject}, {context}") };
-            Figure { name: format!("{kind}_{subject}_{metric}_{slice}"), svg: map(title, rows) }
-        };
-        maps.take(MOST_MAPS).map(figure).collect()
+        let mut figures = Vec::new();
+        for (subject, rows) in metrics.iter().flat_map(|rows| group(rows.iter().copied(), |row| &row.subject)) {
+            // The maps of one subject's metric share their colours.
+            let (Row { kind, metric, unit, .. }, slices) = (rows[0], self.slices(&rows, 2));
+            let colours =
+                colours(heading(metric, unit), rows.iter().filter_map(|row| Some(row.summary.mean? * display(unit).0)));
+            let is_alone = slices.len() == 1;
+            for (slice, (context, rows)) in slices.into_iter().enumerate().take(MOST_MAPS - figures.len()) {
+                let title =
+                    if context == "default" && is_alone { subject.clone() } else { format!("{subject}, {context}") };
+                let name = format!("{kind}_{subject}_{metric}_{slice}");
+                figures.push(Figure { name, svg: map(title, rows, colours.clone()) });
+            }
+        }
+        figures
     }
 }
