@@ -3,7 +3,7 @@
 use super::axis::Axis;
 use super::figures::WIDE;
 use super::heat::{css, heat};
-use super::page::{MOST_ROWS, Page, Report, folded, list, section};
+use super::page::{Page, Report, folded, list, section};
 use super::svg::{Chart, Figure, colour};
 use crate::experiment::design::budget::Budget;
 use crate::experiment::design::{Answer, Optimum};
@@ -124,7 +124,7 @@ pub fn of_answer(answer: &Answer, has_links: bool) -> Report {
             (page.figures("search", main), folded("The search", about, &page.figures("search", profiles)))
         }
     };
-    let tables: String = answer.tables().iter().map(|table| page.table(table, MOST_ROWS)).collect();
+    let tables: String = answer.tables().iter().map(|table| page.table(table)).collect();
     let body = [
         section("Summary", &list(answer.summary())),
         section("Main comparison", &(main + &tables)),

@@ -159,20 +159,23 @@ impl<'a> Lead<'a> {
         let (quantity, Column { kind, unit, .. }) = (heading(&self.column.metric, &self.column.unit), self.column);
         if let [ranked] = &self.ranked[..] {
             let number = |value: Option<f64>| value.map_or("-".into(), |value| significant(value * display(unit).0, 3));
+            // A rate's mean says all.
+            let spreads = if self.column.is_rate { 0 } else { 2 };
             let line = |row: &&Row| {
                 let against = self.comparison(row, ranked[0]).map(|c| [c.cells()[0].clone(), c.verdict().into()]);
-                let own = [row.subject.clone(), cell(row), number(row.summary.median), number(row.summary.p95)];
-                own.into_iter().chain(against.into_iter().flatten()).collect()
+                let spread = [row.summary.median, row.summary.p95].map(number).into_iter().take(spreads);
+                [row.subject.clone(), cell(row)]
+                    .into_iter()
+                    .chain(spread)
+                    .chain(against.into_iter().flatten())
+                    .collect()
             };
             let lines: Vec<Vec<_>> = ranked.iter().map(line).collect();
-            let headings = [kind, &quantity, "median", "95th percentile", &format!("minus {}", self.leader), "verdict"]
-                .map(String::from);
-            return Table::new(
-                "main",
-                MEANS,
-                headings.into_iter().take(lines.iter().map(Vec::len).max().unwrap_or(0)),
-                lines,
-            );
+            let minus = format!("minus {}", self.leader);
+            let headings =
+                [&[kind, &*quantity], &["median", "95th percentile"][..spreads], &[&minus, "verdict"]].concat();
+            let width = lines.iter().map(Vec::len).max().unwrap_or(0);
+            return Table::new("main", MEANS, headings.into_iter().take(width), lines);
         }
         let has_variants =
             self.plan.cases.iter().any(|case| case.variant != "default") || self.rows[0].parameters.is_empty();

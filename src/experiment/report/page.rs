@@ -64,14 +64,14 @@ impl Page {
     }
 
     /// Nothing, if it has no rows.
-    pub fn table(&mut self, table: &Table, most_rows: usize) -> String {
+    pub fn table(&mut self, table: &Table) -> String {
         if table.rows.len() < 2 {
             return String::new();
         }
         let forms = [("md", table.markdown()), ("tex", table.latex())];
         let links =
             forms.map(|(extension, text)| self.keep(format!("tables/{}.{extension}", file_name(&table.name)), text));
-        format!("{}<p class=\"files\">{}</p>\n", table.html(most_rows), links.concat())
+        format!("{}<p class=\"files\">{}</p>\n", table.html(MOST_ROWS), links.concat())
     }
 
     /// `method` says what was run.

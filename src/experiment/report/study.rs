@@ -2,7 +2,7 @@
 
 use super::figures::{Figures, MOST_CASES};
 use super::lead::Lead;
-use super::page::{MOST_ROWS, Page, Report, folded, list, section};
+use super::page::{Page, Report, folded, list, section};
 use super::tables;
 use super::warnings::warnings;
 use crate::experiment::Results;
@@ -28,7 +28,7 @@ fn main_figures(page: &mut Page, plan: &Plan, figures: &Figures, lead: &Lead) ->
 
 fn details(page: &mut Page, plan: &Plan, record: &Record, results: &Results, figures: &Figures) -> String {
     let (metrics, traced) = (figures.metrics(), record.curves[0].len());
-    let mut all = |tables: Vec<Table>| tables.iter().map(|table| page.table(table, MOST_ROWS)).collect::<String>();
+    let mut all = |tables: Vec<Table>| tables.iter().map(|table| page.table(table)).collect::<String>();
     let [means, comparisons, verdicts, worst, inputs] = [
         tables::means(plan, results),
         tables::comparisons(plan, results),
@@ -76,7 +76,9 @@ pub fn of_study(plan: &Plan, record: &Record, metric: Option<&str>, has_links: b
     let figures = Figures::new(plan, record, &results);
     let mut body = match Lead::new(plan, &results, metric)? {
         Some(lead) => {
-            let main = main_figures(&mut page, plan, &figures, &lead) + &page.table(&lead.table(), LEADING_ROWS);
+            let (drawn, table) = (main_figures(&mut page, plan, &figures, &lead), lead.table());
+            let (is_long, table) = (table.rows.len() > LEADING_ROWS + 1, page.table(&table));
+            let main = drawn + &if is_long { folded("Its table", "", &table) } else { table };
             section("Summary", &list(lead.summary())) + &section("Main comparison", &main)
         }
         None => section("Summary", &list(["Nothing is measured: add a camera, an estimator or a controller.".into()])),
