@@ -11,6 +11,7 @@ from ._studies import Request
 from ._values import Array, File
 
 __all__ = [
+    "Answered",
     "Camera",
     "Commands",
     "Edges",
