@@ -82,6 +82,9 @@ pub struct Run {
     /// Submit this many shards to Slurm, and a job that merges them
     #[arg(long, value_name = "N", requires = "out", conflicts_with = "shard", value_parser = clap::value_parser!(u64).range(1..=MOST_SHARDS))]
     pub slurm: Option<u64>,
+    /// Let Slurm run at most this many shards at once
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = clap::value_parser!(u64).range(1..=MOST_SHARDS))]
+    pub throttle: Option<u64>,
     /// Print the job's script instead of submitting it
     #[arg(long, requires = "slurm", conflicts_with = "json")]
     pub print_script: bool,

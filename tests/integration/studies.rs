@@ -186,25 +186,48 @@ fn a_folder_of_format_1_opens_whole() {
     lab.run("check stored/scenarios/0.toml");
 }
 
+fn slurm(program: &str, arguments: &[&str]) -> String {
+    std::env::var_os("SLURM_CONF").expect("SLURM_CONF names a test cluster");
+    String::from_utf8(Command::new(program).args(arguments).output().unwrap().stdout).unwrap()
+}
+
+fn await_merge(jobs: &serde_json::Value) {
+    while !slurm("squeue", &["--noheader", "--jobs", jobs["merge_job"].as_str().unwrap()]).is_empty() {
+        std::thread::sleep(Duration::from_millis(200));
+    }
+}
+
 #[test]
 #[ignore = "needs Slurm"]
 fn slurm_gives_what_one_machine_gives_and_repeats_only_what_is_missing() {
-    std::env::var_os("SLURM_CONF").expect("SLURM_CONF names a test cluster");
     let (lab, line) = (Lab::new(), format!("{STUDY} --trials 7"));
     lab.run(&format!("{line} --out here"));
     let submit = || {
         let jobs: serde_json::Value =
             serde_json::from_str(&lab.run(&format!("{line} --out f'a$r --slurm 3 --json -- --time=5"))).unwrap();
-        let queue = || {
-            Command::new("squeue").args(["--noheader", "--jobs", jobs["merge_job"].as_str().unwrap()]).output().unwrap()
-        };
-        while !queue().stdout.is_empty() {
-            std::thread::sleep(Duration::from_millis(200));
-        }
+        await_merge(&jobs);
         lab.assert_same("here", "f'a$r");
         jobs["shards"].clone()
     };
     assert_eq!(submit(), serde_json::json!([0, 1, 2]));
     ["f'a$r", "f'a$r.shards/1"].into_iter().for_each(|folder| fs::remove_dir_all(lab.path(folder)).unwrap());
     assert_eq!(submit(), serde_json::json!([1]));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn slurm_takes_more_shards_than_an_array_holds_throttled_and_only_once() {
+    let (lab, line) =
+        (Lab::new(), format!("{STUDY} --trials 1500 --out far --slurm 1500 --throttle 7 --json -- --hold"));
+    let submit = || serde_json::from_str::<serde_json::Value>(&lab.run(&line)).unwrap();
+    let (first, second) = (submit(), submit());
+    let [array, merge] = ["array_job", "merge_job"].map(|job| first[job].as_str().unwrap());
+    let tasks = slurm("squeue", &["--noheader", "--jobs", array, "--format=%K"]);
+    slurm("scancel", &[array, merge]);
+    assert_eq!(tasks.trim(), "0-1000%7");
+    assert!(second["array_job"].is_null() && second["merge_job"].is_null(), "{second}");
+    assert_eq!(second["queued_jobs"], serde_json::json!([array, merge]));
+    let script = lab.path("far.shards/job.sh");
+    assert!(Command::new("sh").arg(script).env("SLURM_ARRAY_TASK_ID", "498").output().unwrap().status.success());
+    assert!(["498", "1499"].iter().all(|shard| lab.path(&format!("far.shards/{shard}")).is_dir()));
 }

@@ -1,8 +1,12 @@
 //! `servolab run --slurm`: a job array of shards, and a merge that waits for it.
 
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+mod scheduler;
 
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use self::scheduler::sbatch;
 use super::arguments::Run;
 use super::failure::Failure;
 use super::output;
@@ -19,8 +23,19 @@ fn word(path: std::io::Result<PathBuf>) -> Result<String, Failure> {
         .map_err(|path| Failure::Stopped(format!("{} is not valid Unicode", path.display())))
 }
 
-/// One script for both jobs: it runs its task's shard, or with the argument `merge`, joins them all.
-fn script(study: &Study, arguments: &Run, count: u64, out: &str, shards: &str) -> Result<String, Failure> {
+/// `--array` for these tasks.
+fn array_option(tasks: &[u64], throttle: Option<u64>) -> String {
+    format!("--array={}{}", ranges(tasks), throttle.map(|most| format!("%{most}")).unwrap_or_default())
+}
+
+/// One script for both jobs: it runs every `tasks`th shard from its task's number on, or with the argument `merge`, joins them all.
+fn script(
+    study: &Study,
+    arguments: &Run,
+    [count, tasks]: [u64; 2],
+    out: &str,
+    shards: &str,
+) -> Result<String, Failure> {
     let (program, flags) = match &study.registry.host {
         Some(host) => (host.program(), host.flags()),
         None => (vec![word(std::env::current_exe())?], Vec::new()),
@@ -48,30 +63,16 @@ fn script(study: &Study, arguments: &Run, count: u64, out: &str, shards: &str) -
     let is_printed = arguments.print_script && !arguments.sbatch.is_empty();
     let options = if is_printed { format!("#SBATCH {}\n", command(&arguments.sbatch)) } else { String::new() };
     Ok(format!(
-        "#!/bin/sh\n{options}# Submit with `sbatch --array=0-{last} FILE`, then `sbatch --dependency=afterok:JOB FILE merge`.\nset -eu\ncd {here}\n\
+        "#!/bin/sh\n{options}# Submit with `sbatch {array} FILE`, then `sbatch --dependency=afterok:JOB FILE merge`.\nset -eu\ncd {here}\n\
          if [ \"${{1:-}}\" = merge ]; then\n    set --\n    for shard in $(seq 0 {last}); do set -- \"$@\" {shards}/\"$shard\"; done\n    \
          exec {} merge \"$@\" --out {out}\nfi\n\
-         exec {} --jobs {jobs} --shard \"$SLURM_ARRAY_TASK_ID/{count}\" --out {shards}/\"$SLURM_ARRAY_TASK_ID\" {scenario}\n",
+         first=\"$SLURM_ARRAY_TASK_ID\"\nfor shard in $(seq \"$first\" {tasks} {last}); do\n    \
+         {} --jobs {jobs} --shard \"$shard/{count}\" --out {shards}/\"$shard\" {scenario}\ndone\n",
         command(program),
         command(run),
+        array = array_option(&Vec::from_iter(0..tasks), arguments.throttle),
         last = count - 1,
     ))
-}
-
-/// Returns the job's number. The user's options come after ours, and so override them.
-fn sbatch(ours: &[String], theirs: &[String], script: &[&str]) -> Result<String, Failure> {
-    let submitted =
-        Command::new("sbatch").arg("--parsable").args(ours).args(theirs).args(script).stderr(Stdio::inherit()).output();
-    let output = submitted.map_err(|error| {
-        Failure::Stopped(format!("`sbatch` cannot be run: {error}; `--print-script` shows the job"))
-    })?;
-    let job = String::from_utf8_lossy(&output.stdout)
-        .lines()
-        .last()
-        .and_then(|line| line.split(';').next()?.trim().parse::<u64>().ok());
-    job.filter(|_| output.status.success())
-        .map(|job| job.to_string())
-        .ok_or_else(|| Failure::Stopped("`sbatch` did not accept the job".into()))
 }
 
 /// Runs of consecutive numbers as `--array` takes them: `0-3,7`.
@@ -84,29 +85,44 @@ fn ranges(numbers: &[u64]) -> String {
 pub fn submit(study: &mut Study, arguments: &Run, count: u64, out: &Path) -> Result<(), Failure> {
     let out = word(std::path::absolute(out).map(|path| path.components().collect()))?;
     let shards = format!("{out}.shards");
-    let text = script(study, arguments, count, &out, &shards)?;
+    let tasks = count.min(scheduler::most_tasks());
+    if tasks == 0 {
+        return Err(Failure::Stopped("this cluster takes no job arrays, as its MaxArraySize is 0; use --shard".into()));
+    }
+    let text = script(study, arguments, [count, tasks], &out, &shards)?;
     if arguments.print_script {
         return output::print(&text);
     }
     let (total, is_merged) = (study.total_trials(), study.is_finished_in(Path::new(&out))?);
-    let mut missing = Vec::new();
-    for index in (0..count).filter(|_| !is_merged) {
-        study.shard = Some(Shard { index, count });
-        missing.extend((!study.is_finished_in(&Path::new(&shards).join(index.to_string()))?).then_some(index));
-    }
-    let (mut array, mut merge) = (None, None);
+    let (mut missing, mut queued, mut array, mut merge) = (Vec::new(), Vec::new(), None, None);
+    let file = format!("{shards}/job.sh");
+    let unwritten = |error| Failure::Stopped(format!("{file}: {error}"));
+    // Of two commands at once, the second waits here, and so sees the first one's jobs. Not every cluster's disk locks.
+    let lock =
+        (!is_merged).then(|| fs::create_dir_all(&shards).and_then(|()| fs::File::create(format!("{shards}/job.lock"))));
+    let _lock = lock.transpose().map_err(unwritten)?.inspect(|lock| _ = lock.lock());
     if !is_merged {
-        let file = format!("{shards}/job.sh");
-        std::fs::create_dir_all(&shards)
-            .and_then(|()| std::fs::write(&file, text))
-            .map_err(|error| Failure::Stopped(format!("{file}: {error}")))?;
+        queued.extend(scheduler::jobs_of(Path::new(&file))?.iter().map(u64::to_string));
+    }
+    if !queued.is_empty() && fs::read_to_string(&file).is_ok_and(|earlier| earlier != text) {
+        let jobs = queued.join(" ");
+        return Err(Failure::Stopped(format!(
+            "another command's jobs still write to {out}; wait, or `scancel {jobs}`"
+        )));
+    } else if !is_merged && queued.is_empty() {
+        for index in 0..count {
+            study.shard = Some(Shard { index, count });
+            missing.extend((!study.is_finished_in(&Path::new(&shards).join(index.to_string()))?).then_some(index));
+        }
+        fs::write(&file, text).map_err(unwritten)?;
         // In a log's name, % starts a pattern.
         let options = |name: &str, log: &str| {
             vec![format!("--job-name=servolab-{name}"), format!("--output={}/{log}.log", shards.replace('%', "%%"))]
         };
         let (mut running, mut merging) = (options("run", "%a"), options("merge", "merge"));
         if !missing.is_empty() {
-            running.push(format!("--array={}", ranges(&missing)));
+            let unfinished: BTreeSet<_> = missing.iter().map(|shard| shard % tasks).collect();
+            running.push(array_option(&Vec::from_iter(unfinished), arguments.throttle));
             let job = array.insert(sbatch(&running, &arguments.sbatch, &[&file])?);
             merging.extend([format!("--dependency=afterok:{job}"), "--kill-on-invalid-dep=yes".into()]);
         }
@@ -117,7 +133,7 @@ pub fn submit(study: &mut Study, arguments: &Run, count: u64, out: &Path) -> Res
     }
     if arguments.batch.json {
         return output::print_json(
-            &serde_json::json!({ "trials": total, "shards": missing, "array_job": array, "merge_job": merge }),
+            &serde_json::json!({ "trials": total, "shards": missing, "array_job": array, "merge_job": merge, "queued_jobs": queued }),
         );
     }
     output::print(&match (array, merge) {
@@ -126,6 +142,7 @@ pub fn submit(study: &mut Study, arguments: &Run, count: u64, out: &Path) -> Res
             ranges(&missing)
         ),
         (None, Some(merge)) => format!("All {count} shards are done; job {merge} merges them into {out}"),
+        _ if !is_merged => format!("Nothing is submitted, as jobs {} for {out} have not ended", queued.join(" and ")),
         _ => format!("{out} is already complete"),
     })
 }
