@@ -85,9 +85,10 @@ fn document(robot: &Robot, poses: &[Pose], torques: &[f64], warnings: &[String])
     };
     // An infinite limit becomes null.
     let joint = |joint: &Joint| {
-        let Joint { name, lower, upper, max_speed, max_effort, .. } = joint;
+        let Joint { name, lower, upper, max_speed, max_acceleration, max_deceleration, max_effort, .. } = joint;
         let entry = json!({
             "kind": kind(joint), "lower": lower, "upper": upper, "max_speed": max_speed, "max_effort": max_effort,
+            "max_acceleration": max_acceleration, "max_deceleration": max_deceleration,
         });
         (name.clone(), entry)
     };
@@ -185,11 +186,14 @@ fn joint_table(robot: &Robot, positions: &[f64], torques: &[f64]) -> String {
     if robot.joints().is_empty() {
         return String::new();
     }
-    let header = ["joint", "units", "position", "lower", "upper", "max speed", "max effort", "gravity torque"];
+    let header =
+        ["joint", "units", "position", "lower", "upper", "max speed", "max accel.", "max effort", "gravity torque"];
     let mut rows = vec![header.map(String::from).to_vec()];
     for ((joint, &position), &torque) in robot.joints().iter().zip(positions).zip(torques) {
         let units = if joint.kind == JointKind::Revolute { "rad, N m" } else { "m, N" };
-        let numbers = [position, joint.lower, joint.upper, joint.max_speed, joint.max_effort, torque].map(number);
+        let numbers =
+            [position, joint.lower, joint.upper, joint.max_speed, joint.max_acceleration, joint.max_effort, torque]
+                .map(number);
         rows.push([joint.name.clone(), units.into()].into_iter().chain(numbers).collect());
     }
     table(&rows)

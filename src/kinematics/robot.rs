@@ -30,6 +30,10 @@ pub struct Joint {
     pub upper: f64,
     /// The speed limit; infinity if there is none.
     pub max_speed: f64,
+    /// How fast it may gain speed; infinity if there is no limit.
+    pub max_acceleration: f64,
+    /// How fast it may lose speed; infinity if there is no limit.
+    pub max_deceleration: f64,
     /// The torque or force limit; infinity if there is none.
     pub max_effort: f64,
     /// Viscous friction, in effort per unit speed.

@@ -73,9 +73,15 @@ fn attributes(element: &str) -> &'static [(&'static str, Value, Absent)] {
         "mesh" => &[("filename", Text, Refuse), ("scale", Numbers(3), Omit)],
         "parent" | "child" => &[("link", Text, Refuse)],
         "axis" => &[("xyz", Numbers(3), Use("1 0 0"))],
-        "limit" => {
-            &[("lower", Bound, Omit), ("upper", Bound, Omit), ("effort", Bound, ZERO), ("velocity", Bound, ZERO)]
-        }
+        "limit" => &[
+            ("lower", Bound, Omit),
+            ("upper", Bound, Omit),
+            ("effort", Bound, ZERO),
+            ("velocity", Bound, ZERO),
+            ("acceleration", Bound, Omit),
+            ("deceleration", Bound, Omit),
+            ("jerk", Bound, Omit),
+        ],
         "dynamics" => &[("damping", ONE, Omit), ("friction", ONE, Omit)],
         "mimic" => &[("joint", Text, Refuse), ("multiplier", ONE, Omit), ("offset", ONE, Omit)],
         _ => &[],
@@ -128,7 +134,11 @@ pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
     let document = source.parse()?;
     let root = document.root_element();
     if !root.has_tag_name("robot") {
-        let cause = format!("not a URDF file: it starts with <{}>, not <robot>", root.tag_name().name());
+        let cause = match root.tag_name().name() {
+            "mujoco" => "not a URDF file: it is MuJoCo's MJCF, which is not read; use the robot's URDF".into(),
+            "sdf" | "gazebo" => "not a URDF file: it is Gazebo's SDF, which is not read; use the robot's URDF".into(),
+            other => format!("not a URDF file: it starts with <{other}>, not <robot>"),
+        };
         return Err(report.error(source.line(root), cause));
     }
     if let Some(link) = xml::children(root, "link").nth(MOST_LINKS) {
@@ -162,6 +172,9 @@ pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
     }
 
     let nodes = |kind| owners.iter().map(|(node, _)| *node).filter(move |node| node.tag_name().name() == kind);
+    for (joint, node) in robot.joints.iter().zip(nodes("joint")) {
+        warn_of_unused_limits(joint, node, source.line(node), report);
+    }
     let link = |(item, node)| Located { line: source.line(node), item };
     let joint = |(item, node)| Located { line: source.line(node), item: unbounded(item, node) };
     Ok(Description {
@@ -170,6 +183,27 @@ pub fn read(text: &str, report: &mut Report) -> Result<Description, FileError> {
         joints: robot.joints.into_iter().zip(nodes("joint")).map(joint).collect(),
         materials: robot.materials,
     })
+}
+
+/// Like urdfdom, urdf-rs drops the limits of URDF 1.2 from a file of an older version.
+fn warn_of_unused_limits(joint: &urdf_rs::Joint, node: Node, line: usize, report: &mut Report) {
+    let stated = |key| {
+        xml::child(node, "limit")?
+            .attribute(key)?
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .filter(|limit| limit.is_finite() && *limit > 0.0)
+    };
+    let (name, limit) = (&joint.name, &joint.limit);
+    for (key, read) in [("acceleration", limit.acceleration), ("deceleration", limit.deceleration)] {
+        if stated(key).is_some() && read.is_infinite() {
+            report.warn(line, format!("joint `{name}`: its `{key}` limit is ignored without <robot version=\"1.2\">"));
+        }
+    }
+    if stated("jerk").is_some() {
+        report.warn(line, format!("joint `{name}`: its `jerk` limit is not simulated"));
+    }
 }
 
 /// urdf-rs reads absent position limits as zeros, which would lock the joint.

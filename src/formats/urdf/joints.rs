@@ -148,6 +148,8 @@ fn joint(source: &Source, suffix: &str, kind: JointKind, report: &mut Report) ->
         lower,
         upper,
         max_speed: or_unlimited(limit.velocity),
+        max_acceleration: or_unlimited(limit.acceleration),
+        max_deceleration: or_unlimited(limit.deceleration),
         max_effort: or_unlimited(limit.effort),
         damping: dynamics.as_ref().map_or(0.0, |dynamics| dynamics.damping),
         friction: dynamics.as_ref().map_or(0.0, |dynamics| dynamics.friction),

@@ -226,3 +226,28 @@ fn random_robots_round_trip_and_survive_damage() {
         Ok(facts)
     });
 }
+
+#[test]
+fn the_limits_of_urdf_1_2_are_used_or_named() {
+    let limited = |version: &str, limits: &str| {
+        let joint = joint("a", "b", "continuous", &format!("<limit effort='1' velocity='1' {limits}/>"));
+        let loaded =
+            read_file(&format!("<robot name='r' version='{version}'><link name='a'/><link name='b'/>{joint}</robot>"))
+                .unwrap();
+        let joint = &loaded.robot.joints()[0];
+        ([joint.max_acceleration, joint.max_deceleration], format!("{:?}", loaded.warnings))
+    };
+    let (limits, said) = limited("1.2", "acceleration='2'");
+    assert!(limits == [2.0, 2.0] && !said.contains("limit"), "{said}");
+    let (limits, said) = limited("1.2", "acceleration='2' deceleration='3' jerk='9'");
+    assert!(limits == [2.0, 3.0] && said.contains("`jerk` limit is not simulated"), "{said}");
+    let (limits, said) = limited("1.0", "acceleration='2'");
+    assert!(limits == [f64::INFINITY; 2] && said.contains("`acceleration` limit is ignored"), "{said}");
+}
+
+#[test]
+fn other_simulators_formats_are_refused_by_name() {
+    for (text, name) in [("<mujoco><worldbody/></mujoco>", "MJCF"), ("<sdf version='1.9'><model/></sdf>", "SDF")] {
+        assert!(read_file(text).err().unwrap().cause.contains(name));
+    }
+}

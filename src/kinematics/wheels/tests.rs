@@ -17,7 +17,18 @@ fn hinge(robot: &mut Robot, parent: usize, at: [f64; 3], about: Vector3<f64>, li
     let (kind, direction) = (JointKind::Revolute, nalgebra::Unit::new_normalize(about));
     let axes = vec![Axis { kind, direction, joint: robot.joints.len(), multiplier: 1.0, offset: 0.0 }];
     let (name, lower, upper) = (String::new(), -limit, limit);
-    let joint = Joint { name, kind, lower, upper, max_speed: FREE, max_effort: FREE, damping: 0.0, friction: 0.0 };
+    let joint = Joint {
+        name,
+        kind,
+        lower,
+        upper,
+        max_speed: FREE,
+        max_acceleration: FREE,
+        max_deceleration: FREE,
+        max_effort: FREE,
+        damping: 0.0,
+        friction: 0.0,
+    };
     robot.joints.push(joint);
     robot.links.push(Link { parent: Some(parent), parent_from_joint: at.into(), axes, ..Link::default() });
     robot.links.len() - 1

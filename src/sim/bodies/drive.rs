@@ -188,7 +188,7 @@ impl Drive {
             let JointState { motor, miss, .. } = self.joints[index];
             let towards = |position: f64| {
                 let error = position - self.encoder_offset(index, joint) - motor;
-                self.servo.stopping_speed(error.abs(), dt).copysign(error)
+                self.servo.stopping_speed(joint, error.abs(), dt).copysign(error)
             };
             self.wanted[index] = match (command.grips[index], command.mode) {
                 (Some(grip), _) => towards(grip.position),

@@ -7,7 +7,7 @@ use crate::scenario::Flaw;
 parameters! {
     /// The keys of a robot's servos and encoders.
     pub struct Servo {
-        /// The joints' acceleration limit; m/s^2 for one that slides.
+        /// The joints' acceleration limit, where the file's is higher or missing; m/s^2 for one that slides.
         max_acceleration: f64 = 10.0 => unit("rad/s^2").range(1e-3, 1e4).live();
         /// The joints' speed limit, where the file's is higher or missing.
         max_speed: f64 = 100.0 => unit("rad/s").range(1e-4, 1e4).live();
@@ -32,8 +32,8 @@ parameters! {
 
 impl Servo {
     /// The highest speed from which a joint can stop within `distance`, braking in whole steps.
-    pub fn stopping_speed(&self, distance: f64, dt: f64) -> f64 {
-        let (distance, half_step) = (distance.max(0.0), self.max_acceleration * dt / 2.0);
+    pub fn stopping_speed(&self, joint: &Joint, distance: f64, dt: f64) -> f64 {
+        let (distance, half_step) = (distance.max(0.0), joint.max_deceleration.min(self.max_acceleration) * dt / 2.0);
         if self.ideal || distance.is_infinite() {
             return distance / dt;
         }
@@ -48,13 +48,18 @@ impl Servo {
         let within = |value: f64, lowest: f64, highest: f64| value.min(highest).max(lowest);
         let mut next = wanted;
         if !self.ideal {
-            let (fastest, change) = (joint.max_speed.min(self.max_speed), self.max_acceleration * dt);
-            next = within(within(next, -fastest, fastest), speed - change, speed + change);
+            let fastest = joint.max_speed.min(self.max_speed);
+            let [gain, loss] =
+                [joint.max_acceleration, joint.max_deceleration].map(|limit| limit.min(self.max_acceleration) * dt);
+            // A joint that comes to rest within the step gains speed the other way for the rest of it.
+            let back = loss + (gain - loss) * (1.0 - speed.abs() / loss).max(0.0);
+            let (down, up) = if speed < 0.0 { (gain, back) } else { (back, gain) };
+            next = within(within(next, -fastest, fastest), speed - down, speed + up);
         }
         if next > 0.0 {
-            next.min(self.stopping_speed(joint.upper - position, dt))
+            next.min(self.stopping_speed(joint, joint.upper - position, dt))
         } else if next < 0.0 {
-            next.max(-self.stopping_speed(position - joint.lower, dt))
+            next.max(-self.stopping_speed(joint, position - joint.lower, dt))
         } else {
             0.0
         }
@@ -67,26 +72,36 @@ mod tests {
     use crate::kinematics::JointKind;
 
     #[test]
-    fn a_joint_driven_at_its_limit_keeps_all_three_limits_and_arrives_in_the_shortest_time() {
+    fn a_joint_driven_at_its_limit_keeps_all_its_limits_and_arrives_in_the_shortest_time() {
         let (servo, dt) = (Servo { max_acceleration: 4.0, ..Servo::default() }, 0.01);
-        let joint = Joint {
-            name: "elbow".into(),
-            kind: JointKind::Revolute,
-            lower: -1.0,
-            upper: 1.5,
-            max_speed: 1.0,
-            max_effort: 1.0,
-            damping: 0.0,
-            friction: 0.0,
-        };
-        let (mut position, mut speed, mut time) = (0.0, 0.0, 0.0);
-        while position < 1.5 - 1e-12 {
-            let next = servo.next_speed(&joint, position, speed, 50.0, dt);
-            assert!(next <= 1.0 && (next - speed).abs() <= 4.0 * dt + 1e-12, "{speed} to {next}");
-            (position, speed, time) = (position + next * dt, next, time + dt);
+        // The file's two limits, and those that then hold.
+        for ([max_acceleration, max_deceleration], [gain, loss]) in
+            [([f64::INFINITY; 2], [4.0, 4.0]), ([2.0, 9.0], [2.0, 4.0]), ([3.0, 1.0], [3.0, 1.0])]
+        {
+            let joint = Joint {
+                name: "elbow".into(),
+                kind: JointKind::Revolute,
+                lower: -1.5,
+                upper: 1.5,
+                max_speed: 1.0,
+                max_acceleration,
+                max_deceleration,
+                max_effort: 1.0,
+                damping: 0.0,
+                friction: 0.0,
+            };
+            for wanted in [50.0, -50.0] {
+                let (mut position, mut speed, mut time) = (0.0_f64, 0.0_f64, 0.0_f64);
+                while position.abs() < 1.5 - 1e-12 {
+                    let next = servo.next_speed(&joint, position, speed, wanted, dt);
+                    let change = (next.abs() - speed.abs()) / dt;
+                    assert!(next.abs() <= 1.0 && (-loss - 1e-10..=gain + 1e-10).contains(&change), "{speed} to {next}");
+                    (position, speed, time) = (position + next * dt, next, time + dt);
+                }
+                assert!(position.abs() <= 1.5 + 1e-12);
+                // A trapezoid takes distance / speed, and half the time of each ramp.
+                assert!((time - (1.5 + 0.5 / gain + 0.5 / loss)).abs() < 1.5 * dt, "{time}");
+            }
         }
-        assert!(position <= 1.5 + 1e-12);
-        // A trapezoid takes distance / speed + speed / acceleration.
-        assert!((time - 1.75_f64).abs() < 1.5 * dt, "{time}");
     }
 }
