@@ -155,8 +155,9 @@ fn no_square() -> PyErr {
 impl Camera {
     #[new]
     #[pyo3(signature = (file, camera=None))]
-    fn new(file: PathBuf, camera: Option<&str>) -> PyResult<Self> {
-        front::load_camera(&file.to_string_lossy(), camera).map(Self).map_err(raise)
+    fn new(py: Python, file: PathBuf, camera: Option<&str>) -> PyResult<Self> {
+        let (lens, warnings) = front::load_camera(&file.to_string_lossy(), camera).map_err(raise)?;
+        warn(py, &warnings, 1).map(|()| Self(lens))
     }
 
     /// An ideal camera with square pixels and the principal point in the middle.

@@ -32,7 +32,7 @@ const FOR_LOGS: [&str; 8] =
 #[derive(Args)]
 #[command(group(ArgGroup::new("seen").required(true).args(["camera", "images"])))]
 pub struct Arguments {
-    /// The hand's poses in the robot's base: a log, or one for each photo
+    /// The hand's poses in the robot's base: a log, hand-eye samples, a folder of matrices, or one for each photo
     #[arg(long, value_name = "FILE")]
     hand: PathBuf,
     /// The log of the camera's poses in the target's frame
@@ -99,6 +99,26 @@ fn oriented(opened: &Opened, inverted: bool) -> Cow<'_, Track> {
     if inverted { Cow::Owned(calibration::inverted(&opened.log.track)) } else { Cow::Borrowed(&opened.log.track) }
 }
 
+/// Keeps the samples whose number both sides have, and says how many others there were.
+fn pair_samples(logs: &[Opened], tracks: [&mut Cow<Track>; 2]) -> Result<Option<String>, &'static str> {
+    if !logs.iter().all(|opened| opened.log.report.is_numbered) {
+        return Err("one has numbered samples and the other a log, so they cannot be paired; give both in one form");
+    }
+    let [hand, camera] = [0, 1].map(|side| &logs[side].log.track.times);
+    let is_shared =
+        |number: &f64| [hand, camera].iter().all(|own| own.binary_search_by(|other| other.total_cmp(number)).is_ok());
+    let shared = hand.iter().filter(|number| is_shared(number)).count();
+    if shared == 0 {
+        return Err("no sample has the same number in both");
+    }
+    for track in tracks {
+        let poses = track.times.iter().zip(&track.poses).filter(|(number, _)| is_shared(number)).map(|(_, pose)| *pose);
+        *track = Cow::Owned(Track::new((0..shared).map(|nth| nth as f64).collect(), poses.collect()));
+    }
+    let lone = hand.len() + camera.len() - 2 * shared;
+    Ok((lone > 0).then(|| format!("left out {lone} samples whose number only the hand or only the camera has")))
+}
+
 /// Refuses a file with several streams, of which none was asked for.
 fn check_chosen(path: &Path, choice: Option<&String>, name: &str) -> Result<(), FileError> {
     choice.map_or(Ok(()), |choice| {
@@ -119,15 +139,18 @@ fn from_photos(arguments: &Arguments, folder: &Path, target: Target) -> Result<(
     let (hand, files) = (&arguments.hand, arguments.save.as_deref().map(rig::Files::at).transpose()?);
     let stations = arguments.layouts.open_stations("hand", hand)?;
     check_chosen(hand, stations.report.choice.as_ref(), "hand")?;
-    let notes: Vec<_> = stations.report.warnings().map(|warning| format!("{}: {warning}", hand.display())).collect();
-    output::warn(&notes);
+    let mut notes: Vec<_> =
+        stations.report.warnings().map(|warning| format!("{}: {warning}", hand.display())).collect();
     let load_model = |name: &String| formats::calibration::load(name, Path::new(""), arguments.model_camera.as_deref());
+    let (model, doubts) = arguments.model.as_ref().map(load_model).transpose()?.unzip();
+    notes.extend(doubts.into_iter().flatten());
+    output::warn(&notes);
     let oriented = |pose: Pose| if arguments.invert_hand { pose.inverse() } else { pose };
     let request = photos::Request {
         hands: stations.poses.into_iter().map(|pose| pose.map(oriented).map_err(|error| error.to_string())).collect(),
         images: formats::photo::list(folder)?.into_iter().map(Image::File).collect(),
         target,
-        model: arguments.model.as_ref().map(load_model).transpose()?,
+        model,
         eye_to_hand: arguments.eye_to_hand,
     };
     let both = format!("{} and {}", hand.display(), folder.display());
@@ -154,10 +177,17 @@ fn from_logs(arguments: &Arguments, camera_file: &Path) -> Result<(), Failure> {
     let mut warnings: Vec<_> = logs.iter().flat_map(Opened::warnings).collect();
     output::warn(&warnings);
 
-    let hand = oriented(&logs[0], arguments.invert_hand != arguments.eye_to_hand);
-    let camera = oriented(&logs[1], arguments.invert_camera);
+    let mut hand = oriented(&logs[0], arguments.invert_hand != arguments.eye_to_hand);
+    let mut camera = oriented(&logs[1], arguments.invert_camera);
     let both = format!("{} and {}", arguments.hand.display(), camera_file.display());
-    let search = Search { centre: arguments.time_offset, reach: arguments.max_offset };
+    let mut search = Search { centre: arguments.time_offset, reach: arguments.max_offset };
+    if logs.iter().any(|opened| opened.log.report.is_numbered) {
+        let unpaired =
+            pair_samples(&logs, [&mut hand, &mut camera]).map_err(|cause| FileError::new(&both, None, cause))?;
+        output::warn(unpaired.as_slice());
+        warnings.extend(unpaired);
+        search = Search { centre: 0.0, reach: 0.0 };
+    }
     let found = calibration::hand_eye(&hand, &camera, search).map_err(|cause| FileError::new(both, None, cause))?;
     let doubts: Vec<_> = arguments.other_convention(&found).into_iter().chain(found.warnings.clone()).collect();
     output::warn(&doubts);

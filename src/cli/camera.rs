@@ -15,7 +15,7 @@ use crate::vision::{Lens, Pixel};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A ROS, OpenCV or Kalibr calibration, or a preset's name
+    /// A calibration file, or a preset's name
     file: String,
     /// Which of the file's cameras, such as cam1 [default: the first]
     #[arg(long, value_name = "NAME")]
@@ -38,7 +38,8 @@ fn point(text: &str) -> Result<Point3<f64>, &'static str> {
 }
 
 pub fn camera(arguments: &Arguments) -> Result<(), Failure> {
-    let lens = calibration::load(&arguments.file, Path::new(""), arguments.camera.as_deref())?;
+    let (lens, warnings) = calibration::load(&arguments.file, Path::new(""), arguments.camera.as_deref())?;
+    output::warn(&warnings);
     let pixels: Vec<_> = arguments.project.iter().map(|point| lens.project(point)).collect();
     if !arguments.json {
         return output::print(&describe(&lens, &arguments.project, &pixels));

@@ -7,7 +7,7 @@ use clap::Args;
 use serde_json::{Value as Json, json};
 
 use super::failure::Failure;
-use crate::formats::poses::{self, Layout, Log, Stations};
+use crate::formats::poses::{self, Layout, Log, Side, Stations};
 use crate::scenario::{Origin, ParameterType, Value};
 
 #[derive(Args)]
@@ -30,7 +30,7 @@ pub struct Layouts {
     /// The rate of the rows, in place of stamps
     #[arg(long, value_name = "[LOG=]HZ")]
     row_rate: Vec<String>,
-    /// An MCAP topic, or two tf frames as PARENT:CHILD
+    /// A recording's topic, TOPIC#ID for one tag, or two frames as PARENT:CHILD
     #[arg(long, value_name = "[LOG=]TOPIC")]
     topic: Vec<String>,
 }
@@ -103,6 +103,10 @@ impl Layouts {
             length_unit: parsed("--length-unit", chosen(&self.length_unit, name), "m, cm or mm", choice)?,
             times: chosen(&self.times, name).map(|times| absolute(times.as_ref())),
             row_rate_hz: parsed("--row-rate", chosen(&self.row_rate, name), "a rate from 0.001 to 1e6 Hz", rate)?,
+            side: [("hand", Side::Hand), ("camera", Side::Camera)]
+                .into_iter()
+                .find(|side| side.0 == name)
+                .map(|side| side.1),
             topic: chosen(&self.topic, name).map(String::from),
         })
     }
@@ -121,6 +125,9 @@ impl Opened {
     pub fn describe(&self) -> String {
         let Log { track, report } = &*self.log;
         let (poses, span, rate) = (track.times.len(), track.end() - track.start(), 1.0 / track.period);
+        if report.is_numbered {
+            return format!("{} ({}): {poses} poses", self.path.display(), report.format);
+        }
         format!("{} ({}): {poses} poses, {span:.1} s at {rate:.1} Hz", self.path.display(), report.format)
     }
 

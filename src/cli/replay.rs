@@ -22,7 +22,7 @@ const LONGEST_NAME: usize = 60;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Pose logs of one moving body: TUM, EuRoC, KITTI, CSV or MCAP
+    /// Pose logs of one moving body: tables or ROS recordings
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// A log of where the body really was

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Dependencies, FileError, suggest};
 
@@ -20,6 +20,13 @@ const FOREIGN: [(&[u8], &str); 7] = [
 
 /// Opens a regular file, unless it is of a kind that nothing here reads. Its first kibibyte comes with it.
 pub fn open(path: &Path) -> Result<(File, Vec<u8>), FileError> {
+    let (file, head) = open_any(path)?;
+    let foreign = FOREIGN.iter().find(|(signature, _)| head.starts_with(signature));
+    foreign.map_or(Ok((file, head)), |(_, cause)| Err(FileError::new(path.display(), None, *cause)))
+}
+
+/// The same, whatever its kind.
+pub fn open_any(path: &Path) -> Result<(File, Vec<u8>), FileError> {
     let error = |cause: &str| FileError::new(path.display(), None, cause);
     // Looked at before it is opened, because opening a pipe waits for a writer.
     let metadata = fs::metadata(path).map_err(|cause| unreadable(path, cause))?;
@@ -35,9 +42,6 @@ pub fn open(path: &Path) -> Result<(File, Vec<u8>), FileError> {
         file.rewind().map(|()| file)
     });
     let file = opened.map_err(|cause| unreadable(path, cause))?;
-    if let Some((_, cause)) = FOREIGN.iter().find(|(signature, _)| head.starts_with(signature)) {
-        return Err(error(cause));
-    }
     Dependencies::note(path);
     Ok((file, head))
 }
@@ -86,6 +90,12 @@ pub fn neighbours(path: &Path) -> Vec<String> {
     let mut names: Vec<_> = files.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     names.sort();
     names
+}
+
+/// The files in a folder that are not hidden, in the order of their names.
+pub fn visible(folder: &Path) -> Vec<PathBuf> {
+    let names = neighbours(&folder.join("any"));
+    names.iter().filter(|name| !name.starts_with('.')).map(|name| folder.join(name)).collect()
 }
 
 #[cfg(test)]

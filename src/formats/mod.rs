@@ -3,6 +3,7 @@
 //! All open their files through [`file`](mod@file) and decode them through [`text`]. Each declares its limits as constants, and
 //! answers any file with a value or a [`FileError`].
 
+mod bags;
 pub mod bundle;
 pub mod calibration;
 mod cells;
@@ -11,6 +12,7 @@ mod dependencies;
 mod error;
 pub mod file;
 pub mod json;
+mod keyed;
 pub mod limit;
 pub mod mesh;
 mod package;

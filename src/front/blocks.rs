@@ -30,8 +30,8 @@ pub fn tip(robot: &Robot) -> usize {
     robot.tip()
 }
 
-/// A preset or a calibration file.
-pub fn load_camera(name: &str, camera: Option<&str>) -> Result<Lens, Error> {
+/// A preset or a calibration file, with the warnings about it.
+pub fn load_camera(name: &str, camera: Option<&str>) -> Result<(Lens, Vec<String>), Error> {
     Ok(formats::calibration::load(name, Path::new(""), camera)?)
 }
 

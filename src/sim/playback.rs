@@ -13,7 +13,7 @@ use crate::{choices, parameters};
 parameters! {
     /// The keys that say which log is played, and in which frames.
     pub struct Source {
-        /// A TUM, EuRoC, KITTI, CSV or MCAP pose log, relative to the scenario.
+        /// A table of poses or a ROS recording, relative to the scenario.
         file: Option<String> = None => path();
         /// The log's stamp at time zero. By default, its first.
         first_stamp: Option<f64> = None => unit("s").range(-1e12, 1e12);
@@ -44,7 +44,7 @@ parameters! {
         times: Option<String> = None => path();
         /// The rate of a table's rows, in place of stamps.
         row_rate_hz: Option<f64> = None => unit("Hz").range(1e-3, 1e6);
-        /// An MCAP file's topic, or two tf frames as `PARENT:CHILD`. By default, the busiest pose topic.
+        /// A recording's topic, or two frames as `PARENT:CHILD`. By default, the busiest pose topic.
         topic: Option<String> = None;
     }
 }
@@ -64,7 +64,7 @@ impl Playback {
         let path = setup.path("file", source.file.as_ref().ok_or_else(missing)?);
         let LayoutKeys { columns, time_unit, length_unit, times, row_rate_hz, topic } = layout.clone();
         let times = times.map(|times| setup.path("times", &times).display().to_string());
-        let layout = Layout { columns, time_unit, length_unit, times, row_rate_hz, topic };
+        let layout = Layout { columns, time_unit, length_unit, times, row_rate_hz, topic, side: None };
         let log = poses::load(&path, &layout).map_err(|error| {
             setup.error("file", error.to_string()).help("the flags of `servolab replay` for layouts are keys here")
         })?;

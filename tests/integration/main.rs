@@ -39,6 +39,7 @@ mod studies;
 mod systems;
 mod tasks;
 mod tolerances;
+mod tools_files;
 mod uncalibrated;
 #[cfg(feature = "gui")]
 mod window;

@@ -15,13 +15,14 @@ use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use sha2::{Digest, Sha256};
+
 use self::error::{failed, open_file, refusal};
 use self::journal::Journal;
 use self::manifest::MANIFEST;
 use super::disk::write_whole;
 use super::plan::{Input, Plan};
 use super::record::{Outcome, Record};
-use super::study::sha256;
 use super::{Results, Study, limits};
 use crate::formats::FileError;
 use crate::formats::file::has_extension;
@@ -174,8 +175,14 @@ impl Study<'_> {
     /// The plan as a folder keeps it: with curves, and with the files that were read.
     pub(crate) fn stored_plan(&self) -> Result<Plan, FolderError> {
         let input = |(path, is_scenario): (PathBuf, bool)| {
-            let bytes = fs::read(&path).map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?;
-            Ok::<_, FileError>(Input { path: path.display().to_string(), sha256: sha256(bytes), is_scenario })
+            let mut hasher = Sha256::new();
+            let copied = File::open(&path).and_then(|mut file| std::io::copy(&mut file, &mut hasher));
+            copied.map_err(|cause| FileError::new(path.display(), None, cause.to_string()))?;
+            Ok::<_, FileError>(Input {
+                path: path.display().to_string(),
+                sha256: format!("{:x}", hasher.finalize()),
+                is_scenario,
+            })
         };
         let files = self.files.iter().map(|path| (path.clone(), has_extension(path, &["toml"])));
         Ok(Plan { files: files.map(input).collect::<Result<_, _>>()?, ..self.traced_plan() })

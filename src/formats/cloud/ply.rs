@@ -1,4 +1,4 @@
-//! The vertices of a PLY file.
+//! The vertices of a PLY file, and its faces.
 
 use nalgebra::Point3;
 
@@ -18,16 +18,26 @@ struct Property<'a> {
     length: Option<Scalar>,
 }
 
-pub fn parse(parts: &Parts) -> Result<Cloud, Fault> {
+/// Takes the corners of each face.
+type Faces<'a> = &'a mut dyn FnMut(&[f64]) -> Result<(), Fault>;
+
+/// One record: a value for each property, which for a list is its length, and the items of any list of a face's corners.
+#[derive(Default)]
+struct Record {
+    values: Vec<f64>,
+    corners: Vec<f64>,
+}
+
+pub fn parse(parts: &Parts, faces: Faces) -> Result<Cloud, Fault> {
     let (format, elements) = header(&parts.header)?;
     let big_endian = match format.to_ascii_lowercase().as_str() {
-        "ascii" => return parse_text(parts, &elements),
+        "ascii" => return parse_text(parts, &elements, faces),
         "binary_little_endian" => false,
         "binary_big_endian" => true,
         _ => return Err(Fault::whole("its `format` must be ascii, binary_little_endian or binary_big_endian")),
     };
     let mut rest = parts.binary;
-    let points = vertices(&elements, |element, values| {
+    let points = vertices(&elements, faces, |element, values| {
         let mut next = |scalar: Scalar| scalar.read(rest.split_off(..scalar.size())?, big_endian);
         Ok(record(element, values, &mut next).is_some())
     })?;
@@ -35,10 +45,10 @@ pub fn parse(parts: &Parts) -> Result<Cloud, Fault> {
     Ok(Cloud { points, warnings })
 }
 
-fn parse_text(parts: &Parts, elements: &[Element]) -> Result<Cloud, Fault> {
+fn parse_text(parts: &Parts, elements: &[Element], faces: Faces) -> Result<Cloud, Fault> {
     let (text, header_lines) = parts.text()?;
     let mut rows = rows(&text).skip_while(|(line, _)| *line <= header_lines).peekable();
-    let points = vertices(elements, |element, values| {
+    let points = vertices(elements, faces, |element, values| {
         let Some((line, row)) = rows.next() else { return Ok(false) };
         let numbers: Result<Vec<_>, _> = row.split_whitespace().map(|word| number(word, line)).collect();
         let is_last = rows.peek().is_none();
@@ -56,36 +66,43 @@ fn parse_text(parts: &Parts, elements: &[Element]) -> Result<Cloud, Fault> {
 /// Goes through every element, so that a file cut short anywhere is noticed. `read` is false at the end of the data.
 fn vertices(
     elements: &[Element],
-    mut read: impl FnMut(&Element, &mut Vec<f64>) -> Result<bool, Fault>,
+    faces: Faces,
+    mut read: impl FnMut(&Element, &mut Record) -> Result<bool, Fault>,
 ) -> Result<Vec<Point3<f64>>, Fault> {
     let vertex = elements.iter().find(|element| element.name.eq_ignore_ascii_case("vertex"));
     let vertex = vertex.ok_or_else(|| Fault::whole("has no `vertex` element"))?;
     let names = vertex.properties.iter().map(|property| if property.length.is_none() { property.name } else { "" });
     let columns = coordinates(names)?;
-    let (mut points, mut values) = (Vec::new(), Vec::new());
+    let (mut points, mut record) = (Vec::new(), Record::default());
     for element in elements.iter().filter(|element| !element.properties.is_empty()) {
         for found in 0..element.count {
-            if !read(element, &mut values)? {
+            if !read(element, &mut record)? {
                 return Err(Fault::truncated(element.count, found, &format!("`{}` elements", element.name)));
             }
             if std::ptr::eq(element, vertex) {
-                points.push(columns.map(|column| values[column]).into());
+                points.push(columns.map(|column| record.values[column]).into());
                 check_count(points.len())?;
+            } else if element.name.eq_ignore_ascii_case("face") {
+                faces(&record.corners)?;
             }
         }
     }
     Ok(points)
 }
 
-/// Sets one value for each property, which for a list is its length.
-fn record(element: &Element, values: &mut Vec<f64>, next: &mut impl FnMut(Scalar) -> Option<f64>) -> Option<()> {
-    values.clear();
+fn record(element: &Element, into: &mut Record, next: &mut impl FnMut(Scalar) -> Option<f64>) -> Option<()> {
+    into.values.clear();
+    into.corners.clear();
     for property in &element.properties {
         let value = next(property.length.unwrap_or(property.scalar))?;
         if property.length.is_some() {
-            (0..value as usize).try_for_each(|_| next(property.scalar).map(drop))?;
+            let is_corners =
+                ["vertex_indices", "vertex_index"].iter().any(|name| property.name.eq_ignore_ascii_case(name));
+            for _ in 0..value as usize {
+                into.corners.extend(Some(next(property.scalar)?).filter(|_| is_corners));
+            }
         }
-        values.push(value);
+        into.values.push(value);
     }
     Some(())
 }

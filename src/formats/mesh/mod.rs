@@ -1,9 +1,10 @@
-//! Reads STL, OBJ and COLLADA files as one mesh for each colour. Normals and textures are passed over.
+//! Reads STL, OBJ, COLLADA, glTF and PLY files as one mesh for each colour. Normals and textures are passed over.
 //!
 //! mesh-loader is not used: it misplaces COLLADA's instances, drops an OBJ's material at each group, accepts a binary
 //! STL that is cut short, and bounds neither its time nor its memory.
 
 mod collada;
+mod gltf;
 mod obj;
 mod pieces;
 mod stl;
@@ -18,7 +19,7 @@ use std::sync::Arc;
 use nalgebra::Vector3;
 
 use self::pieces::Builder;
-use super::{FileError, file, text};
+use super::{FileError, cloud, file, text};
 use crate::geometry::Mesh;
 
 pub use pieces::Piece;
@@ -75,7 +76,15 @@ fn read(path: &Path) -> Result<Vec<Piece>, FileError> {
         Some("stl") => stl::read(&name, &bytes, &mut builder)?,
         Some("obj") => obj::read(path, &text::decode(&bytes), &mut builder)?,
         Some("dae") => collada::read(&name, &text::decode(&bytes), &mut builder)?,
-        _ => return Err(error("is not an STL, OBJ or DAE file; convert it to one of those")),
+        Some("gltf" | "glb") => gltf::read(path, &bytes, LIMIT_MIB, &mut builder)?,
+        Some("ply") => {
+            let (points, triangles) = cloud::ply_mesh(path, &bytes)?;
+            triangles
+                .into_iter()
+                .try_for_each(|corners| builder.add_indexed(&points, corners))
+                .map_err(|cause| error(&cause))?;
+        }
+        _ => return Err(error("is not an STL, OBJ, DAE, glTF or PLY file; convert it to one of those")),
     }
     builder.finish().ok_or_else(|| error("has no triangles"))
 }

@@ -68,6 +68,14 @@ impl Builder {
         if self.pieces.len() > MOST_COLOURS { Err(format!("has more than {MOST_COLOURS} colours")) } else { Ok(()) }
     }
 
+    /// The same for three of some points.
+    pub fn add_indexed(&mut self, points: &[Point3<f64>], corners: [usize; 3]) -> Result<(), String> {
+        match corners.iter().find(|corner| **corner >= points.len()) {
+            Some(corner) => Err(format!("has a face with vertex {corner}, and only {} vertices", points.len())),
+            None => self.add(corners.map(|corner| points[corner])),
+        }
+    }
+
     /// None if there is no triangle.
     pub fn finish(self) -> Option<Vec<Piece>> {
         let close = |(colour, piece): (Option<[u32; 4]>, OpenPiece)| Piece {

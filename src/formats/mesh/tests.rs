@@ -118,7 +118,7 @@ fn a_broken_mesh_is_an_error_that_says_why() {
         ("a.dae", collada("", PLACED), "no triangles"),
         ("a.stl", ASCII_STL.replace("vertex 1", "vertex nan"), "not a finite number"),
         ("a.stl", "version https://git-lfs.github.com/spec/v1".into(), "git lfs pull"),
-        ("a.step", "ISO-10303-21;".into(), "STL, OBJ or DAE"),
+        ("a.step", "ISO-10303-21;".into(), "STL, OBJ, DAE, glTF or PLY"),
         ("a.stl", String::new(), "is empty"),
         ("a.stl", ASCII_STL.replace("endsolid a", ""), "is truncated"),
         ("a.stl", ASCII_STL.replace("vertex 0 1 0\n", ""), "three vertices"),
@@ -208,6 +208,55 @@ fn random_collada_round_trips_and_survives_damage() {
         let text = collada(&format!("<polylist><vcount>{sizes}</vcount><p>{indices}</p></polylist>"), PLACED);
         let centimetres: Vec<_> = triangles.as_flattened().iter().map(|metres| 100.0 * metres).collect();
         Content::Text(text.replace("0 0 0 100 0 0 100 100 0 0 100 0", &joined(&centimetres, "\n")))
+    });
+}
+
+#[test]
+fn random_ply_round_trips_and_survives_damage() {
+    check_random_meshes("m.ply", |triangles| {
+        let (count, points) =
+            (triangles.len(), String::from_iter(triangles.iter().map(|triangle| corners("", triangle))));
+        let faces =
+            String::from_iter((0..count).map(|face| format!("3 {} {} {}\n", 3 * face, 3 * face + 1, 3 * face + 2)));
+        Content::Text(format!(
+            "ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\n\
+             element face {count}\nproperty list uchar int vertex_indices\nend_header\n{points}{faces}",
+            3 * count
+        ))
+    });
+}
+
+/// A glTF's text and its buffer, which holds the triangles with Y up. `address` is more keys for the buffer.
+fn gltf_parts(triangles: &[[f64; 9]], address: impl Fn(&[u8]) -> String) -> (String, Vec<u8>) {
+    let floats = triangles.as_flattened().chunks(3).flat_map(|point| [point[0], point[2], -point[1]]);
+    let buffer: Vec<_> = floats.flat_map(|float| (float as f32 / 2.0).to_le_bytes()).collect();
+    let (length, count, address) = (buffer.len(), 3 * triangles.len(), address(&buffer));
+    let text = format!(
+        r#"{{"asset": {{"version": "2.0"}}, "scenes": [{{"nodes": [0]}}],
+        "nodes": [{{"children": [1], "scale": [2, 2, 2]}}, {{"mesh": 0}}],
+        "meshes": [{{"primitives": [{{"attributes": {{"POSITION": 0}}}}]}}],
+        "accessors": [{{"bufferView": 0, "componentType": 5126, "count": {count}, "type": "VEC3",
+                        "min": [-50, -50, -50], "max": [50, 50, 50]}}],
+        "bufferViews": [{{"buffer": 0, "byteLength": {length}}}], "buffers": [{{"byteLength": {length}{address}}}]}}"#
+    );
+    (text, buffer)
+}
+
+#[test]
+fn random_gltf_and_glb_round_trip_and_survive_damage() {
+    use base64::prelude::{BASE64_STANDARD, Engine};
+    let inline = |buffer: &[u8]| {
+        format!(r#", "uri": "data:application/octet-stream;base64,{}""#, BASE64_STANDARD.encode(buffer))
+    };
+    check_random_meshes("m.gltf", |triangles| Content::Text(gltf_parts(triangles, inline).0));
+    check_random_meshes("m.glb", |triangles| {
+        let (text, buffer) = gltf_parts(triangles, |_| String::new());
+        let text = format!("{text:0$}", text.len().next_multiple_of(4));
+        let [whole, first, second] =
+            [28 + text.len() + buffer.len(), text.len(), buffer.len()].map(|length| (length as u32).to_le_bytes());
+        Content::Binary(
+            [&b"glTF\x02\0\0\0"[..], &whole, &first, b"JSON", text.as_bytes(), &second, b"BIN\0", &buffer].concat(),
+        )
     });
 }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::row::is_last_row;
 use crate::formats::cells::{self, Dialect, SAMPLE};
 
 /// The text with each 4 x 4 matrix on the first of its lines, if it is made of those. Every line keeps its number.
@@ -18,7 +19,9 @@ pub fn on_one_line(text: &str) -> Result<Cow<'_, str>, (usize, String)> {
     if is_wider || sample.iter().map(|line| dialect.count_numbers(line)).filter(|count| *count == 4).count() < 4 {
         return Ok(text.into());
     }
-    let (mut lines, mut open) = (vec![String::new(); text.lines().count()], None::<(usize, Vec<f64>)>);
+    // Comments are kept, for the unit that they may state.
+    let kept = text.lines().map(|line| if cells::is_comment(line) { line.into() } else { String::new() });
+    let (mut lines, mut open) = (kept.collect::<Vec<String>>(), None::<(usize, Vec<f64>)>);
     let unfinished = |(first, numbers): (usize, Vec<f64>)| {
         (first, format!("the matrix here has {} rows, and not 4", numbers.len() / 4))
     };
@@ -32,7 +35,7 @@ pub fn on_one_line(text: &str) -> Result<Cow<'_, str>, (usize, String)> {
             count => return Err((number, format!("a row of a 4 x 4 matrix has {count} numbers"))),
         }
         if let Some((first, numbers)) = open.take_if(|(_, numbers)| numbers.len() == 16) {
-            let is_last = |cells: [usize; 4]| cells.map(|at| (numbers[at] * 1e3).round()) == [0.0, 0.0, 0.0, 1e3];
+            let is_last = |cells: [usize; 4]| is_last_row(cells.map(|at| numbers[at]));
             if !is_last([12, 13, 14, 15]) && !is_last([3, 7, 11, 15]) {
                 return Err((first, "the four rows from here are no 4 x 4 pose, which ends in 0 0 0 1".into()));
             }

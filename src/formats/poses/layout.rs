@@ -17,6 +17,36 @@ pub enum LengthUnit {
     Millimetres,
 }
 
+impl LengthUnit {
+    /// The unit that a word in lower case names.
+    pub(super) fn named(word: &str) -> Option<Self> {
+        match word.replace("meter", "metre").trim_end_matches('s') {
+            "metre" => Some(Self::Metres),
+            "centimetre" => Some(Self::Centimetres),
+            "millimetre" => Some(Self::Millimetres),
+            _ => [("m", Self::Metres), ("cm", Self::Centimetres), ("mm", Self::Millimetres)]
+                .into_iter()
+                .find(|unit| unit.0 == word)
+                .map(|unit| unit.1),
+        }
+    }
+
+    pub(super) fn per_metre(self) -> f64 {
+        match self {
+            Self::Metres => 1.0,
+            Self::Centimetres => 100.0,
+            Self::Millimetres => 1000.0,
+        }
+    }
+}
+
+/// Whose poses are wanted of a file of hand-eye samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Hand,
+    Camera,
+}
+
 /// What the user says of a log. The rest is told from the file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layout {
@@ -27,6 +57,7 @@ pub struct Layout {
     /// The path of a file of stamps.
     pub times: Option<String>,
     pub row_rate_hz: Option<f64>,
-    /// An MCAP file's topic, or two tf frames.
+    /// A recording's topic, or two frames.
     pub topic: Option<String>,
+    pub side: Option<Side>,
 }

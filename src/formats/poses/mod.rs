@@ -1,12 +1,14 @@
-//! Logs of stamped poses: TUM, EuRoC, KITTI, other tables, and ROS 2 MCAP.
+//! Logs of poses: tables, the topics and tf frames of recordings, and hand-eye samples.
 
 mod blocks;
+mod bodies;
 mod columns;
+mod headings;
 mod layout;
-mod mcap;
-mod messages;
+mod preamble;
 mod report;
 mod row;
+mod samples;
 mod shape;
 mod stamps;
 mod table;
@@ -20,10 +22,10 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use self::report::Report;
 use self::table::read_text;
-use super::{Dependencies, FileError, file, text};
+use super::{Dependencies, FileError, bags, file, text};
 use crate::geometry::Pose;
 
-pub use layout::{Layout, LengthUnit, TimeUnit};
+pub use layout::{Layout, LengthUnit, Side, TimeUnit};
 pub use track::Track;
 
 /// One stream of a file.
@@ -56,17 +58,31 @@ pub fn load(path: &Path, layout: &Layout) -> Result<Arc<Log>, FileError> {
 
 fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
     let error = |cause: String| FileError::new(path.display(), None, cause);
-    let (file, head) = file::open(path)?;
-    let mut report = Report::default();
-    let rows = if head.starts_with(mcap::MAGIC) {
-        topics::read(file, layout.topic.as_deref(), &mut report).map_err(error)?
-    } else if head.starts_with(b"SQLite format 3") || head.starts_with(b"#ROSBAG") {
-        return Err(error("is a ROS bag, but not in MCAP form; convert it with `mcap convert`".into()));
-    } else if text::is_binary(&head) {
-        return Err(error("holds no poses: it is neither text nor MCAP".into()));
+    let (mut report, topic) = (Report::default(), layout.topic.as_deref());
+    let rows = if path.is_dir() {
+        match bags::parts(path) {
+            parts if parts.is_empty() => samples::in_folder(path, layout, &mut report)?,
+            parts => topics::read(path, &parts, topic, &mut report)?,
+        }
+    } else if bags::is_recording(&file::open_any(path)?.1) {
+        topics::read(path, &[path.into()], topic, &mut report)?
+    } else if text::is_binary(&file::open(path)?.1) {
+        return Err(error("holds no poses: it is neither text nor MCAP nor a ROS bag".into()));
     } else {
-        table::read(path, &read_text(path)?, layout, &mut report)?
+        let text = read_text(path)?;
+        match samples::in_file(path, &text, layout, &mut report)? {
+            Some(rows) => rows,
+            None => table::read(path, &text, layout, &mut report)?,
+        }
     };
+    if report.is_numbered && layout.side.is_none() {
+        let rate = layout
+            .row_rate_hz
+            .ok_or_else(|| error("its poses have no stamps; give their rate with --row-rate HZ".into()))?;
+        let rows = rows.into_iter().map(|row| row::Row { time: row.time / rate, ..row }).collect();
+        report.is_numbered = false;
+        return Ok(Log { track: stamps::in_order(rows, &mut report).map_err(error)?, report });
+    }
     let track = stamps::in_order(rows, &mut report).map_err(error)?;
     Ok(Log { track, report })
 }
@@ -79,7 +95,11 @@ pub struct Stations {
 }
 
 pub fn load_stations(path: &Path, layout: &Layout) -> Result<Stations, FileError> {
-    if text::is_binary(&file::open(path)?.1) {
+    if path.is_dir() {
+        let mut report = Report::default();
+        let poses = samples::in_folder(path, layout, &mut report)?.into_iter().map(|row| Ok(row.pose)).collect();
+        return Ok(Stations { poses, report });
+    } else if text::is_binary(&file::open(path)?.1) {
         return Err(FileError::new(path.display(), None, "is not text; photos need a table with one pose for each"));
     }
     let mut report = Report::default();

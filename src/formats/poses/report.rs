@@ -18,6 +18,19 @@ pub struct Report {
     pub notes: Vec<String>,
     /// If the file holds several streams and none was asked for: which they are, and how to ask.
     pub choice: Option<String>,
+    /// Whether its poses are samples, with their numbers in place of stamps.
+    pub is_numbered: bool,
+}
+
+/// How many streams or frames a message lists.
+const MOST_LISTED: usize = 50;
+
+pub fn list(mut names: impl Iterator<Item = String>) -> String {
+    let first = names.by_ref().take(MOST_LISTED).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
 }
 
 impl Report {

@@ -1,6 +1,6 @@
 //! One stored pose, and what makes it unusable.
 
-use nalgebra::{Quaternion, UnitQuaternion, Vector3};
+use nalgebra::{Matrix3, Matrix4, Quaternion, Rotation3, UnitQuaternion, Vector3};
 
 use crate::formats::{LARGEST_NUMBER, limit};
 use crate::geometry::Pose;
@@ -8,7 +8,7 @@ use crate::geometry::Pose;
 const MOST_POSES: usize = 30_000_000;
 
 /// How far from unit length a stored rotation may be. Two decimals are within this, and other quantities rarely are.
-pub const ROUNDING: f64 = 0.02;
+const ROUNDING: f64 = 0.02;
 
 /// A pose as it was stored, before the stamps are put in order.
 #[derive(Clone, Copy)]
@@ -27,6 +27,32 @@ pub fn checked_pose(position: Vector3<f64>, rotation: Quaternion<f64>) -> Result
         return Err(NOT_A_ROTATION);
     }
     Ok(Pose::from_parts(position.into(), UnitQuaternion::new_normalize(rotation)))
+}
+
+/// The rotation that a matrix stands for, or the reason to skip it.
+pub fn checked_rotation(matrix: Matrix3<f64>) -> Result<Quaternion<f64>, &'static str> {
+    let gram = matrix.transpose() * matrix;
+    if !gram.sum().is_finite() {
+        return Err(NOT_A_NUMBER);
+    }
+    if (gram - Matrix3::identity()).amax() > 2.0 * ROUNDING || matrix.determinant() < 0.0 {
+        return Err(NOT_A_ROTATION);
+    }
+    Ok(*UnitQuaternion::from_rotation_matrix(&Rotation3::from_matrix_unchecked(matrix)))
+}
+
+/// Whether four numbers are the `0 0 0 1` that ends a pose's matrix.
+pub fn is_last_row(numbers: [f64; 4]) -> bool {
+    numbers.map(|number| (number * 1e3).round()) == [0.0, 0.0, 0.0, 1e3]
+}
+
+/// The pose of a matrix, or of its transpose if that is the one that ends in `0 0 0 1`.
+pub fn from_matrix(matrix: Matrix4<f64>) -> Result<Pose, &'static str> {
+    let upright = [matrix, matrix.transpose()]
+        .into_iter()
+        .find(|matrix| is_last_row([0, 1, 2, 3].map(|column| matrix[(3, column)])));
+    let matrix = upright.ok_or("a matrix that does not end in 0 0 0 1")?;
+    checked_pose(matrix.column(3).xyz(), checked_rotation(matrix.fixed_view::<3, 3>(0, 0).into())?)
 }
 
 /// Refuses a log that has this many poses.

@@ -7,7 +7,7 @@ use super::layout::{LengthUnit, TimeUnit};
 use super::report::{Report, Skipped};
 use super::row::{NOT_A_NUMBER, NOT_A_ROTATION, Row, check_count};
 use super::shape::Shape;
-use super::{Layout, blocks, stamps};
+use super::{Layout, blocks, bodies, preamble, stamps};
 use crate::formats::{FileError, cells, file, text};
 use crate::geometry::Pose;
 
@@ -22,6 +22,8 @@ struct Rows {
     all: Vec<(usize, Option<&'static str>)>,
     columns: Columns,
     first_line: usize,
+    /// The rate that the lines above the rows state.
+    rate_hz: Option<f64>,
     /// Whether nothing but their number says that the columns are in TUM's order.
     is_taken_for_tum: bool,
 }
@@ -33,20 +35,52 @@ fn rows(path: &Path, text: &str, layout: &Layout, stamped: bool, report: &mut Re
     let shape = Shape::of(text).ok_or_else(|| match cells::rows(text).next() {
         None => error(None, "holds no poses: it has no rows".into()),
         Some((line, _)) => {
-            error(Some(line), "holds no poses: expected rows like `t x y z qx qy qz qw`, or MCAP".into())
+            error(Some(line), "holds no poses: expected rows like `t x y z qx qy qz qw`, or a recording".into())
         }
     })?;
     let at_start = |cause| error(Some(shape.first_line), cause);
     let (columns, guessed) = shape.columns(text, layout.columns.as_deref(), report).map_err(at_start)?;
-    let (table, mut all) = (Table { text, shape: &shape, columns: &columns, guessed }, Vec::new());
+    let above = shape.above(text);
+    if let Some(order) = preamble::euler_order(&above).filter(|_| columns.is_vague) {
+        return Err(at_start(format!(
+            "its rotations are {order} Euler angles, which are not read; export them as quaternions"
+        )));
+    }
+    if columns.has_mixed_lengths && layout.length_unit.is_none() {
+        return Err(at_start("x, y and z are headed with different units; --length-unit gives one for all".into()));
+    }
+    let body = bodies::choose(text, &shape, &columns.bodies, layout.topic.as_deref(), report).map_err(at_start)?;
+    let (table, mut all) = (Table { text, shape: &shape, columns: &columns, guessed, body }, Vec::new());
     let mut rows = table.rows(stamped, &mut all, report).map_err(|(line, cause)| error(line, cause))?;
-    let per_metre = match layout.length_unit.or(columns.length_unit) {
-        Some(LengthUnit::Millimetres) => 1000.0,
-        Some(LengthUnit::Centimetres) => 100.0,
-        Some(LengthUnit::Metres) | None => 1.0,
+    let unit = layout.length_unit.or(columns.length_unit).or_else(|| unheaded_unit(&above, &shape, &columns, report));
+    rows.iter_mut().for_each(|row| row.pose.translation.vector /= unit.map_or(1.0, LengthUnit::per_metre));
+    let (rate_hz, is_taken_for_tum) = (preamble::rate_hz(&above), guessed && shape.width == 8);
+    Ok(Rows { rows, all, columns, first_line: shape.first_line, rate_hz, is_taken_for_tum })
+}
+
+/// The unit of length that a title or a comment states, or else that a robot's maker uses.
+fn unheaded_unit(above: &[&str], shape: &Shape, columns: &Columns, report: &mut Report) -> Option<LengthUnit> {
+    // A unit among the headings is some other column's.
+    let is_heading = |line: &str| Columns::named(&cells::headings(line, shape.dialect.separator), "").is_some();
+    let titles: Vec<_> = above.iter().map(|line| if is_heading(line) { "" } else { line }).collect();
+    let place = |index: usize| shape.first_line - above.len() + index;
+    let (unit, note) = match preamble::length_unit(&titles) {
+        Some((_, LengthUnit::Metres, true)) => return Some(LengthUnit::Metres),
+        Some((index, unit, true)) => {
+            (Some(unit), format!("positions are taken in {unit:?}, as line {} says", place(index)))
+        }
+        _ if columns.is_makers => {
+            (Some(LengthUnit::Millimetres), "positions are taken in millimetres, as KUKA and FANUC write them".into())
+        }
+        Some((index, unit, false)) if unit != LengthUnit::Metres => {
+            (None, format!("line {} mentions {unit:?}, and positions are taken in metres", place(index)))
+        }
+        _ => return None,
     };
-    rows.iter_mut().for_each(|row| row.pose.translation.vector /= per_metre);
-    Ok(Rows { rows, all, columns, first_line: shape.first_line, is_taken_for_tum: guessed && shape.width == 8 })
+    report
+        .notes
+        .push(format!("{}; --length-unit settles it", note.replace("Milli", "milli").replace("Centi", "centi")));
+    unit
 }
 
 /// Every row's pose in the file's order, whatever its stamp, or where and why it has none.
@@ -67,10 +101,10 @@ pub(super) fn in_order(
 }
 
 pub(super) fn read(path: &Path, text: &str, layout: &Layout, report: &mut Report) -> Result<Vec<Row>, FileError> {
-    let Rows { mut rows, all, columns, first_line, is_taken_for_tum } =
+    let Rows { mut rows, all, columns, first_line, rate_hz, is_taken_for_tum } =
         rows(path, text, layout, layout.row_rate_hz.is_none(), report)?;
     let at_start = |cause| FileError::new(path.display(), Some(first_line), cause);
-    if let Some(rate) = layout.row_rate_hz {
+    if let Some(rate) = layout.row_rate_hz.or(rate_hz.filter(|_| columns.time.is_none() && layout.times.is_none())) {
         rows.iter_mut().for_each(|row| row.time /= rate);
     } else if columns.time.is_none() {
         stamp_from_file(path, layout, all.len(), &mut rows, report)?;
@@ -90,6 +124,8 @@ struct Table<'a> {
     columns: &'a Columns,
     /// Whether the columns are only the usual ones for its width.
     guessed: bool,
+    /// The frames or the body whose rows are read, if there are others.
+    body: Option<String>,
 }
 
 impl Table<'_> {
@@ -100,7 +136,7 @@ impl Table<'_> {
         all: &mut Vec<(usize, Option<&'static str>)>,
         report: &mut Report,
     ) -> Result<Vec<Row>, (Option<usize>, String)> {
-        let &Self { text, shape, columns, guessed } = self;
+        let &Self { text, shape, columns, guessed, ref body } = self;
         let is_number = |cell: &&str| cells::number(cell).is_some();
         let (mut rows, mut cells) = (Vec::new(), Vec::new());
         for (number, line) in cells::rows(text).skip_while(|(number, _)| *number < shape.first_line) {
@@ -111,9 +147,9 @@ impl Table<'_> {
                 continue;
             }
             let cell = |index: usize| cells.get(index).and_then(|cell| shape.dialect.number(cell)).unwrap_or(f64::NAN);
-            if columns.suggests_degrees(cell) {
-                let cause = "the angles are too large for radians; state their unit, as in \
-                             --columns t,x,y,z,roll_deg,pitch_deg,yaw_deg (or roll_rad and so on)";
+            if body.as_ref().is_some_and(|body| *body != bodies::of_row(&cells, &columns.bodies)) {
+                continue;
+            } else if let Some(cause) = columns.doubt(cell) {
                 return Err((Some(number), cause.into()));
             }
             // Until it has a stamp, a row is known by its place.
@@ -184,7 +220,7 @@ fn stamp_from_file(
     stamps::to_seconds(rows, layout.time_unit, None, report).map(drop).map_err(|cause| error(None, cause))
 }
 
-/// Of a table. An MCAP file is read piece by piece, and may be of any size.
+/// Of a table. A recording is read piece by piece, and may be of any size.
 const LIMIT_MIB: u64 = 2048;
 
 pub fn read_text(path: &Path) -> Result<String, FileError> {

@@ -1,20 +1,19 @@
-//! One stream out of a ROS 2 recording: a topic, or a chain of tf frames.
+//! One stream out of a recording: a topic, or a chain of tf frames.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
+use std::path::{Path, PathBuf};
 
-use super::messages::{self, Form};
-use super::report::Report;
+use super::report::{Report, list};
 use super::row::{Row, check_count, checked_pose};
-use super::{Track, mcap, stamps};
+use super::{Track, stamps};
+use crate::formats::FileError;
+use crate::formats::bags::{self, Channel, Visitor, messages};
 use crate::geometry::Pose;
 
 /// Topics and tf frames together.
 const MOST_STREAMS: usize = 10_000;
 /// How far up the tf tree a frame's ancestors are followed. Each costs one interpolation for every pose.
 const MOST_ANCESTORS: usize = 200;
-/// How many streams or frames a message lists.
-const MOST_LISTED: usize = 50;
 
 /// The messages of one topic, or of one link of the tf tree.
 #[derive(Default)]
@@ -28,26 +27,40 @@ struct Stream {
 
 #[derive(Default)]
 struct Bag {
-    topics: BTreeMap<String, Stream>,
+    /// By topic, and then by the tag or the frames that a message is of.
+    topics: BTreeMap<(String, String), Stream>,
+    /// By topic, the messages that could not be decoded.
+    malformed: BTreeMap<String, Report>,
+    /// The topics of tags' detections that have no pose in them, or one that is not known.
+    poseless: BTreeSet<String>,
     /// By child frame.
     links: BTreeMap<String, Stream>,
-    malformed_tf: usize,
+    malformed_tf: Report,
     poses: usize,
 }
 
-impl Bag {
-    fn add(&mut self, channel: &mcap::Channel, logged: f64, message: &[u8]) -> Result<(), String> {
-        let Some(form) = Form::of(&channel.schema).filter(|_| channel.encoding == "cdr") else { return Ok(()) };
-        let poses = messages::decode(form, message);
-        match (&poses, form) {
-            (None, Form::Tf) => self.malformed_tf += 1,
-            (None, _) => self.topics.entry(channel.topic.clone()).or_default().report.skip("a malformed message", None),
-            _ => {}
+impl Visitor for Bag {
+    fn wants(&mut self, channel: &Channel) -> bool {
+        let is_known =
+            messages::layout(&channel.schema).is_some() && ["cdr", "ros1"].contains(&channel.encoding.as_str());
+        if !is_known && channel.schema.contains("AprilTag") && self.poseless.len() < MOST_STREAMS {
+            self.poseless.insert(format!("{} ({})", channel.topic, channel.schema));
+        }
+        is_known
+    }
+
+    fn take(&mut self, channel: &Channel, logged: f64, message: &[u8]) -> Result<(), String> {
+        let Some(layout) = messages::layout(&channel.schema) else { return Ok(()) };
+        let (poses, is_tf) = (messages::decode(layout, &channel.encoding, message), messages::is_tf(layout));
+        match poses {
+            Err(reason) if is_tf => self.malformed_tf.skip(reason, None),
+            Err(reason) => self.malformed.entry(channel.topic.clone()).or_default().skip(reason, None),
+            Ok(_) => {}
         }
         for stamped in poses.into_iter().flatten() {
             self.poses += 1;
             self.check_size()?;
-            let stream = if form == Form::Tf {
+            let stream = if is_tf {
                 let link = self.links.entry(stamped.child.into()).or_insert_with(|| Stream {
                     parent: stamped.parent.into(),
                     is_static: channel.topic.ends_with("_static"),
@@ -59,7 +72,9 @@ impl Bag {
                 }
                 link
             } else {
-                self.topics.entry(channel.topic.clone()).or_default()
+                let frames = || [stamped.parent, stamped.child].join(":").trim_end_matches(':').to_owned();
+                let body = if stamped.id.is_empty() { frames() } else { stamped.id.clone() };
+                self.topics.entry((channel.topic.clone(), body)).or_default()
             };
             // A simulation's clock starts at zero, so only a stream that stays there has no stamps.
             if stamped.stamp == 0.0 && stream.rows.len() == 1 && stream.rows[0].time == 0.0 {
@@ -73,9 +88,11 @@ impl Bag {
         }
         self.check_size()
     }
+}
 
+impl Bag {
     fn check_size(&self) -> Result<(), String> {
-        if self.topics.len() + self.links.len() > MOST_STREAMS {
+        if self.topics.len() + self.malformed.len() + self.links.len() > MOST_STREAMS {
             return Err(format!("holds more than {MOST_STREAMS} pose topics and tf frames"));
         }
         check_count(self.poses)
@@ -83,17 +100,49 @@ impl Bag {
 
     /// What `--topic` can name, with the number of poses: topics, then moving links, each the busiest first.
     fn choices(&self) -> Vec<(String, usize)> {
-        let topics = self.topics.iter().map(|(name, stream)| (name.clone(), stream.rows.len()));
+        let topics = self.topics.iter().map(|((topic, body), stream)| {
+            let is_alone = self.of_topic(topic).nth(1).is_none();
+            (if is_alone { topic.clone() } else { format!("{topic}#{body}") }, stream.rows.len())
+        });
         let moving = self.links.iter().filter(|(_, link)| !link.is_static);
         let links = moving.map(|(child, link)| (format!("{}:{child}", link.parent), link.rows.len()));
-        let mut choices: Vec<_> = topics.chain(links).collect();
-        choices.sort_by_key(|(name, count)| (name.contains(':'), std::cmp::Reverse(*count)));
-        choices
+        let busiest_first = |mut choices: Vec<(String, usize)>| {
+            choices.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+            choices
+        };
+        [busiest_first(topics.collect()), busiest_first(links.collect())].concat()
+    }
+
+    /// A topic's streams, each with its tag or its frames.
+    fn of_topic<'a>(&'a self, topic: &'a str) -> impl Iterator<Item = (&'a str, &'a Stream)> {
+        let own =
+            self.topics.range((topic.to_owned(), String::new())..).take_while(move |((other, _), _)| other == topic);
+        own.map(|((_, body), stream)| (body.as_str(), stream))
+    }
+
+    fn has_frame(&self, frame: &str) -> bool {
+        self.links.contains_key(frame) || self.links.values().any(|link| link.parent == frame)
+    }
+
+    /// The two frames in `PARENT:CHILD`, either of which may have colons of its own.
+    fn frames<'a>(&self, name: &'a str) -> Result<Option<[&'a str; 2]>, String> {
+        let splits = name
+            .match_indices(if name.contains(":/") { ":/" } else { ":" })
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|(at, _)| [&name[..at], &name[at + 1..]].map(|frame| frame.trim_start_matches('/')));
+        let known = |frames: &[&str; 2]| frames.iter().filter(|frame| self.has_frame(frame)).count();
+        if splits.clone().filter(|frames| known(frames) == 2).count() > 1 {
+            return Err(format!(
+                "`{name}` can be split into two frames in several ways; put a `/` before the second, as in `a:b:/c`"
+            ));
+        }
+        Ok(splits.rev().max_by_key(known))
     }
 
     /// The frame and its ancestors.
     fn lineage<'a>(&'a self, frame: &'a str) -> Result<Vec<&'a str>, String> {
-        if !self.links.contains_key(frame) && self.links.values().all(|link| link.parent != frame) {
+        if !self.has_frame(frame) {
             let frames = self.links.iter().flat_map(|(child, link)| [child.as_str(), &link.parent]);
             let frames = list(BTreeSet::from_iter(frames).into_iter().map(String::from));
             return Err(format!("has no tf frame `{frame}`; its frames are [{frames}]"));
@@ -137,35 +186,64 @@ impl Bag {
     }
 }
 
-fn list(mut names: impl Iterator<Item = String>) -> String {
-    let first = names.by_ref().take(MOST_LISTED).collect::<Vec<_>>().join(", ");
-    match names.count() {
-        0 => first,
-        more => format!("{first} and {more} more"),
+/// `parts` are the files of the recording at `path`.
+pub(super) fn read(
+    path: &Path,
+    parts: &[PathBuf],
+    asked: Option<&str>,
+    report: &mut Report,
+) -> Result<Vec<Row>, FileError> {
+    let mut bag = Bag::default();
+    for part in parts {
+        let (container, faults) = bags::read(part, &mut bag)?;
+        let name = part.file_name().filter(|_| part != path).map(|name| format!("{}: ", name.display()));
+        report.notes.extend(faults.into_iter().map(|fault| name.clone().unwrap_or_default() + &fault));
+        report.format = container.into();
     }
+    let mut rows = pick(&bag, asked, report).map_err(|cause| FileError::new(path.display(), None, cause))?;
+    if parts.len() > 1 {
+        rows.sort_by(|a, b| a.time.total_cmp(&b.time));
+    }
+    Ok(rows)
 }
 
-pub(super) fn read(file: File, asked: Option<&str>, report: &mut Report) -> Result<Vec<Row>, String> {
-    let mut bag = Bag::default();
-    report.notes = mcap::read(file, |channel, logged, message| bag.add(channel, logged, message))?;
-    if bag.malformed_tf > 0 {
-        report.notes.push(format!("skipped {} malformed tf messages", bag.malformed_tf));
-    }
+fn pick(bag: &Bag, asked: Option<&str>, report: &mut Report) -> Result<Vec<Row>, String> {
+    report.notes.extend(bag.malformed_tf.warnings().map(|warning| format!("tf: {warning}")));
     let choices = bag.choices();
+    let poseless = match bag.poseless.is_empty() {
+        true => String::new(),
+        false => format!("; no pose is read from {}, so use its tags' tf frames", list(bag.poseless.iter().cloned())),
+    };
     let Some((busiest, _)) = choices.first() else {
-        return Err(report.explained("has no ROS 2 pose, odometry or moving tf messages"));
+        let malformed = bag
+            .malformed
+            .iter()
+            .flat_map(|(topic, own)| own.warnings().map(move |warning| format!("{topic}: {warning}")));
+        report.notes.extend(malformed.take(10));
+        return Err(report.explained(&format!("has no ROS pose, odometry, tag or moving tf messages{poseless}")));
     };
     let listed = list(choices.iter().map(|(name, count)| format!("{name} ({count})")));
     let help = format!("--topic picks one of {listed}, or any two tf frames as PARENT:CHILD");
-    report.choice = (asked.is_none() && choices.len() > 1)
-        .then(|| format!("it holds several streams, of which {busiest} is the default; {help}"));
     let name = asked.unwrap_or(busiest);
-    report.format = format!("MCAP, {name}");
-    if let Some((parent, child)) = name.split_once(':') {
-        return bag.chain(parent.trim_start_matches('/'), child.trim_start_matches('/'), report);
+    report.format = format!("{}, {name}", report.format);
+    let (topic, body) = name.split_once('#').map_or((name, None), |(topic, body)| (topic, Some(body)));
+    let topic =
+        bag.topics.keys().map(|(own, _)| own).find(|own| own.trim_start_matches('/') == topic.trim_start_matches('/'));
+    let streams: Vec<_> = topic
+        .iter()
+        .flat_map(|topic| bag.of_topic(topic))
+        .filter(|(own, _)| body.is_none_or(|body| body == *own))
+        .collect();
+    let chosen = streams.iter().rev().max_by_key(|(_, stream)| stream.rows.len());
+    let default = chosen.filter(|_| streams.len() > 1).map(|(body, _)| format!("{name}#{body}"));
+    let default = default.or((asked.is_none() && choices.len() > 1).then(|| busiest.clone()));
+    report.choice =
+        default.map(|default| format!("it holds several streams, of which {default} is the default; {help}"));
+    if let Some(((_, stream), topic)) = chosen.zip(topic) {
+        report.skipped =
+            bag.malformed.get(topic).into_iter().chain([&stream.report]).flat_map(|own| own.skipped.clone()).collect();
+        return Ok(stream.rows.clone());
     }
-    let found = bag.topics.into_iter().find(|(topic, _)| topic.trim_start_matches('/') == name.trim_start_matches('/'));
-    let (_, stream) = found.ok_or(format!("`{name}` is not a topic of single poses; {help}"))?;
-    report.skipped = stream.report.skipped;
-    Ok(stream.rows)
+    let [parent, child] = bag.frames(name)?.ok_or(format!("`{name}` is not a topic of poses; {help}{poseless}"))?;
+    bag.chain(parent, child, report)
 }

@@ -91,7 +91,9 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
             Kind::Object => object::build(builder, index)?,
             _ => {
                 let (tolerances, errors) = tolerances::draw(builder, index);
-                let lenses = (entity.kind == Kind::Camera).then(|| optics::read_lenses(&entity.values)).transpose()?;
+                let lenses = (entity.kind == Kind::Camera)
+                    .then(|| optics::read_lenses(&entity.values, &mut builder.warnings))
+                    .transpose()?;
                 let (lens, believed) =
                     lenses.map(|[lens, believed]| (lens.adjusted(errors.focal, &errors.centre), believed)).unzip();
                 calibrations.push((index, believed, tolerances));

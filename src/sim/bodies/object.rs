@@ -33,7 +33,7 @@ parameters! {
         bore: Option<f64> = None => unit("m").range(1e-4, 1e3);
         /// How deep that goes from the top. By default, right through.
         bore_depth: Option<f64> = None => unit("m").range(1e-4, 1e3);
-        /// An STL, OBJ or DAE file to take its shape from, relative to the scenario.
+        /// An STL, OBJ, DAE, glTF or PLY file to take its shape from, relative to the scenario.
         mesh: Option<String> = None => path();
         /// The factor from the mesh's units to metres.
         scale: f64 = 1.0 => range(1e-6, 1e6);
@@ -98,7 +98,10 @@ fn form(
     let cached = |path: &Path, make: &dyn Fn() -> Result<Form, FileError>| {
         let made = builder.world.resource::<Assets>().get(path, format!("{description:?} {contact:?}"), make);
         made.map_err(|error| {
-            entity.values.error("mesh", error.to_string()).help("`mesh` is the path of an STL, OBJ or DAE file")
+            entity
+                .values
+                .error("mesh", error.to_string())
+                .help("`mesh` is the path of an STL, OBJ, DAE, glTF or PLY file")
         })
     };
     if let MeshContact::Socket(socket) = contact {

@@ -13,7 +13,7 @@ choices! {
 parameters! {
     /// The keys of a camera's lens.
     pub struct Optics {
-        /// A preset's name, or the path of a ROS, OpenCV or Kalibr calibration.
+        /// A preset's name, or the path of a calibration file.
         model: String = "d435".into() => path();
         /// Which of that file's cameras, such as `cam1`. By default, the first.
         model_camera: Option<String> = None;
@@ -37,10 +37,14 @@ parameters! {
 }
 
 /// The true lens, and the believed one.
-pub fn read_lenses(values: &Values) -> Result<[Lens; 2], Error> {
+pub fn read_lenses(values: &Values, warnings: &mut Vec<String>) -> Result<[Lens; 2], Error> {
     let optics = Optics::read(values);
-    let load = |key: &str, name: &str, camera: Option<&str>| {
+    let mut load = |key: &str, name: &str, camera: Option<&str>| {
         let lens = calibration::load(name, values.origin_of(key).folder(), camera);
+        let lens = lens.map(|(lens, doubts)| {
+            warnings.extend(doubts);
+            lens
+        });
         lens.map_err(|error| {
             values.error(key, error.to_string()).help("`servolab camera FILE` shows what is read from a calibration")
         })

@@ -1,5 +1,7 @@
+mod recordings;
+mod tools;
+
 use nalgebra::Quaternion;
-use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
 use super::row::{NOT_A_NUMBER, NOT_A_ROTATION};
 use super::*;
@@ -117,101 +119,6 @@ fn kitti_rows_take_their_stamps_from_the_file_beside_them() {
     assert!(read(&poses, &Layout::default()).unwrap_err().cause.contains("1 stamps for the 3 rows"));
 }
 
-fn counted(text: &str) -> Vec<u8> {
-    [&(text.len() as u32).to_le_bytes(), text.as_bytes()].concat()
-}
-
-fn record(opcode: u8, parts: &[&[u8]]) -> Vec<u8> {
-    [&[opcode][..], &(parts.concat().len() as u64).to_le_bytes(), &parts.concat()].concat()
-}
-
-/// A message of one transform, whose frames have three letters.
-fn transform(channel: u8, second: u32, frames: [&str; 2], pose: [f64; 7]) -> Vec<u8> {
-    let header = [1, second, 500_000_000].map(u32::to_le_bytes).concat();
-    let frames = frames.map(|frame| counted(&format!("{frame}\0"))).concat();
-    record(
-        5,
-        &[&[channel, 0], &[0; 20], &[0, 1, 0, 0], &header, &frames, &[0; 4], &pose.map(f64::to_le_bytes).concat()],
-    )
-}
-
-/// Channel 1 is `/tf`, and channel 2 `/tf_static`.
-fn channels() -> Vec<u8> {
-    [
-        record(3, &[&[1, 0], &counted("tf2_msgs/msg/TFMessage")]),
-        record(4, &[&[1, 0, 1, 0], &counted("/tf"), &counted("cdr")]),
-        record(4, &[&[2, 0, 1, 0], &counted("/tf_static"), &counted("cdr")]),
-    ]
-    .concat()
-}
-
-fn chunk(compression: &str, size: usize, packed: &[u8]) -> Vec<u8> {
-    let [size, length] = [size, packed.len()].map(|length| (length as u64).to_le_bytes());
-    record(6, &[&[0; 16], &size, &[0; 4], &counted(compression), &length, packed])
-}
-
-/// A whole file, with the records in one chunk.
-fn packed_bag(compression: &str, records: &[u8]) -> Vec<u8> {
-    let packed = match compression {
-        "zstd" => compress_to_vec(records, CompressionLevel::Fastest),
-        "lz4" => {
-            let block = lz4_flex::block::compress(records);
-            [&b"\x04\x22\x4d\x18\x60\x40\x82"[..], &(block.len() as u32).to_le_bytes(), &block, &[0; 4]].concat()
-        }
-        _ => records.into(),
-    };
-    [mcap::MAGIC, &chunk(compression, records.len(), &packed), &record(15, &[])].concat()
-}
-
-fn bag() -> Vec<u8> {
-    let records = [
-        channels(),
-        transform(2, 0, ["map", "cam"], [-1.0, -2.0, 0.0, 0.0, 0.0, 0.0, 1.0]),
-        transform(1, 1700000000, ["map", "arm"], [0.5, 0.0, 3.0, 0.0, 0.0, 0.6, 0.8]),
-        transform(1, 1700000001, ["map", "arm"], [1.5, 0.0, 3.0, 0.0, 0.0, 0.6, 0.8]),
-    ];
-    packed_bag("lz4", &records.concat())
-}
-
-#[test]
-fn a_tf_chain_goes_up_and_down_the_tree() {
-    let topic = |name: &str| Layout { topic: Some(name.into()), ..Layout::default() };
-    assert_holds_the_rows(&read_bytes(bag(), &topic("cam:arm")).unwrap());
-    assert!(read_bytes(bag(), &topic("cam:leg")).unwrap_err().cause.contains("[arm, cam, map]"));
-    assert!(read_bytes(bag(), &topic("/odom")).unwrap_err().cause.contains("map:arm (2)"));
-}
-
-#[test]
-fn a_bag_that_is_cut_short_anywhere_says_so() {
-    let bag = bag();
-    for place in mcap::MAGIC.len()..bag.len() {
-        let said = read_bytes(&bag[..place], &Layout::default())
-            .map_or_else(|error| error.cause, |log| log.report.notes.concat());
-        assert!(said.contains("cut short"), "{said}");
-    }
-    let zeroed = [&bag[..bag.len() - 9], &[0; 100]].concat();
-    assert!(read_bytes(zeroed, &Layout::default()).unwrap().report.notes[0].contains("cut short"));
-}
-
-#[test]
-fn a_bag_cannot_unpack_without_end() {
-    let cause = |records: &[u8]| read_bytes([mcap::MAGIC, records].concat(), &Layout::default()).unwrap_err().cause;
-    // A frame that declares a window of 2 TiB, then 100,000 blocks that each repeat a byte 128 Ki times.
-    let frame = [&b"\x28\xb5\x2f\xfd\x00\xf8"[..], &b"\x02\x00\x10\x01".repeat(100_000)].concat();
-    assert!(cause(&chunk("zstd", 100, &frame)).contains("skipped 1 records that are damaged"));
-    // Sixteen bytes, then one block of 60,000 sequences that each copy 64 KiB.
-    let frame =
-        [&b"\x28\xb5\x2f\xfd\x00\x50\x82\0\0\x01\x4d\xa6\x0e\0\xff\x60\x6b\x54\0\0\x34"[..], &[0; 120_000], &[1]];
-    assert!(cause(&chunk("zstd", 100, &frame.concat())).contains("skipped 1 records that are damaged"));
-    assert!(cause(&chunk("lz4", 400 << 20, &[]).repeat(2)).contains("more than 1000 times its size"));
-
-    let pose = [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0];
-    let name =
-        |index: u32| String::from_iter([index / 676, index / 26 % 26, index % 26].map(|at| (b'a' + at as u8) as char));
-    let frames = (0..10_001).flat_map(|index| transform(1, 1, ["MAP", &name(index)], pose));
-    assert!(cause(&channels().into_iter().chain(frames).collect::<Vec<_>>()).contains("more than 10000 pose topics"));
-}
-
 #[test]
 fn what_is_not_a_table_of_poses_says_why() {
     let stamped = |stamps: [&str; 2]| stamps.map(|stamp| format!("{stamp},0,0,0,0,0,0,1\n")).concat();
@@ -246,7 +153,9 @@ fn check_random_logs(write: impl Fn(&mut Random, &[(u32, [f64; 7])]) -> Content)
         let Track { times, poses, period } = read(path, &Layout::default())?.track;
         assert!(times.is_sorted() && period.recip().is_finite());
         let row = |(time, pose): (f64, Pose)| {
-            [&[time], pose.translation.vector.as_slice(), pose.rotation.coords.as_slice()].concat()
+            // Of a rotation's two quaternions, the one with a positive w is written.
+            let rotation = pose.rotation.coords * pose.rotation.w.signum();
+            [&[time], pose.translation.vector.as_slice(), rotation.as_slice()].concat()
         };
         Ok(times.into_iter().zip(poses).flat_map(row).collect::<Facts>())
     });
@@ -261,14 +170,5 @@ fn random_tables_round_trip_and_survive_damage() {
         let row = |(second, pose): &(u32, [f64; 7])| format!("{second}{stamp} {}\n", joined(pose, " "));
         let table = random.pick(&["", headings]).to_owned() + &rows.iter().map(row).collect::<String>();
         Content::Text(title.to_owned() + &table.replace('.', point).replace(' ', separator))
-    });
-}
-
-#[test]
-fn random_bags_round_trip_and_survive_damage() {
-    check_random_logs(|random, rows| {
-        let messages = rows.iter().flat_map(|(second, pose)| transform(1, *second, ["map", "arm"], *pose));
-        let records: Vec<_> = channels().into_iter().chain(messages).collect();
-        Content::Binary(packed_bag(random.pick(&["", "zstd", "lz4"]), &records))
     });
 }
