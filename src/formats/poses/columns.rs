@@ -1,9 +1,12 @@
 //! Which column of a table holds what.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use nalgebra::{Matrix3, Quaternion, Vector3};
 
 use super::headings::{Heading, Role};
-use super::layout::{LengthUnit, TimeUnit};
+use super::layout::TimeUnit;
 use super::row::{checked_pose, checked_rotation};
 use crate::geometry::{Pose, so3};
 
@@ -40,9 +43,12 @@ pub struct Columns {
     /// The second half of a ROS stamp.
     pub nanoseconds: Option<usize>,
     pub time_unit: Option<TimeUnit>,
-    pub length_unit: Option<LengthUnit>,
-    /// Whether x, y and z state different units.
-    pub has_mixed_lengths: bool,
+    /// The units that the headings of x, y and z state.
+    pub lengths: Vec<String>,
+    /// The column whose cells name the unit.
+    pub unit: Option<usize>,
+    /// The columns of a message's first transform or tag. Any others follow them in the same row.
+    repeated: Option<Range<usize>>,
     /// Whether the headings are those of a maker whose positions are in millimetres.
     pub is_makers: bool,
     /// Whether the headings name more than one pose.
@@ -64,10 +70,27 @@ fn indices<const N: usize>(find: impl Fn(usize) -> Option<usize>) -> Option<[usi
 impl Columns {
     /// The first pose that the headings name. `word` picks out another by a part of its headings.
     pub fn named(names: &[String], word: &str) -> Option<Self> {
-        let headings = names.iter().enumerate().filter_map(|(index, name)| Heading::new(index, name));
-        let is_picked =
-            |heading: &Heading| matches!(heading.role, Role::Time | Role::Body) || names[heading.index].contains(word);
-        let headings: Vec<_> = headings.filter(is_picked).collect();
+        let is_whole = |name: &str| name.split(|letter: char| !letter.is_alphanumeric()).any(|own| own == word);
+        if !word.is_empty() {
+            return Self::among(names, is_whole).or_else(|| Self::among(names, |name| name.contains(word)));
+        }
+        // `rostopic echo -p` heads the first message alone, and later ones may be longer or in another order.
+        let is_first =
+            |name: &String| ["transforms0.", "detections0."].iter().any(|list| name.to_lowercase().contains(list));
+        let repeated =
+            names.iter().position(is_first).zip(names.iter().rposition(is_first)).map(|(first, last)| first..last + 1);
+        let columns = Self::among(&names[..repeated.as_ref().map_or(names.len(), |repeated| repeated.end)], |_| true)?;
+        Some(Self { repeated, ..columns })
+    }
+
+    /// The first pose among the headings that are picked.
+    fn among(names: &[String], is_picked: impl Fn(&str) -> bool) -> Option<Self> {
+        let mut headings: Vec<_> =
+            names.iter().enumerate().filter_map(|(index, name)| Heading::new(index, name)).collect();
+        let has_own_frames =
+            headings.iter().any(|heading| heading.role == Role::Body && is_picked(&names[heading.index]));
+        let is_shared = |role| matches!(role, Role::Time | Role::Unit) || role == Role::Body && !has_own_frames;
+        headings.retain(|heading| is_shared(heading.role) || is_picked(&names[heading.index]));
         let all = |role| headings.iter().filter(move |heading| heading.role == role);
         let best = |role| all(role).min_by_key(|heading| !heading.explicit);
         let (index, in_degrees) =
@@ -122,7 +145,12 @@ impl Columns {
         ];
         let (orientation, mark, assumed) =
             ways.into_iter().find_map(|(way, mark, assumed)| Some((way?, mark, assumed)))?;
-        let lengths = Vec::from_iter((0..3).filter_map(|axis| best(Role::Position(axis))?.length_unit()));
+        // A position goes with the orientation that is headed like it.
+        let owner = &best(mark).or(best(Role::Letter(b'p')))?.owner;
+        let rank = |heading: &Heading| (heading.owner != *owner, !heading.explicit);
+        let position = |axis| all(Role::Position(axis)).min_by_key(|heading| rank(heading));
+        let chosen = rank(position(0)?);
+        let is_unsure = chosen.0 && all(Role::Position(0)).filter(|other| rank(other) == chosen).count() > 1;
         let time = best(Role::Time);
         let is_seconds = time.filter(|time| matches!(time.unit.as_deref(), Some("sec" | "secs")));
         let is_fraction = |heading: &&Heading| matches!(heading.unit.as_deref(), Some("nsec" | "nsecs" | "nanosec"));
@@ -130,14 +158,15 @@ impl Columns {
             time: time.map(|time| time.index),
             nanoseconds: is_seconds.and_then(|_| all(Role::Time).find(is_fraction)).map(|heading| heading.index),
             time_unit: time.and_then(Heading::time_unit),
-            length_unit: lengths.first().copied(),
-            has_mixed_lengths: lengths.iter().any(|unit| *unit != lengths[0]),
+            lengths: (0..3).filter_map(|axis| position(axis)?.unit.clone()).collect(),
+            unit: index(Role::Unit),
+            repeated: None,
             is_makers: mark == Role::Letter(b'a'),
-            several: all(mark).count() > 1,
-            bodies: all(Role::Body).map(|heading| heading.index).take(2).collect(),
+            several: all(mark).count() > 1 || is_unsure,
+            bodies: all(Role::Body).map(|heading| heading.index).collect(),
             assumed: Some(assumed).filter(|assumed| !assumed.is_empty()),
             is_vague: mark == Role::Rotation(0),
-            position: indices(|axis| index(Role::Position(axis)))?,
+            position: indices(|axis| Some(position(axis)?.index))?,
             orientation,
         })
     }
@@ -164,6 +193,16 @@ impl Columns {
             _ => return None,
         };
         Some((format, Self::listed(&list)?))
+    }
+
+    /// A row's cells, once for each of its transforms or tags, each in the place of the first.
+    pub fn records<'a, 'c>(&self, cells: &'a [&'c str]) -> impl Iterator<Item = Cow<'a, [&'c str]>> {
+        let repeated = self.repeated.clone().filter(|first| cells.len() > first.end);
+        let further = repeated.into_iter().flat_map(move |first| {
+            let filled = cells[first.end..].chunks(first.len()).filter(|own| own.iter().any(|cell| !cell.is_empty()));
+            filled.map(move |own| Cow::Owned([&cells[..first.start], own].concat()))
+        });
+        std::iter::once(Cow::Borrowed(cells)).chain(further)
     }
 
     /// Why a row's angles cannot be read as they are headed, if that is so.

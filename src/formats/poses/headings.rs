@@ -36,18 +36,9 @@ const OTHER_WORDS: [&str; 16] = [
     "error",
 ];
 /// The ends of the headings of columns that say what a row is of.
-const BODY_ENDS: [&[&str]; 10] = [
-    &["frame", "id"],
-    &["child", "frame"],
-    &["parent", "frame"],
-    &["tag", "id"],
-    &["marker", "id"],
-    &["body", "id"],
-    &["object", "id"],
-    &["child"],
-    &["parent"],
-    &["body"],
-];
+const BODY_ENDS: [&str; 10] = ["id", "id0", "name", "child", "parent", "body", "tag", "marker", "object", "subject"];
+/// Units of length that are not read.
+const FOREIGN_LENGTHS: [&str; 9] = ["in", "inch", "inches", "ft", "feet", "um", "µm", "microns", "micrometres"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -67,6 +58,8 @@ pub enum Role {
     /// Row, column.
     Matrix(usize, usize),
     Body,
+    /// Its cells name the unit.
+    Unit,
 }
 
 pub struct Heading {
@@ -75,14 +68,20 @@ pub struct Heading {
     pub unit: Option<String>,
     /// Whether it says what it is, as `position.x` and `header.stamp` do, and `x` and `time` do not.
     pub explicit: bool,
+    /// The words that say whose it is, as `target` in `target_position_x`.
+    pub owner: Vec<String>,
 }
 
 fn time_unit(word: &str) -> Option<TimeUnit> {
     TIME_UNITS.iter().find(|(_, words)| words.contains(&word)).map(|(unit, _)| *unit)
 }
 
+pub fn is_length(word: &str) -> bool {
+    LengthUnit::named(word).is_some() || FOREIGN_LENGTHS.contains(&word)
+}
+
 pub fn is_unit(word: &str) -> bool {
-    time_unit(word).is_some() || LengthUnit::named(word).is_some() || DEGREES.contains(&word) || RADIANS.contains(&word)
+    time_unit(word).is_some() || is_length(word) || DEGREES.contains(&word) || RADIANS.contains(&word)
 }
 
 /// A heading's words in lower case.
@@ -100,11 +99,29 @@ pub fn words(name: &str) -> Vec<String> {
         .collect()
 }
 
+/// For the arrays that robots log by number: UR's position and rotation vector, and Franka's matrix by columns.
+fn array_role(words: &[&str]) -> Option<Role> {
+    let joined = words.concat();
+    let name = joined.trim_end_matches(|last: char| last.is_ascii_digit());
+    match joined[name.len()..].parse().ok()? {
+        axis @ 0..3 if name.ends_with("tcppose") => Some(Role::Position(axis)),
+        axis @ 3..6 if name.ends_with("tcppose") => Some(Role::Vector(axis - 3)),
+        cell @ 0..12 if name.ends_with("otee") && cell % 4 < 3 => Some(Role::Matrix(cell % 4, cell / 4)),
+        cell @ 12..15 if name.ends_with("otee") => Some(Role::Position(cell - 12)),
+        _ => None,
+    }
+}
+
 fn role(words: &[&str]) -> Option<(Role, bool)> {
     let (has, last) = (|known: &[&str]| words.iter().any(|word| known.contains(word)), *words.last()?);
-    if BODY_ENDS.iter().any(|end| words.ends_with(end)) {
+    if let Some(role) = array_role(words) {
+        return Some((role, false));
+    } else if BODY_ENDS.contains(&last) || words.ends_with(&["child", "frame"]) || words.ends_with(&["parent", "frame"])
+    {
         return Some((Role::Body, false));
-    } else if has(&OTHER_WORDS) {
+    } else if ["unit", "units"].contains(&last) {
+        return Some((Role::Unit, false));
+    } else if has(&OTHER_WORDS) || words.starts_with(&["o", "t"]) {
         return None;
     } else if let Some(axis) = ["roll", "pitch", "yaw"].iter().position(|angle| *angle == last) {
         return Some((Role::Angle(axis), false));
@@ -137,19 +154,22 @@ impl Heading {
     pub fn new(index: usize, name: &str) -> Option<Self> {
         let mut words = words(name);
         let unit = words.pop_if(|last| is_unit(last));
+        words.pop_if(|last| last == "in");
         let words: Vec<_> = words.iter().map(String::as_str).collect();
         let only_time =
             || unit.as_deref().and_then(time_unit).filter(|_| words.is_empty()).map(|_| (Role::Time, false));
         let (role, explicit) = role(&words).or_else(only_time)?;
-        Some(Self { index, role, unit, explicit })
+        let is_kind = |word: &&&str| {
+            [&POSITION_WORDS[..], &ROTATION_WORDS, &VECTOR_WORDS, &QUATERNION_WORDS]
+                .iter()
+                .any(|kind| kind.contains(word))
+        };
+        let owner = words.iter().rev().skip(1).filter(|word| !is_kind(word)).map(|word| word.to_string()).collect();
+        Some(Self { index, role, unit, explicit, owner })
     }
 
     pub fn time_unit(&self) -> Option<TimeUnit> {
         time_unit(self.unit.as_deref()?)
-    }
-
-    pub fn length_unit(&self) -> Option<LengthUnit> {
-        LengthUnit::named(self.unit.as_deref()?)
     }
 
     /// Whether its angle is in degrees, if it says.

@@ -16,6 +16,7 @@ mod table;
 mod tests;
 mod topics;
 mod track;
+mod units;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};

@@ -1,5 +1,6 @@
 //! What the lines above a table say of it: its unit of length, its rate, and its kind of rotation.
 
+use super::headings::is_length;
 use super::layout::LengthUnit;
 use crate::formats::cells;
 
@@ -22,6 +23,17 @@ pub fn length_unit(lines: &[&str]) -> Option<(usize, LengthUnit, bool)> {
         Some((index, unit, words.iter().any(|word| word == "x" || CUES.iter().any(|cue| word.starts_with(cue)))))
     };
     lines.iter().enumerate().filter_map(stated).min_by_key(|(.., is_sure)| !is_sure)
+}
+
+/// A unit that is not read, if a line ends by stating it for the positions.
+pub fn foreign_length(lines: &[&str]) -> Option<String> {
+    let stated = |line: &&str| {
+        let mut words = words(line);
+        let unit = words.pop_if(|last| is_length(last) && LengthUnit::named(last).is_none())?;
+        words.pop_if(|last| last == "in");
+        words.last().is_some_and(|word| CUES.iter().any(|cue| word.starts_with(cue))).then_some(unit)
+    };
+    lines.iter().find_map(stated)
 }
 
 /// Vicon gives the rate on a line of its own, below the section's name.

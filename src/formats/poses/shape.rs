@@ -1,8 +1,7 @@
 //! Where a table's rows and columns are, and what its headings call them.
 
 use super::columns::{Columns, EXAMPLE, Order};
-use super::headings::{is_unit, words};
-use super::layout::LengthUnit;
+use super::headings::{is_length, is_unit, words};
 use super::report::Report;
 use super::row::is_last_row;
 use crate::formats::cells::{self, Dialect, SAMPLE};
@@ -52,8 +51,10 @@ impl Shape {
         self.dialect.split(line).skip(self.margin)
     }
 
-    pub fn is_row(&self, line: &str) -> bool {
-        self.dialect.count_numbers(line) >= FEWEST_NUMBERS
+    /// The lines that have the numbers of a pose.
+    pub fn rows<'a>(&self, text: &'a str) -> impl Iterator<Item = &'a str> {
+        let below = cells::rows(text).filter(|(number, _)| *number >= self.first_line).map(|(_, line)| line);
+        below.filter(|line| self.dialect.count_numbers(line) >= FEWEST_NUMBERS)
     }
 
     /// The last lines above the rows.
@@ -69,7 +70,7 @@ impl Shape {
         let unit = |cell: &String| words(cell).pop().filter(|word| words(cell).len() == 1 && is_unit(word));
         let units: Vec<_> = cells.iter().map(|cell| unit(cell).unwrap_or_default()).collect();
         // Other columns may have units that are not known here, such as m/s.
-        let has_lengths = units.iter().filter_map(|unit| LengthUnit::named(unit)).count() > 1;
+        let has_lengths = units.iter().filter(|unit| is_length(unit)).count() > 1;
         let is_plain = |cell: &String| unit(cell).is_some() || words(cell).iter().all(|word| word == "1");
         if has_lengths || cells.iter().all(is_plain) { units } else { Vec::new() }
     }

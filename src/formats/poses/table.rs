@@ -7,7 +7,7 @@ use super::layout::{LengthUnit, TimeUnit};
 use super::report::{Report, Skipped};
 use super::row::{NOT_A_NUMBER, NOT_A_ROTATION, Row, check_count};
 use super::shape::Shape;
-use super::{Layout, blocks, bodies, preamble, stamps};
+use super::{Layout, blocks, bodies, preamble, stamps, units};
 use crate::formats::{FileError, cells, file, text};
 use crate::geometry::Pose;
 
@@ -46,41 +46,16 @@ fn rows(path: &Path, text: &str, layout: &Layout, stamped: bool, report: &mut Re
             "its rotations are {order} Euler angles, which are not read; export them as quaternions"
         )));
     }
-    if columns.has_mixed_lengths && layout.length_unit.is_none() {
-        return Err(at_start("x, y and z are headed with different units; --length-unit gives one for all".into()));
-    }
-    let body = bodies::choose(text, &shape, &columns.bodies, layout.topic.as_deref(), report).map_err(at_start)?;
+    let unit = match layout.length_unit {
+        None => units::of_table(text, &shape, &columns, report).map_err(at_start)?,
+        given => given,
+    };
+    let body = bodies::choose(text, &shape, &columns, layout.topic.as_deref(), report).map_err(at_start)?;
     let (table, mut all) = (Table { text, shape: &shape, columns: &columns, guessed, body }, Vec::new());
     let mut rows = table.rows(stamped, &mut all, report).map_err(|(line, cause)| error(line, cause))?;
-    let unit = layout.length_unit.or(columns.length_unit).or_else(|| unheaded_unit(&above, &shape, &columns, report));
     rows.iter_mut().for_each(|row| row.pose.translation.vector /= unit.map_or(1.0, LengthUnit::per_metre));
     let (rate_hz, is_taken_for_tum) = (preamble::rate_hz(&above), guessed && shape.width == 8);
     Ok(Rows { rows, all, columns, first_line: shape.first_line, rate_hz, is_taken_for_tum })
-}
-
-/// The unit of length that a title or a comment states, or else that a robot's maker uses.
-fn unheaded_unit(above: &[&str], shape: &Shape, columns: &Columns, report: &mut Report) -> Option<LengthUnit> {
-    // A unit among the headings is some other column's.
-    let is_heading = |line: &str| Columns::named(&cells::headings(line, shape.dialect.separator), "").is_some();
-    let titles: Vec<_> = above.iter().map(|line| if is_heading(line) { "" } else { line }).collect();
-    let place = |index: usize| shape.first_line - above.len() + index;
-    let (unit, note) = match preamble::length_unit(&titles) {
-        Some((_, LengthUnit::Metres, true)) => return Some(LengthUnit::Metres),
-        Some((index, unit, true)) => {
-            (Some(unit), format!("positions are taken in {unit:?}, as line {} says", place(index)))
-        }
-        _ if columns.is_makers => {
-            (Some(LengthUnit::Millimetres), "positions are taken in millimetres, as KUKA and FANUC write them".into())
-        }
-        Some((index, unit, false)) if unit != LengthUnit::Metres => {
-            (None, format!("line {} mentions {unit:?}, and positions are taken in metres", place(index)))
-        }
-        _ => return None,
-    };
-    report
-        .notes
-        .push(format!("{}; --length-unit settles it", note.replace("Milli", "milli").replace("Centi", "centi")));
-    unit
 }
 
 /// Every row's pose in the file's order, whatever its stamp, or where and why it has none.
@@ -125,7 +100,7 @@ struct Table<'a> {
     /// Whether the columns are only the usual ones for its width.
     guessed: bool,
     /// The frames or the body whose rows are read, if there are others.
-    body: Option<String>,
+    body: Option<bodies::Body>,
 }
 
 impl Table<'_> {
@@ -146,24 +121,29 @@ impl Table<'_> {
                 report.skip("no numbers", Some(number));
                 continue;
             }
-            let cell = |index: usize| cells.get(index).and_then(|cell| shape.dialect.number(cell)).unwrap_or(f64::NAN);
-            if body.as_ref().is_some_and(|body| *body != bodies::of_row(&cells, &columns.bodies)) {
-                continue;
-            } else if let Some(cause) = columns.doubt(cell) {
-                return Err((Some(number), cause.into()));
-            }
-            // Until it has a stamp, a row is known by its place.
-            let stamp = |index| cell(index) + columns.nanoseconds.map_or(0.0, |index| cell(index) * 1e-9);
-            let time = columns.time.filter(|_| stamped).map_or(all.len() as f64, stamp);
-            let pose = match columns.pose(cell) {
-                _ if guessed && cells.iter().skip(shape.width).any(is_number) => Err("more columns than the others"),
-                Ok(_) if !stamps::is_stamp(time) => Err(NOT_A_NUMBER),
-                pose => pose,
-            };
-            all.push((number, pose.err()));
-            match pose {
-                Ok(pose) => rows.push(Row { time, pose, line: Some(number) }),
-                Err(reason) => report.skip(reason, Some(number)),
+            for cells in columns.records(&cells) {
+                let cell =
+                    |index: usize| cells.get(index).and_then(|cell| shape.dialect.number(cell)).unwrap_or(f64::NAN);
+                if body.as_ref().is_some_and(|body| !body.has(&cells)) {
+                    continue;
+                } else if let Some(cause) = columns.doubt(cell) {
+                    return Err((Some(number), cause.into()));
+                }
+                // Until it has a stamp, a row is known by its place.
+                let stamp = |index| cell(index) + columns.nanoseconds.map_or(0.0, |index| cell(index) * 1e-9);
+                let time = columns.time.filter(|_| stamped).map_or(all.len() as f64, stamp);
+                let pose = match columns.pose(cell) {
+                    _ if guessed && cells.iter().skip(shape.width).any(is_number) => {
+                        Err("more columns than the others")
+                    }
+                    Ok(_) if !stamps::is_stamp(time) => Err(NOT_A_NUMBER),
+                    pose => pose,
+                };
+                all.push((number, pose.err()));
+                match pose {
+                    Ok(pose) => rows.push(Row { time, pose, line: Some(number) }),
+                    Err(reason) => report.skip(reason, Some(number)),
+                }
             }
         }
         // All-zero rows from a tracker that lost its target can outnumber the rest, where the columns are known.

@@ -66,3 +66,56 @@ fn a_row_of_units_holds_whatever_its_other_columns_have() {
     assert_holds_the_rows(&read("[s],,[MM],[MM],,,,,,").unwrap());
     assert!(read("s,mm,mm,m,,,,,,").unwrap_err().cause.contains("different units"));
 }
+
+/// The two rows of `ROWS`, with `{t}` for the stamp and `{x}` for the first coordinate.
+fn filled(headings: &str, row: &str) -> String {
+    let row = |t: &str, x: &str| row.replace("{t}", t).replace("{x}", x);
+    format!("{headings}\n{}\n{}\n", row("1700000000.5", "1.5"), row("1700000001.5", "2.5"))
+}
+
+#[test]
+fn the_right_pose_is_found_among_other_columns_and_rows() {
+    let numbered = |name: &str, count| Vec::from_iter((0..count).map(|nth| format!("{name}{nth}"))).join(",");
+    let transform = "header.frame_id,child_frame_id,translation.x,translation.y,translation.z,rotation.x,rotation.y,rotation.z,rotation.w";
+    let tf = format!("time,field.transforms0.{}", transform.replace(',', ",field.transforms0."));
+    let (ours, other, pose) = ("{x},2,3,0,0,0.6,0.8", "7,7,7,0,0,0,1", "x,y,z,qx,qy,qz,qw");
+    let both = format!("t,Global_a_{},Global_b_{}", pose.replace(',', ",Global_a_"), pose.replace(',', ",Global_b_"));
+    for (headings, row, topic, columns) in [
+        (format!("t,target_x,target_y,target_z,{pose}"), format!("{{t}},7,7,7,{ours}"), None, None),
+        (
+            format!("id,t,name,{pose}"),
+            format!("1{{x}},{{t}},wand,{other}\n2{{x}},{{t}},drone,{ours}"),
+            Some("drone"),
+            None,
+        ),
+        (format!("name,t,{pose}"), format!("P{{x}},{{t}},{ours}"), None, None),
+        (
+            tf,
+            format!("{{t}},map,leg,{other},map,arm,{ours}\n{{t}},map,ear,{other}\n{{t}},map,ear,{other}"),
+            Some("map:arm"),
+            None,
+        ),
+        (both, format!("{{t}},{other},{ours}"), None, Some("b")),
+        (format!("timestamp,{}", numbered("actual_TCP_pose_", 6)), "{t},{x},2,3,0,0,1.2870022176".into(), None, None),
+        (
+            format!("q0,{},time", numbered("O_T_EE_", 16)),
+            "9,0.28,0.96,0,0,-0.96,0.28,0,0,0,0,1,0,{x},2,3,1,{t}".into(),
+            None,
+            None,
+        ),
+        (format!("t,{pose},unit"), "{t},{x}e3,2000,3000,0,0,0.6,0.8,MM".into(), None, None),
+    ] {
+        let layout = Layout { topic: topic.map(Into::into), columns: columns.map(Into::into), ..Layout::default() };
+        let log = read_bytes(filled(&headings, &row), &layout).unwrap_or_else(|error| panic!("{headings}: {error}"));
+        assert_holds_the_rows(&log);
+        assert!(log.report.choice.is_none(), "{log:?}");
+    }
+}
+
+#[test]
+fn a_stated_unit_that_is_not_read_is_refused() {
+    for headings in ["t,X (in),Y (in),Z (in),qx,qy,qz,qw", "t,x,y,z,qx,qy,qz,qw\ns,ft,ft,ft,,,,", "# Units: inches"] {
+        let error = read_bytes(filled(headings, "{t},{x},2,3,0,0,0.6,0.8"), &Layout::default()).unwrap_err();
+        assert!(error.cause.contains("convert them"), "{error}");
+    }
+}
