@@ -58,10 +58,6 @@ fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-fn sha256(bytes: impl AsRef<[u8]>) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
 impl<'a> Study<'a> {
     /// Checks each variant, with the `(path, value)` settings applied after it. With no variant, `default` is run.
     pub fn new(
@@ -154,7 +150,7 @@ impl<'a> Study<'a> {
             higher_is_better: score.higher_is_better,
         });
         let (duration, warm_up) = (scenario.general.duration, scenario.general.warm_up);
-        let digest = sha256(document.to_toml(false)? + &simulation.fingerprints.concat());
+        let digest = format!("{:x}", Sha256::digest(document.to_toml(false)? + &simulation.fingerprints.concat()));
         if !simulation.fingerprints.is_empty() {
             (self.is_hosted, self.jobs) = (true, 1);
         }

@@ -128,7 +128,7 @@ pub fn plain_reference(reference: &str) -> Result<String, String> {
 }
 
 /// A URL's `%20` and its like as the letters that they stand for. None if there are none, or one is malformed.
-fn percent_decoded(url: &str) -> Option<String> {
+pub(super) fn percent_decoded(url: &str) -> Option<String> {
     let (start, escapes) = url.split_once('%')?;
     let mut bytes = Vec::from(start);
     for escape in escapes.split('%') {

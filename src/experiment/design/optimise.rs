@@ -41,21 +41,24 @@ pub struct Search {
     pub save: Option<PathBuf>,
 }
 
-/// How many trials lack a value that was asked for.
+/// Whether each trial lacks a value that was asked for.
 fn failures(measured: &Measured) -> impl Iterator<Item = bool> {
     (0..measured.values[0].len()).map(|trial| measured.values.iter().any(|values| values[trial].is_nan()))
+}
+
+fn failed_trials(measured: &Measured) -> f64 {
+    failures(measured).filter(|failed| *failed).count() as f64
 }
 
 /// What a candidate is ranked by, in turn: its failed trials, how far it is beyond the limits, and its mean.
 fn standing(measured: &Measured, requirements: &[Requirement], maximise: bool) -> [f64; 3] {
     let excess = requirements.iter().zip(&measured.values[1..]).map(|(limit, values)| limit.excess(values));
     let mean = Level::of(&measured.values[0], false).mean.unwrap_or(0.0);
-    [failures(measured).filter(|failed| *failed).count() as f64, excess.sum(), if maximise { -mean } else { mean }]
+    [failed_trials(measured), excess.sum(), if maximise { -mean } else { mean }]
 }
 
 fn verdict(start: &Measured, best: &Measured, gain: &Gain) -> Verdict {
-    let spared = failures(start).filter(|failed| *failed).count() as f64
-        - failures(best).filter(|failed| *failed).count() as f64;
+    let spared = failed_trials(start) - failed_trials(best);
     let tests = [(mcnemar(failures(start).zip(failures(best))), Some(spared)), (Some(gain.p_value), gain.gain)];
     match tests.into_iter().find(|(p, _)| p.is_some_and(|p| p < FALSE_ALARM)) {
         Some((_, change)) if change > Some(0.0) => Verdict::Better,

@@ -9,21 +9,11 @@ use gltf::{Accessor, Gltf, Primitive, buffer};
 use nalgebra::{Matrix4, Point3};
 
 use super::pieces::{Builder, check_count};
+use crate::formats::package::percent_decoded;
 use crate::formats::{FileError, file, text};
 
 /// Counting each use, since nodes may hold one another.
 const MOST_NODES: usize = 100_000;
-
-/// A file's name as it is on the disk, from its address.
-fn unescaped(address: &str) -> String {
-    let mut parts = address.split('%');
-    let first = parts.next().unwrap_or_default().bytes();
-    let rest = parts.flat_map(|part| match part.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-        Some(byte) => [&[byte], &part.as_bytes()[2..]].concat(),
-        None => [b"%", part.as_bytes()].concat(),
-    });
-    String::from_utf8_lossy(&first.chain(rest).collect::<Vec<_>>()).into()
-}
 
 fn buffers(path: &Path, gltf: &mut Gltf, limit_mib: u64) -> Result<Vec<Vec<u8>>, String> {
     let (mut own, mut total) = (gltf.blob.take(), 0);
@@ -35,8 +25,10 @@ fn buffers(path: &Path, gltf: &mut Gltf, limit_mib: u64) -> Result<Vec<Vec<u8>>,
                     Some((_, data)) => {
                         base64::prelude::BASE64_STANDARD.decode(data).map_err(|_| "has a buffer that is not base64")?
                     }
-                    None => file::read(&path.with_file_name(unescaped(address)), limit_mib)
-                        .map_err(|error| format!("needs {error}"))?,
+                    None => {
+                        file::read(&path.with_file_name(percent_decoded(address).unwrap_or(address.into())), limit_mib)
+                            .map_err(|error| format!("needs {error}"))?
+                    }
                 }
             }
         };
