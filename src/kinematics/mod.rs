@@ -4,6 +4,7 @@
 //! rotation first too.
 
 mod ball;
+mod dynamics;
 mod inertial;
 mod inverse;
 mod posture;
@@ -12,6 +13,7 @@ mod statics;
 mod wheels;
 
 pub(crate) use ball::Ball;
+pub(crate) use dynamics::{Articulation, Member};
 pub(crate) use inertial::Inertial;
 pub use inverse::damped_least_squares;
 pub(crate) use posture::ToolGoal;

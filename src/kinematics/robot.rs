@@ -1,6 +1,6 @@
 //! The link tree and its forward kinematics.
 
-use nalgebra::{Unit, UnitQuaternion, Vector3};
+use nalgebra::{Translation3, Unit, UnitQuaternion, Vector3};
 
 use super::Inertial;
 use crate::geometry::{Pose, Shape, Twist, se3};
@@ -123,6 +123,15 @@ impl Axis {
         }
     }
 
+    /// Where a frame goes when the axis itself, which is in that frame, is at `position`.
+    #[inline]
+    pub fn moved(&self, frame: Pose, position: f64) -> Pose {
+        match self.kind {
+            JointKind::Revolute => frame * UnitQuaternion::from_axis_angle(&self.direction, position),
+            JointKind::Prismatic => frame * Translation3::from(self.direction.into_inner() * position),
+        }
+    }
+
     /// The twist that unit speed of the driving joint makes.
     pub fn screw(&self) -> Twist {
         let direction = self.direction.into_inner() * self.multiplier;
@@ -152,10 +161,7 @@ impl Link {
 
     #[inline]
     pub fn parent_from_link(&self, positions: &[f64]) -> Pose {
-        self.axes.iter().fold(self.parent_from_joint, |pose, axis| match axis.kind {
-            JointKind::Revolute => pose * axis.motion(positions).rotation,
-            JointKind::Prismatic => pose * axis.motion(positions).translation,
-        })
+        self.axes.iter().fold(self.parent_from_joint, |pose, axis| axis.moved(pose, axis.position(positions)))
     }
 }
 

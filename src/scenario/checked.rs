@@ -24,6 +24,8 @@ parameters! {
         physics_step: f64 = 0.002 => unit("s").range(1e-5, 0.1);
         /// How many times each step of the dynamics goes over its contacts and motors.
         solver_iterations: usize = 8 => range(1.0, 1000.0);
+        /// Whether an arm that can touch nothing is stepped without the contact solver, which is several times quicker.
+        joint_space: bool = true;
         /// The acceleration of gravity, downwards.
         gravity: f64 = 9.81 => unit("m/s^2").range(0.0, 100.0);
         /// Whether there is a floor at z = 0 to stand on and to hit.

@@ -130,16 +130,37 @@ impl Hulls {
     }
 }
 
-/// Whether two links, each with its pose in the world, come within `margin` of each other.
-pub fn within(margin: f64, a: (&Hulls, usize, Pose), b: (&Hulls, usize, Pose)) -> bool {
+/// A link of a body, with its pose in the world.
+type Placed<'a> = (&'a Hulls, usize, Pose);
+
+/// The distances between the shapes of two links. Some of those beyond `margin` are left out.
+fn distances<'a>(margin: f64, a: Placed<'a>, b: Placed<'a>) -> impl Iterator<Item = f64> {
     let (a_from_b, a, b) = (rapier3d_f64::math::Pose::from(a.2.inv_mul(&b.2)), a.0.link(a.1), b.0.link(b.1));
-    b.colliders.iter().zip(&b.boxes).any(|((pose_b, shape_b), [own_box, _])| {
+    b.colliders.iter().zip(&b.boxes).flat_map(move |((pose_b, shape_b), [own_box, _])| {
         let pose_b = a_from_b * *pose_b;
         let reach = own_box.transform_by(&pose_b).loosened(margin);
-        let mut near = a.colliders.iter().zip(&a.boxes).filter(|(_, [_, in_link])| in_link.intersects(&reach));
-        near.any(|((pose_a, shape_a), _)| {
-            rapier3d_f64::parry::query::distance(pose_a, &**shape_a, &pose_b, &**shape_b)
-                .is_ok_and(|gap| gap.distance <= margin)
+        let near = a.colliders.iter().zip(&a.boxes).filter(move |(_, [_, in_link])| in_link.intersects(&reach));
+        near.filter_map(move |((pose_a, shape_a), _)| {
+            Some(rapier3d_f64::parry::query::distance(pose_a, &**shape_a, &pose_b, &**shape_b).ok()?.distance)
         })
     })
+}
+
+/// Whether two links come within `margin` of each other.
+pub fn within(margin: f64, a: Placed, b: Placed) -> bool {
+    distances(margin, a, b).any(|distance| distance <= margin)
+}
+
+/// The distance between two links, or `limit` if that is less.
+pub fn gap(limit: f64, a: Placed, b: Placed) -> f64 {
+    let [Some((centre, radius)), Some((other, its_radius))] =
+        [a, b].map(|(hulls, link, pose)| hulls.bounds(link).map(|(centre, radius)| (pose * centre, radius)))
+    else {
+        return limit;
+    };
+    if (centre - other).norm() > radius + its_radius + limit {
+        limit
+    } else {
+        distances(limit, a, b).fold(limit, f64::min)
+    }
 }

@@ -25,7 +25,7 @@ pub(super) use assets::Assets;
 pub use commands::Commands;
 pub(super) use drive::{Drive, actuate, advance};
 pub(super) use encoders::{dead_reckon, read_encoders};
-pub(super) use hulls::{SKIN, within};
+pub(super) use hulls::{SKIN, gap, within};
 pub(crate) use model::KinematicError;
 pub use model::{Model, Tolerances};
 pub(super) use physical::Physical;

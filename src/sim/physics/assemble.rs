@@ -1,18 +1,22 @@
 //! Builds rapier's bodies, colliders and multibodies from a layout.
 
+use std::sync::Arc;
+
 use nalgebra::{Rotation3, UnitQuaternion, Vector3};
 use rapier3d_f64::dynamics::MultibodyDofCoupling;
 use rapier3d_f64::math::Vector;
+use rapier3d_f64::pipeline::PhysicsWorld;
 use rapier3d_f64::prelude::*;
 
-use super::dof::{Dof, with_multibody};
+use super::dof::{Dof, Motor, with_multibody};
 use super::engine::{Engine, to_rapier};
 use super::gauge::Gauge;
 use super::layout::{Freedom, Layout, Piece};
+use super::mechanism::Mechanism;
 use super::narrow_phase::Dispatcher;
 use super::segment::{Role, Segment};
 use super::state::Physics;
-use crate::geometry::{Pose, so3};
+use crate::geometry::{Pose, Twist, so3};
 use crate::kinematics::{Axis, Inertial, JointKind};
 use crate::scenario::{Kind, Parameters};
 use crate::sim::bodies::{Drive, Physical, SKIN, Scene};
@@ -28,13 +32,16 @@ pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
         engine: Engine::new(general.step / substeps, general.gravity, general.solver_iterations, narrow_phase),
         substeps: substeps as usize,
         segments: Vec::new(),
-        dofs: Vec::new(),
+        mechanisms: Vec::new(),
         balls: Vec::new(),
         gauges: Vec::new(),
         colliders: Vec::new(),
         enabled: vec![true; scene.bodies.len()],
         holding: scene.bodies.iter().map(|body| vec![0.0; body.positions.len()]).collect(),
         statics: Default::default(),
+        clearance: Default::default(),
+        has_obstacles: false,
+        needs_rapier: false,
     };
     if general.floor {
         let floor = ColliderBuilder::new(SharedShape::halfspace(Vector::Z)).friction(general.floor_friction);
@@ -45,10 +52,15 @@ pub fn assemble(builder: &Builder, layout: &Layout) -> Physics {
             layout.pieces.iter().any(|other| other.joint.as_ref().is_some_and(|joint| joint.parent == index));
         physics.add_piece(builder, scene, piece, carries_joints);
     }
-    physics.pose_multibodies(builder, scene);
+    for mechanism in &mut physics.mechanisms {
+        start_joints(&mut mechanism.dofs, &mut physics.engine.world, builder, scene);
+    }
     physics.pose_balls(scene);
     let collides = |frame: Frame| builder.declared(frame.body.0).values.get("self_collision") == Some(true);
     physics.allow_self_collision(layout, scene, collides);
+    for mechanism in physics.mechanisms.iter_mut().filter(|_| general.joint_space) {
+        mechanism.allow_alone(layout, &mut physics.segments, &physics.engine, &mut physics.clearance);
+    }
     for sensor in builder.of_kind(Kind::Sensor) {
         physics.gauges.extend(Gauge::new(BodyId(sensor), scene, layout, &physics.segments));
     }
@@ -114,17 +126,36 @@ impl Physics {
                     .restitution_combine_rule(CoefficientCombineRule::Max)
                     .user_data(self.colliders.len() as u128 + 1);
                 self.engine.hooks.reaches.push(shape.compute_local_bounding_sphere());
-                self.colliders.push((world.insert_collider(collider, Some(handle)), *frame));
+                self.colliders.push((world.insert_collider(collider, Some(handle)), *frame, self.segments.len()));
             }
         }
         world.bodies[handle].recompute_mass_properties_from_colliders(&world.colliders);
 
+        let root = piece.joint.as_ref().map_or(self.segments.len(), |joint| self.segments[joint.parent].root);
+        if carries_joints && piece.joint.is_none() {
+            self.mechanisms.push(Mechanism::new(root));
+        }
         if let Some(inboard) = &piece.joint {
             let parent = &self.segments[inboard.parent];
             let (locked, onto_axis) = match &inboard.freedom {
                 Freedom::Axis(axis) => {
-                    let (body, entity) = (piece.frame.body, builder.entities[piece.frame.body.0]);
-                    self.dofs.push(Dof::new(body, entity, axis, parent.handle, handle));
+                    let dof = Dof {
+                        body: piece.frame.body,
+                        entity: builder.entities[piece.frame.body.0],
+                        axis: axis.clone(),
+                        segment: self.segments.len(),
+                        parent: parent.handle,
+                        child: handle,
+                        leader: None,
+                        limits: [-f64::INFINITY, f64::INFINITY],
+                        damping: 0.0,
+                        friction: 0.0,
+                        armature: 0.0,
+                        motor: Motor::default(),
+                    };
+                    if let Some(mechanism) = self.mechanisms.iter_mut().find(|mechanism| mechanism.root == root) {
+                        mechanism.dofs.push(dof);
+                    }
                     along_x(axis)
                 }
                 Freedom::Ball(ball) => {
@@ -137,11 +168,22 @@ impl Physics {
                 .local_frame2((link_from_segment.inverse() * onto_axis).into());
             world.multibody_joints.insert(parent.handle, handle, joint, true);
         }
+        let bounds = |(frame, _): &(Frame, Pose)| scene.bodies[frame.body.0].hulls.bounds(frame.link);
+        let solids = piece.links.iter().filter(|link| bounds(link).is_some());
+        let solids: Arc<[_]> = solids.map(|(frame, pose)| (*frame, link_from_segment.inv_mul(pose))).collect();
+        let reach =
+            |link: &(Frame, Pose)| bounds(link).map(|(centre, radius)| (link.1 * centre).coords.norm() + radius);
         self.segments.push(Segment {
             handle,
             frame: piece.frame,
             link_from_segment,
             role: piece.role,
+            root,
+            reach: solids.iter().filter_map(reach).fold(0.0, f64::max),
+            solids,
+            is_near: true,
+            pose: world_from_link * link_from_segment,
+            twist: Twist::zeros(),
             left_at: world_from_link,
         });
     }
@@ -163,49 +205,48 @@ impl Physics {
             });
         }
     }
+}
 
-    /// Sets what rapier keeps for each degree of freedom, and moves the joints to their starting positions.
-    fn pose_multibodies(&mut self, builder: &Builder, scene: &Scene) {
-        let world = &mut self.engine.world;
-        for index in 0..self.dofs.len() {
-            let dof = &self.dofs[index];
-            let same_joint = |other: &Dof| (other.body, other.axis.joint) == (dof.body, dof.axis.joint);
-            let leads = |other: &Dof| same_joint(other) && (other.axis.multiplier, other.axis.offset) == (1.0, 0.0);
-            let leader = self.dofs.iter().position(leads).unwrap_or(index);
-            let leader_link = world.multibody_joints.rigid_body_link(self.dofs[leader].child).map_or(0, |link| link.id);
-            let body = &scene.bodies[dof.body.0];
+/// Gives a mechanism's joints their limits and losses, ties their mimics to them, and moves all to where they start.
+fn start_joints(dofs: &mut [Dof], world: &mut PhysicsWorld, builder: &Builder, scene: &Scene) {
+    for index in 0..dofs.len() {
+        let same_joint = |other: &Dof| (other.body, other.axis.joint) == (dofs[index].body, dofs[index].axis.joint);
+        let leads = |other: &Dof| same_joint(other) && (other.axis.multiplier, other.axis.offset) == (1.0, 0.0);
+        let leader = dofs.iter().position(leads).filter(|leader| *leader != index);
+        let dof = &mut dofs[index];
+        let body = &scene.bodies[dof.body.0];
+        dof.leader = leader;
+        if dof.leads() {
             let joint = &body.robot.joints[dof.axis.joint];
-            let armature = builder.world.get::<Drive>(dof.entity).map_or(0.0, |drive| drive.motors.armature);
-            with_multibody(&mut world.multibody_joints, dof.child, |multibody, link| {
-                // This also settles whether the root has degrees of freedom, which moves all the others.
-                multibody.forward_kinematics(&world.bodies, true);
-                multibody.set_self_contacts_enabled(false);
-                let Some(own) = multibody.link_mut(link) else { return };
-                let row = own.assembly_id();
-                own.joint.apply_displacement(&[dof.axis.position(&body.positions)]);
-                if leader == index && (joint.lower.is_finite() || joint.upper.is_finite()) {
-                    own.joint.data.set_limits(dof.joint_axis(), [joint.lower.max(-1e12), joint.upper.min(1e12)]);
-                }
-                let share = f64::from(leader == index);
-                multibody.damping_mut()[row] = joint.damping * share;
-                multibody.frictions_mut()[row] = joint.friction * share;
-                multibody.armature_mut()[row] = armature * share;
-                if leader != index {
-                    multibody.add_dof_coupling(MultibodyDofCoupling {
-                        link1: leader_link,
-                        dof1: 0,
-                        axis1: self.dofs[leader].joint_axis() as usize,
-                        link2: link,
-                        dof2: 0,
-                        axis2: dof.joint_axis() as usize,
-                        coeff: dof.axis.multiplier,
-                        offset: dof.axis.offset,
-                    });
-                }
-                multibody.forward_kinematics(&world.bodies, true);
-                multibody.update_rigid_bodies(&mut world.bodies, true);
-            });
-            self.dofs[index].leads = leader == index;
+            (dof.limits, dof.damping, dof.friction) = ([joint.lower, joint.upper], joint.damping, joint.friction);
+            dof.armature = builder.world.get::<Drive>(dof.entity).map_or(0.0, |drive| drive.motors.armature);
         }
+        let (dof, joints) = (&dofs[index], &mut world.multibody_joints);
+        let leader = leader.and_then(|leader| Some((&dofs[leader], joints.rigid_body_link(dofs[leader].child)?.id)));
+        with_multibody(joints, dof.child, |multibody, link| {
+            // This also settles whether the root has degrees of freedom, which moves all the others.
+            multibody.forward_kinematics(&world.bodies, true);
+            multibody.set_self_contacts_enabled(false);
+            let Some(own) = multibody.link_mut(link) else { return };
+            let row = own.assembly_id();
+            own.joint.apply_displacement(&[dof.axis.position(&body.positions)]);
+            own.joint.data.set_limits(dof.joint_axis(), dof.limits.map(|limit| limit.clamp(-1e12, 1e12)));
+            multibody.damping_mut()[row] = dof.damping;
+            multibody.frictions_mut()[row] = dof.friction;
+            if let Some((leader, leader_link)) = leader {
+                multibody.add_dof_coupling(MultibodyDofCoupling {
+                    link1: leader_link,
+                    dof1: 0,
+                    axis1: leader.joint_axis() as usize,
+                    link2: link,
+                    dof2: 0,
+                    axis2: dof.joint_axis() as usize,
+                    coeff: dof.axis.multiplier,
+                    offset: dof.axis.offset,
+                });
+            }
+            multibody.forward_kinematics(&world.bodies, true);
+            multibody.update_rigid_bodies(&mut world.bodies, true);
+        });
     }
 }

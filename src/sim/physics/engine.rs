@@ -7,12 +7,13 @@ use rapier3d_f64::pipeline::PhysicsWorld;
 use rapier3d_f64::prelude::{IntegrationParameters, NarrowPhase, RigidBodyHandle};
 
 use super::hooks::Hooks;
+use super::segment::Velocity;
 use crate::geometry::{Pose, Twist, se3};
 use crate::sim::Frame;
 use crate::sim::bodies::Contact;
 
 /// Shapes this close have a contact, in case they meet within the step.
-const CONTACT_GAP: f64 = 5e-3;
+pub const CONTACT_GAP: f64 = 5e-3;
 const LEAST_GAP: f64 = 5e-5;
 /// How much further along its way a fast body looks for contacts.
 const LOOK_AHEAD: f64 = 0.05;
@@ -83,6 +84,17 @@ impl Engine {
         self.world.integration_parameters.dt
     }
 
+    pub fn passes(&self) -> usize {
+        self.world.integration_parameters.num_internal_pgs_iterations
+    }
+
+    /// Whether two segments of one multibody stop each other.
+    pub fn can_touch_within(&self, a: RigidBodyHandle, b: RigidBodyHandle) -> bool {
+        let joints = &self.world.multibody_joints;
+        let multibody = joints.rigid_body_link(a).and_then(|link| joints.get_multibody(link.multibody));
+        multibody.is_some_and(|whole| whole.self_contacts_enabled()) && !self.hooks.are_together(a, b)
+    }
+
     pub fn gravity(&self) -> Vector3<f64> {
         from_rapier(self.world.gravity)
     }
@@ -105,7 +117,7 @@ impl Engine {
         if !self.has_triangles {
             return;
         }
-        let speeds = self.world.colliders.iter().filter_map(|(_, collider)| {
+        let speeds = self.world.colliders.iter_enabled().filter_map(|(_, collider)| {
             let (body, reach) = (&self.world.bodies[collider.parent()?], self.hooks.reach(collider)?);
             Some(
                 body.velocity_at_point(collider.position() * reach.center).length()
@@ -129,8 +141,7 @@ impl Engine {
         (*self.world.bodies[handle].position()).into()
     }
 
-    /// The angular velocity, and that of the centre of mass, in the world's axes.
-    pub fn velocity(&self, handle: RigidBodyHandle) -> (Vector3<f64>, Vector3<f64>) {
+    pub fn velocity(&self, handle: RigidBodyHandle) -> Velocity {
         let joints = &self.world.multibody_joints;
         let Some((multibody, link)) =
             joints.rigid_body_link(handle).and_then(|id| Some((joints.get_multibody(id.multibody)?, id.id)))
@@ -166,9 +177,8 @@ impl Engine {
         body.set_angvel(Vector::ZERO, true);
     }
 
-    /// Lists the forces of the last step. rapier's own total leaves friction out, so it is added here.
+    /// Adds the forces of the last step. rapier's own total leaves friction out, so it is added here.
     pub fn list_contacts(&self, frame: impl Fn(u128) -> Option<Frame>, contacts: &mut Vec<Contact>) {
-        contacts.clear();
         for pair in self.world.narrow_phase.contact_pairs() {
             let between =
                 [pair.collider1, pair.collider2].map(|collider| frame(self.world.colliders[collider].user_data));

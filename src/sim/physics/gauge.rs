@@ -1,11 +1,10 @@
 //! The load on a force sensor, by Newton and Euler: weight and contact forces, less what accelerates the load.
 
 use nalgebra::{Point3, Vector3};
-use rapier3d_f64::prelude::RigidBodyHandle;
 
 use super::engine::Engine;
 use super::layout::Layout;
-use super::segment::Segment;
+use super::segment::{Segment, Velocity};
 use crate::geometry::Pose;
 use crate::kinematics::Inertial;
 use crate::sim::bodies::{Contact, Scene};
@@ -15,7 +14,7 @@ use crate::sim::{BodyId, Frame, Wrench};
 #[derive(Clone)]
 pub struct Gauge {
     pub sensor: BodyId,
-    holder: RigidBodyHandle,
+    holder: usize,
     holder_from_sensor: Pose,
     links: Vec<Frame>,
     masses: Vec<Mass>,
@@ -23,7 +22,7 @@ pub struct Gauge {
 
 #[derive(Clone)]
 struct Mass {
-    segment: RigidBodyHandle,
+    segment: usize,
     /// In the segment's frame.
     inertial: Inertial,
     /// Linear, and angular about its own centre, before the last substep.
@@ -32,8 +31,7 @@ struct Mass {
 
 impl Mass {
     /// Its centre, and its momenta.
-    fn state(&self, engine: &Engine) -> (Point3<f64>, [Vector3<f64>; 2]) {
-        let (pose, (angular, linear)) = (engine.pose(self.segment), engine.velocity(self.segment));
+    fn state(&self, (pose, (angular, linear)): (Pose, Velocity)) -> (Point3<f64>, [Vector3<f64>; 2]) {
         let centre = pose * self.inertial.link_from_centre;
         let velocity = linear + angular.cross(&(centre.translation.vector - pose.translation.vector));
         let spin = centre.rotation * (self.inertial.inertia * (centre.rotation.inverse() * angular));
@@ -50,34 +48,34 @@ impl Gauge {
         };
         let is_carried = |frame: &Frame| std::iter::successors(Some(*frame), inwards).any(|frame| frame == cut);
         let (mut links, mut masses) = (Vec::new(), Vec::new());
-        for (piece, segment) in layout.pieces.iter().zip(segments) {
+        for (index, (piece, segment)) in layout.pieces.iter().zip(segments).enumerate() {
             links.extend(piece.links.iter().map(|(frame, _)| *frame).filter(is_carried));
             masses.extend(piece.masses.iter().filter(|(frame, _)| is_carried(frame)).map(|(_, inertial)| Mass {
-                segment: segment.handle,
+                segment: index,
                 inertial: inertial.moved(&segment.link_from_segment.inverse()),
                 momenta: Default::default(),
             }));
         }
         let (piece, piece_from_sensor) = layout.holder(sensor.into())?;
         let holder_from_sensor = segments[piece].link_from_segment.inv_mul(&piece_from_sensor);
-        Some(Self { sensor, holder: segments[piece].handle, holder_from_sensor, links, masses })
+        Some(Self { sensor, holder: piece, holder_from_sensor, links, masses })
     }
 
-    /// Call this before the substep that is to be read.
-    pub fn begin(&mut self, engine: &Engine) {
-        self.masses.iter_mut().for_each(|mass| mass.momenta = mass.state(engine).1);
+    /// Call this before the substep that is to be read. `motion` gives that of a segment.
+    pub fn begin(&mut self, motion: impl Fn(usize) -> (Pose, Velocity)) {
+        self.masses.iter_mut().for_each(|mass| mass.momenta = mass.state(motion(mass.segment)).1);
     }
 
     /// What the load exerts on the sensor, in the sensor's frame.
-    pub fn read(&self, engine: &Engine, contacts: &[Contact]) -> Wrench {
-        let pose = engine.pose(self.holder) * self.holder_from_sensor;
+    pub fn read(&self, motion: impl Fn(usize) -> (Pose, Velocity), engine: &Engine, contacts: &[Contact]) -> Wrench {
+        let pose = motion(self.holder).0 * self.holder_from_sensor;
         let mut total = Wrench::default();
         let mut add = |point: Point3<f64>, force: Vector3<f64>, torque: Vector3<f64>| {
             total.force += force;
             total.torque += torque + (point.coords - pose.translation.vector).cross(&force);
         };
         for mass in &self.masses {
-            let (centre, [linear, angular]) = mass.state(engine);
+            let (centre, [linear, angular]) = mass.state(motion(mass.segment));
             let weight = engine.gravity() * mass.inertial.mass;
             add(centre, weight - (linear - mass.momenta[0]) / engine.dt(), (mass.momenta[1] - angular) / engine.dt());
         }

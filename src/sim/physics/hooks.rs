@@ -9,7 +9,7 @@ use rapier3d_f64::prelude::{Collider, ColliderHandle, RigidBodyHandle, SolverCon
 /// Shapes with less of a gap than this are touching.
 const TOUCHING: f64 = 2e-5;
 /// rapier also holds a body to the speed that closes what is left of the gap after the step.
-const STEPS_AHEAD: f64 = 3.0;
+pub const STEPS_AHEAD: f64 = 3.0;
 
 #[derive(Clone)]
 pub struct Hooks {
@@ -23,6 +23,10 @@ pub struct Hooks {
 }
 
 impl Hooks {
+    pub fn are_together(&self, a: RigidBodyHandle, b: RigidBodyHandle) -> bool {
+        self.together.contains(&[a, b]) || self.together.contains(&[b, a])
+    }
+
     /// `None` for the floor.
     pub fn reach(&self, collider: &Collider) -> Option<&BoundingSphere> {
         self.reaches.get((collider.user_data as usize).checked_sub(1)?)
@@ -38,7 +42,7 @@ impl PhysicsHooks for Hooks {
                 .is_some_and(|reach| (collider.position() * reach.center).z - reach.radius > self.clear_of_floor)
         };
         let is_skipped = match (pair.rigid_body1, pair.rigid_body2) {
-            (Some(a), Some(b)) => self.together.contains(&[a, b]) || self.together.contains(&[b, a]),
+            (Some(a), Some(b)) => self.are_together(a, b),
             _ => [pair.collider1, pair.collider2].iter().any(is_high),
         };
         (!is_skipped).then(SolverFlags::default)

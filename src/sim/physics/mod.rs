@@ -1,14 +1,19 @@
-//! Rigid-body dynamics on rapier, for the bodies that ask for it. The rest are obstacles that move as they are told.
+//! Rigid-body dynamics, for the bodies that ask for it. The rest are obstacles that move as they are told.
 //!
-//! `layout` decides what is one rigid piece, `assemble` builds rapier's world from that, and this file steps it.
+//! `layout` decides what is one rigid piece, `assemble` builds rapier's world from that, and this file steps it. A
+//! `mechanism` whose `clearance` shows that it can touch nothing is stepped in `joint_space` instead, which is far quicker.
 
 mod assemble;
 mod bore;
+mod clearance;
 mod dof;
 mod engine;
 mod gauge;
+mod hand_over;
 mod hooks;
+mod joint_space;
 mod layout;
+mod mechanism;
 mod motors;
 mod narrow_phase;
 mod segment;
@@ -17,7 +22,6 @@ mod state;
 
 use bevy_ecs::prelude::*;
 
-use self::segment::Role;
 use self::state::Physics;
 use super::bodies::{Drive, Scene};
 use super::builder::Builder;
@@ -42,20 +46,16 @@ pub fn step(mut physics: ResMut<Physics>, mut scene: ResMut<Scene>, drives: Quer
     physics.take_from(scene);
     let dt = seconds(clock.step) / physics.substeps as f64;
     for substep in 1..=physics.substeps {
-        physics.drive_motors(&drives, scene, substep as f64 * dt);
+        physics.set_motors(&drives, scene, substep as f64 * dt);
+        physics.hand_over(scene, (substep - 1) as f64 * dt);
         if substep == physics.substeps {
-            physics.gauges.iter_mut().for_each(|gauge| gauge.begin(&physics.engine));
+            physics.begin_gauges();
         }
-        physics.segments.iter().filter(|segment| segment.role != Role::Kinematic).for_each(|segment| {
-            physics.engine.look_ahead_if_fast(segment.handle);
-        });
-        physics.engine.narrow_the_gap();
-        physics.engine.step();
-        if !physics.engine.is_finite() {
+        physics.substep();
+        if !physics.read_joints(scene) {
             scene.has_diverged = true;
             return;
         }
-        physics.read_joints(scene);
     }
     physics.give_to(scene);
 }
