@@ -10,8 +10,8 @@
 
 use nalgebra::Matrix6;
 
-use crate::geometry::covariance::{retangent, symmetrise, turn_columns};
-use crate::geometry::dense::{Cholesky, product_tr};
+use crate::geometry::covariance::{retangent, symmetrise};
+use crate::geometry::dense::{Cholesky, add_product_tr, postmultiply_tr};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::{Estimate, Inputs, Uncertainty};
 
@@ -123,7 +123,7 @@ impl Combiner {
             let (upper, bottom) = blocks.split_at_mut(at(last, 0));
             bottom[i] = own;
             if let Some(shared) = &mut cross(reference.input, member.input) {
-                turn_columns(shared, &turn);
+                postmultiply_tr(shared, &turn);
                 bottom[i] -= &*shared;
             }
             for (j, (other, other_turn)) in turns.iter().enumerate() {
@@ -146,8 +146,8 @@ impl Combiner {
                 blocks[at(i, k)] = factor.whiten(&blocks[at(i, k)]);
                 means[i] -= blocks[at(i, k)] * surprise;
                 for j in k + 1..=i {
-                    let explained = product_tr(&blocks[at(i, k)], &blocks[at(j, k)]);
-                    blocks[at(i, j)] -= &explained;
+                    let (earlier, later) = blocks.split_at_mut(at(i, j));
+                    add_product_tr(&mut later[0], -1.0, &earlier[at(i, k)], &earlier[at(j, k)]);
                 }
             }
         }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::combine::{Combiner, Member};
 use crate::geometry::Matrix12;
-use crate::geometry::dense::{product, product_tr};
+use crate::geometry::dense::{add_product_tr, postmultiply_tr, premultiply};
 use crate::parameters;
 use crate::scenario::Error;
 use crate::sim::{Estimate, FilterStep, FusionRule, Inputs, Method, Setup, Signals};
@@ -44,12 +44,12 @@ fn pair(i: usize, j: usize) -> usize {
 }
 
 /// `P_ij <- A_i (F_i P_ij F_j' + G_i sqrt(Q_i) sqrt(Q_j) G_j') A_j'`.
-fn advance(cross: &Matrix12, i: &FilterStep, j: &FilterStep) -> Matrix12 {
-    let mut cross = product_tr(&product(&i.transition, cross), &j.transition);
-    cross += &product_tr(&i.noise, &j.noise);
-    i.correction.iter().for_each(|correction| cross = product(correction, &cross));
-    j.correction.iter().for_each(|correction| cross = product_tr(&cross, correction));
-    cross
+fn advance(cross: &mut Matrix12, i: &FilterStep, j: &FilterStep) {
+    premultiply(&i.transition, cross);
+    postmultiply_tr(cross, &j.transition);
+    add_product_tr(cross, 1.0, &i.noise, &j.noise);
+    i.correction.iter().for_each(|correction| premultiply(correction, cross));
+    j.correction.iter().for_each(|correction| postmultiply_tr(cross, correction));
 }
 
 impl Method for CorrelatedFusion {
@@ -99,11 +99,12 @@ impl FusionRule for CorrelatedFusion {
     fn fuse(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
         for index in self.file_steps(inputs)..self.history.len() {
             for (i, j) in (1..self.history[0].steps.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
-                let steps = &self.history[index].steps;
-                self.history[index].cross[pair(i, j)] = match (&steps[i], &steps[j]) {
-                    (Some(a), Some(b)) => advance(&self.history[index - 1].cross[pair(i, j)], a, b),
-                    _ => Matrix12::zeros(),
-                };
+                self.history[index].cross[pair(i, j)] = self.history[index - 1].cross[pair(i, j)];
+                let Past { steps, cross } = &mut self.history[index];
+                match (&steps[i], &steps[j]) {
+                    (Some(a), Some(b)) => advance(&mut cross[pair(i, j)], a, b),
+                    _ => cross[pair(i, j)].fill(0.0),
+                }
             }
         }
         let cross = &self.history.back()?.cross;

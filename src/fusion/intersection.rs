@@ -4,12 +4,14 @@
 
 use super::combine::{Combiner, Member};
 use crate::geometry::Matrix12;
-use crate::geometry::dense::Cholesky;
+use crate::geometry::dense::{Cholesky, Tridiagonal, widened};
 use crate::sim::{Estimate, FusionRule, Inputs, Method, Signals};
 use crate::starts_from_default;
 
 /// No estimate is dropped altogether, so that the scaled covariances stay finite.
 const LEAST_WEIGHT: f64 = 1e-3;
+/// Each round of the search for the weight cuts its interval into this many parts.
+const PARTS: usize = 16;
 
 #[derive(Clone, Default)]
 pub struct CovarianceIntersection(Combiner);
@@ -37,30 +39,40 @@ impl FusionRule for CovarianceIntersection {
 }
 
 /// The `w` that maximises `det(w A^-1 + (1 - w) B^-1)`, or `det(w I + (1 - w) T)` for any `T` similar to `B^-1 A`.
-///
-/// With a tridiagonal `T`, the determinant and its slope follow from those of the leading blocks.
 fn best_weight(a: &Matrix12, b: &Matrix12) -> Option<f64> {
     let factor = Cholesky::new(b)?;
     let whitened = factor.whiten(&factor.whiten(a).transpose());
-    let (diagonal, beside) =
-        whitened.trace().is_finite().then(|| whitened.symmetric_tridiagonalize())?.unpack_tridiagonal();
-    let slope = |w: f64| {
-        let (mut before, mut last) = ([0.0; 2], [1.0, 0.0]);
-        for (entry, beside) in diagonal.iter().zip([0.0].iter().chain(&beside)) {
-            let (own, coupling) = (w + (1.0 - w) * entry, (1.0 - w) * beside * beside);
-            let value = own * last[0] - coupling * (1.0 - w) * before[0];
-            let slope = (1.0 - entry) * last[0] + own * last[1] + coupling * (2.0 * before[0] - (1.0 - w) * before[1]);
-            (before, last) = (last, [value, slope]);
-        }
-        last[1]
-    };
+    let similar = whitened.trace().is_finite().then(|| Tridiagonal::of(whitened))?;
     let (mut low, mut high) = (LEAST_WEIGHT, 1.0 - LEAST_WEIGHT);
-    for _ in 0..16 {
-        let w = (low + high) / 2.0;
-        let slope = slope(w);
-        (low, high) = (if slope >= 0.0 { w } else { low }, if slope <= 0.0 { w } else { high });
+    for _ in 0..4 {
+        let step = (high - low) / PARTS as f64;
+        let slopes = slopes(&similar, std::array::from_fn(|part| low + step * part as f64));
+        let count = |sign: f64| slopes[1..].iter().filter(|slope| *slope * sign > 0.0).count() as f64;
+        (low, high) = (low + step * count(1.0), high - step * count(-1.0));
     }
     Some((low + high) / 2.0)
+}
+
+/// The slope of `det(w I + (1 - w) T)` at each `w`, from the determinants of the leading blocks and their slopes.
+fn slopes(matrix: &Tridiagonal<12>, weights: [f64; PARTS]) -> [f64; PARTS] {
+    widened(
+        #[inline(always)]
+        || {
+            let [mut earlier_values, mut earlier_slopes, mut slopes] = [[0.0; PARTS]; 3];
+            let mut values = [1.0; PARTS];
+            for (entry, beside_squared) in matrix.diagonal.iter().zip(&matrix.beside_squared) {
+                for (i, w) in weights.iter().enumerate() {
+                    let (own, coupling) = (w + (1.0 - w) * entry, (1.0 - w) * beside_squared);
+                    let value = own * values[i] - coupling * (1.0 - w) * earlier_values[i];
+                    let slope = (1.0 - entry) * values[i]
+                        + own * slopes[i]
+                        + coupling * (2.0 * earlier_values[i] - (1.0 - w) * earlier_slopes[i]);
+                    (earlier_values[i], earlier_slopes[i], values[i], slopes[i]) = (values[i], slopes[i], value, slope);
+                }
+            }
+            slopes
+        },
+    )
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix6, SMatrix};
 
 use super::covariance::retangent;
-use super::dense::{product, product_tr};
+use super::dense::{postmultiply_tr, premultiply};
 use super::{Matrix12, Pose, Twist, se3};
 
 /// The motion `T <- T exp(v dt)`, linearised.
@@ -28,10 +28,8 @@ impl Flow {
     /// `P <- F P F' + G Q G'`, on only the blocks that `F` changes.
     #[inline]
     pub fn propagate(&self, p: &mut Matrix12, q: &Matrix12) {
-        let columns = product_tr(p, &self.jacobian);
-        p.fixed_columns_mut::<6>(0).copy_from(&columns);
-        p.fixed_view_mut::<6, 6>(0, 0).copy_from(&product(&self.jacobian, &columns));
-        p.fixed_view_mut::<6, 6>(0, 6).tr_copy_from(&columns.fixed_rows::<6>(6));
+        postmultiply_tr(p, &self.jacobian);
+        premultiply(&self.jacobian, p);
         if moves_pose(q) {
             let mut turned = *q;
             retangent(&mut turned, &self.right, &self.right);

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Matrix6, SMatrix, SVector};
 
 use super::Matrix12;
-use super::dense::{Cholesky, product, product_tr};
+use super::dense::{Cholesky, postmultiply_tr, premultiply, product, product_tr};
 
 type Square<const N: usize> = SMatrix<f64, N, N>;
 
@@ -34,22 +34,10 @@ pub fn propagate<const M: usize, const N: usize>(jacobian: &SMatrix<f64, M, N>, 
     symmetric(&product_tr(&product(jacobian, covariance), jacobian))
 }
 
-/// `matrix <- diag(left, I) * matrix`.
-pub fn turn_rows(matrix: &mut Matrix12, left: &Matrix6<f64>) {
-    let rows = product(left, &matrix.fixed_rows::<6>(0));
-    matrix.fixed_rows_mut::<6>(0).copy_from(&rows);
-}
-
-/// `matrix <- matrix * diag(right, I)'`.
-pub fn turn_columns(matrix: &mut Matrix12, right: &Matrix6<f64>) {
-    let columns = product_tr(&matrix.fixed_columns::<6>(0), right);
-    matrix.fixed_columns_mut::<6>(0).copy_from(&columns);
-}
-
 /// `matrix <- diag(left, I) * matrix * diag(right, I)'`: the same covariance with its pose errors in other tangent spaces.
 pub fn retangent(matrix: &mut Matrix12, left: &Matrix6<f64>, right: &Matrix6<f64>) {
-    turn_rows(matrix, left);
-    turn_columns(matrix, right);
+    premultiply(left, matrix);
+    postmultiply_tr(matrix, right);
 }
 
 /// `error' * covariance^-1 * error`, or `None` if the covariance is not positive definite.
@@ -76,8 +64,9 @@ pub fn inform<const N: usize>(
 /// The symmetric square root of a positive semidefinite matrix; NaN if there is none.
 pub fn square_root(matrix: &Matrix12) -> Matrix12 {
     let root = |value: f64| value.max(0.0).sqrt();
-    let count = |entries: &[f64]| entries.iter().filter(|entry| **entry != 0.0).count();
-    if count(matrix.as_slice()) == count(matrix.diagonal().as_slice()) {
+    // Between two entries of the diagonal lie twelve others.
+    let beside = matrix.as_slice()[1..].as_chunks::<13>().0.iter().flat_map(|run| &run[..12]);
+    if beside.fold(0, |bits, entry| bits | entry.abs().to_bits()) == 0 {
         return Matrix12::from_diagonal(&matrix.diagonal().map(root));
     }
     match matrix.try_symmetric_eigen(f64::EPSILON, 1000) {

@@ -5,33 +5,72 @@
 
 #![expect(clippy::needless_range_loop, reason = "the indices are those of the equations")]
 
-use std::array::from_fn;
-
 use nalgebra::{Const, Matrix, SMatrix, SVector, Storage};
 
 type Fixed<const R: usize, const C: usize, S> = Matrix<f64, Const<R>, Const<C>, S>;
 
-/// Runs `work` with four numbers to an instruction if the processor can. Nothing is fused or reordered, so the result
-/// has the same bits either way.
+/// Runs `work` with eight or four numbers to an instruction if the processor can. Nothing is fused or reordered, so the
+/// result has the same bits either way. Only what is inlined into `work` is widened.
 #[inline(always)]
-pub(super) fn widened<T>(work: impl FnOnce() -> T) -> T {
+pub fn widened<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx") {
+    {
+        #[target_feature(enable = "avx512f,avx512vl,avx512dq")]
+        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
         #[target_feature(enable = "avx")]
         fn with_avx<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the processor has just been found to have AVX.
-        return unsafe { with_avx(work) };
+        let has_avx512 = is_x86_feature_detected!("avx512f")
+            & is_x86_feature_detected!("avx512vl")
+            & is_x86_feature_detected!("avx512dq");
+        if is_x86_feature_detected!("avx") {
+            // SAFETY: the processor has just been found to have the instructions.
+            return unsafe { if has_avx512 { with_avx512(work) } else { with_avx(work) } };
+        }
     }
     work()
 }
 
 #[inline(always)]
-pub(super) fn add_scaled<const R: usize>(sum: &mut [f64; R], column: &[f64; R], factor: f64) {
+pub fn add_scaled<const R: usize>(sum: &mut [f64; R], column: &[f64; R], factor: f64) {
     for row in 0..R {
         sum[row] += column[row] * factor;
     }
+}
+
+#[inline(always)]
+pub fn scaled<const R: usize>(mut column: [f64; R], factor: f64) -> [f64; R] {
+    for row in 0..R {
+        column[row] *= factor;
+    }
+    column
+}
+
+/// A copy that the compiler can keep in registers.
+#[inline(always)]
+fn columns<const R: usize, const C: usize>(
+    matrix: &Fixed<R, C, impl Storage<f64, Const<R>, Const<C>>>,
+) -> [[f64; R]; C] {
+    let mut columns = [[0.0; R]; C];
+    for j in 0..C {
+        for row in 0..R {
+            columns[j][row] = matrix[(row, j)];
+        }
+    }
+    columns
+}
+
+/// The sum of the columns, each times the factor of its index.
+#[inline(always)]
+pub fn mixed<const R: usize, const K: usize>(columns: &[[f64; R]; K], factor: impl Fn(usize) -> f64) -> [f64; R] {
+    let mut sum = scaled(columns[0], factor(0));
+    for k in 1..K {
+        add_scaled(&mut sum, &columns[k], factor(k));
+    }
+    sum
 }
 
 #[inline(always)]
@@ -42,14 +81,9 @@ fn combine<const R: usize, const K: usize, const C: usize>(
     widened(
         #[inline(always)]
         || {
-            let a: [[f64; R]; K] = from_fn(|k| from_fn(|row| a[(row, k)]));
-            let mut product = [[0.0; R]; C];
+            let (a, mut product) = (columns(a), [[0.0; R]; C]);
             for j in 0..C {
-                let mut sum = a[0].map(|entry| entry * factor(0, j));
-                for k in 1..K {
-                    add_scaled(&mut sum, &a[k], factor(k, j));
-                }
-                product[j] = sum;
+                product[j] = mixed(&a, |k| factor(k, j));
             }
             product.into()
         },
@@ -70,6 +104,57 @@ pub fn product_tr<const R: usize, const K: usize, const C: usize>(
     b: &Fixed<C, K, impl Storage<f64, Const<C>, Const<K>>>,
 ) -> SMatrix<f64, R, C> {
     combine(a, |k, j| b[(j, k)])
+}
+
+/// `sum <- sum + sign a b'`.
+pub fn add_product_tr<const R: usize, const K: usize, const C: usize>(
+    sum: &mut SMatrix<f64, R, C>,
+    sign: f64,
+    a: &SMatrix<f64, R, K>,
+    b: &SMatrix<f64, C, K>,
+) {
+    widened(
+        #[inline(always)]
+        || {
+            let a = columns(a);
+            for j in 0..C {
+                add_scaled(&mut sum.data.0[j], &mixed(&a, |k| b.data.0[k][j]), sign);
+            }
+        },
+    );
+}
+
+/// `matrix <- [a; 0 I] matrix`, where `a` is padded with zeros: only the first `R` rows change.
+pub fn premultiply<const R: usize, const K: usize, const N: usize>(
+    a: &SMatrix<f64, R, K>,
+    matrix: &mut SMatrix<f64, N, N>,
+) {
+    widened(
+        #[inline(always)]
+        || {
+            let a = columns(a);
+            for column in &mut matrix.data.0 {
+                let rows = mixed(&a, |k| column[k]);
+                column[..R].copy_from_slice(&rows);
+            }
+        },
+    );
+}
+
+/// `matrix <- matrix [b; 0 I]'`, where `b` is padded with zeros: only the first `C` columns change.
+pub fn postmultiply_tr<const C: usize, const K: usize, const N: usize>(
+    matrix: &mut SMatrix<f64, N, N>,
+    b: &SMatrix<f64, C, K>,
+) {
+    widened(
+        #[inline(always)]
+        || {
+            let a = columns(&matrix.fixed_columns::<K>(0));
+            for j in 0..C {
+                matrix.data.0[j] = mixed(&a, |k| b.data.0[k][j]);
+            }
+        },
+    );
 }
 
 /// The sum of some columns, each times the weight of its index.
@@ -99,16 +184,23 @@ pub struct Cholesky<const N: usize> {
 impl<const N: usize> Cholesky<N> {
     /// `None` if the matrix is not positive definite. Only its lower triangle counts.
     pub fn new(matrix: &SMatrix<f64, N, N>) -> Option<Self> {
-        let (mut lower, mut scaled, mut weights) = ([[0.0; N]; N], [[0.0; N]; N], [0.0; N]);
-        for j in 0..N {
-            let mut column = matrix.data.0[j];
-            for k in 0..j {
-                add_scaled(&mut column, &scaled[k], -lower[k][j]);
-            }
-            weights[j] = (column[j] > 0.0).then(|| column[j].recip())?;
-            (scaled[j], lower[j]) = (column, column.map(|entry| entry * weights[j]));
-        }
-        Some(Self { lower, weights })
+        widened(
+            #[inline(always)]
+            || {
+                let (mut lower, mut weights) = (matrix.data.0, [0.0; N]);
+                for j in 0..N {
+                    let column = lower[j];
+                    weights[j] = (column[j] > 0.0).then(|| column[j].recip())?;
+                    let unit = scaled(column, weights[j]);
+                    lower[j] = unit;
+                    for k in j + 1..N {
+                        let factor = -lower[j][k];
+                        add_scaled(&mut lower[k], &column, factor);
+                    }
+                }
+                Some(Self { lower, weights })
+            },
+        )
     }
 
     /// The least entry of `D`.
@@ -142,7 +234,7 @@ impl<const N: usize> Cholesky<N> {
             || {
                 let mut columns = self.forward(b);
                 for j in (0..N).rev() {
-                    let mut sum = columns[j].map(|entry| entry * self.weights[j]);
+                    let mut sum = scaled(columns[j], self.weights[j]);
                     for k in (j + 1..N).rev() {
                         add_scaled(&mut sum, &columns[k], -self.lower[j][k]);
                     }
@@ -159,8 +251,8 @@ impl<const N: usize> Cholesky<N> {
             #[inline(always)]
             || {
                 let mut columns = self.forward(b);
-                for (column, root) in columns.iter_mut().zip(self.weights.map(f64::sqrt)) {
-                    *column = column.map(|entry| entry * root);
+                for j in 0..N {
+                    columns[j] = scaled(columns[j], self.weights[j].sqrt());
                 }
                 columns.into()
             },
@@ -183,6 +275,61 @@ impl<const N: usize> Cholesky<N> {
     }
 }
 
+/// A symmetric matrix with three diagonals.
+pub struct Tridiagonal<const N: usize> {
+    pub diagonal: [f64; N],
+    /// The square of the entry to the left of each of those.
+    pub beside_squared: [f64; N],
+}
+
+impl<const N: usize> Tridiagonal<N> {
+    /// One with the eigenvalues of a symmetric matrix, by Householder's reflections (Golub and Van Loan, section 8.3.1).
+    pub fn of(matrix: SMatrix<f64, N, N>) -> Self {
+        widened(
+            #[inline(always)]
+            || {
+                let (mut a, mut found) = (matrix.data.0, Self { diagonal: [0.0; N], beside_squared: [0.0; N] });
+                let mut below = [1.0; N];
+                found.diagonal[0] = a[0][0];
+                for k in 1..N {
+                    below[k - 1] = 0.0;
+                    let mut v = a[k - 1];
+                    for row in 0..N {
+                        v[row] *= below[row];
+                    }
+                    let squared = dot(&v, &v);
+                    if squared > 0.0 && k + 1 < N {
+                        let length = squared.sqrt().copysign(v[k]);
+                        v[k] += length;
+                        let (scale, mut w) = ((length * v[k]).recip(), [0.0; N]);
+                        for j in k..N {
+                            add_scaled(&mut w, &a[j], v[j]);
+                        }
+                        let along = dot(&w, &v);
+                        add_scaled(&mut w, &v, -along * scale / 2.0);
+                        w = scaled(w, -scale);
+                        for j in k..N {
+                            add_scaled(&mut a[j], &mixed(&[v, w], |other| [w[j], v[j]][other]), 1.0);
+                        }
+                    }
+                    (found.diagonal[k], found.beside_squared[k]) = (a[k][k], squared);
+                }
+                found
+            },
+        )
+    }
+}
+
+/// Summed in four parts, which do not wait for each other.
+#[inline(always)]
+fn dot<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
+    let mut parts = [0.0; 4];
+    for i in 0..N {
+        parts[i % 4] += a[i] * b[i];
+    }
+    (parts[0] + parts[2]) + (parts[1] + parts[3])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -200,6 +347,38 @@ mod tests {
             assert!(
                 (product_tr(&b.fixed_columns::<6>(6), &a) - b.fixed_columns::<6>(6) * a.transpose()).amax() < 1e-13
             );
+        }
+    }
+
+    #[test]
+    fn products_in_place_match_nalgebras() {
+        let noise = Noise::new(0, 0);
+        let (mut square, top) = (random::<12, 12>(noise.at(0)), random::<6, 9>(noise.at(1)));
+        let (mut whole, tall) = (SMatrix::<f64, 12, 12>::identity(), random::<12, 6>(noise.at(2)));
+        whole.fixed_view_mut::<6, 9>(0, 0).copy_from(&top);
+        let expected = whole * square * whole.transpose() - tall * tall.map(f64::sin).transpose();
+        premultiply(&top, &mut square);
+        postmultiply_tr(&mut square, &top);
+        add_product_tr(&mut square, -1.0, &tall, &tall.map(f64::sin));
+        assert!((square - expected).amax() < 1e-12);
+    }
+
+    #[test]
+    fn a_tridiagonal_form_keeps_the_eigenvalues() {
+        let sorted = |matrix: SMatrix<f64, 12, 12>| {
+            let mut values = matrix.symmetric_eigenvalues();
+            values.as_mut_slice().sort_by(f64::total_cmp);
+            values
+        };
+        let full = (0..20).map(|seed| random::<12, 12>(Noise::new(seed, 0))).map(|half| half + half.transpose());
+        for matrix in full.chain([SMatrix::identity()]) {
+            let Tridiagonal { diagonal, beside_squared } = Tridiagonal::of(matrix);
+            let banded = SMatrix::from_fn(|i, j| match i.abs_diff(j) {
+                0 => diagonal[i],
+                1 => beside_squared[i.max(j)].sqrt(),
+                _ => 0.0,
+            });
+            assert!((sorted(banded) - sorted(matrix)).amax() < 1e-12);
         }
     }
 

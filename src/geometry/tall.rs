@@ -1,14 +1,14 @@
 //! A matrix with a few columns and any number of rows, such as a large state's covariance with a small measurement.
 //!
-//! It is kept in blocks of four rows, so that each product becomes vector instructions.
+//! It is kept in blocks of eight rows, so that each product becomes vector instructions.
 
 #![expect(clippy::needless_range_loop, reason = "the indices are those of the equations")]
 
 use nalgebra::{SMatrix, SVector};
 
-use super::dense::{add_scaled, widened};
+use super::dense::{add_scaled, mixed, widened};
 
-const LANES: usize = 4;
+const LANES: usize = 8;
 
 /// Column by column. In the last, the rows beyond the matrix's mean nothing.
 type Block<const K: usize> = [[f64; LANES]; K];
@@ -19,22 +19,12 @@ pub struct Tall<const K: usize> {
     blocks: Vec<Block<K>>,
 }
 
-/// The sum of a block's columns, each times its weight.
-#[inline(always)]
-fn mixed<const K: usize>(block: &Block<K>, weights: &[f64; K]) -> [f64; LANES] {
-    let mut sum = [0.0; LANES];
-    for k in 0..K {
-        add_scaled(&mut sum, &block[k], weights[k]);
-    }
-    sum
-}
-
 /// The block times a matrix with these columns.
 #[inline(always)]
 fn times<const K: usize>(block: &Block<K>, columns: &[[f64; K]; K]) -> Block<K> {
     let mut product = [[0.0; LANES]; K];
     for k in 0..K {
-        product[k] = mixed(block, &columns[k]);
+        product[k] = mixed(block, |other| columns[k][other]);
     }
     product
 }
@@ -85,7 +75,7 @@ impl<const K: usize> Tall<K> {
     /// Leaves `B v` in `product`.
     pub fn apply(&self, vector: &SVector<f64, K>, product: &mut Vec<f64>) {
         product.clear();
-        self.blocks.iter().for_each(|block| product.extend_from_slice(&mixed(block, &vector.data.0[0])));
+        self.blocks.iter().for_each(|block| product.extend_from_slice(&mixed(block, |k| vector[k])));
         product.truncate(self.rows);
     }
 
@@ -105,9 +95,9 @@ impl<const K: usize> Tall<K> {
                         let (whole, rest) = from[j * size + first..(j + 1) * size].as_chunks_mut::<LANES>();
                         let blocks = &self.blocks[place..];
                         for at in 0..whole.len() {
-                            add_scaled(&mut whole[at], &mixed(&blocks[at], &weights), -1.0);
+                            add_scaled(&mut whole[at], &mixed(&blocks[at], |k| weights[k]), -1.0);
                         }
-                        let last = mixed(&blocks[blocks.len() - 1], &weights);
+                        let last = mixed(&blocks[blocks.len() - 1], |k| weights[k]);
                         for i in 0..rest.len() {
                             rest[i] -= last[i];
                         }
@@ -131,7 +121,7 @@ mod tests {
 
     #[test]
     fn a_kalman_update_is_nalgebras_at_any_size() {
-        for size in 2..14 {
+        for size in 2..27 {
             let noise = Noise::new(size as u64, 0);
             let (root, half) = (
                 DMatrix::from_iterator(size, size, noise.normal_sequence().take(size * size)),

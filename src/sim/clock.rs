@@ -84,8 +84,8 @@ impl Clock {
         self.samples.iter().fold(self.next_step, |earliest, (next, _)| earliest.min(*next))
     }
 
-    /// Jumps to a time no later than [`Clock::next`].
-    pub(crate) fn jump_to(&mut self, time: Nanos) {
+    /// Jumps to a time no later than [`Clock::next`], and returns whether it is a sample.
+    pub(crate) fn jump_to(&mut self, time: Nanos) -> bool {
         if self.sampling {
             self.sampled_at = self.now;
         }
@@ -99,5 +99,6 @@ impl Clock {
             *next += *period;
             self.sampling = true;
         }
+        self.sampling
     }
 }

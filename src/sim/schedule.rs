@@ -6,47 +6,46 @@
 use std::ops::RangeBounds;
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::schedule::SingleThreadedExecutor;
+use bevy_ecs::system::RunSystemError;
 
 use super::builder::Needs;
-use super::clock::Clock;
 use super::stage::{Stage, StagedSystem};
-use super::{bodies, events, physics, roles};
+use super::{bodies, physics, roles};
 
-/// The systems of each stage that has any. They run one after another, on one thread.
-pub struct Tick(Vec<(Stage, Schedule)>);
+/// The systems, in the order in which they run. Bevy's own `Schedule` would cost more than many of them.
+pub struct Tick {
+    systems: Vec<StagedSystem>,
+    is_initialised: bool,
+}
 
 impl Tick {
     /// The world's own systems, around those of the scenario's methods and the registered ones.
     pub fn new(needs: Needs, others: impl IntoIterator<Item = StagedSystem>) -> Self {
         use Stage::*;
         let before = [
-            Some((Events, events::apply_due.into_configs())),
-            needs.dynamics.then(|| (Move, physics::step.into_configs())),
-            Some((Move, bodies::advance.into_configs())),
-            needs.odometry.then(|| (Move, bodies::dead_reckon.into_configs())),
-            Some((Sense, bodies::place.into_configs())),
-            Some((Sense, bodies::read_encoders.into_configs())),
+            needs.dynamics.then(|| Move.with(physics::step)),
+            Some(Move.with(bodies::advance)),
+            needs.odometry.then(|| Move.with(bodies::dead_reckon)),
+            Some(Sense.with(bodies::place)),
+            Some(Sense.with(bodies::read_encoders)),
         ];
-        let after = [(Control, bodies::actuate.into_configs()), (Record, roles::observe.into_configs())];
-
+        let after = [Control.with(bodies::actuate), Record.with(roles::observe)];
         let mut systems: Vec<_> = before.into_iter().flatten().chain(others).chain(after).collect();
-        let schedule = |stage| {
-            let own = systems.extract_if(.., |(own, _)| *own == stage).map(|(_, system)| system);
-            let chained = own.reduce(|earlier, later| (earlier, later).chain())?;
-            let mut schedule = Schedule::default();
-            schedule.set_executor(SingleThreadedExecutor::new()).add_systems(chained);
-            Some((stage, schedule))
-        };
-        Self(Stage::ALL.into_iter().filter_map(schedule).collect())
+        systems.sort_by_key(|(stage, _)| *stage);
+        Self { systems, is_initialised: false }
     }
 
-    /// Runs these stages of the tick that the clock is at.
-    pub fn run(&mut self, stages: impl RangeBounds<Stage>, world: &mut World) {
-        let sampling = world.resource::<Clock>().sampling;
-        for (stage, schedule) in &mut self.0 {
-            if stages.contains(stage) && (sampling || stage.runs_in_every_tick()) {
-                schedule.run(world);
+    /// Runs these stages of the tick that the clock is at. It is a sample, or not.
+    pub fn run(&mut self, stages: impl RangeBounds<Stage>, sampling: bool, world: &mut World) {
+        if !std::mem::replace(&mut self.is_initialised, true) {
+            self.systems.iter_mut().for_each(|(_, system)| _ = system.initialize(world));
+        }
+        for (stage, system) in &mut self.systems {
+            if stages.contains(stage)
+                && (sampling || stage.runs_in_every_tick())
+                && let Err(RunSystemError::Failed(error)) = system.run((), world)
+            {
+                unreachable!("the world is built with all that its systems ask for: {error}");
             }
         }
     }

@@ -1,7 +1,6 @@
 //! The parts of a tick.
 
-use bevy_ecs::schedule::ScheduleConfigs;
-use bevy_ecs::system::ScheduleSystem;
+use bevy_ecs::system::{BoxedSystem, IntoSystem};
 
 /// The parts of a tick, in order.
 ///
@@ -29,12 +28,13 @@ pub enum Stage {
 }
 
 impl Stage {
-    pub(super) const ALL: [Self; 7] =
-        [Self::Events, Self::Move, Self::Sense, Self::Estimate, Self::Fuse, Self::Control, Self::Record];
+    pub(super) fn with<Marker>(self, system: impl IntoSystem<(), (), Marker>) -> StagedSystem {
+        (self, Box::new(IntoSystem::into_system(system)))
+    }
 
     pub(super) fn runs_in_every_tick(self) -> bool {
         matches!(self, Self::Events | Self::Move | Self::Control)
     }
 }
 
-pub type StagedSystem = (Stage, ScheduleConfigs<ScheduleSystem>);
+pub type StagedSystem = (Stage, BoxedSystem);

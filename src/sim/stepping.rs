@@ -1,9 +1,10 @@
 //! Running a trial: tick by tick, up to a controller's turn, or to its end.
 
+use std::ops::RangeBounds;
 use std::sync::atomic::Ordering;
 
 use super::clock::{Clock, Nanos, nanos};
-use super::events::Played;
+use super::events::{self, Played};
 use super::roles::{Outputs, Wiring};
 use super::signals::Recorder;
 use super::stage::Stage;
@@ -24,6 +25,11 @@ pub enum Ending {
     Error,
 }
 
+struct NextTick {
+    at: Nanos,
+    has_event: bool,
+}
+
 impl Simulation {
     /// Runs every tick up to and including `time`, or to the end of the trial if that comes first.
     pub fn run_until(&mut self, time: f64) {
@@ -36,10 +42,9 @@ impl Simulation {
         if self.clock().now <= end {
             self.resume();
         }
-        while let Some(next) = self.next_tick().filter(|next| *next <= end && !self.interrupt.load(Ordering::Relaxed)) {
-            self.world.resource_mut::<Clock>().jump_to(next);
-            self.tick.run(.., &mut self.world);
-            if self.clock().sampling {
+        while let Some(next) = self.next_tick().filter(|next| next.at <= end && !self.interrupt.load(Ordering::Relaxed))
+        {
+            if self.run_tick(next, ..) {
                 sampled(self);
             }
         }
@@ -70,9 +75,8 @@ impl Simulation {
     pub fn run_to_control(&mut self, controller: &str) -> Result<bool, Error> {
         let entity = self.entity(self.controller(controller)?);
         self.resume();
-        while let Some(next) = self.next_tick().filter(|next| *next <= nanos(self.duration())) {
-            self.world.resource_mut::<Clock>().jump_to(next);
-            self.tick.run(..Stage::Control, &mut self.world);
+        while let Some(next) = self.next_tick().filter(|next| next.at <= nanos(self.duration())) {
+            self.run_tick(next, ..Stage::Control);
             self.world.resource_mut::<Clock>().paused = true;
             let is_due = self.world.get::<Wiring>(entity).is_some_and(|wiring| wiring.due(self.clock()).is_some());
             if is_due && !self.has_failed() {
@@ -115,10 +119,7 @@ impl Simulation {
     pub(crate) fn run_to_next_sample(&mut self) -> Option<f64> {
         self.resume();
         while !self.finished() {
-            let next = self.next_tick()?;
-            self.world.resource_mut::<Clock>().jump_to(next);
-            self.tick.run(.., &mut self.world);
-            if self.clock().sampling {
+            if self.run_tick(self.next_tick()?, ..) {
                 return Some(self.time());
             }
         }
@@ -134,7 +135,7 @@ impl Simulation {
     pub fn ending(&self) -> Option<Ending> {
         match self.next_tick() {
             _ if self.clock().paused => None,
-            Some(next) => (next > nanos(self.duration())).then_some(Ending::TimeLimit),
+            Some(next) => (next.at > nanos(self.duration())).then_some(Ending::TimeLimit),
             None if self.has_failed() => Some(Ending::Error),
             None => Some(Ending::TaskEnded),
         }
@@ -165,15 +166,27 @@ impl Simulation {
     /// Finishes the tick, if it is paused.
     fn resume(&mut self) {
         if std::mem::take(&mut self.world.resource_mut::<Clock>().paused) {
-            self.tick.run(Stage::Control.., &mut self.world);
+            let sampling = self.clock().sampling;
+            self.tick.run(Stage::Control.., sampling, &mut self.world);
         }
     }
 
+    /// Moves on to a tick and runs its first stages. Returns whether it is a sample.
+    fn run_tick(&mut self, next: NextTick, stages: impl RangeBounds<Stage>) -> bool {
+        let sampling = self.world.resource_mut::<Clock>().jump_to(next.at);
+        if next.has_event && stages.contains(&Stage::Events) {
+            events::apply_due(&mut self.world);
+        }
+        self.tick.run(stages, sampling, &mut self.world);
+        sampling
+    }
+
     /// `None` if the trial has ended before its time.
-    fn next_tick(&self) -> Option<Nanos> {
+    fn next_tick(&self) -> Option<NextTick> {
         let (regular, event) = (self.clock().next(), self.world.resource::<Played>().next(self.world.resource()));
         let has_ended = self.has_failed() || self.world.resource::<Outputs>().all_finished();
-        (!has_ended).then(|| event.map_or(regular, |event| event.min(regular)))
+        let event = event.filter(|event| *event <= regular);
+        (!has_ended).then_some(NextTick { at: event.unwrap_or(regular), has_event: event.is_some() })
     }
 
     fn controller(&self, name: &str) -> Result<usize, Error> {

@@ -3,8 +3,8 @@
 use nalgebra::{Matrix6, SMatrix};
 
 use crate::geometry::constant_velocity::{Flow, moves_pose};
-use crate::geometry::covariance::{isotropic, retangent, square_root, symmetrise, turn_rows};
-use crate::geometry::dense::{Cholesky, product, product_tr};
+use crate::geometry::covariance::{isotropic, retangent, square_root, symmetrise};
+use crate::geometry::dense::{Cholesky, add_product_tr, premultiply, product, product_tr};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::FilterStep;
 
@@ -51,8 +51,12 @@ pub struct Update {
 }
 
 /// `matrix * H'`.
+#[inline]
 fn observed(matrix: &Matrix12, jacobian: &Option<Matrix6x12>) -> Matrix12x6 {
-    jacobian.as_ref().map_or_else(|| matrix.fixed_columns::<6>(0).into(), |jacobian| product_tr(matrix, jacobian))
+    match jacobian {
+        Some(jacobian) => product_tr(matrix, jacobian),
+        None => Matrix12x6::from_column_slice(&matrix.as_slice()[..12 * 6]),
+    }
 }
 
 impl ConstantVelocity {
@@ -67,7 +71,7 @@ impl ConstantVelocity {
             let step = record.push_mut(FilterStep::new(Matrix12::identity(), square_root(q)));
             step.transition.fixed_rows_mut::<6>(0).copy_from(&flow.jacobian);
             if moves_pose(q) {
-                turn_rows(&mut step.noise, &flow.right);
+                premultiply(&flow.right, &mut step.noise);
             }
         }
     }
@@ -114,8 +118,8 @@ impl ConstantVelocity {
         self.twist += shift.fixed_rows::<6>(6);
 
         let (p, right) = (&mut self.covariance, se3::right_jacobian(&pose_shift));
-        *p -= &product_tr(&gain, cross);
-        *p += &product_tr(&(product(&gain, noise) - observed(p, jacobian)), &gain);
+        add_product_tr(p, -1.0, &gain, cross);
+        add_product_tr(p, 1.0, &(product(&gain, noise) - observed(p, jacobian)), &gain);
         retangent(p, &right, &right);
         symmetrise(p);
 
@@ -125,7 +129,7 @@ impl ConstantVelocity {
                 Some(jacobian) => correction -= &product(&gain, jacobian),
                 None => correction.fixed_columns_mut::<6>(0).zip_apply(&gain, |entry, gain| *entry -= gain),
             }
-            turn_rows(&mut correction, &right);
+            premultiply(&right, &mut correction);
             step.correct(correction);
         }
         Update { gain, shift, expected: gain.component_mul(cross).column_sum() }

@@ -12,7 +12,7 @@ use nalgebra::{Matrix6, SMatrix, SVector};
 
 use super::rig::{CAMERA_SIZE, CLOCK, TARGET_SIZE, TWIST, first_of};
 use crate::geometry::covariance::{isotropic, propagate};
-use crate::geometry::dense::weighted_sum;
+use crate::geometry::dense::{weighted_sum, widened};
 use crate::geometry::{Pose, Twist, se3};
 
 /// A reading of one clock.
@@ -96,11 +96,14 @@ impl Gaussian {
     /// Adds to a block of the covariance, and to its mirror image if it is off the diagonal.
     pub fn add_block<const R: usize, const C: usize>(&mut self, row: usize, column: usize, block: &SMatrix<f64, R, C>) {
         let size = self.size();
-        for (i, j) in (0..C).flat_map(|j| (0..R).map(move |i| (i, j))) {
-            self.covariance[(column + j) * size + row + i] += block[(i, j)];
-            if row != column {
-                self.covariance[(row + i) * size + column + j] += block[(i, j)];
-            }
+        let mut add = |row: usize, column: usize, entries: &[f64]| {
+            let own = &mut self.covariance[column * size + row..][..entries.len()];
+            own.iter_mut().zip(entries).for_each(|(own, entry)| *own += entry);
+        };
+        (0..C).for_each(|j| add(row, column + j, &block.data.0[j]));
+        if row != column {
+            let mirrored = block.transpose();
+            (0..R).for_each(|i| add(column, row + i, &mirrored.data.0[i]));
         }
     }
 
@@ -144,15 +147,23 @@ impl Gaussian {
         let terms;
         (self.pose, terms) = self.flow(from, to);
         // Only the pose's rows of the transition differ from the identity's.
-        for column in self.covariance.chunks_exact_mut(size) {
-            let added = weighted_sum(&terms, |row| column[row]);
-            column.iter_mut().zip(&added).for_each(|(entry, added)| *entry += added);
-        }
+        widened(
+            #[inline(always)]
+            || {
+                for column in self.covariance.chunks_exact_mut(size) {
+                    let added = weighted_sum(&terms, |row| column[row]);
+                    column[..6].iter_mut().zip(added.as_slice()).for_each(|(entry, added)| *entry += added);
+                }
+            },
+        );
         for row in 0..6 {
             let added = weighted_sum(&terms, |column| self.covariance[column * size + row]);
             (0..=row).for_each(|column| self.covariance[column * size + row] += added[column]);
             (0..row).for_each(|column| self.covariance[row * size + column] = self.covariance[column * size + row]);
-            (6..size).for_each(|other| self.covariance[row * size + other] = self.covariance[other * size + row]);
+        }
+        let (pose, rest) = self.covariance.split_at_mut(6 * size);
+        for (other, column) in (6..size).zip(rest.chunks_exact(size)) {
+            (0..6).for_each(|row| pose[row * size + other] = column[row]);
         }
 
         // A target that may be a metre and a radian off is lost already, and more would cost the covariance its digits.
@@ -197,11 +208,23 @@ impl Gaussian {
         gap.extend(&se3::log(&(other.pose * self.pose.inverse())));
         gap.extend(other.mean.iter().zip(&self.mean).skip(TWIST).map(|(other, own)| other - own));
         let columns = self.covariance.chunks_exact_mut(gap.len()).zip(other.covariance.chunks_exact(gap.len()));
-        for ((own, other), across) in columns.zip(&*gap) {
-            for ((own, other), down) in own.iter_mut().zip(other).zip(&*gap) {
-                *own = *own * (1.0 - share) + other * share + down * across * spread;
-            }
-        }
+        widened(
+            #[inline(always)]
+            || {
+                for ((own, other), across) in columns.zip(&*gap) {
+                    let pool = |own: &mut f64, other: f64, down: f64| {
+                        *own = *own * (1.0 - share) + other * share + down * across * spread;
+                    };
+                    let ((own, own_rest), (other, other_rest), (down, down_rest)) =
+                        (own.as_chunks_mut::<8>(), other.as_chunks::<8>(), gap.as_chunks::<8>());
+                    for ((own, other), down) in own.iter_mut().zip(other).zip(down) {
+                        let (other, down) = (*other, *down);
+                        (0..8).for_each(|row| pool(&mut own[row], other[row], down[row]));
+                    }
+                    (0..own_rest.len()).for_each(|row| pool(&mut own_rest[row], other_rest[row], down_rest[row]));
+                }
+            },
+        );
     }
 
     /// Becomes the Gaussian with the moments of a mixture in which `other` has this share. `gap` is room to work in.

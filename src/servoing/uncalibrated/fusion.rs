@@ -7,7 +7,7 @@
 use nalgebra::{Matrix6, Vector2};
 
 use super::image::{Joints, Slope};
-use crate::geometry::dense::Cholesky;
+use crate::geometry::dense::{Cholesky, add_scaled, mixed, scaled, widened};
 
 /// Information is singular if a pivot is less than this share of its trace.
 const SINGULAR: f64 = 1e-11;
@@ -33,16 +33,22 @@ pub struct Information {
 
 impl Information {
     pub fn of<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
-        let mut sum = Self::default();
-        for row in rows {
-            let [u, v] = [0, 1].map(|axis| row.slope.row(axis).transpose());
-            let (weighted_u, weighted_v) = (u * row.variance.x.recip(), v * row.variance.y.recip());
-            for (joint, mut column) in sum.matrix.column_iter_mut().enumerate() {
-                column += weighted_u * u[joint] + weighted_v * v[joint];
-            }
-            sum.vector += weighted_u * row.error.x + weighted_v * row.error.y;
-        }
-        sum
+        widened(
+            #[inline(always)]
+            || {
+                let (mut matrix, mut vector) = ([[0.0; 6]; 6], [0.0; 6]);
+                for row in rows {
+                    let slopes = row.slope.transpose().data.0;
+                    let weighted =
+                        [scaled(slopes[0], row.variance.x.recip()), scaled(slopes[1], row.variance.y.recip())];
+                    for (joint, column) in matrix.iter_mut().enumerate() {
+                        add_scaled(column, &mixed(&weighted, |axis| slopes[axis][joint]), 1.0);
+                    }
+                    add_scaled(&mut vector, &mixed(&weighted, |axis| row.error[axis]), 1.0);
+                }
+                Self { matrix: matrix.into(), vector: vector.into() }
+            },
+        )
     }
 
     /// Sums `E` and `e` (eqs. 86 and 87). Entries beyond the first `joints` are declared to have no error.

@@ -62,10 +62,5 @@ fn control<M: Controller>(
 }
 
 pub fn installer<M: Controller>() -> Installer {
-    Installer::new::<M, Controls>(
-        "method",
-        &[Kind::Controller],
-        || (Stage::Control, control::<M>.into_configs()),
-        M::METRICS,
-    )
+    Installer::new::<M, Controls>("method", &[Kind::Controller], || Stage::Control.with(control::<M>), M::METRICS)
 }

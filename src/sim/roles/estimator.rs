@@ -111,7 +111,7 @@ pub fn estimator_installer<M: Estimator>() -> Installer {
         ..Installer::new::<M, Estimates>(
             "method",
             &[Kind::Estimator],
-            || (Stage::Estimate, estimate::<M>.into_configs()),
+            || Stage::Estimate.with(estimate::<M>),
             M::METRICS,
         )
     }
@@ -123,12 +123,7 @@ pub fn fusion_installer<M: FusionRule>() -> Installer {
             check_fusion(builder, index)?;
             spawn::<M, Fuses>(builder, index, declaration)
         },
-        ..Installer::new::<M, Fuses>(
-            "method",
-            &[Kind::Estimator],
-            || (Stage::Fuse, fuse::<M>.into_configs()),
-            M::METRICS,
-        )
+        ..Installer::new::<M, Fuses>("method", &[Kind::Estimator], || Stage::Fuse.with(fuse::<M>), M::METRICS)
     }
 }
 

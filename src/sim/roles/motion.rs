@@ -98,7 +98,7 @@ pub fn installer<M: Motion>() -> Installer {
             builder.attach(index, Progress::default(), |_, _, _, _| {});
             spawn::<M, Moves>(builder, index, declaration)
         },
-        ..Installer::new::<M, Moves>("motion", KINDS, || (Stage::Move, steer::<M>.into_configs()), &[])
+        ..Installer::new::<M, Moves>("motion", KINDS, || Stage::Move.with(steer::<M>), &[])
     }
 }
 

@@ -61,5 +61,5 @@ fn sense<M: Sensor>(
 }
 
 pub fn installer<M: Sensor>() -> Installer {
-    Installer::new::<M, Senses>("sensor", M::KINDS, || (Stage::Sense, sense::<M>.into_configs()), M::METRICS)
+    Installer::new::<M, Senses>("sensor", M::KINDS, || Stage::Sense.with(sense::<M>), M::METRICS)
 }

@@ -65,9 +65,8 @@ impl Registry {
         S: IntoSystem<(), (), Marker> + Clone + Send + Sync + 'static,
     {
         let name = std::any::type_name::<S>();
-        self.systems.push(Arc::new(move || {
-            (stage, failing_the_trial(name, IntoSystem::into_system(system.clone())).into_configs())
-        }));
+        self.systems
+            .push(Arc::new(move || stage.with(failing_the_trial(name, IntoSystem::into_system(system.clone())))));
         self
     }
 
@@ -94,7 +93,7 @@ impl Simulation {
     }
 }
 
-/// Runs the system so that its error ends the trial. In a schedule of its own, Bevy would panic.
+/// Runs the system so that its error ends the trial.
 fn failing_the_trial(name: &'static str, mut system: impl System<In = (), Out = ()>) -> impl FnMut(&mut World) {
     let mut is_initialised = false;
     move |world| {
