@@ -4,30 +4,23 @@ The numpy prototypes are not part of this project. SERVOLAB_PROTOTYPES names the
 """
 
 import importlib
+import json
 import os
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
 import cv2
-import mujoco
 import numpy as np
 import pupil_apriltags
+from arms import dynamics, peg_in_hole
+from filterpy.kalman import KalmanFilter
+from scipy.spatial.transform import Rotation
+from stopwatch import PROJECT, Timing, timed
 
-PROJECT = Path(__file__).parents[2]
 BATCH = 100
 # With its default, it looks for quads at half of the resolution.
 APRILTAG = pupil_apriltags.Detector("tag36h11", nthreads=1, quad_decimate=2)
-
-Timing = tuple[float, float]
-
-
-def timed(units: int, work: Callable[[], float]) -> Timing:
-    began = time.perf_counter()
-    result = work()
-    return (time.perf_counter() - began) / units, result
 
 
 def prototype(name: str) -> ModuleType:
@@ -51,19 +44,42 @@ def dual_view() -> Timing:
     return timed(BATCH, lambda: peer.simulate("II", matched=True, runs=BATCH)["fusion"]["pos_mm"] / 1e3)
 
 
-def tag() -> Timing:
-    """The distance to the tag, in metres."""
-    calls = 20_000
-    square = 0.032 * np.array([[-1.0, 1, 0], [1, 1, 0], [1, -1, 0], [-1, -1, 0]])
-    pixels = np.array([[402.3, 262.1], [478.9, 255.4], [486.2, 318.8], [404.6, 327.5]])
-    camera, distortion = np.array([[615.0, 0, 319.5], [0, 615, 239.5], [0, 0, 1]]), np.zeros(0)
+def self_calibrating() -> Timing:
+    """The position error, in metres."""
+    peer, trials = prototype("self_calibrating"), 20
+    return timed(trials, lambda: peer.track(trials, 0, 0, 1, 1, peer.LEVELS)["mm"] / 1e3)
 
-    def solve() -> float:
-        for _ in range(calls):
-            _, _, position = cv2.solvePnP(square, pixels, camera, distortion, flags=cv2.SOLVEPNP_IPPE_SQUARE)
-        return float(np.linalg.norm(position))
 
-    return timed(calls, solve)
+def filterpy() -> Timing:
+    """The position error, in metres, on the readings of tracking.toml in the second argument's folder.
+
+    The target hardly turns, so a linear filter of a rotation vector and a position will do. Only the filter is timed.
+    """
+    step, warm_up, trial = 0.05, 10.0, Path(sys.argv[2]) / "exports/case_0/trial_0"
+    times, *truth = np.loadtxt(next(trial.rglob("*cube*.tum")), usecols=range(4), unpack=True)
+    frames: list[list[tuple[np.ndarray, np.ndarray]]] = [[] for _ in times]
+    for frame in map(json.loads, (trial / "readings.jsonl").read_text().splitlines()):
+        camera = frame["world_from_sensor"]
+        for pose in frame["poses"]:
+            turn, seen = Rotation.from_quat(camera["quat_xyzw"]), pose["sensor_from_object"]
+            rotation = (turn * Rotation.from_quat(seen["quat_xyzw"])).as_rotvec()
+            measured = np.concatenate([rotation, turn.apply(seen["xyz"]) + camera["xyz"]])
+            frames[round(frame["time"] / step)].append((measured, np.reshape(pose["covariance"], (6, 6))))
+    kalman = KalmanFilter(dim_x=12, dim_z=6)
+    kalman.x, kalman.P, kalman.H = np.zeros(12), 1e-8 * np.eye(12), np.eye(6, 12)
+    kalman.F, kalman.Q = np.eye(12) + step * np.eye(12, k=6), step * np.diag(np.repeat([0, 0, 1e-12, 1e-2], 3))
+
+    def track() -> float:
+        positions = []
+        for measurements in frames:
+            kalman.predict()
+            for measured, covariance in measurements:
+                kalman.update(measured, covariance)
+            positions.append(kalman.x[3:6])
+        errors = np.linalg.norm(positions - np.transpose(truth), axis=1)
+        return float(np.sqrt(np.mean(errors[times >= warm_up] ** 2)))
+
+    return timed(len(frames), track)
 
 
 def frames() -> Timing:
@@ -72,35 +88,7 @@ def frames() -> Timing:
     return timed(len(pictures), lambda: float(np.mean([bool(APRILTAG.detect(picture)) for picture in pictures])))
 
 
-def dynamics() -> Timing:
-    """The shoulder's last angle, in radians. It is the arm and the move of arm.toml, stepped inside MuJoCo."""
-    steps, step, response = 5000, 0.002, 0.01
-    start, speeds = np.radians([0, 0, -100, 0, -79, 0]), np.radians([5, -2, 3, 5, 5, 5])
-    urdf = (PROJECT / "urdf/uf850.urdf").read_text().replace('<link name="world"/>', '<link name="root"/>')
-    spec = mujoco.MjSpec.from_string(urdf.replace('link="world"', 'link="root"'))
-    spec.option.timestep, spec.option.integrator = step, mujoco.mjtIntegrator.mjINT_IMPLICITFAST
-    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], conaffinity=2, contype=0)
-    for geom in spec.geoms[:]:
-        if geom.type != mujoco.mjtGeom.mjGEOM_PLANE:
-            geom.contype, geom.conaffinity = 2, 0
-    for joint in spec.joints:
-        stiffness = joint.actfrcrange[1] / 1e-3
-        joint.armature = 0.1
-        # The control is the reference's speed, which the actuator integrates.
-        motor = spec.add_actuator(target=joint.name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
-        motor.dyntype, motor.biastype = mujoco.mjtDyn.mjDYN_INTEGRATOR, mujoco.mjtBias.mjBIAS_AFFINE
-        motor.gainprm[0], motor.biasprm[:3] = stiffness, [0, -stiffness, -stiffness * response]
-    model = spec.compile()
-    data = mujoco.MjData(model)
-    data.qpos, data.act, data.ctrl = start, start, speeds
-
-    def move() -> float:
-        mujoco.mj_step(model, data, nstep=steps)
-        return float(data.qpos[1])
-
-    return timed(steps, move)
-
-
 if __name__ == "__main__":
     cv2.setNumThreads(1)
-    print(*{work.__name__: work for work in (uncalibrated, dual_view, tag, frames, dynamics)}[sys.argv[1]]())
+    works = (uncalibrated, dual_view, self_calibrating, filterpy, frames, dynamics, peg_in_hole)
+    print(*{work.__name__: work for work in works}[sys.argv[1]]())

@@ -8,7 +8,7 @@ use servolab::geometry::se3::from_xyz_rpy;
 
 use crate::timing::{Timing, timed};
 
-const STEPS: u64 = 5000;
+pub const STEPS: u64 = 5000;
 const STEP: f64 = 0.002;
 const START_DEG: [f64; 6] = [0.0, 0.0, -100.0, 0.0, -79.0, 0.0];
 const SPEEDS_DEG: [f64; 6] = [5.0, -2.0, 3.0, 5.0, 5.0, 5.0];
@@ -42,8 +42,8 @@ fn build() -> (PhysicsWorld, Vec<(MultibodyJointHandle, f64)>) {
     let integration_parameters = IntegrationParameters {
         dt: STEP,
         num_solver_iterations: 1,
-        num_internal_pgs_iterations: 4,
-        num_internal_stabilization_iterations: 4,
+        num_internal_pgs_iterations: 8,
+        num_internal_stabilization_iterations: 8,
         ..IntegrationParameters::default()
     };
     let mut world = PhysicsWorld { gravity: Vector::Z * -9.81, integration_parameters, ..PhysicsWorld::default() };
@@ -76,7 +76,11 @@ fn build() -> (PhysicsWorld, Vec<(MultibodyJointHandle, f64)>) {
     (world, motors)
 }
 
-/// The result is the shoulder's last angle.
+/// The length of the joints' move from their start, in radians.
+pub fn moved(joints: impl IntoIterator<Item = f64>) -> f64 {
+    joints.into_iter().zip(START_DEG).map(|(end, start)| (end - start.to_radians()).powi(2)).sum::<f64>().sqrt()
+}
+
 pub fn dynamics() -> Timing {
     let (mut world, motors) = build();
     timed(STEPS, || {
@@ -89,7 +93,9 @@ pub fn dynamics() -> Timing {
             }
             world.step();
         }
-        let (multibody, id) = world.multibody_joints.get(motors[1].0).unwrap();
-        multibody.link(id).unwrap().joint.coords()[JointAxis::AngX as usize]
+        moved(motors.iter().map(|(handle, _)| {
+            let (multibody, id) = world.multibody_joints.get(*handle).unwrap();
+            multibody.link(id).unwrap().joint.coords()[JointAxis::AngX as usize]
+        }))
     })
 }

@@ -1,17 +1,16 @@
 //! The same work in servolab and in each peer, in turns.
 
-use std::hint::black_box;
 use std::process::Command;
 
-use servolab::Simulation;
+use serde_json::json;
 use servolab::experiment::Results;
 use servolab::scenario::Kind;
-use servolab::vision::{Lens, Pixel};
+use servolab::{Registry, Simulation};
 
 use crate::bare_rapier;
 use crate::timing::{ROUNDS, Timing, pretty, servolab, simulation, timed, trials};
 
-const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
+pub const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 
 struct Race {
     work: &'static str,
@@ -24,7 +23,7 @@ struct Race {
     tolerance: f64,
 }
 
-const RACES: [Race; 8] = [
+const RACES: [Race; 10] = [
     Race {
         work: "A trial of `uncalibrated_moving`, `HLL+gn`",
         ours: || study("uncalibrated_moving", "HLL+gn", 500, "servo", "tracking_error"),
@@ -38,8 +37,25 @@ const RACES: [Race; 8] = [
         ours: || study("dual_view_matched", "intermittent", 100, "fusion", "position_error"),
         peer: "numpy, batched by 100",
         theirs: || python(&["dual_view"]),
-        target: Some(5.0),
+        target: Some(10.0),
         tolerance: 0.1,
+    },
+    Race {
+        work: "A trial of the self-calibrating tracker",
+        ours: || study(&format!("{FOLDER}/tracker.toml"), "default", 20, "tracker", "position_error"),
+        peer: "numpy, batched by 20",
+        theirs: || python(&["self_calibrating"]),
+        target: Some(10.0),
+        // Each side draws its own 20 rigs.
+        tolerance: 0.25,
+    },
+    Race {
+        work: "A step of a Kalman filter on two cameras' poses",
+        ours: tracking,
+        peer: "FilterPy",
+        theirs: || on_export("filterpy", "tracking.toml", "default", "readings,tum"),
+        target: Some(1.0),
+        tolerance: 1e-4,
     },
     Race {
         work: "A step of four-point image-based servoing",
@@ -50,18 +66,10 @@ const RACES: [Race; 8] = [
         tolerance: 1e-6,
     },
     Race {
-        work: "A tag's pose from four corners",
-        ours: tag,
-        peer: "OpenCV IPPE, from Python",
-        theirs: || python(&["tag"]),
-        target: Some(5.0),
-        tolerance: 1e-6,
-    },
-    Race {
         work: "Rendering and detecting a 640 x 480 frame",
         ours: || frames("default"),
         peer: "AprilTag 3, only detecting",
-        theirs: || apriltag("default"),
+        theirs: || on_export("frames", "tags.toml", "default", "images"),
         target: Some(1.0),
         tolerance: 0.1,
     },
@@ -69,23 +77,31 @@ const RACES: [Race; 8] = [
         work: "The same, with a quarter of the noise",
         ours: || frames("clean"),
         peer: "AprilTag 3, only detecting",
-        theirs: || apriltag("clean"),
+        theirs: || on_export("frames", "tags.toml", "clean", "images"),
         target: Some(1.0),
         tolerance: 0.1,
     },
     Race {
         work: "A dynamics step of a six-joint arm",
         ours: dynamics,
-        peer: "bare rapier",
-        theirs: || Ok(bare_rapier::dynamics()),
-        target: Some(1.0 / 1.3),
-        tolerance: 0.01,
+        peer: "MuJoCo",
+        theirs: || python(&["dynamics"]),
+        target: Some(1.2),
+        tolerance: 1e-3,
     },
     Race {
         work: "The same",
         ours: dynamics,
-        peer: "MuJoCo",
-        theirs: || python(&["dynamics"]),
+        peer: "bare rapier",
+        theirs: || Ok(bare_rapier::dynamics()),
+        target: None,
+        tolerance: 1e-3,
+    },
+    Race {
+        work: "A trial of `peg_in_hole`",
+        ours: peg_in_hole,
+        peer: "MuJoCo, only the physics",
+        theirs: peg_in_mujoco,
         target: None,
         tolerance: 0.01,
     },
@@ -117,18 +133,62 @@ fn servoing() -> Timing {
 }
 
 fn dynamics() -> Timing {
-    steps("arm.toml", 5000, 1, |simulation| {
+    steps("arm.toml", bare_rapier::STEPS, 10, |simulation| {
         let truth = simulation.truth();
-        truth.joints(truth.find(Kind::Robot, "arm").unwrap())[1]
+        bare_rapier::moved(truth.joints(truth.find(Kind::Robot, "arm").unwrap()).iter().copied())
     })
 }
 
-fn tag() -> Timing {
-    const CALLS: u64 = 200_000;
-    let lens = Lens::pinhole(640, 480, 615.0);
-    let pixels = [[402.3, 262.1], [478.9, 255.4], [486.2, 318.8], [404.6, 327.5]].map(Pixel::from);
-    let solve = |_, _| black_box(black_box(&lens).tag_poses(0.064, black_box(&pixels))).unwrap()[0];
-    timed(CALLS, || (0..CALLS).fold(Default::default(), solve).translation.vector.norm())
+fn tracking() -> Timing {
+    const STEPS: f64 = 600.0 * 20.0;
+    let trial = study(&format!("{FOLDER}/tracking.toml"), "default", 1, "filter", "position_error");
+    Timing { seconds: trial.seconds / STEPS, ..trial }
+}
+
+const PEG_TRIALS: u64 = 5;
+
+/// With the links where the file has them, as in MuJoCo.
+fn peg_scene() -> Simulation {
+    let registry = Registry::builtin();
+    let mut scenario = registry.open("peg_in_hole").unwrap();
+    ["robots.arm.link_error", "robots.arm.link_error_deg"].iter().for_each(|key| scenario.set(key, "0").unwrap());
+    Simulation::new(&scenario.resolve().unwrap(), &registry).unwrap()
+}
+
+/// The result is how deep the peg ends in the bore.
+fn peg_in_hole() -> Timing {
+    const TOP: f64 = 0.06;
+    let mut simulation = peg_scene();
+    let depth = |trial| {
+        simulation.restart(0, trial).unwrap();
+        simulation.run();
+        let truth = simulation.truth();
+        TOP - truth.pose(truth.find(Kind::Object, "tip").unwrap()).translation.z
+    };
+    timed(PEG_TRIALS, || (0..PEG_TRIALS).map(depth).sum::<f64>() / PEG_TRIALS as f64)
+}
+
+/// It is handed each trial's scene, and the joints and the load at each step.
+fn peg_in_mujoco() -> Result<Timing, String> {
+    let (mut simulation, file) = (peg_scene(), tempfile::NamedTempFile::new().unwrap());
+    let record = |trial| {
+        simulation.restart(0, trial).unwrap();
+        let (mut joints, mut loads) = (Vec::new(), Vec::new());
+        while !simulation.finished() {
+            simulation.run_until(0.002 * joints.len() as f64);
+            let truth = simulation.truth();
+            let load = truth.load(truth.find(Kind::Sensor, "force").unwrap());
+            joints.push(truth.joints(truth.find(Kind::Robot, "arm").unwrap()).to_vec());
+            loads.push([load.force.as_slice(), load.torque.as_slice()].concat());
+        }
+        let truth = simulation.truth();
+        let [socket, holder, peg] =
+            ["socket", "holder", "peg"].map(|name| truth.pose(truth.find(Kind::Object, name).unwrap()));
+        let [socket, peg] = [socket, holder.inv_mul(&peg)].map(|pose| <[f64; 3]>::from(pose.translation));
+        json!({ "socket": socket, "peg": peg, "joints": joints, "loads": loads })
+    };
+    std::fs::write(&file, json!((0..PEG_TRIALS).map(record).collect::<Vec<_>>()).to_string()).unwrap();
+    python(&["peg_in_hole", file.path().to_str().unwrap()])
 }
 
 /// The share of the frames in which a tag is found.
@@ -142,12 +202,12 @@ fn frames(variant: &str) -> Timing {
     Timing { seconds: trial.seconds / FRAMES, ..trial }
 }
 
-/// On the pictures of those frames.
-fn apriltag(variant: &str) -> Result<Timing, String> {
-    let (folder, scenario) = (tempfile::tempdir().unwrap(), format!("{FOLDER}/tags.toml"));
+/// A Python peer on what the first trial of a scenario in the peers' folder exports.
+fn on_export(work: &str, file: &str, variant: &str, export: &str) -> Result<Timing, String> {
+    let (folder, scenario) = (tempfile::tempdir().unwrap(), format!("{FOLDER}/{file}"));
     let out = folder.path().to_str().unwrap();
-    servolab(&["run", &scenario, "--variant", variant, "--trials", "1", "--out", out, "--export", "images"]);
-    python(&["frames", out])
+    servolab(&["run", &scenario, "--variant", variant, "--trials", "1", "--out", out, "--export", export]);
+    python(&[work, out])
 }
 
 fn program(variable: &str) -> Result<String, String> {

@@ -42,8 +42,12 @@ pub fn trials(scenario: &str, variant: &str, set: Settings, trials: u64, result:
 }
 
 pub fn simulation(scenario: &str) -> Simulation {
+    variant_of(scenario, "default")
+}
+
+fn variant_of(scenario: &str, variant: &str) -> Simulation {
     let registry = Registry::builtin();
-    Simulation::new(&registry.open(scenario).unwrap().resolve().unwrap(), &registry).unwrap()
+    Simulation::new(&registry.open(scenario).unwrap().variant(variant).unwrap().resolve().unwrap(), &registry).unwrap()
 }
 
 /// What the program prints. It must succeed.
@@ -67,21 +71,24 @@ pub fn whole_program() {
 
 /// Whole trials of each task, by the time that they take in the simulation.
 pub fn tasks() {
-    println!("| Task | Its cycle | A trial | Times real time | Target |\n|---|---|---|---|---|");
+    println!("| Task | Simulated | A trial | Times real time |\n|---|---|---|---|");
     for (scenario, variant) in [
         ("pick_and_place", "default"),
         ("pick_and_place", "conveyor"),
         ("peg_in_hole", "default"),
+        ("peg_insertion", "default"),
         ("docking", "default"),
     ] {
-        let cycle = |results: &Results| {
-            let summary = &results.row(variant, "task", "cycle_time").unwrap().summary;
-            assert_eq!(summary.failed, 0, "a trial that fails takes another time");
-            summary.mean.unwrap()
+        const TRIALS: u64 = 5;
+        let mut simulation = variant_of(scenario, variant);
+        let mut length = |trial| {
+            simulation.restart(0, trial).unwrap();
+            simulation.run();
+            simulation.time()
         };
-        let rounds = (0..ROUNDS).map(|_| trials(scenario, variant, &[], 5, cycle));
-        let Timing { seconds, result } = rounds.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap();
-        println!("| `{scenario}`, `{variant}` | {result:.1} s | {} | {:.0} | 20 |", pretty(seconds), result / seconds);
+        let mut round = || timed(TRIALS, || (0..TRIALS).map(&mut length).sum::<f64>() / TRIALS as f64);
+        let (length, seconds) = (round().result, fastest(round));
+        println!("| `{scenario}`, `{variant}` | {length:.1} s | {} | {:.0} |", pretty(seconds), length / seconds);
     }
 }
 

@@ -44,6 +44,8 @@ impl<State: Clone, Item> History<State, Item> {
         if self.steps.len() < self.depth {
             self.steps.push_back(Past { time: inputs.time, before: state.clone(), items: Vec::new() });
         } else {
+            // With no room to spare, it turns without moving anything.
+            self.steps.shrink_to_fit();
             self.steps.rotate_left(1);
             let present = &mut self.steps[self.depth - 1];
             present.time = inputs.time;

@@ -80,6 +80,8 @@ impl CorrelatedFusion {
         if self.history.len() < self.depth {
             self.history.push_back(self.history[0].clone());
         } else {
+            // With no room to spare, it turns without moving anything.
+            self.history.shrink_to_fit();
             self.history.rotate_left(1);
         }
         let present = self.history.len() - 1;

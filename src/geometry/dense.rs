@@ -9,27 +9,18 @@ use nalgebra::{Const, Matrix, SMatrix, SVector, Storage};
 
 type Fixed<const R: usize, const C: usize, S> = Matrix<f64, Const<R>, Const<C>, S>;
 
-/// Runs `work` with eight or four numbers to an instruction if the processor can. Nothing is fused or reordered, so the
-/// result has the same bits either way. Only what is inlined into `work` is widened.
+/// Runs `work` with four numbers to an instruction if the processor can. Nothing is fused or reordered, so the result
+/// has the same bits either way. Only what is inlined into `work` is widened.
 #[inline(always)]
 pub fn widened<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx512f,avx512vl,avx512dq")]
-        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+    if is_x86_feature_detected!("avx2") {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        #[target_feature(enable = "avx")]
-        fn with_avx<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        let has_avx512 = is_x86_feature_detected!("avx512f")
-            & is_x86_feature_detected!("avx512vl")
-            & is_x86_feature_detected!("avx512dq");
-        if is_x86_feature_detected!("avx") {
-            // SAFETY: the processor has just been found to have the instructions.
-            return unsafe { if has_avx512 { with_avx512(work) } else { with_avx(work) } };
-        }
+        // SAFETY: the processor has just been found to have AVX2.
+        return unsafe { with_avx2(work) };
     }
     work()
 }
@@ -183,24 +174,41 @@ pub struct Cholesky<const N: usize> {
 
 impl<const N: usize> Cholesky<N> {
     /// `None` if the matrix is not positive definite. Only its lower triangle counts.
+    #[inline(always)]
     pub fn new(matrix: &SMatrix<f64, N, N>) -> Option<Self> {
-        widened(
+        let mut factor = Self { lower: [[0.0; N]; N], weights: [0.0; N] };
+        let is_positive = widened(
             #[inline(always)]
             || {
-                let (mut lower, mut weights) = (matrix.data.0, [0.0; N]);
-                for j in 0..N {
-                    let column = lower[j];
-                    weights[j] = (column[j] > 0.0).then(|| column[j].recip())?;
-                    let unit = scaled(column, weights[j]);
-                    lower[j] = unit;
-                    for k in j + 1..N {
-                        let factor = -lower[j][k];
-                        add_scaled(&mut lower[k], &column, factor);
-                    }
-                }
-                Some(Self { lower, weights })
+                let (a, unscaled) = (&matrix.data.0, &mut [[0.0; N]; N]);
+                factor.columns::<0>(a, unscaled) && factor.columns::<4>(a, unscaled) && factor.columns::<8>(a, unscaled)
             },
-        )
+        );
+        is_positive.then_some(factor)
+    }
+
+    /// Four columns from `FROM`, or all that are left from 8, without the rows above them.
+    #[inline(always)]
+    fn columns<const FROM: usize>(&mut self, matrix: &[[f64; N]; N], unscaled: &mut [[f64; N]; N]) -> bool {
+        for j in FROM..if FROM < 8 { N.min(FROM + 4) } else { N } {
+            let mut column = matrix[j];
+            for k in 0..j {
+                let factor = self.lower[k][j];
+                for row in FROM..N {
+                    column[row] -= unscaled[k][row] * factor;
+                }
+            }
+            unscaled[j][FROM..].copy_from_slice(&column[FROM..]);
+            let pivot = unscaled[j][j];
+            if pivot <= 0.0 || pivot.is_nan() {
+                return false;
+            }
+            self.weights[j] = pivot.recip();
+            for row in FROM..N {
+                self.lower[j][row] = column[row] * self.weights[j];
+            }
+        }
+        true
     }
 
     /// The least entry of `D`.

@@ -1,6 +1,6 @@
 //! A matrix with a few columns and any number of rows, such as a large state's covariance with a small measurement.
 //!
-//! It is kept in blocks of eight rows, so that each product becomes vector instructions.
+//! It is kept in blocks of four rows, so that each product becomes vector instructions.
 
 #![expect(clippy::needless_range_loop, reason = "the indices are those of the equations")]
 
@@ -8,7 +8,7 @@ use nalgebra::{SMatrix, SVector};
 
 use super::dense::{add_scaled, mixed, widened};
 
-const LANES: usize = 8;
+const LANES: usize = 4;
 
 /// Column by column. In the last, the rows beyond the matrix's mean nothing.
 type Block<const K: usize> = [[f64; LANES]; K];
@@ -121,7 +121,7 @@ mod tests {
 
     #[test]
     fn a_kalman_update_is_nalgebras_at_any_size() {
-        for size in 2..27 {
+        for size in 2..14 {
             let noise = Noise::new(size as u64, 0);
             let (root, half) = (
                 DMatrix::from_iterator(size, size, noise.normal_sequence().take(size * size)),

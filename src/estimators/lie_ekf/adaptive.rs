@@ -37,6 +37,17 @@ impl Adaptive {
         }
     }
 
+    /// A plain copy would move the room for an adapted Q, even when there is none.
+    pub fn copy_from(&mut self, source: &Self) {
+        let Self { state, tracking, begun, q, steps_since_update, gate } = source;
+        self.state = *state;
+        self.gate = *gate;
+        (self.tracking, self.begun, self.steps_since_update) = (*tracking, *begun, *steps_since_update);
+        if q.is_some() || self.q.is_some() {
+            self.q = *q;
+        }
+    }
+
     pub fn process_noise(&self, settings: &Settings, dt: f64) -> Matrix12 {
         self.q.as_ref().filter(|_| settings.q_forgetting < 1.0).map_or_else(|| settings.process_noise(dt), |q| *q)
     }

@@ -33,7 +33,7 @@ impl Clone for Memory {
     }
 
     fn clone_from(&mut self, source: &Self) {
-        self.filter = source.filter;
+        self.filter.copy_from(&source.filter);
         self.cameras.clone_from(&source.cameras);
     }
 }

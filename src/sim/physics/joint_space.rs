@@ -167,11 +167,21 @@ impl JointSpace {
         let column = |joint: usize| &self.mobility[joint * size..][..size];
         for _ in 0..passes {
             for row in &mut self.rows {
-                let speed = speeds[row.joint] - row.leader.map_or(0.0, |(leader, ratio)| ratio * speeds[leader]);
-                let wanted =
-                    row.impulse + row.gain * (row.target + row.correction - row.softness * row.impulse - speed);
-                let impulse = wanted.clamp(row.bounds[0], row.bounds[1]);
-                let change = impulse - std::mem::replace(&mut row.impulse, impulse);
+                // Each row waits for the speed that the one before has left, so as little as possible comes after it.
+                let at_rest = row.gain * (row.target + row.correction - row.softness * row.impulse);
+                let [least, most] = row.bounds.map(|bound| bound - row.impulse);
+                let wanted = match row.leader {
+                    None => at_rest - row.gain * speeds[row.joint],
+                    Some((leader, ratio)) => at_rest - row.gain * (speeds[row.joint] - ratio * speeds[leader]),
+                };
+                let change = if wanted < least {
+                    least
+                } else if wanted > most {
+                    most
+                } else {
+                    wanted
+                };
+                row.impulse += change;
                 // Most friction slides, and so stays at its bound.
                 if change != 0.0 {
                     add_scaled(speeds, column(row.joint), change);

@@ -107,15 +107,20 @@ impl<const ORACLE: bool> Detector<ORACLE> {
         }
 
         let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
-        for seen in &mut reading.points[first..] {
-            let mut speed = 0.0;
-            if let Some(relative) = &relative {
-                speed = view.image_speed(seen.point, relative);
-                seen.deviation = errors.stated(speed);
+        for four in reading.points[first..].chunks_mut(4) {
+            let draw =
+                |place: usize| if errors.shared_noise { 0 } else { four[place.min(four.len() - 1)].point as u64 };
+            let noises = [0, 1, 2, 3].map(|place| noise.at(draw(place)));
+            for ((seen, jitter), noise) in four.iter_mut().zip(errors.jitter(noises)).zip(noises) {
+                let mut speed = 0.0;
+                if let Some(relative) = &relative {
+                    speed = view.image_speed(seen.point, relative);
+                    seen.deviation = errors.stated(speed);
+                }
+                let lasting = lasting.at(seen.point as u64);
+                seen.pixel = errors.beyond_jitter(seen.pixel + jitter, speed, capture.time, noise, lasting);
+                seen.depth = ORACLE.then(|| view.in_camera(seen.point).z);
             }
-            let draw = if errors.shared_noise { 0 } else { seen.point as u64 };
-            seen.pixel = errors.corrupt(seen.pixel, speed, capture.time, noise.at(draw), lasting.at(seen.point as u64));
-            seen.depth = ORACLE.then(|| view.in_camera(seen.point).z);
         }
     }
 }

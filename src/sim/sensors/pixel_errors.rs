@@ -1,5 +1,6 @@
 //! What a detector does to the position of a point.
 
+use std::array::from_fn;
 use std::f64::consts::FRAC_PI_2;
 
 use rand::RngExt;
@@ -46,10 +47,10 @@ parameters! {
     }
 }
 
-/// The unit vector that is this share of a turn from the x axis. Whole quarters come off exactly, and Taylor's series
+/// The unit vectors that are these shares of a turn from the x axis. Whole quarters come off exactly, and Taylor's series
 /// gives the rest to the last bit, in a third of the time that a general sine takes.
-#[inline]
-fn towards(turns: f64) -> Pixel {
+#[inline(always)]
+fn towards<const N: usize>(turns: [f64; N]) -> [Pixel; N] {
     /// `1 / n!`, for n from 0.
     const TERMS: [f64; 17] = {
         let (mut terms, mut n) = ([1.0; 17], 1);
@@ -60,12 +61,18 @@ fn towards(turns: f64) -> Pixel {
         terms
     };
     const QUARTERS: [[f64; 2]; 4] = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]];
-    let quarters = (4.0 * turns + 0.5) as i32;
-    let angle = FRAC_PI_2 * (4.0 * turns - f64::from(quarters));
-    let horner = |sum: Pixel, pair: &[f64; 2]| Pixel::from(*pair) - sum * (angle * angle);
-    let series = TERMS.as_chunks().0.iter().rev().fold(Pixel::new(TERMS[16], 0.0), horner);
-    let ([x, y], cos, sin) = (QUARTERS[quarters as usize % 4], series.x, series.y * angle);
-    Pixel::new(x * cos - y * sin, y * cos + x * sin)
+    let quarters = turns.map(|turns| (4.0 * turns + 0.5) as i32);
+    let angles: [f64; N] = from_fn(|i| FRAC_PI_2 * (4.0 * turns[i] - f64::from(quarters[i])));
+    let (mut cosines, mut sines) = ([TERMS[16]; N], [0.0; N]);
+    for [even, odd] in TERMS.as_chunks().0.iter().rev() {
+        for (i, angle) in angles.iter().enumerate() {
+            (cosines[i], sines[i]) = (even - cosines[i] * (angle * angle), odd - sines[i] * (angle * angle));
+        }
+    }
+    from_fn(|i| {
+        let ([x, y], cos, sin) = (QUARTERS[quarters[i] as usize % 4], cosines[i], sines[i] * angles[i]);
+        Pixel::new(x * cos - y * sin, y * cos + x * sin)
+    })
 }
 
 impl PixelErrors {
@@ -79,7 +86,12 @@ impl PixelErrors {
     /// `noise` belongs to this point in this frame, and `lasting` to this point in every frame.
     #[inline(always)]
     pub fn corrupt(&self, exact: Pixel, speed: f64, time: f64, noise: Noise, lasting: Noise) -> Pixel {
-        let pixel = if self.noise_px > 0.0 { exact + self.unit_noise(noise) * self.noise_px } else { exact };
+        self.beyond_jitter(exact + self.jitter([noise])[0], speed, time, noise, lasting)
+    }
+
+    /// The rest of [`PixelErrors::corrupt`], for a pixel that has its jitter.
+    #[inline(always)]
+    pub fn beyond_jitter(&self, pixel: Pixel, speed: f64, time: f64, noise: Noise, lasting: Noise) -> Pixel {
         let is_plain = self.blur_time + self.drift_px + self.outlier_rate + self.quantisation_px == 0.0;
         if is_plain { pixel } else { self.add_further_errors(pixel, speed, time, noise, lasting) }
     }
@@ -93,7 +105,7 @@ impl PixelErrors {
         }
         if self.outlier_rate > 0.0 {
             let [chance, direction, area]: [f64; 3] = noise.named("outlier").generator().random();
-            pixel += towards(direction) * (self.outlier_px * area.sqrt() * f64::from(chance < self.outlier_rate));
+            pixel += towards([direction])[0] * (self.outlier_px * area.sqrt() * f64::from(chance < self.outlier_rate));
         }
         if self.quantisation_px > 0.0 {
             pixel = pixel.map(|coordinate| (coordinate / self.quantisation_px).round() * self.quantisation_px);
@@ -101,18 +113,26 @@ impl PixelErrors {
         pixel
     }
 
+    /// The error that `noise_px` sets, for several points. The processor works on them side by side.
     #[inline(always)]
-    fn unit_noise(&self, noise: Noise) -> Pixel {
-        match self.noise_shape {
+    pub fn jitter<const N: usize>(&self, noises: [Noise; N]) -> [Pixel; N] {
+        let unit = match self.noise_shape {
+            _ if self.noise_px == 0.0 => [Pixel::zeros(); N],
             NoiseShape::Bounded => {
-                let [direction, length]: [f64; 2] = noise.generator().random();
-                towards(direction) * length
+                let (mut directions, mut lengths) = ([0.0; N], [0.0; N]);
+                for (i, noise) in noises.iter().enumerate() {
+                    let mut generator = noise.generator();
+                    (directions[i], lengths[i]) = (generator.random(), generator.random());
+                }
+                let ways = towards(directions);
+                from_fn(|i| ways[i] * lengths[i])
             }
-            NoiseShape::HeavyTailed if let Ok(student) = StudentT::new(self.tail_degrees) => {
+            NoiseShape::HeavyTailed if let Ok(student) = StudentT::new(self.tail_degrees) => noises.map(|noise| {
                 Pixel::from_iterator(noise.generator().sample_iter(student)) * (1.0 - 2.0 / self.tail_degrees).sqrt()
-            }
-            _ => noise.normals(),
-        }
+            }),
+            _ => noises.map(Noise::normals),
+        };
+        unit.map(|error| error * self.noise_px)
     }
 }
 
