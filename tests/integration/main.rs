@@ -11,6 +11,7 @@ mod features;
 mod gates;
 mod haptic;
 mod images;
+mod joint_space;
 mod lab;
 mod layers;
 mod motions;
