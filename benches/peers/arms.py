@@ -3,11 +3,11 @@
 import json
 import sys
 from pathlib import Path
-from typing import Any
 
 import mujoco
 import mujoco.rollout
 import numpy as np
+
 from stopwatch import PROJECT, Timing, timed
 
 STEP, RESPONSE_TIME = 0.002, 0.01
@@ -17,7 +17,7 @@ STILL = {"contype": 0, "conaffinity": 2}
 BOX, CYLINDER = mujoco.mjtGeom.mjGEOM_BOX, mujoco.mjtGeom.mjGEOM_CYLINDER
 
 
-def arm(compliance: float, armature: float) -> Any:
+def arm(compliance: float, armature: float) -> mujoco.MjSpec:
     """The arm above a floor, with gravity compensation and a position servo at each joint."""
     urdf = (PROJECT / "urdf/uf850.urdf").read_text().replace('<link name="world"/>', '<link name="root"/>')
     spec = mujoco.MjSpec.from_string(urdf.replace('link="world"', 'link="root"'))
@@ -55,7 +55,7 @@ def dynamics() -> Timing:
     return timed(steps * trials, move)
 
 
-def peg_scene(socket: list[float], peg: list[float]) -> Any:
+def peg_scene(socket: list[float], peg: list[float]) -> mujoco.MjModel:
     """The scene of `peg_in_hole`. MuJoCo's shapes are convex, so the socket is a ring of boxes on another."""
     sides, radius, wall = 16, 0.01025, 0.02
     spec = arm(compliance=0.01, armature=0.0)
@@ -73,30 +73,28 @@ def peg_scene(socket: list[float], peg: list[float]) -> Any:
     return spec.compile()
 
 
+def insert_peg(socket: list[float], peg: list[float], joints: list[list[float]], loads: list[list[float]]) -> Timing:
+    """The servos are sent along a trial's path, and as far beyond it as it takes to press with that trial's forces."""
+    model = peg_scene(socket, peg)
+    data, path = mujoco.MjData(model), np.array(joints)
+    efforts = np.zeros_like(path)
+    for data.qpos, load, effort in zip(path, np.array(loads), efforts, strict=True):
+        mujoco.mj_forward(model, data)
+        holder = data.body("holder")
+        force, torque = -load.reshape(2, 3) @ holder.xmat.reshape(3, 3).T
+        mujoco.mj_applyFT(model, data, force, torque, holder.xpos, holder.id, effort)
+    speeds = np.gradient(path, STEP, axis=0)
+    efforts += model.dof_damping * speeds + model.dof_frictionloss * np.tanh(speeds / 1e-3)
+    controls = path + RESPONSE_TIME * speeds + efforts / model.actuator_gainprm[:, 0]
+
+    def insert() -> float:
+        mujoco.rollout.rollout(model, data, np.concatenate([[0.0], path[0], np.zeros(6)]), controls)
+        return float(0.06 - (data.geom("peg").xpos[2] - 0.03))
+
+    return timed(1, insert)
+
+
 def peg_in_hole() -> Timing:
-    """How deep the peg ends in the bore, in metres, as the mean over the trials in the second argument's file.
-
-    The servos are sent along each trial's path, and as far beyond it as it takes to press with that trial's forces.
-    """
-    timings = []
-    for trial in json.loads(Path(sys.argv[2]).read_text()):
-        model = peg_scene(trial["socket"], trial["peg"])
-        data, path = mujoco.MjData(model), np.array(trial["joints"])
-        efforts = np.zeros_like(path)
-        for data.qpos, load, effort in zip(path, np.array(trial["loads"]), efforts, strict=True):
-            mujoco.mj_forward(model, data)
-            holder = data.body("holder")
-            force, torque = -load.reshape(2, 3) @ holder.xmat.reshape(3, 3).T
-            mujoco.mj_applyFT(model, data, force, torque, holder.xpos, holder.id, effort)
-        speeds = np.gradient(path, STEP, axis=0)
-        efforts += model.dof_damping * speeds + model.dof_frictionloss * np.tanh(speeds / 1e-3)
-        controls = path + RESPONSE_TIME * speeds + efforts / model.actuator_gainprm[:, 0]
-        start = np.concatenate([[0.0], path[0], np.zeros(6)])
-
-        def insert(model: Any = model, data: Any = data, start: Any = start, controls: Any = controls) -> float:
-            mujoco.rollout.rollout(model, data, start, controls)
-            return float(0.06 - (data.geom("peg").xpos[2] - 0.03))
-
-        timings.append(timed(1, insert))
-    seconds, depth = np.mean(timings, axis=0)
+    """How deep the peg ends in the bore, in metres, as the mean over the trials in the second argument's file."""
+    seconds, depth = np.mean([insert_peg(**trial) for trial in json.loads(Path(sys.argv[2]).read_text())], axis=0)
     return seconds, depth

@@ -13,9 +13,10 @@ from types import ModuleType
 import cv2
 import numpy as np
 import pupil_apriltags
-from arms import dynamics, peg_in_hole
 from filterpy.kalman import KalmanFilter
 from scipy.spatial.transform import Rotation
+
+from arms import dynamics, peg_in_hole
 from stopwatch import PROJECT, Timing, timed
 
 BATCH = 100

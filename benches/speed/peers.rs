@@ -10,7 +10,7 @@ use servolab::{Registry, Simulation};
 use crate::bare_rapier;
 use crate::timing::{ROUNDS, Timing, pretty, servolab, simulation, timed, trials};
 
-pub const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 
 struct Race {
     work: &'static str,

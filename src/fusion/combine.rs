@@ -11,7 +11,7 @@
 use nalgebra::Matrix6;
 
 use crate::geometry::covariance::{retangent, symmetrise};
-use crate::geometry::dense::{Cholesky, add_product_tr, postmultiply_tr};
+use crate::geometry::dense::{Cholesky, add_multiple, add_product_tr, postmultiply_tr, product};
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 use crate::sim::{Estimate, Inputs, Uncertainty};
 
@@ -46,30 +46,40 @@ impl<'a> Member<'a> {
         trace / self.weight
     }
 
-    /// An estimate with the covariance of the pose alone says nothing of the velocity.
     #[inline]
     pub fn covariance(&self) -> Matrix12 {
+        let mut covariance = Matrix12::zeros();
+        self.add_covariance(&mut covariance);
+        covariance
+    }
+
+    /// An estimate with the covariance of the pose alone says nothing of the velocity.
+    fn add_covariance(&self, sum: &mut Matrix12) {
         const UNKNOWN_VELOCITY: f64 = 1e2;
-        let scale = self.weight.recip();
         match &self.estimate.uncertainty {
-            Uncertainty::PoseAndTwist(covariance) => covariance * scale,
+            Uncertainty::PoseAndTwist(covariance) => add_multiple(sum, self.weight.recip(), covariance),
             _ => {
                 let pose = self.estimate.pose_covariance().unwrap_or_default();
-                nalgebra::stack![pose * scale, 0; 0, Matrix6::from_diagonal_element(UNKNOWN_VELOCITY * scale)]
+                let both = nalgebra::stack![pose, 0; 0, Matrix6::from_diagonal_element(UNKNOWN_VELOCITY)];
+                add_multiple(sum, self.weight.recip(), &both);
             }
         }
     }
 }
+
+/// Adds to a matrix the covariance between the errors of two inputs.
+pub type Cross<'a> = &'a dyn Fn(usize, usize, &mut Matrix12);
 
 /// Working memory, kept between steps.
 #[derive(Clone, Default)]
 pub struct Combiner {
     /// For each member but the reference: its input, and the right Jacobian into the reference's tangent space.
     turns: Vec<(usize, Matrix6<f64>)>,
-    /// The lower triangle of the covariance of the differences, with the reference's own error last.
+    /// The lower triangle of the covariance of the differences, with the negative of the reference's own error last.
     blocks: Vec<Matrix12>,
-    /// For each difference, its mean less its observed value; for the reference's error, its mean.
+    /// For each difference, its mean less its observed value; for that last one, its mean.
     means: Vec<Vector12>,
+    factor: Cholesky<12>,
 }
 
 /// Where the block in this row and column of a lower triangle is kept.
@@ -78,18 +88,18 @@ fn at(row: usize, column: usize) -> usize {
 }
 
 impl Combiner {
-    /// `cross(i, j)` is the covariance between the errors of inputs `i` and `j`, or `None` for independent ones.
+    /// Without `cross`, the errors are independent.
     pub fn combine<'a>(
         &mut self,
         members: impl Iterator<Item = Member<'a>> + Clone,
-        cross: impl Fn(usize, usize) -> Option<Matrix12>,
+        cross: Option<Cross>,
     ) -> Option<Estimate> {
         // Linearise about the surest pose: a filter that has lost the target may be far away.
         let reference = members.clone().min_by(|a, b| a.spread().total_cmp(&b.spread()))?;
-        self.fill(reference, members.filter(|member| member.input != reference.input), &cross);
+        self.fill(reference, members.filter(|member| member.input != reference.input), cross);
         self.eliminate();
 
-        let (shift, covariance) = (self.means.last()?, self.blocks.last_mut()?);
+        let (shift, covariance) = (-self.means.last()?, self.blocks.last_mut()?);
         let (mut pose, twist): (Pose, Twist) = (reference.estimate.pose, reference.estimate.twist.unwrap_or_default());
         if !self.turns.is_empty() {
             let pose_shift = shift.fixed_rows::<6>(0).into_owned();
@@ -101,18 +111,16 @@ impl Combiner {
         Some(Estimate::moving(pose, twist + shift.fixed_rows::<6>(6), *covariance))
     }
 
-    fn fill<'a>(
-        &mut self,
-        reference: Member,
-        others: impl Iterator<Item = Member<'a>> + Clone,
-        cross: &impl Fn(usize, usize) -> Option<Matrix12>,
-    ) {
-        let Self { turns, blocks, means } = self;
-        let (last, own) = (others.clone().count(), reference.covariance());
+    fn fill<'a>(&mut self, reference: Member, others: impl Iterator<Item = Member<'a>> + Clone, cross: Option<Cross>) {
+        let Self { turns, blocks, means, .. } = self;
+        let last = others.clone().count();
         turns.clear();
         means.clear();
         blocks.resize_with(at(last + 1, 0), Matrix12::zeros);
-        blocks[at(last, last)] = own;
+        blocks.iter_mut().for_each(|block| block.as_mut_slice().fill(0.0));
+        let (upper, bottom) = blocks.split_at_mut(at(last, 0));
+        let (bottom, [own]) = bottom.split_at_mut(last) else { unreachable!("the last row ends with the diagonal") };
+        reference.add_covariance(own);
         for (i, member) in others.enumerate() {
             let difference =
                 member.estimate.error(&reference.estimate.pose, &reference.estimate.twist.unwrap_or_default());
@@ -120,31 +128,39 @@ impl Combiner {
             means.push(difference);
             turns.push((member.input, turn));
 
-            let (upper, bottom) = blocks.split_at_mut(at(last, 0));
-            bottom[i] = own;
-            if let Some(shared) = &mut cross(reference.input, member.input) {
-                postmultiply_tr(shared, &turn);
-                bottom[i] -= &*shared;
+            // Until the end, the last row holds each member's covariance with the reference.
+            if let Some(cross) = cross {
+                cross(reference.input, member.input, &mut bottom[i]);
+                postmultiply_tr(&mut bottom[i], &turn);
             }
             for (j, (other, other_turn)) in turns.iter().enumerate() {
                 let block = &mut upper[at(i, j)];
-                *block = if i == j { member.covariance() } else { cross(member.input, *other).unwrap_or_default() };
+                match cross {
+                    _ if i == j => member.add_covariance(block),
+                    Some(cross) => cross(member.input, *other, block),
+                    None => {}
+                }
                 retangent(block, &turn, other_turn);
-                *block += bottom[i].transpose() + bottom[j] - own;
+                add_multiple(block, 1.0, own);
+                if cross.is_some() {
+                    add_multiple(block, -1.0, &bottom[i].transpose());
+                    add_multiple(block, -1.0, &bottom[j]);
+                }
             }
         }
+        bottom.iter_mut().for_each(|shared| add_multiple(shared, -1.0, own));
         means.push(Vector12::zeros());
     }
 
     /// Conditions on each difference in turn. One with a singular covariance says nothing new, and is passed over.
     fn eliminate(&mut self) {
-        let Self { blocks, means, .. } = self;
+        let Self { blocks, means, factor, .. } = self;
         for k in 0..means.len() - 1 {
-            let Some(factor) = &Cholesky::new(&blocks[at(k, k)]) else { continue };
-            let surprise = factor.whiten(&means[k].transpose()).transpose();
+            let Some(factor) = factor.factorise(&blocks[at(k, k)]) else { continue };
+            let surprise = factor.whitened(&means[k].transpose()).transpose();
             for i in k + 1..means.len() {
-                blocks[at(i, k)] = factor.whiten(&blocks[at(i, k)]);
-                means[i] -= blocks[at(i, k)] * surprise;
+                factor.whiten(&mut blocks[at(i, k)]);
+                means[i] -= product(&blocks[at(i, k)], &surprise);
                 for j in k + 1..=i {
                     let (earlier, later) = blocks.split_at_mut(at(i, j));
                     add_product_tr(&mut later[0], -1.0, &earlier[at(i, k)], &earlier[at(j, k)]);
@@ -174,7 +190,7 @@ mod tests {
             Estimate::moving(pose, values.fixed_rows::<6>(12 * input + 6).into(), block(input, input))
         });
         let members = (0..3).map(|input| Member { input, estimate: &estimates[input], weight: 1.0 });
-        let fused = Combiner::default().combine(members, |i, j| Some(block(i, j))).unwrap();
+        let fused = Combiner::default().combine(members, Some(&|i, j, sum| *sum += block(i, j))).unwrap();
 
         let stack = DMatrix::from_fn(36, 12, |row, column| f64::from(row % 12 == column));
         let weighted = stack.transpose() * joint.clone().try_inverse().unwrap();

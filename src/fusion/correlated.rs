@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::combine::{Combiner, Member};
 use crate::geometry::Matrix12;
-use crate::geometry::dense::{add_product_tr, postmultiply_tr, premultiply};
+use crate::geometry::dense::{add_multiple, add_product_tr, postmultiply_tr, premultiply};
 use crate::parameters;
 use crate::scenario::Error;
 use crate::sim::{Estimate, FilterStep, FusionRule, Inputs, Method, Setup, Signals};
@@ -87,9 +87,14 @@ impl CorrelatedFusion {
         let present = self.history.len() - 1;
         let mut earliest = present;
         for input in 0..self.history[0].steps.len() {
-            self.history[present].steps[input] = None;
+            if inputs.filter_steps(input).is_empty() {
+                self.history[present].steps[input] = None;
+            }
             for (index, step) in (1..=present).rev().zip(inputs.filter_steps(input).iter().rev()) {
-                self.history[index].steps[input] = Some(step.clone());
+                match &mut self.history[index].steps[input] {
+                    Some(old) => old.clone_from(step),
+                    none => *none = Some(step.clone()),
+                }
                 earliest = earliest.min(index);
             }
         }
@@ -111,7 +116,10 @@ impl FusionRule for CorrelatedFusion {
         }
         let cross = &self.history.back()?.cross;
         cross.iter().take(1).for_each(|first| signals.matrix("cross_covariance", "", 12, first.as_slice()));
-        let between = |i, j| if i > j { cross[pair(i, j)] } else { cross[pair(j, i)].transpose() };
-        self.combiner.combine(Member::all(inputs), |i, j| Some(between(i, j) * settings.correlation))
+        let between = |i, j, sum: &mut Matrix12| match i > j {
+            true => add_multiple(sum, settings.correlation, &cross[pair(i, j)]),
+            false => add_multiple(sum, settings.correlation, &cross[pair(j, i)].transpose()),
+        };
+        self.combiner.combine(Member::all(inputs), Some(&between))
     }
 }

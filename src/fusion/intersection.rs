@@ -29,20 +29,24 @@ impl FusionRule for CovarianceIntersection {
         let (first, mut fused) = (members.next()?, None);
         for next in members {
             let so_far = Member { estimate: fused.as_ref().unwrap_or(first.estimate), ..first };
-            let weight = best_weight(&so_far.covariance(), &next.covariance()).unwrap_or(0.5);
+            let weight = best_weight(&mut so_far.covariance(), &next.covariance()).unwrap_or(0.5);
             signals.scalar("weight", "", weight);
             let pair = [Member { weight, ..so_far }, Member { weight: 1.0 - weight, ..next }];
-            fused = self.0.combine(pair.into_iter(), |_, _| None);
+            fused = self.0.combine(pair.into_iter(), None);
         }
-        fused.or_else(|| self.0.combine(std::iter::once(first), |_, _| None))
+        fused.or_else(|| self.0.combine(std::iter::once(first), None))
     }
 }
 
 /// The `w` that maximises `det(w A^-1 + (1 - w) B^-1)`, or `det(w I + (1 - w) T)` for any `T` similar to `B^-1 A`.
-fn best_weight(a: &Matrix12, b: &Matrix12) -> Option<f64> {
-    let factor = Cholesky::new(b)?;
-    let whitened = factor.whiten(&factor.whiten(a).transpose());
-    let similar = whitened.trace().is_finite().then(|| Tridiagonal::of(whitened))?;
+/// It uses `A` up.
+fn best_weight(a: &mut Matrix12, b: &Matrix12) -> Option<f64> {
+    let mut room = Cholesky::default();
+    let factor = room.factorise(b)?;
+    factor.whiten(a);
+    a.transpose_mut();
+    factor.whiten(a);
+    let similar = a.trace().is_finite().then(|| Tridiagonal::of(a))?;
     let (mut low, mut high) = (LEAST_WEIGHT, 1.0 - LEAST_WEIGHT);
     for _ in 0..4 {
         let step = (high - low) / PARTS as f64;
@@ -88,7 +92,7 @@ mod tests {
         for seed in 0..20 {
             // A change of basis leaves it where it is.
             let basis = Matrix12::from_iterator(Noise::new(seed, 0).normal_sequence());
-            let weight = best_weight(&(basis * a * basis.transpose()), &(basis * basis.transpose()));
+            let weight = best_weight(&mut (basis * a * basis.transpose()), &(basis * basis.transpose()));
             assert!((weight.unwrap() - 4.0 / 9.0).abs() < 1e-4);
         }
     }

@@ -16,6 +16,6 @@ impl Method for NaiveFusion {
 
 impl FusionRule for NaiveFusion {
     fn fuse(&mut self, (): &(), inputs: &Inputs, _: &mut Signals) -> Option<Estimate> {
-        self.0.combine(Member::all(inputs), |_, _| None)
+        self.0.combine(Member::all(inputs), None)
     }
 }

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix6, SMatrix};
 
 use super::covariance::retangent;
-use super::dense::{postmultiply_tr, premultiply};
+use super::dense::{add_multiple, postmultiply_tr, premultiply};
 use super::{Matrix12, Pose, Twist, se3};
 
 /// The motion `T <- T exp(v dt)`, linearised.
@@ -33,9 +33,9 @@ impl Flow {
         if moves_pose(q) {
             let mut turned = *q;
             retangent(&mut turned, &self.right, &self.right);
-            *p += turned;
+            add_multiple(p, 1.0, &turned);
         } else {
-            *p += q;
+            add_multiple(p, 1.0, q);
         }
     }
 }

@@ -42,7 +42,7 @@ pub fn retangent(matrix: &mut Matrix12, left: &Matrix6<f64>, right: &Matrix6<f64
 
 /// `error' * covariance^-1 * error`, or `None` if the covariance is not positive definite.
 pub fn mahalanobis_squared<const N: usize>(error: &SVector<f64, N>, covariance: &Square<N>) -> Option<f64> {
-    Some(Cholesky::new(covariance)?.mahalanobis_squared(error))
+    Some(Cholesky::default().factorise(covariance)?.mahalanobis_squared(error))
 }
 
 /// Updates a covariance with `information` about `jacobian * x`, which may be singular. Returns the gain: the mean moves

@@ -153,7 +153,7 @@ impl Forecast {
         let covariance =
             symmetric(&(Matrix9::from_columns(&std::array::from_fn::<_, 9, _>(column)) + sensitivity.noise));
         let factor = Cholesky::new(&covariance)?;
-        (self.root, self.inverse_root) = (factor.whiten(&covariance), factor.whiten(&Matrix9::identity()));
+        (self.root, self.inverse_root) = (factor.whitened(&covariance), factor.whitened(&Matrix9::identity()));
         self.offset = View::of(state, frame).minus(at);
         Some(())
     }

@@ -221,7 +221,9 @@ impl<'a> Truth<'a> {
                     total += screw * body.present_speeds()[joint]
                 });
             }
-            if body.twist != Twist::zeros() {
+            if (here, here.link) == (frame, 0) {
+                total += body.twist;
+            } else if body.twist != Twist::zeros() {
                 total += se3::transform(&world_from_frame.inv_mul(&body.world_from_link[0]), &body.twist);
             }
         }

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, Matrix6};
 
-use crate::geometry::dense::product;
+use crate::geometry::dense::premultiply;
 use crate::geometry::{Matrix12, Pose, Twist, Vector12, se3};
 
 /// Where a target is believed to be.
@@ -79,7 +79,7 @@ impl Estimate {
 ///
 /// `w` is the target's own standard normal disturbance, which all filters of that target share, and `v` comes from the
 /// filter's own measurements. That is enough to follow the correlation between filters.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FilterStep {
     /// `F`.
@@ -88,6 +88,23 @@ pub struct FilterStep {
     pub noise: Matrix12,
     /// `I - K H`, multiplied over the step's updates. `None` if there was none.
     pub correction: Option<Matrix12>,
+}
+
+/// By hand, because the derived `clone_from` would copy its 3 kB twice.
+impl Clone for FilterStep {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.transition = source.transition;
+        self.noise = source.noise;
+        match (&mut self.correction, &source.correction) {
+            (Some(own), Some(other)) => *own = *other,
+            (own, None) => *own = None,
+            (own, other) => *own = *other,
+        }
+    }
 }
 
 impl FilterStep {
@@ -101,7 +118,7 @@ impl FilterStep {
     #[inline]
     pub fn correct(&mut self, correction: Matrix12) {
         match &mut self.correction {
-            Some(earlier) => *earlier = product(&correction, earlier),
+            Some(earlier) => premultiply(&correction, earlier),
             none => *none = Some(correction),
         }
     }
