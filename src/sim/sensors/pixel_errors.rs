@@ -171,7 +171,7 @@ mod tests {
     fn a_direction_is_the_cosine_and_sine_of_its_share_of_a_turn() {
         for turns in (0..=4000).map(|step| f64::from(step) / 4000.0) {
             let (sin, cos) = (std::f64::consts::TAU * turns).sin_cos();
-            assert!((towards(turns) - Pixel::new(cos, sin)).amax() < 1e-15, "{turns}");
+            assert!((towards([turns])[0] - Pixel::new(cos, sin)).amax() < 1e-15, "{turns}");
         }
     }
 
