@@ -16,7 +16,7 @@ struct Growth {
     tenfold: Settings<'static>,
 }
 
-const GROWTHS: [Growth; 10] = [
+const GROWTHS: [Growth; 9] = [
     Growth {
         what: "3 cameras to 30",
         scenario: "uncalibrated_moving",
@@ -88,7 +88,6 @@ const GROWTHS: [Growth; 10] = [
         usual: &[("objects.box.dynamics", "true")],
         tenfold: &[("objects.box.dynamics", "true"), ("objects.box.count", "100")],
     },
-    Growth { what: "30 s to 300", scenario: TRACKER, variant: "default", usual: &[], tenfold: &[("duration", "300")] },
     Growth {
         what: "60 s to 600",
         scenario: "dual_view_matched",
