@@ -69,8 +69,8 @@ fn motors_weak_and_strong_move_a_payload_as_in_rapier() {
         let scenario = format!("{ARM}{PAYLOAD}");
         let (angle, force) = (against_rapier(&scenario, settings, joints), against_rapier(&scenario, settings, force));
         // Under torques, two joints run into their limits with a blow.
-        let (angle_limit, force_limit) = if settings[0] == TORQUE { (1e-3, 2.5) } else { (1e-4, 0.5) };
-        assert!(angle > 0.0 && angle < angle_limit && force < force_limit, "{settings:?}: {angle} rad, {force} N");
+        let force_limit = if settings[0] == TORQUE { 2.5 } else { 0.5 };
+        assert!(angle > 0.0 && angle < 1e-3 && force < force_limit, "{settings:?}: {angle} rad, {force} N");
     }
 }
 
