@@ -26,27 +26,57 @@ pub struct Window {
     /// Set a parameter, after the variant
     #[arg(long, value_name = "PATH=VALUE", value_parser = assignment)]
     pub set: Vec<(String, String)>,
-    /// Write a picture of the whole window and exit
-    #[arg(long, value_name = "FILE.png")]
-    pub screenshot: Option<PathBuf>,
-    /// The simulated time of the picture [default: the end of the trial]
-    #[arg(long, value_name = "SECONDS", requires = "screenshot", value_parser = time)]
-    pub at: Option<f64>,
+    #[command(flatten)]
+    pub view: View,
+    /// Start from an empty cell
+    #[arg(long, conflicts_with_all = ["scenario", "variant", "set", "lesson"])]
+    pub new: bool,
     /// Start a lesson: a bundled name or a file
     #[arg(long, value_name = "LESSON", conflicts_with_all = ["scenario", "variant", "set", "json"])]
     pub lesson: Option<String>,
+    /// With no window, time the simulation and the panels for each frame
+    #[arg(long, conflicts_with_all = ["capture", "json"])]
+    pub benchmark: bool,
+    /// On exit, print the metrics as `run --json` does
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// How the window looks, and what is written of it.
+#[derive(Args, Clone, Default)]
+#[command(about = None, long_about = None)]
+pub struct View {
+    /// Write a picture of the whole window and exit
+    #[arg(long, value_name = "FILE.png", group = "capture")]
+    pub screenshot: Option<PathBuf>,
+    /// Write an animation of the whole window and exit
+    #[arg(long, value_name = "FILE.gif", group = "capture")]
+    pub record: Option<PathBuf>,
+    /// The simulated time of the picture [default: the end], or of the animation's start [default: 0]
+    #[arg(long, value_name = "SECONDS", requires = "capture", value_parser = time)]
+    pub at: Option<f64>,
+    /// The simulated time of the animation's end [default: the end of the trial]
+    #[arg(long, value_name = "SECONDS", requires = "record", conflicts_with = "screenshot", value_parser = time)]
+    pub until: Option<f64>,
+    /// Simulated seconds per second, from 0.01 to 1000 [default: 1]
+    #[arg(long, value_name = "FACTOR", value_parser = speed)]
+    pub speed: Option<f64>,
     /// Bring a panel to the front
     #[arg(long, value_name = "PANEL", ignore_case = true)]
     pub panel: Vec<String>,
     /// The window's size [default: 1280x720]
     #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size)]
     pub size: Option<[u32; 2]>,
-    /// With no window, time the simulation and the panels for each frame
-    #[arg(long, conflicts_with_all = ["screenshot", "json"])]
-    pub benchmark: bool,
-    /// On exit, print the metrics as `run --json` does
-    #[arg(long)]
-    pub json: bool,
+}
+
+impl View {
+    pub fn is_captured(&self) -> bool {
+        self.screenshot.is_some() || self.record.is_some()
+    }
+}
+
+fn speed(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|factor| (0.01..=1e3).contains(factor)).ok_or("use a number from 0.01 to 1000".into())
 }
 
 #[derive(Args, Default)]

@@ -121,8 +121,9 @@ fn described(registry: &Registry) -> clap::Command {
     let with_panels = |command: clap::Command| {
         command.mut_args(|flag| if flag.get_id() == "panel" { flag.value_parser(names.clone()) } else { flag })
     };
-    with_panels(Arguments::command())
-        .mut_subcommands(|command| if command.get_name() == "gui" { with_panels(command) } else { command })
+    with_panels(Arguments::command()).mut_subcommands(|command| {
+        if matches!(command.get_name(), "gui" | "replay") { with_panels(command) } else { command }
+    })
 }
 
 /// Reads the program's arguments, or else says what is wrong with them and exits.

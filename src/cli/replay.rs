@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use serde_json::json;
 
-use super::arguments::{Window, assignment, borrowed};
+use super::arguments::{View, Window, assignment, borrowed};
 use super::failure::Failure;
 use super::logs::{self, Layouts, Opened};
 use super::replay_scenario::{Replay, Stream};
@@ -21,6 +21,7 @@ use crate::{Registry, Study};
 const LONGEST_NAME: usize = 60;
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("shown").args(["screenshot", "record", "speed", "panel", "size"]).multiple(true).requires("gui"))]
 pub struct Arguments {
     /// Pose logs of one moving body: tables or ROS recordings
     #[arg(required = true, value_name = "FILE")]
@@ -52,6 +53,8 @@ pub struct Arguments {
     /// Watch it in the window
     #[arg(long)]
     gui: bool,
+    #[command(flatten)]
+    view: View,
     /// Print JSON, in SI units
     #[arg(long)]
     json: bool,
@@ -88,8 +91,8 @@ pub fn replay(registry: Registry, arguments: Arguments) -> Result<(), Failure> {
     arguments.save.iter().try_for_each(|file| scenarios::create(file, &text))?;
     if arguments.gui {
         output::note(describe(&replay));
-        let Arguments { set, json, .. } = arguments;
-        let options = Window { variant: "default".into(), set, json, ..Window::default() };
+        let Arguments { set, json, view, .. } = arguments;
+        let options = Window { variant: "default".into(), set, json, view, ..Window::default() };
         return window::watch(registry, document, options);
     }
     let results = match &arguments.out {

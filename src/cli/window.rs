@@ -1,8 +1,6 @@
 //! `servolab gui`, and `servolab` with no command.
 
-use std::path::Path;
-
-use super::arguments::{Batch, Run, Window, borrowed};
+use super::arguments::{Batch, Run, View, Window, borrowed};
 use super::failure::Failure;
 use super::{output, run};
 use crate::experiment::disk::check_target;
@@ -21,11 +19,12 @@ pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> R
     let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings();
     // Bad input is refused as such, whether or not there is a display.
     window.lesson.iter().try_for_each(|name| Lesson::open(name, &registry).map(drop))?;
-    window.screenshot.iter().try_for_each(|path| check_picture_path(path))?;
-    if !may_run_headless && window.scenario.is_none() && window.screenshot.is_none() && window.lesson.is_none() {
-        window.panel.insert(0, Panel::START.0.into());
+    check(&window.view)?;
+    let needs_window = window.view.is_captured() || window.lesson.is_some() || window.new;
+    if !may_run_headless && window.scenario.is_none() && !needs_window {
+        window.view.panel.insert(0, Panel::START.0.into());
     }
-    let may_run_headless = may_run_headless && window.screenshot.is_none() && window.lesson.is_none();
+    let may_run_headless = may_run_headless && !needs_window;
     let reason = match if window.benchmark { Ok(()) } else { display_available() } {
         Ok(()) => {
             output::warn(&warnings);
@@ -44,25 +43,41 @@ pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> R
     run::run(&registry, &Run { scenario, batch, variant: vec![window.variant], set: window.set, ..Run::default() })
 }
 
-fn check_picture_path(path: &Path) -> Result<(), Error> {
-    if !has_extension(path, &["png"]) {
-        return Err(Origin::named(path.display().to_string()).error("a screenshot's name must end in .png"));
+fn check(view: &View) -> Result<(), Error> {
+    for (path, what, extension) in [(&view.screenshot, "a screenshot", "png"), (&view.record, "an animation", "gif")] {
+        let Some(path) = path else { continue };
+        if !has_extension(path, &[extension]) {
+            return Err(
+                Origin::named(path.display().to_string()).error(format!("{what}'s name must end in .{extension}"))
+            );
+        }
+        check_target(path)?;
     }
-    check_target(path)
+    match view.until.filter(|until| *until <= view.at.unwrap_or(0.0)) {
+        Some(_) => Err(Origin::named("--until")
+            .error("the animation would end before it starts")
+            .help("raise it, or lower --at")),
+        None => Ok(()),
+    }
 }
 
 /// Opens a scenario that has already been checked.
 pub fn watch(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
+    check(&window.view)?;
     display_available().map_err(|reason| Failure::Stopped(format!("no display for the window ({reason})")))?;
     show(registry, document, window)
 }
 
 #[cfg(feature = "gui")]
-use crate::gui::{CANNOT_OPEN, display_available};
+use crate::gui::{CANNOT_OPEN, Capture, display_available};
 
 #[cfg(feature = "gui")]
 fn show(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
-    let Window { seed, trial, variant, set, screenshot, at, json, lesson, panel, size, benchmark, .. } = window;
+    let Window { seed, trial, variant, set, view, json, lesson, new, benchmark, .. } = window;
+    let View { screenshot, record, at, until, speed, panel, size } = view;
+    let document = if new { crate::gui::empty_cell(&registry)? } else { document };
+    let picture = screenshot.map(|path| (Capture { path, until: None }, at.unwrap_or(f64::INFINITY)));
+    let animation = record.map(|path| (Capture { path, until: until.or(Some(f64::INFINITY)) }, at.unwrap_or(0.0)));
     let mut study = Study::new(&registry, &document, &[&variant], &borrowed(&set))?;
     study.seed = seed;
     let options = crate::gui::Options {
@@ -72,7 +87,8 @@ fn show(registry: Registry, document: Document, window: Window) -> Result<(), Fa
         lesson: lesson.map(|name| Lesson::open(&name, &registry)).transpose()?,
         panels: panel.iter().filter_map(|name| Panel::named(name, &registry)).collect(),
         size: size.unwrap_or([1280, 720]),
-        screenshot: screenshot.map(|file| (file, at.unwrap_or(f64::INFINITY))),
+        speed: speed.unwrap_or(1.0),
+        screenshot: picture.or(animation),
     };
     if benchmark {
         return output::print(&crate::gui::benchmark(registry.clone(), &options).map_err(Failure::Stopped)?);

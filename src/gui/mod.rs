@@ -30,5 +30,7 @@ pub use view::View;
 pub(crate) use {
     benchmark::benchmark,
     display::{CANNOT_OPEN, display_available},
+    render::Capture,
+    session::empty_cell,
     window::{Options, run},
 };

@@ -1,7 +1,6 @@
 //! Opening the window.
 
-use std::path::PathBuf;
-
+use super::render::Capture;
 use super::{Panel, display, panels, render, session};
 use crate::lessons::Lesson;
 use crate::scenario::Configuration;
@@ -19,13 +18,16 @@ pub struct Options {
     pub panels: Vec<Panel>,
     /// In points.
     pub size: [u32; 2],
-    /// Writes the window to this file at this simulated time, and closes it.
-    pub screenshot: Option<(PathBuf, f64)>,
+    /// Simulated seconds per second.
+    pub speed: f64,
+    /// Writes the window at or from this simulated time, and closes it.
+    pub screenshot: Option<(Capture, f64)>,
 }
 
 pub(super) fn workbench(registry: Registry, options: &Options) -> Result<panels::Workbench, String> {
     let session = session::Session::new(registry, options.source.clone(), options.seed, options.trial);
     let mut workbench = panels::Workbench::new(session.map_err(|error| error.to_string())?);
+    workbench.session.speed = options.speed;
     options.lesson.iter().for_each(|lesson| workbench.start_lesson(lesson.clone()));
     options.panels.iter().for_each(|panel| workbench.bring_up(*panel));
     Ok(workbench)
@@ -38,5 +40,5 @@ pub fn run(registry: Registry, options: Options) -> Result<(Vec<Score>, Findings
         workbench.pause_at(*time);
         options.panels.iter().for_each(|panel| workbench.fill(*panel));
     }
-    display::explaining_panics(|| render::show(workbench, options.size, options.screenshot.map(|(path, _)| path)))
+    display::explaining_panics(|| render::show(workbench, options.size, options.screenshot.map(|(capture, _)| capture)))
 }

@@ -50,7 +50,9 @@ pub struct Step {
 }
 
 pub fn bundled_names() -> Vec<&'static str> {
-    LESSONS.names()
+    let mut names = LESSONS.names();
+    names.sort_by_key(|name| name.split('_').next().and_then(|number| number.parse::<u32>().ok()));
+    names
 }
 
 /// Each path and value, whether the path was written in quotes or with dots.

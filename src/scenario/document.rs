@@ -43,7 +43,7 @@ impl Document {
         Self::read(Origin::of_text(name.into(), text, None), schema)
     }
 
-    fn read(file: Origin, schema: Arc<Schema>) -> Result<Self, Error> {
+    pub(super) fn read(file: Origin, schema: Arc<Schema>) -> Result<Self, Error> {
         let stem = std::path::Path::new(&file.source.name).file_stem().unwrap_or_default();
         let mut document = Self {
             name: stem.to_string_lossy().into(),

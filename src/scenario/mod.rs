@@ -4,6 +4,8 @@
 //! declarations checks every key and gives a [`Scenario`], from which a simulation is built.
 
 mod checked;
+#[cfg(feature = "gui")]
+mod concise;
 mod configuration;
 mod declare;
 mod document;
@@ -22,6 +24,8 @@ mod path;
 pub(crate) mod properties;
 mod read;
 mod reference;
+#[cfg(feature = "gui")]
+mod reshape;
 mod resolve;
 mod schema;
 pub(crate) mod source;
@@ -53,3 +57,5 @@ pub(crate) use source::{bundled, bundled_names};
 pub(crate) use sweep::Sweep;
 pub use value::Value;
 pub use values::Values;
+#[cfg(feature = "gui")]
+pub(crate) use {reshape::Name, source::FORMAT};

@@ -35,6 +35,9 @@ pub struct Parameter {
     pub(crate) live: bool,
     pub(crate) is_path: bool,
     pub(crate) refers_to: &'static [Kind],
+    /// Whether its text is `BODY` or `BODY/LINK`.
+    #[cfg_attr(not(feature = "gui"), expect(dead_code))]
+    pub(crate) names_frame: bool,
     pub(crate) flaw: Option<Flaw>,
     /// For a noise, the key that can tell methods of another.
     pub(crate) stated_by: Option<&'static str>,
@@ -57,6 +60,7 @@ impl Parameter {
             live: false,
             is_path: false,
             refers_to: &[],
+            names_frame: false,
             flaw: None,
             stated_by: None,
             items: &[],
@@ -91,6 +95,11 @@ impl Parameter {
     /// Requires its text to be the name of an entity of one of these kinds.
     pub fn refers_to(self, refers_to: &'static [Kind]) -> Self {
         Self { refers_to, ..self }
+    }
+
+    /// Says that its text is `BODY` or `BODY/LINK`, so that the window offers those, and follows a body's new name.
+    pub(crate) fn frame(self) -> Self {
+        Self { names_frame: true, ..self }
     }
 
     /// Marks it as a source of error, which `servolab budget` then finds.

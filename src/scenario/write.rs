@@ -14,7 +14,7 @@ fn key(name: &str) -> String {
 }
 
 /// The value, with each path in it made absolute if that is wanted and there is such a file.
-fn located(parameter: &Parameter, entry: &Entry, value: &Value, absolute: bool) -> Value {
+pub(super) fn located(parameter: &Parameter, entry: &Entry, value: &Value, absolute: bool) -> Value {
     match value {
         Value::Text(name) if absolute && parameter.is_path => {
             let path = std::path::absolute(entry.origin.folder().join(name))

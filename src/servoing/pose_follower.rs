@@ -11,7 +11,7 @@ parameters! {
     /// The keys of `pose_follower`.
     pub struct Settings {
         /// The frame to move: `ROBOT/LINK`, or a camera or object on the robot. By default, the robot's tip.
-        frame: Option<String> = None;
+        frame: Option<String> = None => frame();
         /// Where the frame should be, in the target's frame. By default, where it starts.
         goal: Option<[f64; 3]> = None => unit("m").range(-100.0, 100.0).live();
         /// Its roll, pitch and yaw there. By default, as it starts.

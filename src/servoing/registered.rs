@@ -16,7 +16,7 @@ parameters! {
     /// The keys of `registered_servo`.
     pub struct Settings {
         /// The frame to move: `ROBOT/LINK`. By default, the robot's tip.
-        frame: Option<String> = None;
+        frame: Option<String> = None => frame();
         /// Where the frame should be, in the target's frame.
         goal: [f64; 3] = [0.0, 0.0, 0.1] => unit("m").range(-100.0, 100.0).live();
         /// Its roll, pitch and yaw there.

@@ -28,7 +28,7 @@ parameters! {
         /// Whether it also shifts the grasp in that time, until the estimate has the path's position.
         align_position: bool = false => live();
         /// Where the object should end up, as `BODY` or `BODY/LINK`. If one of its `inputs` estimates that body, or one on it, the whole path is moved in that time so as to end there.
-        seat: Option<String> = None;
+        seat: Option<String> = None => frame();
         /// How far above that estimate it ends, along the seat's z axis.
         seat_height: f64 = 0.0 => unit("m").range(-1.0, 1.0).live();
     }

@@ -2,13 +2,14 @@
 //!
 //! An entity is given by its index in the scenario. Bodies come first there, so a body's index is its entity's.
 
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
 
-use super::bodies::Scene;
+use super::bodies::{Mount, Scene};
 use super::events::Played;
 use super::readings::Readings;
 use super::roles::{Outputs, Wiring};
-use super::{Body, Estimate, Goal, Reading, Simulation};
+use super::{Body, Calibration, Estimate, Goal, Reading, Simulation};
+use crate::geometry::Pose;
 use crate::scenario::Values;
 
 impl Body {
@@ -21,6 +22,29 @@ impl Simulation {
     /// Every body, switched on or not, where [`Simulation::truth`] last placed it.
     pub(crate) fn bodies(&self) -> &[Body] {
         &self.world.resource::<Scene>().bodies
+    }
+
+    /// The pose of the frame that a body is on.
+    pub(crate) fn carrier(&self, body: usize) -> Pose {
+        let parent = self.bodies()[body].parent;
+        parent.map(|frame| self.bodies()[frame.body.0].world_from_link[frame.link]).unwrap_or_default()
+    }
+
+    /// A body's stated position in that frame, and the point that it is turned to, if there is one.
+    pub(crate) fn stated_place(&self, body: usize) -> Option<(Vector3<f64>, Option<[f64; 3]>)> {
+        Some(self.world.get::<Mount>(self.entity(body))?.stated(self.present_values(body)))
+    }
+
+    /// Each camera that an estimator calibrates: the estimator's name, the camera, and the pose that it is believed to
+    /// have if its carrier is where it really is.
+    pub(crate) fn believed_cameras(&self) -> impl Iterator<Item = (&str, &Body, Pose)> {
+        let outputs = self.world.resource::<Outputs>().0.iter().zip(&self.scenario().entities);
+        outputs.flat_map(move |(output, estimator)| {
+            output.calibrations.iter().map(move |Calibration { camera, mount, .. }| {
+                let believed = self.carrier(camera.0) * self.model().stated_mount(*camera) * mount;
+                (estimator.name.as_str(), &self.bodies()[camera.0], believed)
+            })
+        })
     }
 
     /// Where links touch, each with the force there.

@@ -43,7 +43,7 @@ parameters! {
     /// The keys of `finger_asymmetry`.
     pub struct FingerSettings {
         /// The two fingertips, each as `ROBOT/LINK`.
-        fingers: Vec<String> = Vec::new();
+        fingers: Vec<String> = Vec::new() => frame();
     }
 }
 

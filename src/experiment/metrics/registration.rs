@@ -47,7 +47,7 @@ parameters! {
     /// The keys of `hand_error`.
     pub struct HandSettings {
         /// The hand: `ROBOT/LINK`. By default, the first robot's tip.
-        frame: Option<String> = None;
+        frame: Option<String> = None => frame();
         /// The time after the camera stops that is left out, along with its motion. With 0, nothing is.
         settle: f64 = 5.0 => unit("s").range(0.0, 1e4);
     }
@@ -88,7 +88,7 @@ parameters! {
     /// The keys of `settling_time`.
     pub struct SettlingSettings {
         /// The hand: `ROBOT/LINK`. By default, the first robot's tip.
-        frame: Option<String> = None;
+        frame: Option<String> = None => frame();
         /// The error at the hand to stay under.
         limit: f64 = 0.005 => unit("m").range(0.0, 10.0);
     }

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use egui::{Id, Modal, Ui};
+use egui_file_dialog::DialogState;
 
 use super::Workbench;
-use super::dialogs::{Browser, Dialog, Leaving, Purpose};
+use super::dialogs::{Dialog, Leaving, Purpose};
 use crate::experiment::disk::write;
 use crate::experiment::export::series_csv;
 use crate::gui::Panel;
+use crate::gui::session::Recipe;
 use crate::lessons::Lesson;
 
 impl Workbench {
@@ -21,13 +23,13 @@ impl Workbench {
         match leaving {
             Leaving::Quit => self.wants_to_quit = true,
             Leaving::Variant(name) => self.session.choose_variant(&name),
+            Leaving::New => {
+                self.session.open_empty();
+                self.look_afresh();
+            }
             Leaving::Open(name) => {
                 self.session.open(&name);
-                if self.session.error.is_none() {
-                    (self.plots, self.parameters, self.course) = Default::default();
-                    self.scene.viewpoint.reset();
-                    self.raised.extend([Panel::SCENE, Panel::PARAMETERS]);
-                }
+                self.look_afresh();
             }
             Leaving::Lesson(name) => match Lesson::open(&name, self.session.registry()) {
                 Ok(lesson) => self.start_lesson(lesson),
@@ -36,31 +38,49 @@ impl Workbench {
         }
     }
 
+    fn look_afresh(&mut self) {
+        if self.session.error.is_none() {
+            (self.plots, self.parameters, self.course) = Default::default();
+            self.scene.viewpoint.reset();
+            self.raised.extend([Panel::SCENE, Panel::PARAMETERS]);
+        }
+    }
+
+    /// Asks for a name only if the scenario has no file yet.
+    pub(super) fn save(&mut self, then: Option<Leaving>) {
+        match self.session.file() {
+            Some(file) => self.use_file(Purpose::Save(then), file),
+            None => self.browse(Purpose::Save(then)),
+        }
+    }
+
     pub(super) fn browse(&mut self, purpose: Purpose) {
-        let document = &self.session.source().document;
-        let name = match &purpose {
-            Purpose::Open | Purpose::Lesson => String::new(),
-            Purpose::Save => format!("{}_edited.toml", document.name),
-            Purpose::Picture => format!("{}.png", document.name),
-            Purpose::Export(signal) => format!("{signal}.csv"),
-        };
-        let mut browser = Browser { purpose, folder: PathBuf::new(), entries: Vec::new(), name, then: None };
-        browser
-            .enter(Path::new(&document.opened_as).parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")));
-        self.dialog = Some(Dialog::File(browser));
+        let (document, file) = (&self.session.source().document, self.session.file());
+        let folder = file.iter().chain(&document.files).find_map(|file| file.parent().filter(|folder| folder.is_dir()));
+        let dialog = purpose.dialog(folder.unwrap_or(Path::new(".")), &document.name);
+        self.dialog = Some(Dialog::File(purpose, dialog.into()));
     }
 
     pub(super) fn show_dialog(&mut self, ui: &Ui) {
-        let Some(mut dialog) = self.dialog.take() else { return };
-        let modal = Modal::new(Id::new("dialog")).show(ui.ctx(), |ui| {
-            ui.set_width(440.0);
-            match &mut dialog {
-                Dialog::Unsaved(leaving) => self.ask_about_edits(ui, leaving),
-                Dialog::File(browser) => browser.show(ui).map(|path| self.use_file(browser, path)).is_some(),
+        match self.dialog.take() {
+            Some(Dialog::Unsaved(leaving)) => {
+                let modal = Modal::new(Id::new("dialog")).show(ui.ctx(), |ui| self.ask_about_edits(ui, &leaving));
+                if !modal.inner && !modal.should_close() {
+                    self.dialog = Some(Dialog::Unsaved(leaving));
+                }
             }
-        });
-        if !modal.inner && !modal.should_close() {
-            self.dialog = Some(dialog);
+            Some(Dialog::File(purpose, mut dialog)) => match dialog.update(ui.ctx()).state().clone() {
+                DialogState::Open => self.dialog = Some(Dialog::File(purpose, dialog)),
+                DialogState::Picked(picked) => match purpose.completed(&picked) {
+                    Some(path) => self.use_file(purpose, path),
+                    None => {
+                        let help = "is there already with its extension: give the whole name to replace it";
+                        self.session.error = Some(format!("`{}` {help}", picked.display()));
+                    }
+                },
+                _ => {}
+            },
+            None => {}
         }
     }
 
@@ -68,31 +88,34 @@ impl Workbench {
     fn ask_about_edits(&mut self, ui: &mut Ui, leaving: &Leaving) -> bool {
         ui.strong("Your edits are not saved.");
         let [save, discard, cancel] =
-            ui.horizontal(|ui| ["Save as…", "Discard them", "Cancel"].map(|label| ui.button(label).clicked())).inner;
+            ui.horizontal(|ui| ["Save them", "Discard them", "Cancel"].map(|label| ui.button(label).clicked())).inner;
         if save {
-            self.browse(Purpose::Save);
-            if let Some(Dialog::File(browser)) = &mut self.dialog {
-                browser.then = Some(leaving.clone());
-            }
+            self.save(Some(leaving.clone()));
         } else if discard {
             self.go(leaving.clone());
         }
         save || discard || cancel
     }
 
-    fn use_file(&mut self, browser: &Browser, path: PathBuf) {
-        match &browser.purpose {
-            Purpose::Open => self.leave(Leaving::Open(path.display().to_string())),
-            Purpose::Lesson => self.leave(Leaving::Lesson(path.display().to_string())),
+    fn use_file(&mut self, purpose: Purpose, path: PathBuf) {
+        let name = path.display().to_string();
+        match purpose {
+            Purpose::Open => self.leave(Leaving::Open(name)),
+            Purpose::Lesson => self.leave(Leaving::Lesson(name)),
+            Purpose::Robot => self.follow(&Recipe::Robot(name)),
+            Purpose::Mesh => self.follow(&Recipe::Mesh(name)),
             Purpose::Picture => self.picture_wanted = Some(path),
-            Purpose::Save => self.session.save(&path),
+            Purpose::Animation => self.animation_wanted = Some(path),
+            Purpose::Save(then) => {
+                self.session.save(&path);
+                if let Some(leaving) = then.filter(|_| self.session.error.is_none()) {
+                    self.go(leaving);
+                }
+            }
             Purpose::Export(name) => {
                 self.session
                     .attempt(|session| write(&path, series_csv(session.simulation(), |signal| signal.name() == name)));
             }
-        }
-        if let Some(leaving) = browser.then.clone().filter(|_| self.session.error.is_none()) {
-            self.go(leaving);
         }
     }
 }

@@ -10,7 +10,7 @@ use super::canvas::Canvas;
 use super::inside::latest;
 use super::series::SIGMAS;
 use super::theme::{ALARM, Legend, SEEN, TEXT};
-use crate::geometry::Pose;
+use crate::geometry::{Pose, so3};
 use crate::gui::session::Trails;
 use crate::scenario::Kind;
 use crate::sim::{Body, BodyId, Figure, Noise, Reading, Simulation, Unseen};
@@ -21,6 +21,17 @@ const FRUSTUM: f64 = 0.12;
 
 /// The usual length of the longest of a signal's arrows, in metres.
 const ARROW: f64 = 0.15;
+
+/// A magnified turn beyond this many radians would say nothing more.
+const WIDEST_TURN: f64 = 1.0;
+
+/// Those of a frustum, from the image's top left.
+fn corners(world_from_camera: &Pose, lens: &Lens) -> [Point3<f64>; 4] {
+    let (width, height) = (lens.width as f64, lens.height as f64);
+    [(0.0, 0.0), (width, 0.0), (width, height), (0.0, height)].map(|(u, v)| {
+        world_from_camera * Point3::from(lens.normalise(&Pixel::new(u - 0.5, v - 0.5)).push(1.0) * FRUSTUM)
+    })
+}
 
 impl Canvas {
     /// Each camera's frustum, name and lines of sight.
@@ -46,11 +57,27 @@ impl Canvas {
         }
     }
 
+    /// A dashed frustum where each shown estimator believes a camera to be, with the error magnified.
+    pub fn believed_cameras(&self, simulation: &Simulation, legend: &Legend, magnification: f64) {
+        for (name, camera, believed) in simulation.believed_cameras() {
+            let Some(lens) = camera.lens.as_ref().filter(|_| camera.enabled && legend.is_shown(Kind::Estimator, name))
+            else {
+                continue;
+            };
+            let error = camera.world_from_link[0].inv_mul(&believed);
+            let turn = (so3::log(&error.rotation) * magnification).cap_magnitude(WIDEST_TURN);
+            let shown = camera.world_from_link[0] * Pose::new(error.translation.vector * magnification, turn);
+            let (corners, eye) = (corners(&shown, lens), shown * Point3::origin());
+            let edges = (0..4).flat_map(|index| [[eye, corners[index]], [corners[index], corners[(index + 1) % 4]]]);
+            for ends in edges.filter_map(|[from, to]| self.segment(&from, &to)) {
+                self.painter.add(Shape::dashed_line(&ends, (1.2, legend.colour(name)), 3.0, 2.0));
+            }
+            self.painter.extend(self.project(&eye).map(|at| Shape::circle_filled(at, 2.5, legend.colour(name))));
+        }
+    }
+
     fn frustum(&self, world_from_camera: &Pose, lens: &Lens, colour: Color32) {
-        let (width, height) = (lens.width as f64, lens.height as f64);
-        let corners = [(0.0, 0.0), (width, 0.0), (width, height), (0.0, height)].map(|(u, v)| {
-            world_from_camera * Point3::from(lens.normalise(&Pixel::new(u - 0.5, v - 0.5)).push(1.0) * FRUSTUM)
-        });
+        let corners = corners(world_from_camera, lens);
         for (index, corner) in corners.iter().enumerate() {
             self.line(&(world_from_camera * Point3::origin()), corner, Stroke::new(1.0, colour.gamma_multiply(0.6)));
             // The image's top edge is the bold one.

@@ -62,7 +62,7 @@ pub fn draw(
     };
     let quantity = if unit.is_empty() { words(&choice.signal) } else { unit.into() };
     let plot = plot
-        .custom_x_axes(axis(AxisHints::new_x(), "time (s)".into()))
+        .custom_x_axes(axis(AxisHints::new_x().formatter(tick), "time (s)".into()))
         .custom_y_axes(axis(AxisHints::new_y().min_thickness(40.0).formatter(tick), quantity))
         // A label at the very edge would be cut off.
         .x_grid_spacer(|input| marks(input.bounds, 0.025))

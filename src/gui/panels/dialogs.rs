@@ -1,8 +1,9 @@
 //! What covers the window until it is answered: choosing a file, and leaving unsaved edits.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use egui::{Key, ScrollArea, TextEdit, Ui};
+use egui::Align2;
+use egui_file_dialog::{FileDialog, Filter};
 
 use crate::formats::file::has_extension;
 
@@ -10,6 +11,7 @@ use crate::formats::file::has_extension;
 #[derive(Clone)]
 pub enum Leaving {
     Quit,
+    New,
     Open(String),
     Variant(String),
     Lesson(String),
@@ -19,96 +21,65 @@ pub enum Leaving {
 pub enum Purpose {
     Open,
     Lesson,
-    Save,
+    Robot,
+    Mesh,
+    /// With what to go on with once it is saved.
+    Save(Option<Leaving>),
     Picture,
+    Animation,
     /// The data of the signals with this name.
     Export(String),
 }
 
 impl Purpose {
-    /// The word on its button, and the kinds of file that it takes.
-    fn verb_and_extensions(&self) -> (&'static str, &'static [&'static str]) {
+    /// The dialog's title, and the kinds of file that it takes.
+    fn title_and_extensions(&self) -> (&'static str, &'static [&'static str]) {
         match self {
-            Self::Open => ("Open", &["toml", "urdf", "xacro"]),
-            Self::Lesson => ("Open", &["toml"]),
-            Self::Save => ("Save", &["toml"]),
-            Self::Picture => ("Save", &["png"]),
-            Self::Export(_) => ("Save", &["csv"]),
+            Self::Open => ("Open a scenario or a robot", &["toml", "urdf", "xacro"]),
+            Self::Lesson => ("Open a lesson", &["toml"]),
+            Self::Robot => ("Add a robot", &["urdf", "xacro"]),
+            Self::Mesh => ("Add an object", &["stl", "obj", "dae", "gltf", "glb", "ply"]),
+            Self::Save(_) => ("Save the scenario", &["toml"]),
+            Self::Picture => ("Save a picture", &["png"]),
+            Self::Animation => ("Record from now to the end, or until Esc", &["gif"]),
+            Self::Export(_) => ("Save the plot's data", &["csv"]),
         }
     }
 
-    fn writes(&self) -> bool {
-        !matches!(self, Self::Open | Self::Lesson)
+    /// An open dialog in `folder`. One that saves suggests a name from the scenario's.
+    pub fn dialog(&self, folder: &Path, scenario: &str) -> FileDialog {
+        let (title, extensions) = self.title_and_extensions();
+        let kinds = extensions.iter().map(|extension| format!(".{extension}")).collect::<Vec<_>>().join(" ");
+        let dialog = FileDialog::new().title(title).initial_directory(folder.into()).default_size([700.0, 380.0]);
+        let mut dialog = dialog.anchor(Align2::CENTER_CENTER, [0.0; 2]).load_via_thread(false);
+        let stem = match self {
+            Self::Export(signal) => signal,
+            Self::Save(_) | Self::Picture | Self::Animation => scenario,
+            Self::Open | Self::Lesson | Self::Robot | Self::Mesh => {
+                let filter = Filter::new(|path: &Path| has_extension(path, extensions));
+                dialog = dialog.add_file_filter(&kinds, filter).default_file_filter(&kinds);
+                dialog.pick_file();
+                return dialog;
+            }
+        };
+        dialog = dialog.default_file_name(&format!("{stem}.{}", extensions[0]));
+        dialog.save_file();
+        dialog
+    }
+
+    /// The file to use for the one that was picked. `None` if the name lacks its extension, and with that is another
+    /// file's, which the dialog has not asked about replacing.
+    pub fn completed(&self, picked: &Path) -> Option<std::path::PathBuf> {
+        let extensions = self.title_and_extensions().1;
+        let is_read = matches!(self, Self::Open | Self::Lesson | Self::Robot | Self::Mesh);
+        if is_read || has_extension(picked, extensions) {
+            return Some(picked.into());
+        }
+        Some(picked.with_added_extension(extensions[0])).filter(|path| !path.exists())
     }
 }
 
 pub enum Dialog {
     Unsaved(Leaving),
-    File(Browser),
-}
-
-pub struct Browser {
-    pub purpose: Purpose,
-    pub folder: PathBuf,
-    /// The folder's subfolders and then its files, each with whether it is a file.
-    pub entries: Vec<(bool, String)>,
-    /// A name in the folder, or any path.
-    pub name: String,
-    /// What to go on with once the file is saved.
-    pub then: Option<Leaving>,
-}
-
-impl Browser {
-    pub fn enter(&mut self, folder: &Path) {
-        // On Windows `absolute` resolves `..`, and `canonicalize` gives paths that people and other programs cannot read.
-        let resolved = if cfg!(windows) { std::path::absolute(folder) } else { folder.canonicalize() };
-        self.folder = resolved.unwrap_or(folder.into());
-        let names = std::fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
-        let extensions = self.purpose.verb_and_extensions().1;
-        let is_wanted = |path: &PathBuf| path.is_dir() || has_extension(path, extensions);
-        let entries =
-            names.filter(is_wanted).filter_map(|path| Some((!path.is_dir(), path.file_name()?.to_str()?.to_owned())));
-        self.entries = entries.filter(|(_, name)| !name.starts_with('.')).chain([(false, "..".into())]).collect();
-        self.entries.sort();
-    }
-
-    /// Returns the path once it is chosen.
-    pub fn show(&mut self, ui: &mut Ui) -> Option<PathBuf> {
-        ui.strong(self.folder.display().to_string());
-        let mut chosen = false;
-        ScrollArea::vertical().max_height(240.0).auto_shrink(false).show(ui, |ui| {
-            for (is_file, name) in self.entries.clone() {
-                let entry =
-                    ui.selectable_label(name == self.name, if is_file { name.clone() } else { format!("🗀 {name}") });
-                chosen |= is_file && entry.double_clicked() && !self.purpose.writes();
-                match (entry.clicked(), is_file) {
-                    (true, true) => self.name = name,
-                    (true, false) => self.enter(&self.folder.join(name)),
-                    _ => {}
-                }
-            }
-        });
-        let field =
-            ui.add(TextEdit::singleline(&mut self.name).hint_text("a name, or any path").desired_width(f32::INFINITY));
-        let (verb, extensions) = self.purpose.verb_and_extensions();
-        let mut path = self.folder.join(self.name.trim().trim_matches('"'));
-        if self.purpose.writes() && !path.is_dir() && !has_extension(&path, extensions) {
-            path.add_extension(extensions[0]);
-        }
-        // Only the button replaces a file, so that Enter cannot do it unseen.
-        let replaces = self.purpose.writes() && path.is_file();
-        chosen |= field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) && !replaces;
-        ui.horizontal(|ui| {
-            chosen |= ui.button(if replaces { "Replace the file" } else { verb }).clicked();
-            if ui.button("Cancel").clicked() {
-                ui.close();
-            }
-        });
-        if chosen && path.is_dir() {
-            self.name.clear();
-            self.enter(&path);
-            return None;
-        }
-        chosen.then_some(path)
-    }
+    File(Purpose, Box<FileDialog>),
 }

@@ -19,8 +19,9 @@ pub fn show(ui: &mut Ui, field: &Field, value: Option<&Value>) -> Option<Value> 
         Form::Choice(words) => words.iter().map(|word| (*word, "")).collect(),
         _ => field.options.iter().map(|(name, help)| (name.as_str(), *help)).collect::<Vec<_>>(),
     };
+    let world = (parameter.key == "on").then(|| Value::Text("world".into()));
     match (item, value) {
-        _ if !options.is_empty() => choice(ui, &options, value, is_list),
+        _ if !options.is_empty() => choice(ui, &options, value.or(world.as_ref()), is_list),
         (Form::Flag, Some(&Value::Flag(mut flag))) => ui.checkbox(&mut flag, "").changed().then_some(Value::Flag(flag)),
         (Form::Number | Form::Integer, Some(Value::Number(number))) => slider(ui, field, *number).map(Value::Number),
         (Form::Vector(_), Some(Value::List(items))) if !is_list => vector(ui, parameter, items),
@@ -118,19 +119,29 @@ fn vector(ui: &mut Ui, parameter: &Parameter, items: &[Value]) -> Option<Value> 
     changed.map(Value::List)
 }
 
-/// Any value, typed as on the command line.
-fn text(ui: &mut Ui, form: &Form, value: Option<&Value>) -> Option<Value> {
+/// What is typed into a box, once that is left with something new in it.
+fn typed(ui: &mut Ui, before: &str, hint: &str, width: f32) -> Option<String> {
     let id = ui.id().with("text");
-    let before = value.map(|value| value.text().map_or_else(|| value.to_string(), String::from)).unwrap_or_default();
-    let mut typed = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| before.clone());
-    let edit = TextEdit::singleline(&mut typed).id(id).hint_text(if value.is_none() { UNSET } else { "" });
-    let response = ui.add_sized([ui.available_width(), ui.spacing().interact_size.y], edit);
+    let mut typed = ui.data_mut(|data| data.remove_temp::<String>(id)).unwrap_or_else(|| before.into());
+    let edit = TextEdit::singleline(&mut typed).id(id).hint_text(hint);
+    let response = ui.add_sized([width, ui.spacing().interact_size.y], edit);
     if response.has_focus() {
         ui.data_mut(|data| data.insert_temp(id, typed));
         return None;
     }
-    let entered = response.lost_focus() && typed != before && !ui.input(|input| input.key_pressed(Key::Escape));
-    entered.then(|| if *form == Form::Text { Value::Text(typed) } else { Value::parse(&typed) })
+    (response.lost_focus() && typed != before && !ui.input(|input| input.key_pressed(Key::Escape))).then_some(typed)
+}
+
+/// Any value, typed as on the command line.
+fn text(ui: &mut Ui, form: &Form, value: Option<&Value>) -> Option<Value> {
+    let before = value.map(|value| value.text().map_or_else(|| value.to_string(), String::from)).unwrap_or_default();
+    let typed = typed(ui, &before, if value.is_none() { UNSET } else { "" }, ui.available_width())?;
+    Some(if *form == Form::Text { Value::Text(typed) } else { Value::parse(&typed) })
+}
+
+/// An entity's name.
+pub fn name(ui: &mut Ui, before: &str) -> Option<String> {
+    Some(ui.push_id(before, |ui| typed(ui, before, "name", 100.0)).inner?.trim().into())
 }
 
 #[cfg(test)]

@@ -2,12 +2,13 @@
 
 use egui::{Align, Button, ComboBox, DragValue, Key, KeyboardShortcut, Layout, Modifiers, Ui};
 
+use super::Workbench;
 use super::dialogs::{Leaving, Purpose};
-use super::{Workbench, what_if};
-use crate::gui::Panel;
-use crate::gui::session::{Session, Table};
 use crate::scenario::bundled_names;
 
+const NEW: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::N);
+const DUPLICATE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::D);
+const REMOVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::NONE, Key::Delete);
 const OPEN: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::O);
 const SAVE: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::S);
 const UNDO: KeyboardShortcut = KeyboardShortcut::new(Modifiers::COMMAND, Key::Z);
@@ -38,16 +39,20 @@ impl Workbench {
         {
             self.leave(Leaving::Open(path));
         }
-        let [can_undo, can_redo] = self.session.can_undo_and_redo();
+        self.use_clipboard(ui);
+        let ([can_undo, can_redo], has_selection) = (self.session.can_undo_and_redo(), self.selected().is_some());
         ui.horizontal_wrapped(|ui| {
             self.menu(
                 ui,
                 "File",
                 &[
+                    ("New cell", Some(NEW), true, |bench| bench.leave(Leaving::New)),
                     ("Open…", Some(OPEN), true, |bench| bench.browse(Purpose::Open)),
                     ("Open a lesson…", None, true, |bench| bench.browse(Purpose::Lesson)),
-                    ("Save as…", Some(SAVE), true, |bench| bench.browse(Purpose::Save)),
+                    ("Save", Some(SAVE), true, |bench| bench.save(None)),
+                    ("Save as…", None, true, |bench| bench.browse(Purpose::Save(None))),
                     ("Save a picture…", None, true, |bench| bench.browse(Purpose::Picture)),
+                    ("Record an animation…", None, true, |bench| bench.browse(Purpose::Animation)),
                     ("Quit", None, true, |bench| bench.leave(Leaving::Quit)),
                 ],
             );
@@ -58,11 +63,13 @@ impl Workbench {
                     ("Undo", Some(UNDO), can_undo, |bench| bench.session.undo()),
                     ("Redo", Some(REDO), can_redo, |bench| bench.session.redo()),
                     ("Discard edits", None, self.session.is_edited(), |bench| bench.session.discard_edits()),
-                    ("Add a camera", None, true, |bench| bench.add(what_if::add_camera)),
-                    ("Add an obstacle", None, true, |bench| bench.add(what_if::add_obstacle)),
-                    ("Add an estimator", None, true, |bench| bench.add(what_if::add_estimator)),
+                    ("Duplicate", Some(DUPLICATE), has_selection, Self::duplicate),
+                    ("Remove", Some(REMOVE), has_selection, |bench| {
+                        bench.selected().iter().for_each(|entity| bench.session.remove(entity))
+                    }),
                 ],
             );
+            ui.menu_button("Add", |ui| self.add_menu(ui));
             ui.menu_button("View", |ui| self.view_menu(ui));
             ui.separator();
             self.choose_scenario(ui);
@@ -80,7 +87,7 @@ impl Workbench {
 
     /// Each item has a label, a shortcut, whether it can be used, and an action.
     fn menu(&mut self, ui: &mut Ui, title: &str, items: &[(&str, Option<KeyboardShortcut>, bool, Action)]) {
-        let is_typing = ui.ctx().egui_wants_keyboard_input();
+        let is_typing = ui.ctx().egui_wants_keyboard_input() || self.dialog.is_some();
         for (_, shortcut, enabled, action) in items {
             if *enabled
                 && !is_typing
@@ -97,11 +104,6 @@ impl Workbench {
                 }
             }
         });
-    }
-
-    fn add(&mut self, add: fn(&mut Session) -> Table) {
-        self.parameters.choose(add(&mut self.session));
-        self.bring_up(Panel::PARAMETERS);
     }
 
     fn view_menu(&mut self, ui: &mut Ui) {

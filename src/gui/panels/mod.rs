@@ -1,6 +1,7 @@
 //! The window's panels: plain egui functions over a [`Session`], and the docked layout that holds them.
 
 mod actions;
+mod additions;
 mod annotations;
 mod budget;
 mod cameras;
@@ -11,7 +12,9 @@ mod dialogs;
 mod dome;
 mod dragging;
 mod editors;
+mod essentials;
 mod gallery;
+mod handles;
 mod inside;
 mod lesson;
 mod menus;
@@ -67,6 +70,8 @@ pub struct Workbench {
     pub shots: Vec<Shot>,
     /// Where the user wants a picture of the window.
     pub picture_wanted: Option<PathBuf>,
+    /// And an animation of the rest of the run.
+    pub animation_wanted: Option<PathBuf>,
     pub wants_to_quit: bool,
     /// Taken out while it is drawn.
     dock: Option<DockState<Panel>>,
@@ -90,6 +95,8 @@ pub struct Workbench {
     since_reload: f64,
     /// The session's count of runs when the view was last framed.
     framed_run: u64,
+    /// And its count of builds.
+    framed_build: u64,
 }
 
 fn default_layout(registry: &Registry) -> DockState<Panel> {
@@ -122,6 +129,7 @@ impl Workbench {
             legend: theme::Legend::new(session.simulation()),
             shots: Vec::new(),
             picture_wanted: None,
+            animation_wanted: None,
             wants_to_quit: false,
             dock: None,
             raised: Vec::new(),
@@ -140,6 +148,7 @@ impl Workbench {
             fitted_to: [0.0; 2],
             since_reload: 0.0,
             framed_run: session.runs(),
+            framed_build: session.builds(),
             session,
         }
     }
@@ -156,6 +165,11 @@ impl Workbench {
             self.scene.viewpoint.start(self.session.simulation());
             self.plots.follow();
         }
+        if std::mem::replace(&mut self.framed_build, self.session.builds()) != self.framed_build
+            && self.session.is_building()
+        {
+            self.scene.viewpoint.take_in_all(self.session.simulation());
+        }
         self.session.advance(elapsed);
         self.legend.update(self.session.simulation());
         // A view that grew with a drag would move the body away from the pointer.
@@ -170,6 +184,13 @@ impl Workbench {
         self.advance(0.0);
         self.session.skip_to(time);
         self.scene.viewpoint.track(self.session.simulation(), f64::INFINITY);
+    }
+
+    /// Runs on by `seconds` of the simulation, which are `shown` seconds of an animation.
+    pub fn play_frame(&mut self, seconds: f64, shown: f64) {
+        self.session.skip_by(seconds);
+        self.legend.update(self.session.simulation());
+        self.scene.viewpoint.track(self.session.simulation(), shown);
     }
 
     pub fn bring_up(&mut self, panel: Panel) {
@@ -213,7 +234,12 @@ impl Workbench {
             egui::Panel::bottom("error")
                 .frame(theme::frame(ui))
                 .show(ui, |ui| toolbar::show_error(ui, &mut self.session));
+        } else if self.session.notice.is_some() {
+            egui::Panel::bottom("notice")
+                .frame(theme::frame(ui))
+                .show(ui, |ui| toolbar::show_notice(ui, &mut self.session));
         }
+        let room = ui.available_height();
         let mut dock = self.dock.take().unwrap_or_else(|| default_layout(self.session.registry()));
         for panel in std::mem::take(&mut self.raised) {
             _ = dock.find_tab(&panel).map(|path| dock.set_active_tab(path));
@@ -223,7 +249,7 @@ impl Workbench {
             let area = area.show_leaf_close_all_buttons(false).show_leaf_collapse_buttons(false);
             area.show_inside(ui, &mut Tabs(self, pictures));
         });
-        let heights = [self.metrics_height, ui.max_rect().height()];
+        let heights = [self.metrics_height, room];
         if std::mem::replace(&mut self.fitted_to, heights) != heights {
             fit_metrics(&mut dock, self.metrics_height);
         }
@@ -263,7 +289,9 @@ impl TabViewer for Tabs<'_> {
             Panel::START => workbench.show_start(ui),
             Panel::LESSON => workbench.show_lesson(ui),
             Panel::SCENE => {
-                if let Some(table) = workbench.scene.show(ui, session, legend, pictures.scene) {
+                if let Some(table) =
+                    workbench.scene.show(ui, session, legend, pictures.scene, parameters.selected(session))
+                {
                     parameters.choose(table);
                 }
             }

@@ -2,15 +2,16 @@
 
 use std::f64::consts::TAU;
 
-use egui::{Align, Button, Label, Layout, Response, RichText, ScrollArea, Slider, SliderClamping, Ui, vec2};
+use egui::{Align, Button, Label, Layout, Response, RichText, ScrollArea, Slider, SliderClamping, TextEdit, Ui, vec2};
 
 use super::editors;
+use super::essentials::{essentials, search};
 use super::theme::Legend;
 use super::what_if::camera_buttons;
 use crate::experiment::units::words;
 use crate::gui::session::{Field, Session, Table};
 use crate::kinematics::{Joint, JointKind};
-use crate::scenario::{Kind, Value};
+use crate::scenario::{Kind, Name, Value};
 
 const LABEL_WIDTH: f32 = 122.0;
 const RESET_WIDTH: f32 = 16.0;
@@ -22,50 +23,104 @@ pub struct Inspector {
     chosen: Option<Table>,
     /// A value that costs a replay, held back until its drag ends.
     draft: Option<(Field, Value)>,
+    search: String,
+    shows_all: bool,
 }
 
 impl Inspector {
     pub fn choose(&mut self, table: Table) {
-        self.chosen = Some(table);
+        if self.chosen.replace(table.clone()) != Some(table) {
+            self.search.clear();
+        }
+    }
+
+    /// The entity that the user has picked, or while a cell is being built, the one that is shown anyway.
+    pub fn selected(&self, session: &Session) -> Option<Name> {
+        (self.chosen.is_some() || session.is_building()).then(|| self.shown(&session.tables())).flatten()
+    }
+
+    fn shown(&self, tables: &[Table]) -> Table {
+        let first_camera = || tables.iter().find(|table| matches!(table, Some((Kind::Camera, _)))).cloned();
+        let table = self.chosen.clone().filter(|table| tables.contains(table)).or_else(first_camera);
+        table.or_else(|| tables.last().cloned()).flatten()
     }
 
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, legend: &Legend) {
         let tables = session.tables();
-        let first_camera = || tables.iter().find(|table| matches!(table, Some((Kind::Camera, _)))).cloned();
-        let table = self.chosen.clone().filter(|table| tables.contains(table)).or_else(first_camera);
-        let mut table = table.or_else(|| tables.last().cloned()).flatten();
+        let mut table = self.shown(&tables);
         ScrollArea::vertical().id_salt("tables").max_height(0.35 * ui.available_height()).show(ui, |ui| {
             if let Some(clicked) = choose_table(ui, &tables, &table, legend) {
                 table = clicked;
-                self.chosen = Some(table.clone());
+                self.choose(table.clone());
             }
         });
-        ui.label(RichText::new("Grey keys replay the run; others act from now on.").small().weak());
-        ui.separator();
-        if let Some((kind, name)) = &table {
-            ui.horizontal(|ui| {
-                ui.strong(name);
-                if *kind == Kind::Camera {
-                    camera_buttons(ui, session, name);
-                }
-                if ui.small_button("Remove").clicked() {
-                    session.remove(*kind, name);
-                }
-            });
+        if !session.is_building() {
+            ui.label(RichText::new("Grey keys replay the run; others act from now on.").small().weak());
         }
+        ui.separator();
+        table.iter().for_each(|entity| _ = ui.horizontal_wrapped(|ui| self.heading(ui, session, entity)));
+        let groups = session.fields(&table);
+        ui.horizontal(|ui| {
+            let hint = format!("Search {} keys", groups.iter().map(Vec::len).sum::<usize>());
+            ui.add(TextEdit::singleline(&mut self.search).hint_text(hint).desired_width(ui.available_width() - 80.0));
+            ui.toggle_value(&mut self.shows_all, "Show all");
+        });
+        let is_searching = !self.search.trim().is_empty();
+        let groups = match () {
+            () if is_searching => vec![search(groups, &self.search)],
+            () if self.shows_all => groups,
+            () => vec![essentials(table.as_ref().map(|(kind, _)| *kind), groups)],
+        };
         ScrollArea::vertical().id_salt(&table).auto_shrink(false).show(ui, |ui| {
-            if let Some((Kind::Robot, name)) = &table {
-                self.joints(ui, session, name);
-            }
-            for group in session.fields(&table) {
+            for group in groups {
+                if group.is_empty() {
+                    ui.weak("No key has that in its name or its help.");
+                }
                 for field in group {
                     ui.push_id(&field.path, |ui| ui.horizontal_top(|ui| self.row(ui, session, &field)));
                 }
                 ui.separator();
             }
+            if let Some((Kind::Robot, name)) = table.as_ref().filter(|_| !is_searching) {
+                self.joints(ui, session, name);
+            }
         });
-        if let Some((field, value)) = self.draft.take_if(|_| !ui.input(|input| input.pointer.any_down())) {
-            session.edit(&field, value);
+        match (self.draft.take_if(|_| !ui.input(|input| input.pointer.any_down())), &table) {
+            (Some((field, frame)), Some(entity)) if field.parameter.key == "on" => session.mount(entity, frame),
+            (Some((field, value)), _) => session.edit(&field, value),
+            (None, _) => {}
+        }
+    }
+
+    /// Its name, which can be typed over, and what can be done with it.
+    fn heading(&mut self, ui: &mut Ui, session: &mut Session, entity @ (kind, name): &Name) {
+        // A metric's table is named after the metric.
+        if *kind == Kind::Metric {
+            ui.strong(name);
+        } else {
+            if let Some(new) = editors::name(ui, name) {
+                session.rename(entity, &new);
+                self.chosen = Some(Some((*kind, if session.error.is_none() { new } else { name.clone() })));
+            }
+            if ui.small_button("Duplicate").clicked() {
+                self.choose(session.duplicate(entity).or(Some(entity.clone())));
+            }
+        }
+        if ui.small_button("Remove").clicked() {
+            session.remove(entity);
+        }
+        let has_no_copies =
+            session.document().entities.get(entity).is_some_and(|values| values.get("count") == Some(0_usize));
+        if has_no_copies && ui.small_button("Put in").on_hover_text("With `count = 0` it takes no part").clicked() {
+            session.set_from_start(entity, vec![("count", None)]);
+        }
+        match kind {
+            Kind::Camera => {
+                ui.end_row();
+                camera_buttons(ui, session, name);
+            }
+            Kind::Step if ui.small_button("Earlier").clicked() => session.move_up(entity),
+            _ => {}
         }
     }
 
@@ -94,14 +149,13 @@ impl Inspector {
                     ui.add(Slider::new(position, range).clamping(SliderClamping::Edits).max_decimals(3)).changed();
             });
         }
-        ui.separator();
         changed.then(|| self.draft = Some((field, Value::List(positions.into_iter().map(Value::Number).collect()))))
     }
 
     fn row(&mut self, ui: &mut Ui, session: &mut Session, field: &Field) {
-        let live = session.is_live(field);
+        let live = session.is_live(field) || (session.is_building() && field.parameter.live);
         let text = RichText::new(label(field));
-        name_cell(ui, if live { text } else { text.weak() }).on_hover_ui(|ui| help(ui, field));
+        name_cell(ui, if live || session.is_building() { text } else { text.weak() }).on_hover_ui(|ui| help(ui, field));
 
         let draft = self.draft.as_ref().filter(|(drafted, _)| drafted.path == field.path).map(|(_, value)| value);
         let width = ui.available_width() - RESET_WIDTH - ui.spacing().item_spacing.x;

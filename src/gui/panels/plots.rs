@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 
 use super::curves::{Choice, draw};
 use super::series::{Component, SIGMAS};
-use super::theme::Legend;
+use super::theme::{Legend, round_up};
 use crate::experiment::units::words;
 use crate::gui::session::Session;
 use crate::scenario::Kind;
@@ -102,7 +102,10 @@ impl Plots {
     }
 
     fn times(&self, simulation: &Simulation) -> RangeInclusive<f64> {
-        let span = self.span.unwrap_or(SPAN).min(simulation.duration());
+        // A task is often over long before its duration, so the axis grows with the run.
+        let so_far =
+            if simulation.finished() { simulation.time().max(0.1) } else { round_up(simulation.time().max(5.0)) };
+        let span = self.span.unwrap_or(SPAN.min(so_far)).min(simulation.duration());
         let end = self.end.unwrap_or(simulation.time()).max(span);
         end - span..=end
     }

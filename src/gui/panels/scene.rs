@@ -7,18 +7,18 @@ use egui::{
 use nalgebra::Vector2;
 
 use super::canvas::Canvas;
-use super::dragging::{Drag, pick};
+use super::dragging::{Drag, Grip, pick};
 use super::series::SIGMAS;
 use super::theme::{FAINT, Legend, backed, round_up};
 use super::viewpoint::Viewpoint;
-use super::{dome, steps};
+use super::{dome, handles, steps};
 use crate::gui::session::{Session, Table};
-use crate::scenario::Kind;
+use crate::scenario::{Kind, Name};
 use crate::sim::Simulation;
 
 const MAGNIFICATIONS: [f64; 10] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0];
 
-const MOUSE: &str = "Drag a camera or an object to move it, or elsewhere to orbit. Right-drag to pan, and scroll to zoom. \
+const MOUSE: &str = "Click a body for its handles, and drag them or it. Drag elsewhere to orbit. Right-drag to pan, and scroll to zoom. \
     Double-click a body to focus on it, or elsewhere to reset the view.";
 
 pub struct SceneView {
@@ -45,7 +45,14 @@ impl SceneView {
     }
 
     /// Returns the table of a body that was clicked.
-    pub fn show(&mut self, ui: &mut Ui, session: &mut Session, legend: &Legend, picture: TextureId) -> Option<Table> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        session: &mut Session,
+        legend: &Legend,
+        picture: TextureId,
+        selected: Option<Name>,
+    ) -> Option<Table> {
         let simulation = session.simulation();
         let (rect, response) =
             ui.allocate_exact_size(ui.available_size().max(Vec2::splat(1.0)), Sense::click_and_drag());
@@ -57,6 +64,7 @@ impl SceneView {
         let magnification = self.chosen.or(self.automatic).unwrap_or(1.0);
         let canvas = Canvas::new(painter, rect, &self.viewpoint);
         canvas.cameras(simulation, legend);
+        canvas.believed_cameras(simulation, legend, magnification);
         canvas.contacts(simulation);
         canvas.trails(session.trails(), legend, magnification);
         canvas.figures(simulation, legend);
@@ -78,18 +86,26 @@ impl SceneView {
             .input(|input| input.pointer.press_origin())
             .or(response.hover_pos())
             .filter(|_| response.contains_pointer());
-        let picked = pointer.and_then(|pointer| pick(&canvas, simulation, pointer));
+        let picked =
+            pointer.and_then(|pointer| pick(&canvas, simulation, &[Kind::Camera, Kind::Object, Kind::Robot], pointer));
         let table = picked
             .map(|index| &simulation.scenario().entities[index])
             .map(|entity| Some((entity.kind, entity.table.clone())));
         if let Some(index) = picked.filter(|_| self.drag.is_none()) {
             canvas.handle(&simulation.bodies()[index]);
             if response.drag_started_by(PointerButton::Primary) {
-                self.drag = Drag::start(session, index);
+                self.drag = Drag::start(session, index, Grip::Free);
             }
         }
+        if let Some(index) = selected.and_then(|entity| session.body_named(&entity))
+            && let Some(grip) = handles::show(ui, &canvas, simulation, index)
+        {
+            self.drag = Drag::start(session, index, grip);
+        }
+        let (is_down, place_now) = ui.input(|input| (input.pointer.primary_down(), input.pointer.latest_pos()));
+        let travel = place_now.zip(ui.input(|input| input.pointer.press_origin())).map(|(now, start)| now - start);
         match (&mut self.drag, picked) {
-            (Some(drag), _) if response.dragged() => drag.carry(session, &canvas, response.drag_delta()),
+            (Some(drag), _) if is_down => drag.carry(session, &canvas, travel.unwrap_or_default()),
             (Some(_), _) => self.drag = None,
             (None, Some(index)) if response.double_clicked() => {
                 self.viewpoint.focus_on(simulation.bodies()[index].origin())
@@ -112,6 +128,9 @@ impl SceneView {
             notes.push(format!("The grid is at z = {} m.", self.viewpoint.floor()));
         }
         ui.label(backed(&notes.join(" ")).small().color(FAINT));
+        if simulation.bodies().is_empty() {
+            ui.label(backed("The cell is empty. The Add menu has robots, objects and cameras."));
+        }
         steps::show(ui, simulation);
     }
 

@@ -22,6 +22,10 @@ impl Workbench {
 
     pub(super) fn show_start(&mut self, ui: &mut Ui) {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.heading("Your own cell");
+            if ui.button("Start from an empty cell").clicked() {
+                self.leave(Leaving::New);
+            }
             ui.heading("Lessons");
             ui.horizontal_wrapped(|ui| self.list_lessons(ui));
             ui.heading("Scenarios");

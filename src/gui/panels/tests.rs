@@ -70,12 +70,92 @@ fn what_is_added_can_be_removed() {
     let mut window = window("dual_view_steady", &[]);
     let entities = |window: &Window| window.state().session.simulation().scenario().entities.len();
     let before = entities(&window);
-    for item in ["Add a camera", "Add an obstacle", "Add an estimator"] {
-        click(&mut window, &["Edit", item]);
+    for [kind, item] in [["Camera ⏵", "On a tripod"], ["Object ⏵", "Obstacle"], ["Estimator ⏵", "lie_ekf"]] {
+        click(&mut window, &["Add", kind, item]);
         assert_eq!((entities(&window), &window.state().session.error), (before + 1, &None), "{item}");
         click(&mut window, &["Remove"]);
         assert_eq!(entities(&window), before);
     }
+}
+
+/// Drags the handle with this label by so many points.
+fn drag(window: &mut Window, handle: &str, by: egui::Vec2) {
+    let start = window.get_by_label(handle).rect().center();
+    let button = |pos, pressed| egui::Event::PointerButton {
+        pos,
+        button: egui::PointerButton::Primary,
+        pressed,
+        modifiers: Modifiers::NONE,
+    };
+    let moved = egui::Event::PointerMoved;
+    for event in
+        [moved(start), button(start, true), moved(start + by / 2.0), moved(start + by), button(start + by, false)]
+    {
+        window.event(event);
+        window.run_steps(2);
+    }
+}
+
+#[test]
+fn handles_move_turn_and_aim_a_body_from_the_start_while_building() {
+    let mut window = window("ibvs", &[]);
+    click(&mut window, &["File", "New cell", "Add", "Object ⏵", "Cube with tags"]);
+    let pose = |window: &Window, body: usize| window.state().session.simulation().bodies()[body].world_from_link[0];
+    let start = window.get_by_label("Move along z").rect().center();
+    drag(&mut window, "Move along z", vec2(25.0, -40.0));
+    let position = pose(&window, 0).translation.vector;
+    assert!(position.xy().norm() == 0.0 && position.z > 0.05, "{position}");
+    assert!((window.get_by_label("Move along z").rect().center().y - (start.y - 40.0)).abs() < 5.0);
+    drag(&mut window, "Turn about z", vec2(20.0, 0.0));
+    let turn = pose(&window, 0).rotation.scaled_axis();
+    assert!(turn.xy().norm() < 1e-12 && turn.z.abs() > 0.1, "{turn}");
+
+    click(&mut window, &["Add", "Camera ⏵", "On a tripod"]);
+    let before = pose(&window, 1);
+    drag(&mut window, "Aim", vec2(60.0, 0.0));
+    assert!(
+        pose(&window, 1).translation == before.translation
+            && pose(&window, 1).rotation.angle_to(&before.rotation) > 0.05
+    );
+    assert!(window.state().session.simulation().scenario().changes.is_empty());
+    click(&mut window, &["Edit", "Undo"]);
+    assert_eq!(pose(&window, 1), before);
+}
+
+#[test]
+fn the_inspector_shows_a_few_keys_and_finds_the_rest() {
+    let mut window = window("dual_view_steady", &[]);
+    assert!(window.query_by_label("noise (px)").is_some() && window.query_by_label("outlier rate").is_none());
+    let is_search =
+        |node: &egui_kittest::kittest::AccessKitNode| node.placeholder().is_some_and(|hint| hint.starts_with("Search"));
+    window.get_by(is_search).focus();
+    window.run_steps(1);
+    window.get_by(is_search).type_text("grossly");
+    window.run_steps(2);
+    assert!(window.query_by_label("noise (px)").is_none() && window.query_by_label("outlier rate").is_some());
+}
+
+#[test]
+fn an_entity_is_copied_and_pasted_as_its_table() {
+    let mut window = window("dual_view_steady", &[]);
+    window.state_mut().select(Some((Kind::Camera, "base".into())));
+    window.event(egui::Event::Copy);
+    window.step();
+    let [egui::OutputCommand::CopyText(text)] = &window.output().platform_output.commands.clone()[..] else { panic!() };
+    assert!(text.starts_with("[cameras.base]\non = \"arm/link_base\"\n"), "{text}");
+    let paste = |window: &mut Window, text: &str| {
+        let (modifiers, input) = (Modifiers::COMMAND, window.input_mut());
+        let key = egui::Event::Key { key: Key::V, physical_key: None, pressed: true, repeat: false, modifiers };
+        input.events.extend([key, egui::Event::Text(text.into())]);
+        window.run_steps(2);
+    };
+    paste(&mut window, text);
+    assert_eq!(
+        window.state().session.field(Kind::Camera, "base2", "position").unwrap().value,
+        Some(base_camera(&window, "position"))
+    );
+    paste(&mut window, "a shopping list");
+    window.get_by_label_contains("Not changed.");
 }
 
 #[test]
@@ -115,7 +195,7 @@ fn a_plots_data_is_saved_beside_the_scenario() {
     let mut window = window(scenario.to_str().unwrap(), &[]);
     window.state_mut().plots.choose(&["nees".into()]);
     window.run_steps(2);
-    click(&mut window, &["💾", "Save"]);
+    click(&mut window, &["💾", "📥  Save"]);
     let saved = std::fs::read_to_string(folder.path().join("nees.csv")).unwrap();
     let signals = window.state().session.simulation().signals().filter(|(.., signal)| signal.name() == "nees");
     let plotted: Vec<_> = signals.flat_map(|(.., signal)| signal.samples(0)).collect();

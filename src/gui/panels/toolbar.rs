@@ -31,6 +31,10 @@ fn control_time(ui: &mut Ui, session: &mut Session) {
     if ui.button("⏮ Restart").on_hover_text("Play from the start, with the parameters as they are now").clicked() {
         session.restart(session.seed());
     }
+    let help = "Wait at the start, where each change holds from the start. During a run, it becomes an event.";
+    if ui.add(Button::new("Build").selected(session.is_building())).on_hover_text(help).clicked() {
+        session.build();
+    }
     ui.weak("Speed");
     ComboBox::from_id_salt("speed").width(58.0).selected_text(format!("{}×", session.speed)).show_ui(ui, |ui| {
         for speed in SPEEDS {
@@ -60,6 +64,15 @@ pub fn show_error(ui: &mut Ui, session: &mut Session) {
             let text = RichText::new(format!("Not changed. {error}")).monospace().color(ui.visuals().error_fg_color);
             ui.vertical(|ui| ui.label(text));
         }
+    });
+}
+
+pub fn show_notice(ui: &mut Ui, session: &mut Session) {
+    ui.horizontal_wrapped(|ui| {
+        if ui.button("Dismiss").clicked() {
+            session.notice = None;
+        }
+        session.notice.iter().for_each(|notice| _ = ui.label(notice));
     });
 }
 

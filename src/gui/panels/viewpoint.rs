@@ -89,6 +89,13 @@ impl Viewpoint {
         self.track(simulation, f64::INFINITY);
     }
 
+    /// Frames a cell that is being built, whose objects all matter.
+    pub fn take_in_all(&mut self, simulation: &Simulation) {
+        self.stage = Bounds::around(simulation.bodies().iter()).unwrap_or_default();
+        self.opening_radius = self.stage.radius();
+        self.track(simulation, f64::INFINITY);
+    }
+
     /// Keeps the action in view, `elapsed` seconds of the wall clock later.
     pub fn track(&mut self, simulation: &Simulation, elapsed: f64) {
         let grown = self.stage.union(Bounds::of_action(simulation));

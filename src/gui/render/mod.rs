@@ -2,15 +2,16 @@
 //!
 //! This is a world of its own: the simulation's entities are in the session, and are only read from here.
 
+mod animation;
 mod bodies;
 mod convert;
 mod meshes;
 mod pictures;
+mod recording;
 mod screenshot;
 mod shared;
 mod stage;
 
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use bevy::app::PanicHandlerPlugin;
@@ -20,8 +21,10 @@ use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::settings::{WgpuSettings, WgpuSettingsPriority};
 use bevy::window::{WindowCloseRequested, WindowResizeConstraints};
+use bevy::winit::WinitPlugin;
 use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, EguiTextureHandle, egui};
 
+pub use self::screenshot::Capture;
 use self::shared::Shared;
 use super::panels::{Leaving, Pictures, Workbench};
 use crate::sim::{Findings, Score};
@@ -30,7 +33,7 @@ use crate::sim::{Findings, Score};
 pub fn show(
     workbench: Workbench,
     [width, height]: [u32; 2],
-    screenshot: Option<PathBuf>,
+    screenshot: Option<Capture>,
 ) -> Result<(Vec<Score>, Findings), String> {
     let shared = Shared { workbench: Arc::new(Mutex::new(workbench)), outcome: Arc::default() };
     let window = Window {
@@ -45,6 +48,7 @@ pub fn show(
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
         .set(render)
+        .set(WinitPlugin { run_on_any_thread: true })
         .disable::<PanicHandlerPlugin>()
         .disable::<PipelinedRenderingPlugin>();
 
@@ -63,12 +67,21 @@ pub fn show(
         .add_systems(Startup, (stage::spawn, pictures::spawn))
         .add_systems(
             Update,
-            (advance, bodies::respawn, bodies::place, stage::follow, pictures::aim, screenshot::take_if_wanted, close)
+            (
+                advance,
+                recording::roll,
+                bodies::respawn,
+                bodies::place,
+                stage::follow,
+                pictures::aim,
+                screenshot::take_if_wanted,
+                close,
+            )
                 .chain(),
         )
         .add_systems(EguiPrimaryContextPass, show_panels);
-    if let Some(path) = &screenshot {
-        screenshot::install(&mut app, path.clone());
+    if let Some(capture) = &screenshot {
+        screenshot::install(&mut app, capture.clone());
     }
     let exit = app.run();
 
@@ -84,8 +97,8 @@ pub fn show(
     Ok((simulation.scores(), simulation.findings()))
 }
 
-fn advance(shared: Res<Shared>, time: Res<Time>) {
-    shared.workbench().advance(time.delta_secs_f64());
+fn advance(shared: Res<Shared>, time: Res<Time>, recording: Option<Res<recording::Recording>>) {
+    shared.workbench().advance(if recording.is_some() { 0.0 } else { time.delta_secs_f64() });
 }
 
 fn close(shared: Res<Shared>, mut requests: MessageReader<WindowCloseRequested>, mut exit: MessageWriter<AppExit>) {

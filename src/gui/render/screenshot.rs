@@ -10,14 +10,24 @@ use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::render::{Render, RenderApp, RenderSystems};
 use bevy_egui::{EguiInput, EguiPreUpdateSet};
 
+use super::recording::Recording;
 use super::shared::Shared;
 
 /// Bevy skips what has no pipeline yet, and a new mesh or a panel's size takes a few frames to reach the screen.
 const SETTLED_FRAMES: u32 = 6;
 
+/// What to write before the window closes.
+#[derive(Clone)]
+pub struct Capture {
+    pub path: PathBuf,
+    /// For an animation, the simulated time at which it ends.
+    pub until: Option<f64>,
+}
+
 #[derive(Resource, Clone)]
 pub struct Request {
-    path: PathBuf,
+    capture: Capture,
+    has_begun: bool,
     /// How many frames in a row have needed no new pipeline.
     quiet_frames: Arc<AtomicU32>,
 }
@@ -25,7 +35,7 @@ pub struct Request {
 impl Request {
     /// The scene's resolution, in window pixels: coarse while nobody looks, then doubled, which smooths its edges.
     pub fn scale(&self) -> f32 {
-        if self.quiet_frames.load(Ordering::Relaxed) + 2 < SETTLED_FRAMES { 0.25 } else { 2.0 }
+        if !self.has_begun && self.quiet_frames.load(Ordering::Relaxed) + 2 < SETTLED_FRAMES { 0.25 } else { 2.0 }
     }
 }
 
@@ -33,8 +43,8 @@ fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> String {
     format!("cannot write the screenshot `{}`: {cause}", path.display())
 }
 
-pub fn install(app: &mut App, path: PathBuf) {
-    let request = Request { path, quiet_frames: Arc::default() };
+pub fn install(app: &mut App, capture: Capture) {
+    let request = Request { capture, has_begun: false, quiet_frames: Arc::default() };
     if let Some(render) = app.get_sub_app_mut(RenderApp) {
         render.insert_resource(request.clone()).add_systems(Render, count_quiet_frames.in_set(RenderSystems::Cleanup));
     }
@@ -56,10 +66,13 @@ fn count_quiet_frames(request: Res<Request>, cache: Res<PipelineCache>, mut know
     }
 }
 
-fn take_when_settled(mut commands: Commands, request: Res<Request>, mut taken: Local<bool>) {
-    if !*taken && request.quiet_frames.load(Ordering::Relaxed) >= SETTLED_FRAMES {
-        *taken = true;
-        commands.spawn(Screenshot::primary_window()).observe(write);
+fn take_when_settled(mut commands: Commands, mut request: ResMut<Request>) {
+    if !request.has_begun && request.quiet_frames.load(Ordering::Relaxed) >= SETTLED_FRAMES {
+        request.has_begun = true;
+        match request.capture.until {
+            Some(until) => commands.insert_resource(Recording::new(request.capture.path.clone(), until, true)),
+            None => _ = commands.spawn(Screenshot::primary_window()).observe(write),
+        }
     }
 }
 
@@ -69,7 +82,7 @@ fn write(
     shared: Res<Shared>,
     mut exit: MessageWriter<AppExit>,
 ) {
-    shared.outcome.get_or_init(|| save(&captured.image, &request.path));
+    shared.outcome.get_or_init(|| save(&captured.image, &request.capture.path));
     exit.write(AppExit::Success);
 }
 

@@ -1,8 +1,8 @@
 //! Changing a run: each edit sets a path to a value, from the start or at a time.
 
-use super::history::Edit;
+use super::history::{Change, Edit};
 use super::{Field, REPLAY_BUDGET, Session, trails};
-use crate::scenario::{Document, Error, Kind, Origin, Value};
+use crate::scenario::{Document, Error, Value};
 
 /// How many changes can be undone.
 const MOST_UNDONE: usize = 200;
@@ -10,7 +10,7 @@ const MOST_UNDONE: usize = 200;
 impl Session {
     /// Whether an edit of this field takes effect from now on. Otherwise the run is made again from its start.
     pub fn is_live(&self, field: &Field) -> bool {
-        field.parameter.live && !self.simulation.finished()
+        field.parameter.live && !self.simulation.finished() && !self.is_building()
     }
 
     /// Changes one value. If that is refused, nothing changes and [`Session::error`] says why.
@@ -25,12 +25,14 @@ impl Session {
         for (field, value) in changes {
             // After going back in time, a change starts another future.
             edits.retain(|edit| if at.is_some() { edit.at <= at } else { !field.governs(&edit.path) });
-            edits.push(Edit { at, path: field.path.clone(), value: value.clone() });
+            edits.push(Edit { at, ..Edit::set(field.path.clone(), value.clone()) });
         }
+        // What gets built depends on which entities are ever switched on.
+        let keeps_bodies = changes.iter().all(|(field, _)| field.parameter.live && field.parameter.key != "enabled");
         self.change(|session| {
-            // What gets built depends on which entities are ever switched on.
-            if at.is_none() || changes.iter().any(|(field, _)| field.parameter.key == "enabled") {
+            if at.is_none() || !keeps_bodies {
                 session.rebuild(edits)?;
+                session.builds -= u64::from(keeps_bodies);
             } else {
                 let document = session.edited(&edits)?;
                 session.simulation.replace_script(document.resolve()?);
@@ -53,7 +55,8 @@ impl Session {
         let (mut changes, mut others) = (Vec::new(), Vec::new());
         for (path, value) in settings.iter().map(|(path, value)| (path, Value::parse(value))) {
             let addressed: Vec<_> = fields.iter().filter(|field| field.is_addressed_by(path)).collect();
-            if addressed.is_empty() && !self.edits.iter().any(|edit| (&edit.path, &edit.value) == (path, &value)) {
+            let change = Change::Set(path.clone(), value.clone());
+            if addressed.is_empty() && self.edits.iter().all(|edit| edit.change != change) {
                 others.push((path.clone(), value.clone()));
             }
             let changed = addressed.into_iter().filter(|field| field.value.as_ref() != Some(&value));
@@ -75,25 +78,6 @@ impl Session {
         }
     }
 
-    /// Adds an entity with these keys, and returns the name that it got.
-    pub fn add(&mut self, kind: Kind, stem: &str, keys: Vec<(&str, Value)>) -> String {
-        let is_free = |name: &String| self.document.entities.keys().all(|(_, taken)| taken != name);
-        let name = (1..).map(|number| format!("{stem}{number}")).find(is_free).unwrap_or_default();
-        let prefix = format!("{}.{name}", kind.section());
-        self.replace(|_| false, keys.into_iter().map(|(key, value)| (format!("{prefix}.{key}"), value)));
-        name
-    }
-
-    /// Takes an entity out of the whole run.
-    pub fn remove(&mut self, kind: Kind, name: &str) {
-        let prefix = format!("{}.{name}.", kind.section());
-        let is_own = self.unedited.entities.contains_key(&(kind, name.into()));
-        self.replace(
-            |edit| edit.path.starts_with(&prefix),
-            is_own.then(|| (format!("{prefix}enabled"), Value::Flag(false))),
-        );
-    }
-
     pub fn is_edited(&self) -> bool {
         !self.edits.is_empty()
     }
@@ -106,7 +90,7 @@ impl Session {
     /// Makes the run again without some edits, and with some values set from the start.
     pub(super) fn replace(&mut self, dropped: impl Fn(&Edit) -> bool, set: impl IntoIterator<Item = (String, Value)>) {
         let kept = self.edits.iter().filter(|edit| !dropped(edit)).cloned();
-        let edits = kept.chain(set.into_iter().map(|(path, value)| Edit { at: None, path, value })).collect();
+        let edits = kept.chain(set.into_iter().map(|(path, value)| Edit::set(path, value))).collect();
         self.change(|session| session.rebuild(edits));
     }
 
@@ -145,20 +129,16 @@ impl Session {
 
     pub(super) fn edited(&self, edits: &[Edit]) -> Result<Document, Error> {
         let mut document = self.unedited.clone();
-        for Edit { at, path, value } in edits {
-            let origin = Origin::named(path);
-            match at {
-                Some(at) => document.add_event(*at, path, value.clone(), origin)?,
-                None => document.set_value(path, value.clone(), origin)?,
-            }
-        }
+        edits.iter().try_for_each(|edit| edit.apply(&mut document))?;
         Ok(document)
     }
 
     pub(super) fn rebuild(&mut self, edits: Vec<Edit>) -> Result<(), Error> {
         let document = self.edited(&edits)?;
         self.simulation = trails::simulate(&document, &self.registry)?;
-        (self.document, self.edits) = (document, edits);
+        let reshaping: Vec<_> =
+            edits.iter().filter(|edit| !matches!(edit.change, Change::Set(..) | Change::Unset(_))).cloned().collect();
+        (self.reshaped, self.document, self.edits) = (self.edited(&reshaping)?, document, edits);
         self.builds += 1;
         self.replay();
         Ok(())

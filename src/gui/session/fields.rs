@@ -15,6 +15,8 @@ pub struct Field {
     pub value: Option<Value>,
     /// The value before any edit.
     pub original: Option<Value>,
+    /// Whether the scenario or an edit gives it a value.
+    pub is_given: bool,
     /// Whether the window has changed it.
     pub edited: bool,
     /// The names that it can take, with their help, if it selects a method or refers to entities.
@@ -59,6 +61,22 @@ impl Session {
         tables
     }
 
+    /// The frames that a key of this entity can name.
+    fn frames(&self, key: &str, owner: &str) -> Vec<(String, &'static str)> {
+        let words: &[&str] = match key {
+            "on" => &["world"],
+            "relative_to" => &["world", "here"],
+            _ => &[],
+        };
+        let mut frames: Vec<_> = words.iter().map(|word| (word.to_string(), "")).collect();
+        for body in self.simulation.bodies().iter().filter(|body| key != "on" || *body.name != *owner) {
+            let links = body.robot.link_names().filter(|_| body.kind == Kind::Robot);
+            frames.push((body.name.to_string(), body.kind.name()));
+            frames.extend(links.map(|link| (format!("{}/{link}", body.name), "")));
+        }
+        frames
+    }
+
     /// One key of an entity's table.
     pub fn field(&self, kind: Kind, table: &str, key: &str) -> Option<Field> {
         self.fields(&Some((kind, table.into()))).into_iter().flatten().find(|field| field.parameter.key == key)
@@ -77,11 +95,15 @@ impl Session {
 
         let field = |parameter: &Parameter| {
             let (path, value) = (path(table, parameter.key), value_of(parameter, Some(values)));
-            let original = value_of(parameter, written(&self.unedited, table));
+            let original = value_of(parameter, written(&self.reshaped, table));
             let edited = value != original && self.edits.iter().any(|edit| edit.path == path);
             let named = entities.iter().filter(|entity| parameter.refers_to.contains(&entity.kind));
-            let options = named.map(|entity| (entity.name.clone(), entity.kind.name())).collect();
-            Field { path, parameter: parameter.clone(), value, original, edited, options, dependants: Vec::new() }
+            let mut options: Vec<_> = named.map(|entity| (entity.name.clone(), entity.kind.name())).collect();
+            if parameter.names_frame {
+                options = self.frames(parameter.key, name);
+            }
+            let (parameter, is_given) = (parameter.clone(), values.value(parameter.key).is_some());
+            Field { path, parameter, value, original, is_given, edited, options, dependants: Vec::new() }
         };
         let selected = section.selectors.iter().map(|selector| {
             let all = selector.alternatives.iter();

@@ -2,64 +2,123 @@
 
 use std::path::Path;
 
+use super::history::{History, Saved};
 use super::{Session, written_at};
 use crate::experiment::disk::write;
 use crate::formats::file::has_extension;
-use crate::scenario::{Configuration, Value};
+use crate::scenario::{Configuration, Document, Error, FORMAT, Origin, Value, bundled};
+use crate::sim::Registry;
+
+/// A cell with nothing in it.
+pub fn empty_cell(registry: &Registry) -> Result<Document, Error> {
+    registry.parse("cell", &format!("format = {FORMAT}\ntitle = \"My cell\"\n"))
+}
 
 impl Session {
     /// Opens another scenario, or a robot on its own, without the settings and edits of this one.
     pub fn open(&mut self, name: &str) {
         let path = Path::new(name);
-        let document = if has_extension(path, &["urdf", "xacro"]) {
+        self.start_with(if has_extension(path, &["urdf", "xacro"]) {
             let [title, urdf] =
                 [&path.file_name().unwrap_or_default().to_string_lossy(), name].map(|text| Value::Text(text.into()));
-            self.registry.parse("robot", &format!("title = {title}\nrobots.robot.urdf = {urdf}"))
+            self.registry
+                .parse("robot", &format!("format = {FORMAT}\ntitle = {title}\n\n[robots.robot]\nurdf = {urdf}\n"))
         } else {
             self.registry.open(name)
-        };
+        });
+    }
+
+    pub fn open_empty(&mut self) {
+        self.start_with(empty_cell(&self.registry));
+    }
+
+    fn start_with(&mut self, document: Result<Document, Error>) {
         self.switch_to(document.map(Configuration::plain));
         if self.error.is_none() {
             self.pinned = None;
         }
     }
 
-    /// If the scenario's file or one that it extends has changed, reads it again, and replays to the present with the same edits.
+    /// The scenario that was last saved, or else opened.
+    pub(super) fn latest_source(&self) -> Configuration {
+        self.saved.as_ref().map_or_else(|| self.source.clone(), |saved| Configuration::plain(saved.document.clone()))
+    }
+
+    /// The file that it was last saved to or opened from, unless a variant or a setting is on top of that.
+    pub fn file(&self) -> Option<std::path::PathBuf> {
+        let Configuration { document, variant, settings, .. } = self.latest_source();
+        let is_plain = variant == "default" && settings.is_empty();
+        document.general.origin.source.path.clone().filter(|_| is_plain)
+    }
+
+    /// If the scenario's file or one that it extends has changed, reads it again, and replays to the present with the
+    /// edits that it does not hold.
     pub fn reload_if_changed(&mut self) {
-        let now = written_at(&self.source.document);
+        let (document, known) = match &mut self.saved {
+            Some(saved) => (&saved.document, &mut saved.written_at),
+            None => (&self.source.document, &mut self.written_at),
+        };
+        let now = written_at(document);
         // An editor may remove the file for a moment while it saves.
-        if now.contains(&None) || now == self.written_at {
+        if now.contains(&None) || std::mem::replace(known, now) == *known {
             return;
         }
-        self.written_at = now;
         self.attempt(|session| {
-            let source = Configuration {
-                document: session.registry.open(&session.source.document.opened_as)?,
-                ..session.source.clone()
-            };
+            let latest = session.latest_source();
+            let source = Configuration { document: session.registry.open(&latest.document.opened_as)?, ..latest };
+            let held = session.saved.as_ref().map_or(&[][..], |saved| &saved.edits);
+            let unsaved = session.edits.strip_prefix(held).unwrap_or(&session.edits).to_vec();
             let last_good = std::mem::replace(&mut session.unedited, source.applied()?);
-            session.rebuild(session.edits.clone()).inspect_err(|_| session.unedited = last_good)?;
+            session.rebuild(unsaved).inspect_err(|_| session.unedited = last_good)?;
             (session.written_at, session.source) = (written_at(&source.document), source);
+            if session.saved.take().is_some() {
+                session.history = History::default();
+            }
             Ok(())
         });
     }
 
-    /// Writes the run as one scenario that stands alone, with timed edits as events.
+    /// The text to make the edits in: the user's own file, or a line that extends the bundled scenario.
+    fn starting_text(&self) -> Option<String> {
+        let Configuration { document, variant, settings, .. } = self.latest_source();
+        if bundled(&document.opened_as).is_some() {
+            return Some(format!("format = {FORMAT}\nextends = \"{}\"\n", document.opened_as));
+        }
+        (variant == "default" && settings.is_empty()).then(|| document.general.origin.source.text.clone())
+    }
+
+    /// Writes the run as a scenario, with timed edits as events.
     pub fn save(&mut self, path: &Path) {
         self.attempt(|session| {
-            let trials = session.simulation.scenario().general.trials as u64;
-            write(path, session.document.saved(session.seed, trials)?)?;
-            // If that was the open file, it now holds the variant, the settings and the edits.
-            let own = &session.source.document.opened_as;
-            if path.canonicalize().is_ok_and(|path| Path::new(own).canonicalize().is_ok_and(|own| own == path)) {
-                session.open(&own.clone());
+            let (document, origin) = (&session.document, Origin::named(path.display().to_string()));
+            let source = session.latest_source().document;
+            let is_source =
+                |file: &Path| path.canonicalize().is_ok_and(|path| file.canonicalize().is_ok_and(|own| own == path));
+            // No file can extend the one that it replaces.
+            let is_extended = source
+                .files
+                .iter()
+                .any(|file| is_source(file) && Some(file) != source.general.origin.source.path.as_ref());
+            let start = session.starting_text().filter(|_| !is_extended);
+            let changed = start.and_then(|start| document.written_over(&start, path, session.seed));
+            let mut notice = format!("Saved {}.", path.display());
+            if changed.is_none() && source.files.iter().any(|file| is_source(file)) {
+                let names = (1..).map(|number| path.with_added_extension(format!("old{number}")));
+                let old = names.into_iter().find(|name| !name.exists()).unwrap_or_default();
+                std::fs::copy(path, &old).map_err(|cause| origin.error(format!("cannot be backed up: {cause}")))?;
+                notice += &format!(" Its comments and variants could not be kept, and are in {}.", old.display());
             }
-            session.saved = session.edits.clone();
+            let trials = session.simulation.scenario().general.trials as u64;
+            let text = changed.or_else(|| document.written_afresh(path, session.seed));
+            write(path, text.map_or_else(|| document.saved(session.seed, trials), Ok)?)?;
+            let document = session.registry.open(&path.display().to_string())?;
+            session.saved = Some(Saved { written_at: written_at(&document), document, edits: session.edits.clone() });
+            session.notice = Some(notice);
             Ok(())
         });
     }
 
     pub fn has_unsaved_edits(&self) -> bool {
-        self.is_edited() && self.edits != self.saved
+        self.edits != self.saved.as_ref().map_or(&[][..], |saved| &saved.edits)
     }
 }

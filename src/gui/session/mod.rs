@@ -5,10 +5,12 @@
 mod answers;
 mod design;
 mod edits;
+mod entities;
 mod fields;
 mod files;
 mod history;
 mod job;
+mod recipes;
 #[cfg(test)]
 mod tests;
 mod trails;
@@ -17,13 +19,16 @@ mod trials;
 use std::time::{Duration, Instant, SystemTime};
 
 use self::answers::Basis;
-use self::history::{Edit, History};
+use self::history::{Edit, History, Saved};
 use crate::scenario::{Configuration, Document, Error};
 use crate::sim::{Checkpoint, Registry, Simulation};
 
 pub use answers::{Batch, Budgeting, Dome};
+pub use entities::{to_angles, to_value, to_vector};
 pub use fields::{Field, Table};
+pub use files::empty_cell;
 pub use job::Job;
+pub use recipes::Recipe;
 pub use trails::Trails;
 
 /// How many checkpoints a run has, for going back in time.
@@ -44,9 +49,10 @@ pub struct Session {
     written_at: Vec<Option<SystemTime>>,
     /// The source with its variant and settings applied.
     unedited: Document,
+    /// The same with the entities that the edits leave, under their present names.
+    reshaped: Document,
     edits: Vec<Edit>,
-    /// The edits as they were last saved.
-    saved: Vec<Edit>,
+    saved: Option<Saved>,
     history: History,
     checkpoints: Vec<(f64, Checkpoint)>,
     /// An earlier set-up, which runs beside this one on the same noise.
@@ -68,6 +74,8 @@ pub struct Session {
     pub speed: f64,
     /// Why the latest change was refused.
     pub error: Option<String>,
+    /// What the latest change did that may not be seen.
+    pub notice: Option<String>,
 }
 
 impl Session {
@@ -78,7 +86,7 @@ impl Session {
             registry,
             written_at: written_at(&source.document),
             source,
-            saved: Vec::new(),
+            saved: None,
             history: History::default(),
             checkpoints: Vec::new(),
             pinned: None,
@@ -86,17 +94,19 @@ impl Session {
             budget: None,
             dome: None,
             unedited: document.clone(),
+            reshaped: document.clone(),
             edits: Vec::new(),
-            document,
             seed,
             trial,
             reached: 0.0,
             wanted: 0.0,
             builds: 0,
             runs: 0,
-            playing: true,
+            playing: !document.entities.is_empty(),
             speed: 1.0,
             error: None,
+            notice: None,
+            document,
         };
         session.replay();
         Ok(session)
@@ -165,6 +175,10 @@ impl Session {
         self.keep_pinned_in_step(Duration::MAX);
     }
 
+    pub fn skip_by(&mut self, seconds: f64) {
+        self.skip_to(self.wanted + seconds);
+    }
+
     /// Goes to an earlier or a later time. A long way may take a few frames.
     pub fn seek(&mut self, time: f64) {
         self.wanted = time.clamp(0.0, self.simulation.duration());
@@ -217,10 +231,21 @@ impl Session {
     pub fn restart(&mut self, seed: u64) {
         let mut edits: Vec<Edit> = Vec::new();
         for edit in &self.edits {
-            edits.retain(|earlier| earlier.path != edit.path);
+            edits.retain(|earlier| earlier.path.is_empty() || earlier.path != edit.path);
             edits.push(Edit { at: None, ..edit.clone() });
         }
         self.play_from_start(seed, edits);
+    }
+
+    /// Whether it waits at its start. Every edit then holds from the start, and none becomes an event.
+    pub fn is_building(&self) -> bool {
+        !self.playing && self.wanted == 0.0 && self.simulation.time() == 0.0
+    }
+
+    /// Goes back to the start and waits there.
+    pub fn build(&mut self) {
+        self.restart(self.seed);
+        self.playing = false;
     }
 
     fn play_from_start(&mut self, seed: u64, edits: Vec<Edit>) {
@@ -234,7 +259,7 @@ impl Session {
 
     /// Starts another variant, with the command line's settings but without the edits.
     pub fn choose_variant(&mut self, variant: &str) {
-        self.switch_to(Ok(Configuration { variant: variant.into(), ..self.source.clone() }));
+        self.switch_to(Ok(Configuration { variant: variant.into(), ..self.latest_source() }));
     }
 
     /// Starts another set-up, beside the pinned one if there is one.
@@ -285,6 +310,7 @@ impl Session {
 
     /// Makes a change, and shows why if it is refused.
     pub fn attempt(&mut self, change: impl FnOnce(&mut Self) -> Result<(), Error>) {
+        self.notice = None;
         self.error = change(self).err().map(|error| error.to_string());
     }
 }

@@ -16,7 +16,7 @@ parameters! {
     /// The keys of a controller that its steps share.
     pub struct ToolKeys {
         /// The tool that it moves: `ROBOT/LINK`, or a body on the robot. By default, the robot's tip.
-        frame: Option<String> = None;
+        frame: Option<String> = None => frame();
     }
 }
 

@@ -18,7 +18,7 @@ parameters! {
     pub struct Settings {
         /// The frame of the goal: a body, `world`, or `here` for the tool as the step finds it. By default, the
         /// controller's target. A body is where an input estimates it, or else where the scenario says.
-        relative_to: Option<String> = None;
+        relative_to: Option<String> = None => frame();
         /// Where the tool is to be in that frame.
         goal: [f64; 3] = [0.0; 3] => unit("m").range(-1e4, 1e4);
         /// Its roll, pitch and yaw there. By default, it does not turn.

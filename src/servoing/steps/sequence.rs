@@ -57,9 +57,9 @@ parameters! {
         /// The steps to run. By default, all that there are, as they are written.
         steps: Option<Vec<String>> = None => refers_to(&[Kind::Step]);
         /// For the metrics: what the task is to bring to its goal, as `BODY` or `BODY/LINK`. By default, the tool.
-        workpiece: Option<String> = None;
+        workpiece: Option<String> = None => frame();
         /// For the metrics: the frame of that goal. By default, the controller's target.
-        place: Option<String> = None;
+        place: Option<String> = None => frame();
         /// For the metrics: where the workpiece belongs in that frame. No step is told.
         goal: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4);
         /// For the metrics: its roll, pitch and yaw there.

@@ -33,7 +33,7 @@ parameters! {
     /// The keys of `uncalibrated`.
     pub struct Settings {
         /// The object on the robot whose points are brought onto the target's. By default, the first that has points.
-        object: Option<String> = None;
+        object: Option<String> = None => frame();
         /// The joints to move: up to six that turn, by default the robot's first six. `robust` takes any, and by default all that move the object.
         joints: Vec<String> = Vec::new();
         /// The longest step, as the norm over the joints: mu.

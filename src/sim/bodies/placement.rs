@@ -19,7 +19,7 @@ parameters! {
     /// The keys that place any body.
     pub struct Placement {
         /// What it is mounted on: `ROBOT/LINK`, a body's name, or `world`, which is the default.
-        on: Option<String> = None;
+        on: Option<String> = None => frame();
         /// Its position in the frame that it is on. By default an object rests on top, and anything else is at the origin.
         position: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
         /// Its roll, pitch and yaw in that frame, or after `look_at` if that is given.

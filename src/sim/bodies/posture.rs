@@ -15,7 +15,7 @@ parameters! {
         /// The tool's roll, pitch and yaw there; `[180, 0, 0]` points its z axis down. By default, any.
         tool_rpy_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0);
         /// That tool: one of its links, or `BODY` or `BODY/LINK` of what it carries. By default, its tip.
-        tool: Option<String> = None;
+        tool: Option<String> = None => frame();
     }
 }
 

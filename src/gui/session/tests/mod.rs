@@ -1,3 +1,5 @@
+mod building;
+
 use super::*;
 use crate::scenario::{Kind, Value};
 use crate::sim::Score;
@@ -144,8 +146,8 @@ fn a_run_edited_by_hand_and_saved_gives_the_same_numbers_headless() {
     let (mut session, folder) = (session(""), tempfile::tempdir().unwrap());
     session.skip_to(1.0);
     edit(&mut session, "cameras.base.position", "[0.01, -0.21, 0.52]");
-    session.add(Kind::Estimator, "filter", vec![("method", Value::parse("lie_ekf"))]);
-    session.remove(Kind::Estimator, "naive");
+    session.add("estimators.filter.method = 'lie_ekf'");
+    session.remove(&(Kind::Estimator, "naive".into()));
     session.skip_to(2.3);
     edit(&mut session, "cameras.hand.covered", "true");
     assert!(session.has_unsaved_edits());
@@ -157,7 +159,7 @@ fn a_run_edited_by_hand_and_saved_gives_the_same_numbers_headless() {
         Simulation::new(&registry.open(path.to_str().unwrap()).unwrap().resolve().unwrap(), &registry).unwrap();
     simulation.restart(7, 2).unwrap();
     simulation.run();
-    assert!(simulation.scores().iter().any(|score| score.subject == "filter1"));
+    assert!(simulation.scores().iter().any(|score| score.subject == "filter"));
     assert_eq!(finish(session), simulation.scores());
 }
 
