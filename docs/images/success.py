@@ -1,4 +1,4 @@
-"""Plots each task's success against its camera's calibration tolerances. The arguments are the command that runs servolab."""
+"""Plots each task's success against its camera's tolerances. The arguments are the command that runs servolab."""
 
 import json
 import subprocess

@@ -32,6 +32,7 @@ def test_the_plot_is_skipped_without_matplotlib():
 
 
 def test_the_manuals_code_runs():
-    manual = (FOLDER.parents[1] / "docs/python.md").read_text(encoding="utf-8")
+    pages = [FOLDER.parents[1] / "docs" / page for page in ("python.md", "python-method.md")]
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     Path("manual.py").write_text("\n".join(re.findall(r"```python\n(.*?)```", manual, re.S)), encoding="utf-8")
     assert "position_error" in output("manual.py")

@@ -41,6 +41,7 @@ mod systems;
 mod tasks;
 mod tolerances;
 mod tools_files;
+mod tutorial;
 mod uncalibrated;
 #[cfg(feature = "gui")]
 mod window;
