@@ -2,7 +2,7 @@
 //!
 //! Nothing hides these. An ellipsoid is usually inside its target.
 
-use egui::{Align2, Color32, FontId, Shape, Stroke, vec2};
+use egui::{Color32, Shape, Stroke, vec2};
 use indexmap::IndexSet;
 use nalgebra::Point3;
 
@@ -36,7 +36,7 @@ fn corners(world_from_camera: &Pose, lens: &Lens) -> [Point3<f64>; 4] {
 impl Canvas {
     /// Each camera's frustum, name and lines of sight.
     pub fn cameras(&self, simulation: &Simulation, legend: &Legend) {
-        let (bodies, mut placed) = (simulation.bodies(), Vec::new());
+        let bodies = simulation.bodies();
         for (index, camera) in bodies.iter().enumerate().filter(|(_, body)| body.enabled) {
             let Some(lens) = &camera.lens else { continue };
             let (colour, mut label) = (legend.colour(&camera.name), camera.name.to_string());
@@ -53,7 +53,7 @@ impl Canvas {
                     }
                 };
             }
-            self.label(&camera.origin(), label, colour, &mut placed);
+            self.label(&camera.origin(), label, colour);
         }
     }
 
@@ -99,17 +99,14 @@ impl Canvas {
                     points.iter().filter_map(|point| Some(Shape::circle_filled(self.project(point)?, 0.9, colour))),
                 ),
                 Figure::Lines => pairs.iter().for_each(|[from, to]| self.line(from, to, Stroke::new(1.2, colour))),
-                Figure::Arrows => {
-                    let (line, is_first) = labelled.insert_full(signal.name());
-                    self.arrows(pairs, signal.name(), colour, is_first.then_some(line));
-                }
+                Figure::Arrows => self.arrows(pairs, signal.name(), colour, labelled.insert(signal.name())),
                 Figure::Matrix(_) => {}
             }
         }
     }
 
-    /// The first arrow is named on the given line above its tip, so that the names of parallel arrows do not overlap.
-    fn arrows(&self, arrows: &[[Point3<f64>; 2]], name: &str, colour: Color32, line: Option<usize>) {
+    /// Only the first arrow is named.
+    fn arrows(&self, arrows: &[[Point3<f64>; 2]], name: &str, colour: Color32, is_named: bool) {
         // Each signal has its own length, so that two with one direction do not hide each other.
         let length = ARROW * (0.6 + 0.8 * Noise::new(0, 0).named(name).uniform());
         let longest = arrows.iter().map(|[_, vector]| vector.coords.norm()).fold(0.0, f64::max);
@@ -117,21 +114,15 @@ impl Canvas {
             let tip = start + vector.coords * (length / longest);
             let Some([from, to]) = self.segment(start, &tip) else { continue };
             self.painter.arrow(from, to - from, Stroke::new(1.8, colour));
-            if let (0, Some(line)) = (index, line) {
-                self.painter.text(
-                    to - vec2(0.0, 6.0 + 16.0 * line as f32),
-                    Align2::CENTER_BOTTOM,
-                    name.replace('_', " "),
-                    FontId::proportional(11.0),
-                    colour,
-                );
+            if is_named && index == 0 {
+                self.label(&tip, name.replace('_', " "), colour);
             }
         }
     }
 
     /// The forces where bodies touch.
     pub fn contacts(&self, simulation: &Simulation) {
-        self.arrows(&simulation.contacts().collect::<Vec<_>>(), "contact", Color32::from_rgb(255, 190, 220), None);
+        self.arrows(&simulation.contacts().collect::<Vec<_>>(), "contact", Color32::from_rgb(255, 190, 220), false);
     }
 
     /// A ring around a body that can be dragged.

@@ -1,5 +1,6 @@
 //! Draws points, lines, labels and ellipsoids of the world as they look from a viewpoint.
 
+use std::cell::RefCell;
 use std::f64::consts::TAU;
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
@@ -19,12 +20,14 @@ pub struct Canvas {
     eye_from_world: Pose,
     /// In points.
     focal: f64,
+    /// Where the labels so far are.
+    labels: RefCell<Vec<Rect>>,
 }
 
 impl Canvas {
     pub fn new(painter: Painter, rect: Rect, viewpoint: &Viewpoint) -> Self {
         let focal = f64::from(rect.height()) / 2.0 / (FIELD_OF_VIEW / 2.0).tan();
-        Self { painter, rect, eye_from_world: viewpoint.world_from_eye().inverse(), focal }
+        Self { painter, rect, eye_from_world: viewpoint.world_from_eye().inverse(), focal, labels: RefCell::default() }
     }
 
     /// `point` is in the eye's frame.
@@ -66,16 +69,18 @@ impl Canvas {
         self.painter.extend(self.segment(from, to).map(|ends| Shape::line_segment(ends, stroke)));
     }
 
-    /// A label above a point, kept within the view and off the labels that are `placed`.
-    pub fn label(&self, point: &Point3<f64>, text: String, colour: Color32, placed: &mut Vec<Rect>) {
+    /// A label above a point, kept within the view and off the earlier ones.
+    pub fn label(&self, point: &Point3<f64>, text: String, colour: Color32) {
         let Some(anchor) = self.project(point).filter(|anchor| self.rect.contains(*anchor)) else { return };
         let text = self.painter.layout_no_wrap(text, FontId::proportional(12.0), colour);
         // The title is along the top.
         let room = self.rect.with_min_y(self.rect.top() + 24.0).shrink2(text.size() / 2.0 + vec2(6.0, 4.0));
-        let places = [-26.0, -44.0, 22.0, -62.0, 40.0]
+        let mut placed = self.labels.borrow_mut();
+        let places = [-26.0, -44.0, 22.0, -62.0, 40.0, -80.0, 58.0, -98.0, 76.0]
             .map(|down| Rect::from_center_size(room.clamp(anchor + vec2(0.0, down)), text.size()));
         let is_free = |place: &Rect| placed.iter().all(|other| !other.expand2(vec2(8.0, 2.0)).intersects(*place));
-        let rect = *placed.push_mut(places.into_iter().find(is_free).unwrap_or(places[0]));
+        let rect = places.into_iter().find(is_free).unwrap_or(places[0]);
+        placed.push(rect);
         self.painter.rect_filled(rect.expand2(vec2(4.0, 1.0)), 3.0, Color32::from_black_alpha(215));
         self.painter.galley(rect.min, text, colour);
     }

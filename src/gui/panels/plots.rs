@@ -54,9 +54,9 @@ impl Plots {
         let mut plottable: Vec<_> =
             simulation.signals().filter(|(.., s)| s.figure().is_none() && s.width() > 0).collect();
         // The methods' errors come first, then their inner state, then what the sensors and bodies do.
-        plottable.sort_by_cached_key(|(kind, _, signal)| {
+        plottable.sort_by_cached_key(|(kind, name, signal)| {
             let is_method = matches!(kind, Kind::Estimator | Kind::Controller);
-            (!is_method, signal.deviations(0).is_none(), !signal.is_from_metric())
+            (!is_method, !legend.is_shown(*kind, name), signal.deviations(0).is_none(), !signal.is_from_metric())
         });
         let catalogue: Catalogue = plottable.into_iter().map(|(.., signal)| (signal.name(), signal)).collect();
         let choice = |name: &&str| Choice::of(name);
