@@ -15,7 +15,7 @@ const DEFAULT_SCENARIO: &str = "rough_calibration";
 /// With `may_run_headless`, a missing display is not a failure unless a picture was asked for.
 pub fn open(registry: Registry, mut window: Window, may_run_headless: bool) -> Result<(), Failure> {
     let scenario = window.scenario.clone().unwrap_or(DEFAULT_SCENARIO.into());
-    let document = registry.open(&scenario)?;
+    let document = if window.new { registry.empty_cell() } else { registry.open(&scenario) }?;
     let warnings = Study::new(&registry, &document, &[&window.variant], &borrowed(&window.set))?.warnings();
     // Bad input is refused as such, whether or not there is a display.
     window.lesson.iter().try_for_each(|name| Lesson::open(name, &registry).map(drop))?;
@@ -73,9 +73,8 @@ use crate::gui::{CANNOT_OPEN, Capture, display_available};
 
 #[cfg(feature = "gui")]
 fn show(registry: Registry, document: Document, window: Window) -> Result<(), Failure> {
-    let Window { seed, trial, variant, set, view, json, lesson, new, benchmark, .. } = window;
+    let Window { seed, trial, variant, set, view, json, lesson, benchmark, .. } = window;
     let View { screenshot, record, at, until, speed, panel, size } = view;
-    let document = if new { crate::gui::empty_cell(&registry)? } else { document };
     let picture = screenshot.map(|path| (Capture { path, until: None }, at.unwrap_or(f64::INFINITY)));
     let animation = record.map(|path| (Capture { path, until: until.or(Some(f64::INFINITY)) }, at.unwrap_or(0.0)));
     let mut study = Study::new(&registry, &document, &[&variant], &borrowed(&set))?;

@@ -31,6 +31,5 @@ pub(crate) use {
     benchmark::benchmark,
     display::{CANNOT_OPEN, display_available},
     render::Capture,
-    session::empty_cell,
     window::{Options, run},
 };

@@ -21,6 +21,12 @@ impl Configuration {
         Self { document, variant: "default".into(), settings: Vec::new(), set_in: None }
     }
 
+    /// Whether it is the scenario as it is written.
+    #[cfg(feature = "gui")]
+    pub fn is_plain(&self) -> bool {
+        self.variant == "default" && self.settings.is_empty()
+    }
+
     pub fn applied(&self) -> Result<Document, Error> {
         let mut document = self.document.variant(&self.variant)?;
         self.settings.iter().try_for_each(|(path, value)| document.set_from(self.set_in.clone(), path, value))?;

@@ -57,5 +57,6 @@ pub(crate) use source::{bundled, bundled_names};
 pub(crate) use sweep::Sweep;
 pub use value::Value;
 pub use values::Values;
+pub(crate) use write::tidy;
 #[cfg(feature = "gui")]
 pub(crate) use {reshape::Name, source::FORMAT};

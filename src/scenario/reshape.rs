@@ -26,6 +26,17 @@ impl Document {
         self.entities.entry(entity.clone()).or_insert_with(|| Values::new(origin));
     }
 
+    /// What else it has, in words.
+    pub(crate) fn beside_entities(&self) -> Vec<String> {
+        let parts = [
+            ("the events", self.events.len()),
+            ("the variants", self.variants().count()),
+            ("the expectations", self.expectations.len()),
+        ];
+        let parts = parts.into_iter().filter(|(_, count)| *count > 0).map(|(words, _)| words.to_owned());
+        self.general.entries.keys().map(|key| format!("`{key}`")).chain(parts).collect()
+    }
+
     /// Leaves a key to its default.
     pub(crate) fn unset(&mut self, path: &Path) {
         let values = path.entity.as_ref().map_or(Some(&mut self.general), |entity| self.entities.get_mut(entity));

@@ -6,6 +6,11 @@ use super::source::FORMAT;
 use super::values::Entry;
 use super::{Document, Error, Parameter, Section, Value, Values};
 
+/// Rounds a length to a tenth of a millimetre, so that a saved file is readable.
+pub fn tidy(number: f64) -> f64 {
+    (number * 1e4).round() / 1e4
+}
+
 fn key(name: &str) -> String {
     let is_bare =
         !name.is_empty() && name.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-".contains(letter));

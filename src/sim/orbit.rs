@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::bodies::Mount;
 use super::{BodyId, Simulation, Truth};
-use crate::scenario::{Kind, ParameterType, Value, Values};
+use crate::scenario::{Kind, ParameterType, Value, Values, tidy};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Orbit {
@@ -14,11 +14,6 @@ pub struct Orbit {
     pub place: [f64; 3],
     /// Whether it looks at the centre already.
     pub is_aimed: bool,
-}
-
-/// To a tenth of a millimetre, so that a saved file is readable.
-fn tidy(number: f64) -> f64 {
-    (number * 1e4).round() / 1e4
 }
 
 impl Orbit {

@@ -11,6 +11,7 @@ use super::readings::{StatedNoise, Timing};
 use super::roles::{self, Controller, Declaration, Estimator, FusionRule, Installer, Metric, Motion, Sensor};
 use super::stage::StagedSystem;
 use crate::scenario::limits::check_name;
+use crate::scenario::source::FORMAT;
 use crate::scenario::{
     Alternative, Document, Error, General, Kind, Origin, Parameter, Parameters, Schema, Section, Selector,
 };
@@ -193,5 +194,10 @@ impl Registry {
     /// Reads a scenario from text. Errors call it `name`, and paths in it are relative to the working folder.
     pub fn parse(&self, name: &str, text: &str) -> Result<Document, Error> {
         Document::parse(name, text, self.schema.clone())
+    }
+
+    /// A cell with nothing in it.
+    pub(crate) fn empty_cell(&self) -> Result<Document, Error> {
+        self.parse("cell", &format!("format = {FORMAT}\ntitle = \"My cell\"\n"))
     }
 }

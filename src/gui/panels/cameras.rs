@@ -76,7 +76,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, legend: &mut Legend, pictures: &
     let cameras: Vec<_> =
         bodies.filter_map(|(index, body)| Some((index, body.name.clone(), body.lens.clone()?))).collect();
     if cameras.is_empty() {
-        ui.weak("There is no camera. The Edit menu adds one.");
+        ui.weak("There is no camera. The Add menu has one.");
         return Vec::new();
     }
     ui.small("Dot: measured. Plus: predicted. Square: goal. Red cross: missing.");

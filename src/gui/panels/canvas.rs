@@ -13,6 +13,9 @@ use crate::geometry::Pose;
 /// Lines are cut off this close to the eye, in metres.
 const NEAR: f64 = 0.01;
 
+/// How far below its point a label is tried, in points, with the best first.
+const LABEL_DROPS: [f32; 9] = [-26.0, -44.0, 22.0, -62.0, 40.0, -80.0, 58.0, -98.0, 76.0];
+
 /// A painter that takes points of the world.
 pub struct Canvas {
     pub painter: Painter,
@@ -20,14 +23,17 @@ pub struct Canvas {
     eye_from_world: Pose,
     /// In points.
     focal: f64,
-    /// Where the labels so far are.
-    labels: RefCell<Vec<Rect>>,
+    /// Each one's point on the screen, text and colour.
+    labels: RefCell<Vec<(Pos2, String, Color32)>>,
+    /// What no label may cover.
+    taken: RefCell<Vec<Rect>>,
 }
 
 impl Canvas {
     pub fn new(painter: Painter, rect: Rect, viewpoint: &Viewpoint) -> Self {
         let focal = f64::from(rect.height()) / 2.0 / (FIELD_OF_VIEW / 2.0).tan();
-        Self { painter, rect, eye_from_world: viewpoint.world_from_eye().inverse(), focal, labels: RefCell::default() }
+        let eye_from_world = viewpoint.world_from_eye().inverse();
+        Self { painter, rect, eye_from_world, focal, labels: RefCell::default(), taken: RefCell::default() }
     }
 
     /// `point` is in the eye's frame.
@@ -69,20 +75,31 @@ impl Canvas {
         self.painter.extend(self.segment(from, to).map(|ends| Shape::line_segment(ends, stroke)));
     }
 
-    /// A label above a point, kept within the view and off the earlier ones.
+    /// Asks for a label near a point. [`Canvas::show_labels`] draws it.
     pub fn label(&self, point: &Point3<f64>, text: String, colour: Color32) {
-        let Some(anchor) = self.project(point).filter(|anchor| self.rect.contains(*anchor)) else { return };
-        let text = self.painter.layout_no_wrap(text, FontId::proportional(12.0), colour);
-        // The title is along the top.
-        let room = self.rect.with_min_y(self.rect.top() + 24.0).shrink2(text.size() / 2.0 + vec2(6.0, 4.0));
-        let mut placed = self.labels.borrow_mut();
-        let places = [-26.0, -44.0, 22.0, -62.0, 40.0, -80.0, 58.0, -98.0, 76.0]
-            .map(|down| Rect::from_center_size(room.clamp(anchor + vec2(0.0, down)), text.size()));
-        let is_free = |place: &Rect| placed.iter().all(|other| !other.expand2(vec2(8.0, 2.0)).intersects(*place));
-        let rect = places.into_iter().find(is_free).unwrap_or(places[0]);
-        placed.push(rect);
-        self.painter.rect_filled(rect.expand2(vec2(4.0, 1.0)), 3.0, Color32::from_black_alpha(215));
-        self.painter.galley(rect.min, text, colour);
+        let anchor = self.project(point).filter(|anchor| self.rect.contains(*anchor));
+        self.labels.borrow_mut().extend(anchor.map(|anchor| (anchor, text, colour)));
+    }
+
+    pub fn keep_clear(&self, area: Rect) {
+        self.taken.borrow_mut().push(area);
+    }
+
+    /// Draws the labels over all the rest: within the view, off one another, and off what is kept clear.
+    pub fn show_labels(&self) {
+        let mut taken = self.taken.borrow_mut();
+        for (anchor, text, colour) in self.labels.take() {
+            let text = self.painter.layout_no_wrap(text, FontId::proportional(12.0), colour);
+            let (room, aside) = (self.rect.shrink2(text.size() / 2.0 + vec2(6.0, 4.0)), text.size().x / 2.0 + 18.0);
+            let places = LABEL_DROPS.into_iter().flat_map(|down| [0.0, aside, -aside].map(|right| vec2(right, down)));
+            let crowding =
+                |place: &Rect| taken.iter().filter(|other| other.expand2(vec2(8.0, 2.0)).intersects(*place)).count();
+            let places = places.map(|offset| Rect::from_center_size(room.clamp(anchor + offset), text.size()));
+            let Some(rect) = places.min_by_key(crowding) else { continue };
+            taken.push(rect);
+            self.painter.rect_filled(rect.expand2(vec2(4.0, 1.0)), 3.0, Color32::from_black_alpha(215));
+            self.painter.galley(rect.min, text, colour);
+        }
     }
 
     /// The outline and the equator of `x' shape^-1 x = 1`, with the projection linearised at the centre.

@@ -9,31 +9,26 @@ use crate::experiment::design::dome::{AZIMUTH_STEP, Cell, ELEVATION_STEP};
 use crate::experiment::report::axis::Axis;
 use crate::experiment::report::heat::{colours, heat};
 use crate::experiment::units::{display, heading};
-use crate::geometry::Pose;
 use crate::gui::session::{Dome, Session};
 use crate::scenario::Kind;
-use crate::sim::{Body, Score, Simulation, orbit_offset};
+use crate::sim::{Score, Simulation, orbit_offset};
 
 const MARK: Color32 = Color32::from_rgb(230, 90, 20);
 /// The room around the map for its degrees, and how near a click must be to a dot in the scene, in points.
 const RIM: f32 = 26.0;
 const REACH: f32 = 8.0;
 
-/// The frame that a camera is on, in which its orbit lies.
-fn base(simulation: &Simulation, camera: &Body) -> Pose {
-    camera.parent.map(|frame| simulation.bodies()[frame.body.0].world_from_link[frame.link]).unwrap_or_default()
-}
-
-fn body<'a>(simulation: &'a Simulation, dome: &Dome) -> Option<&'a Body> {
-    simulation.scenario().position(Kind::Camera, &dome.camera).map(|index| &simulation.bodies()[index])
+/// The index of the dome's camera.
+fn camera_of(dome: &Dome, simulation: &Simulation) -> Option<usize> {
+    simulation.scenario().position(Kind::Camera, &dome.camera)
 }
 
 /// The cameras that stand on something upright, and so have a dome, each with a table of its own.
 fn cameras(simulation: &Simulation) -> Vec<String> {
-    let stands = |body: &Body| body.kind == Kind::Camera && (base(simulation, body) * Vector3::z()).z > 0.99;
-    let bodies = simulation.bodies().iter().zip(&simulation.scenario().entities);
-    bodies
-        .filter(|(body, entity)| stands(body) && entity.name == entity.table)
+    let stands = |index: usize| (simulation.carrier(index) * Vector3::z()).z > 0.99;
+    let entities = simulation.scenario().entities.iter().enumerate();
+    entities
+        .filter(|(index, entity)| entity.kind == Kind::Camera && entity.name == entity.table && stands(*index))
         .map(|(_, own)| own.name.clone())
         .collect()
 }
@@ -162,8 +157,8 @@ fn map(ui: &mut Ui, dome: &Dome, simulation: &Simulation) -> Option<[f64; 3]> {
         write(at(azimuth, -90.0 * f64::from(RIM / 2.0 / radius)), name, 11.0, faint);
     }
     dome.best().iter().for_each(|best| write(at(best.place[1], best.place[2]), "★", 14.0, MARK));
-    let place = |camera: &Body| dome.orbit.place_at(camera.parent_from_root.translation.vector);
-    if let Some([_, azimuth, elevation]) = body(simulation, dome).map(place) {
+    let place = |camera: usize| dome.orbit.place_at(simulation.bodies()[camera].parent_from_root.translation.vector);
+    if let Some([_, azimuth, elevation]) = camera_of(dome, simulation).map(place) {
         painter.circle_stroke(at(azimuth, elevation.max(0.0)), 8.0, (2.0, MARK));
     }
 
@@ -203,7 +198,7 @@ fn colour_bar(ui: &mut Ui, scale: &Axis) {
 
 /// Draws each place into the scene, and returns the one that was clicked.
 pub fn dots(canvas: &Canvas, dome: &Dome, simulation: &Simulation, scene: &Response) -> Option<[f64; 3]> {
-    let (scale, base, mut clicked) = (scale(dome), base(simulation, body(simulation, dome)?), None);
+    let (scale, base, mut clicked) = (scale(dome), simulation.carrier(camera_of(dome, simulation)?), None);
     for cell in dome.cells() {
         let Some(dot) = canvas.project(&(base * Point3::from(dome.orbit.centre + orbit_offset(cell.place)))) else {
             continue;

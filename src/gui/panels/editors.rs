@@ -2,7 +2,7 @@
 
 use egui::{ComboBox, DragValue, Key, Slider, SliderClamping, TextEdit, Ui};
 
-use crate::gui::session::Field;
+use crate::gui::session::{Field, WORLD};
 use crate::scenario::{Form, Parameter, Value};
 
 /// What a parameter with no value shows. Its help says what fills in for it.
@@ -19,7 +19,7 @@ pub fn show(ui: &mut Ui, field: &Field, value: Option<&Value>) -> Option<Value> 
         Form::Choice(words) => words.iter().map(|word| (*word, "")).collect(),
         _ => field.options.iter().map(|(name, help)| (name.as_str(), *help)).collect::<Vec<_>>(),
     };
-    let world = (parameter.key == "on").then(|| Value::Text("world".into()));
+    let world = field.is_mount().then(|| Value::Text(WORLD.into()));
     match (item, value) {
         _ if !options.is_empty() => choice(ui, &options, value.or(world.as_ref()), is_list),
         (Form::Flag, Some(&Value::Flag(mut flag))) => ui.checkbox(&mut flag, "").changed().then_some(Value::Flag(flag)),

@@ -38,6 +38,7 @@ pub fn show(ui: &Ui, canvas: &Canvas, simulation: &Simulation, index: usize) -> 
     let (centre, length) = (canvas.project(&origin)?, canvas.across(&origin, vec2(LENGTH, 0.0)).norm());
     let mut offer = |place: Pos2, label: &str, grip: Grip| {
         let (response, radius) = knob(ui, place, label);
+        canvas.keep_clear(response.rect);
         taken = taken.or(response.drag_started().then_some(grip));
         radius
     };
@@ -48,6 +49,7 @@ pub fn show(ui: &Ui, canvas: &Canvas, simulation: &Simulation, index: usize) -> 
             let radius = offer(tip, &format!("Move along {name}"), Grip::Along(axis * length, tip - centre));
             let (ahead, aside) = ((tip - centre).normalized() * radius, (tip - centre).normalized().rot90() * radius);
             painter.line_segment([centre, tip], (2.0, colour));
+            canvas.keep_clear(Rect::from_two_pos(centre, tip));
             let head = vec![tip + 1.4 * ahead, tip - ahead + aside, tip - ahead - aside];
             painter.add(Shape::convex_polygon(head, colour, Stroke::NONE));
         }

@@ -13,7 +13,8 @@ use crate::gui::session::{Field, Session, Table};
 use crate::kinematics::{Joint, JointKind};
 use crate::scenario::{Kind, Name, Value};
 
-const LABEL_WIDTH: f32 = 122.0;
+/// The most room for a key's name, in points.
+const LABEL_WIDTH: f32 = 170.0;
 const RESET_WIDTH: f32 = 16.0;
 const ROW: f32 = 18.0;
 
@@ -86,7 +87,7 @@ impl Inspector {
             }
         });
         match (self.draft.take_if(|_| !ui.input(|input| input.pointer.any_down())), &table) {
-            (Some((field, frame)), Some(entity)) if field.parameter.key == "on" => session.mount(entity, frame),
+            (Some((field, frame)), Some(entity)) if field.is_mount() => session.mount(entity, frame),
             (Some((field, value)), _) => session.edit(&field, value),
             (None, _) => {}
         }

@@ -77,9 +77,11 @@ impl SceneView {
             .and_then(|own| dome::dots(&canvas, own, simulation, &response));
 
         let inside = || UiBuilder::new().max_rect(rect.shrink2(vec2(10.0, 7.0)));
-        self.title(&mut ui.new_child(inside()), simulation);
+        self.title(&mut ui.new_child(inside()), &canvas, simulation);
         if simulation.estimates().next().is_some() {
-            self.caption(&mut ui.new_child(inside().layout(Layout::right_to_left(Align::Max))), magnification);
+            let mut corner = ui.new_child(inside().layout(Layout::right_to_left(Align::Max)));
+            self.caption(&mut corner, magnification);
+            canvas.keep_clear(corner.min_rect());
         }
         // The picture was made before this frame's input, so the view moves only after drawing over it.
         let pointer = ui
@@ -102,6 +104,7 @@ impl SceneView {
         {
             self.drag = Drag::start(session, index, grip);
         }
+        canvas.show_labels();
         let (is_down, place_now) = ui.input(|input| (input.pointer.primary_down(), input.pointer.latest_pos()));
         let travel = place_now.zip(ui.input(|input| input.pointer.press_origin())).map(|(now, start)| now - start);
         match (&mut self.drag, picked) {
@@ -116,9 +119,9 @@ impl SceneView {
         table.filter(|_| response.clicked() || response.drag_started())
     }
 
-    fn title(&self, ui: &mut Ui, simulation: &Simulation) {
+    fn title(&self, ui: &mut Ui, canvas: &Canvas, simulation: &Simulation) {
         let general = &simulation.scenario().general;
-        ui.horizontal(|ui| {
+        let title = ui.horizontal(|ui| {
             ui.small_button("Help").on_hover_text(format!("{}\n\n{MOUSE}", general.description).trim());
             ui.add(Label::new(backed(&general.title)).truncate());
         });
@@ -127,11 +130,12 @@ impl SceneView {
         if self.viewpoint.floor() != 0.0 {
             notes.push(format!("The grid is at z = {} m.", self.viewpoint.floor()));
         }
-        ui.label(backed(&notes.join(" ")).small().color(FAINT));
+        let notes = ui.label(backed(&notes.join(" ")).small().color(FAINT));
         if simulation.bodies().is_empty() {
             ui.label(backed("The cell is empty. The Add menu has robots, objects and cameras."));
         }
-        steps::show(ui, simulation);
+        let steps = ui.scope(|ui| steps::show(ui, simulation));
+        [title.response, notes, steps.response].iter().for_each(|text| canvas.keep_clear(text.rect));
     }
 
     fn caption(&mut self, ui: &mut Ui, magnification: f64) {
@@ -145,10 +149,14 @@ impl SceneView {
         ui.label(backed(&format!("Errors and {SIGMAS}-sigma ellipsoids magnified")));
     }
 
-    /// Makes the middling ellipsoid about a sixth of the view, and holds that until it is far off.
+    /// Makes the middling ellipsoid about a sixth of the view, or its error if that lies outside it, and holds that until
+    /// it is far off.
     fn choose_magnification(&mut self, simulation: &Simulation, legend: &Legend) {
         let shown = simulation.estimates().filter(|(name, ..)| legend.is_shown(Kind::Estimator, name));
-        let sizes = shown.filter_map(|(.., estimate)| Some(SIGMAS * estimate.position_covariance()?.trace().sqrt()));
+        let sizes = shown.filter_map(|(_, target, estimate)| {
+            let error = estimate.pose_at(simulation.time()).translation.vector - target.origin().coords;
+            Some((SIGMAS * estimate.position_covariance()?.trace().sqrt()).max(error.norm()))
+        });
         let mut sizes: Vec<_> = sizes.filter(|size| size.is_normal()).collect();
         sizes.sort_by(f64::total_cmp);
         let Some(size) = sizes.get(sizes.len().saturating_sub(1) / 2) else { return };

@@ -20,6 +20,9 @@ pub struct Recording {
     closes: bool,
     /// The frames to let pass before the first picture.
     wait: u32,
+    /// Whether the run is at the time of the next picture.
+    has_moved: bool,
+    /// Whether a picture is on its way back from the GPU.
     is_taking: bool,
     is_last: bool,
     animation: Option<Animation>,
@@ -27,7 +30,7 @@ pub struct Recording {
 
 impl Recording {
     pub fn new(path: PathBuf, until: f64, closes: bool) -> Self {
-        Self { path, until, closes, wait: FADING, is_taking: false, is_last: false, animation: None }
+        Self { path, until, closes, wait: FADING, has_moved: true, is_taking: false, is_last: false, animation: None }
     }
 
     /// A window that is resized ends the animation.
@@ -50,7 +53,8 @@ impl Recording {
     }
 }
 
-/// Moves the run on, before the bodies are placed, and asks for this frame's picture.
+/// Asks for a picture in one frame, and moves the run on in the next, before the bodies are placed. So each moment is drawn
+/// at least once before it is taken, which a letter needs the first time that it is used.
 pub fn roll(
     mut commands: Commands,
     shared: Res<Shared>,
@@ -68,17 +72,18 @@ pub fn roll(
     if keys.just_pressed(KeyCode::Escape) && recording.wait == 0 {
         recording.until = 0.0;
     }
-    if recording.wait > 0 || std::mem::replace(&mut recording.is_taking, true) {
-        return;
-    }
     // The time moves only here, but the window should look as it does when it plays.
     workbench.session.playing = true;
     let step = PERIOD * workbench.session.speed;
-    if recording.animation.is_some() {
-        workbench.play_frame(step, PERIOD);
+    if !std::mem::replace(&mut recording.has_moved, true) {
+        return workbench.play_frame(step, PERIOD);
+    }
+    if recording.wait > 0 || std::mem::replace(&mut recording.is_taking, true) {
+        return;
     }
     let simulation = workbench.session.simulation();
     recording.is_last = simulation.finished() || simulation.time() + step / 2.0 > recording.until;
+    recording.has_moved = recording.is_last;
     commands.spawn(Screenshot::primary_window()).observe(keep);
 }
 
@@ -96,7 +101,8 @@ fn keep(
     }
     commands.remove_resource::<Recording>();
     let session = &mut shared.workbench().session;
-    (session.playing, session.notice) = (false, Some(format!("Saved {}.", recording.path.display())));
+    (session.playing, session.notice) =
+        (false, outcome.is_ok().then(|| format!("Saved {}.", recording.path.display())));
     session.error = outcome.clone().err();
     if recording.closes {
         shared.outcome.get_or_init(|| outcome);

@@ -47,7 +47,6 @@ pub fn spawn(
         uv_transform: Affine2::from_scale(Vec2::splat(FLOOR)),
         perceptual_roughness: 1.0,
         reflectance: 0.0,
-
         ..default()
     };
     let floor = meshes.add(Plane3d::new(Vec3::Z, Vec2::splat(FLOOR / 2.0)).mesh().subdivisions(39));

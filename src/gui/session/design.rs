@@ -74,7 +74,7 @@ impl Session {
             |edit: &Edit| orbit.is_aimed && (edit.path.ends_with(".look_at") || edit.path.ends_with(".rpy_deg"));
         let dropped: Vec<_> =
             self.edits.iter().filter(|edit| moves(edit, &camera) && !is_kept(edit)).cloned().collect();
-        let set = keys.into_iter().map(|(key, value)| (format!("cameras.{camera}.{key}"), value));
+        let set = keys.into_iter().map(|(key, value)| Edit::set(format!("cameras.{camera}.{key}"), value));
         self.replace(|edit| dropped.contains(edit), set);
     }
 }

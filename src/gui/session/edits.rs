@@ -30,9 +30,10 @@ impl Session {
         // What gets built depends on which entities are ever switched on.
         let keeps_bodies = changes.iter().all(|(field, _)| field.parameter.live && field.parameter.key != "enabled");
         self.change(|session| {
-            if at.is_none() || !keeps_bodies {
+            if !keeps_bodies {
                 session.rebuild(edits)?;
-                session.builds -= u64::from(keeps_bodies);
+            } else if at.is_none() {
+                session.rerun(edits)?;
             } else {
                 let document = session.edited(&edits)?;
                 session.simulation.replace_script(document.resolve()?);
@@ -55,15 +56,15 @@ impl Session {
         let (mut changes, mut others) = (Vec::new(), Vec::new());
         for (path, value) in settings.iter().map(|(path, value)| (path, Value::parse(value))) {
             let addressed: Vec<_> = fields.iter().filter(|field| field.is_addressed_by(path)).collect();
-            let change = Change::Set(path.clone(), value.clone());
-            if addressed.is_empty() && self.edits.iter().all(|edit| edit.change != change) {
-                others.push((path.clone(), value.clone()));
+            let other = Edit::set(path.clone(), value.clone());
+            if addressed.is_empty() && self.edits.iter().all(|edit| edit.change != other.change) {
+                others.push(other);
             }
             let changed = addressed.into_iter().filter(|field| field.value.as_ref() != Some(&value));
             changes.extend(changed.map(|field| (field.clone(), value.clone())));
         }
         if !others.is_empty() {
-            self.replace(|edit| others.iter().any(|(path, _)| *path == edit.path), others.clone());
+            self.overwrite(&others);
         }
         if !changes.is_empty() && (others.is_empty() || self.error.is_none()) {
             self.edit_all(&changes);
@@ -87,11 +88,15 @@ impl Session {
         self.replace(|_| true, []);
     }
 
-    /// Makes the run again without some edits, and with some values set from the start.
-    pub(super) fn replace(&mut self, dropped: impl Fn(&Edit) -> bool, set: impl IntoIterator<Item = (String, Value)>) {
-        let kept = self.edits.iter().filter(|edit| !dropped(edit)).cloned();
-        let edits = kept.chain(set.into_iter().map(|(path, value)| Edit::set(path, value))).collect();
+    /// Makes the run again without some edits, and with some more.
+    pub(super) fn replace(&mut self, dropped: impl Fn(&Edit) -> bool, added: impl IntoIterator<Item = Edit>) {
+        let edits = self.edits.iter().filter(|edit| !dropped(edit)).cloned().chain(added).collect();
         self.change(|session| session.rebuild(edits));
+    }
+
+    /// Makes the run again with these edits in place of any earlier ones of their keys.
+    pub(super) fn overwrite(&mut self, edits: &[Edit]) {
+        self.replace(|earlier| edits.iter().any(|edit| edit.path == earlier.path), edits.to_vec());
     }
 
     /// Attempts a change that can be undone.
@@ -134,12 +139,16 @@ impl Session {
     }
 
     pub(super) fn rebuild(&mut self, edits: Vec<Edit>) -> Result<(), Error> {
+        self.rerun(edits).map(|()| self.builds += 1)
+    }
+
+    /// Makes the run again, for edits that leave the bodies looking as they did.
+    fn rerun(&mut self, edits: Vec<Edit>) -> Result<(), Error> {
         let document = self.edited(&edits)?;
         self.simulation = trails::simulate(&document, &self.registry)?;
         let reshaping: Vec<_> =
             edits.iter().filter(|edit| !matches!(edit.change, Change::Set(..) | Change::Unset(_))).cloned().collect();
         (self.reshaped, self.document, self.edits) = (self.edited(&reshaping)?, document, edits);
-        self.builds += 1;
         self.replay();
         Ok(())
     }

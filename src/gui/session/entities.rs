@@ -3,16 +3,16 @@
 use nalgebra::Vector3;
 
 use super::Session;
+use super::fields::{MOUNT, WORLD};
 use super::history::{Change, Edit};
-use crate::scenario::{Document, Error, Kind, Name, Origin, Path, Value};
+use crate::scenario::{Document, Error, Kind, Name, Origin, Path, Value, tidy};
 use crate::sim::BodyId;
 
 /// How far a copy stands from its original.
 const BESIDE: Vector3<f64> = Vector3::new(0.0, 0.15, 0.0);
 
-/// To a tenth of a millimetre, so that a saved file is readable.
 pub fn to_value(vector: Vector3<f64>) -> Value {
-    Value::List(vector.iter().map(|number| Value::Number((number * 1e4).round() / 1e4)).collect())
+    Value::List(vector.iter().map(|number| Value::Number(tidy(*number))).collect())
 }
 
 pub fn to_vector(value: &Value) -> Option<Vector3<f64>> {
@@ -57,7 +57,12 @@ impl Session {
             }
             let none = || Origin::named("the text").error("it has no table such as `[cameras.NAME]`");
             let name = added.entities.keys().next().cloned().ok_or_else(none)?;
-            session.rebuild(edits).map(|()| first = Some(name))
+            session.rebuild(edits)?;
+            let rest = added.beside_entities();
+            session.notice =
+                (!rest.is_empty()).then(|| format!("Only the entities were added, and not {}.", rest.join(", ")));
+            first = Some(name);
+            Ok(())
         });
         first
     }
@@ -80,24 +85,19 @@ impl Session {
 
     /// Sets some keys of an entity, and leaves those with no value to their defaults.
     pub fn set_from_start(&mut self, entity: &Name, keys: Vec<(&str, Option<Value>)>) {
-        let mut edits = self.edits.clone();
-        for (key, value) in keys {
-            let path = path(entity, key);
-            let edit = Edit::from_start(
-                value.map_or(Change::Unset(path.clone()), |value| Change::Set(path.to_string(), value)),
-            );
-            edits.retain(|earlier| earlier.path != edit.path);
-            edits.push(edit);
-        }
-        self.change(|session| session.rebuild(edits));
+        let edit = |(key, value): (&str, Option<Value>)| match value {
+            Some(value) => Edit::set(path(entity, key).to_string(), value),
+            None => Edit::from_start(Change::Unset(path(entity, key))),
+        };
+        self.overwrite(&keys.into_iter().map(edit).collect::<Vec<_>>());
     }
 
     /// Puts a body at the origin of a frame. One that is taken off into the `world` stays where it is.
     pub fn mount(&mut self, entity: &Name, on: Value) {
-        let body = self.body_named(entity).filter(|_| on.text() == Some("world"));
+        let body = self.body_named(entity).filter(|_| on.text() == Some(WORLD));
         let pose = body.map(|body| self.simulation.model().stated_pose(BodyId(body)));
         let keys = vec![
-            ("on", Some(on).filter(|on| on.text() != Some("world"))),
+            (MOUNT, Some(on).filter(|on| on.text() != Some(WORLD))),
             ("position", pose.map(|pose| to_value(pose.translation.vector))),
             ("rpy_deg", pose.map(|pose| to_angles(&pose.rotation))),
             ("look_at", None),
@@ -136,8 +136,7 @@ impl Session {
 
     /// Puts a step before the one that it follows.
     pub fn move_up(&mut self, entity: &Name) {
-        let edits = [&self.edits[..], &[Edit::from_start(Change::MoveUp(entity.clone()))]].concat();
-        self.change(|session| session.rebuild(edits));
+        self.replace(|_| false, [Edit::from_start(Change::MoveUp(entity.clone()))]);
     }
 }
 

@@ -3,6 +3,10 @@
 use super::Session;
 use crate::scenario::{Document, Kind, Parameter, Value, Values};
 
+/// The key that mounts a body, and what stands for its having no value.
+pub(super) const MOUNT: &str = "on";
+pub const WORLD: &str = "world";
+
 /// A table of the scenario file: an entity's kind and name, or `None` for the keys at the top.
 pub type Table = Option<(Kind, String)>;
 
@@ -26,6 +30,11 @@ pub struct Field {
 }
 
 impl Field {
+    /// Whether it says what its body is mounted on.
+    pub fn is_mount(&self) -> bool {
+        self.parameter.key == MOUNT
+    }
+
     /// Whether the path is its own, or is so with `*` for its entity's name.
     pub(super) fn is_addressed_by(&self, path: &str) -> bool {
         match path.split_once(".*.") {
@@ -64,12 +73,12 @@ impl Session {
     /// The frames that a key of this entity can name.
     fn frames(&self, key: &str, owner: &str) -> Vec<(String, &'static str)> {
         let words: &[&str] = match key {
-            "on" => &["world"],
-            "relative_to" => &["world", "here"],
+            MOUNT => &[WORLD],
+            "relative_to" => &[WORLD, "here"],
             _ => &[],
         };
         let mut frames: Vec<_> = words.iter().map(|word| (word.to_string(), "")).collect();
-        for body in self.simulation.bodies().iter().filter(|body| key != "on" || *body.name != *owner) {
+        for body in self.simulation.bodies().iter().filter(|body| key != MOUNT || *body.name != *owner) {
             let links = body.robot.link_names().filter(|_| body.kind == Kind::Robot);
             frames.push((body.name.to_string(), body.kind.name()));
             frames.extend(links.map(|link| (format!("{}/{link}", body.name), "")));

@@ -5,13 +5,14 @@ use std::path::Path;
 use super::history::{History, Saved};
 use super::{Session, written_at};
 use crate::experiment::disk::write;
-use crate::formats::file::has_extension;
+use crate::formats::file::{self, has_extension};
+use crate::scenario::limits::LARGEST_FILE_MIB;
 use crate::scenario::{Configuration, Document, Error, FORMAT, Origin, Value, bundled};
-use crate::sim::Registry;
 
-/// A cell with nothing in it.
-pub fn empty_cell(registry: &Registry) -> Result<Document, Error> {
-    registry.parse("cell", &format!("format = {FORMAT}\ntitle = \"My cell\"\n"))
+/// A file that Windows wrote keeps its line ends, so that a comparison shows only what was edited.
+fn with_line_ends_of(path: &Path, text: String) -> String {
+    let has_crlf = file::read(path, LARGEST_FILE_MIB).is_ok_and(|old| old.windows(2).any(|pair| pair == b"\r\n"));
+    if has_crlf { text.replace('\n', "\r\n") } else { text }
 }
 
 impl Session {
@@ -29,7 +30,7 @@ impl Session {
     }
 
     pub fn open_empty(&mut self) {
-        self.start_with(empty_cell(&self.registry));
+        self.start_with(self.registry.empty_cell());
     }
 
     fn start_with(&mut self, document: Result<Document, Error>) {
@@ -46,9 +47,8 @@ impl Session {
 
     /// The file that it was last saved to or opened from, unless a variant or a setting is on top of that.
     pub fn file(&self) -> Option<std::path::PathBuf> {
-        let Configuration { document, variant, settings, .. } = self.latest_source();
-        let is_plain = variant == "default" && settings.is_empty();
-        document.general.origin.source.path.clone().filter(|_| is_plain)
+        let source = self.latest_source();
+        source.document.general.origin.source.path.clone().filter(|_| source.is_plain())
     }
 
     /// If the scenario's file or one that it extends has changed, reads it again, and replays to the present with the
@@ -80,11 +80,12 @@ impl Session {
 
     /// The text to make the edits in: the user's own file, or a line that extends the bundled scenario.
     fn starting_text(&self) -> Option<String> {
-        let Configuration { document, variant, settings, .. } = self.latest_source();
+        let source = self.latest_source();
+        let document = &source.document;
         if bundled(&document.opened_as).is_some() {
             return Some(format!("format = {FORMAT}\nextends = \"{}\"\n", document.opened_as));
         }
-        (variant == "default" && settings.is_empty()).then(|| document.general.origin.source.text.clone())
+        source.is_plain().then(|| document.general.origin.source.text.clone())
     }
 
     /// Writes the run as a scenario, with timed edits as events.
@@ -110,7 +111,7 @@ impl Session {
             }
             let trials = session.simulation.scenario().general.trials as u64;
             let text = changed.or_else(|| document.written_afresh(path, session.seed));
-            write(path, text.map_or_else(|| document.saved(session.seed, trials), Ok)?)?;
+            write(path, with_line_ends_of(path, text.map_or_else(|| document.saved(session.seed, trials), Ok)?))?;
             let document = session.registry.open(&path.display().to_string())?;
             session.saved = Some(Saved { written_at: written_at(&document), document, edits: session.edits.clone() });
             session.notice = Some(notice);

@@ -25,8 +25,7 @@ use crate::sim::{Checkpoint, Registry, Simulation};
 
 pub use answers::{Batch, Budgeting, Dome};
 pub use entities::{to_angles, to_value, to_vector};
-pub use fields::{Field, Table};
-pub use files::empty_cell;
+pub use fields::{Field, Table, WORLD};
 pub use job::Job;
 pub use recipes::Recipe;
 pub use trails::Trails;

@@ -89,7 +89,9 @@ impl Session {
     /// Adds a method's table with the first of these keys that it accepts. If it takes none, it is added with no copies, so
     /// that its keys can be set.
     fn add_method(&mut self, table: &str, choices: &[String]) -> Option<Name> {
-        choices.iter().find_map(|keys| self.add(&format!("{table}{keys}"))).or_else(|| self.add(table)).or_else(|| {
+        // The bare table comes last, since its error names what is lacking, and not a key that does not suit.
+        let mut choices = choices.iter().map(String::as_str).chain([""]);
+        choices.find_map(|keys| self.add(&format!("{table}{keys}"))).or_else(|| {
             let lack = self.error.take()?;
             let added = self.add(&format!("{table}count = 0"))?;
             self.notice =

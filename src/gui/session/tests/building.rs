@@ -12,7 +12,7 @@ fn name(kind: Kind, name: &str) -> Name {
 
 fn opened(scenario: &str) -> Session {
     let registry = Registry::builtin();
-    let document = if scenario.is_empty() { empty_cell(&registry) } else { registry.open(scenario) };
+    let document = if scenario.is_empty() { registry.empty_cell() } else { registry.open(scenario) };
     let mut session = Session::new(registry, Configuration::plain(document.unwrap()), 0, 0).unwrap();
     session.build();
     session
@@ -185,6 +185,25 @@ fn a_users_file_keeps_its_comments_and_variants_or_else_a_copy_does() {
     session.rename(&name(Kind::Camera, "eye"), "left");
     assert!(saved(&mut session, &path).contains("urdf = \"arm.urdf\""));
     assert_eq!(fs::read_to_string(folder.path().join("mine.toml.old1")).unwrap(), text.replace("0.4", "0.7"));
+}
+
+#[test]
+fn a_file_from_windows_keeps_its_line_ends() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (folder.path().join("mine.toml"), "# Line 3.\r\n[cameras.eye]\r\nnoise_px = 0.4 # measured\r\n");
+    fs::write(&path, format!("\u{feff}{text}")).unwrap();
+    let mut session = opened(path.to_str().unwrap());
+    edit(&mut session, "cameras.eye.noise_px", "0.7");
+    assert_eq!(saved(&mut session, &path), text.replace("0.4", "0.7"));
+}
+
+#[test]
+fn a_pasted_scenario_says_what_of_it_is_left_out() {
+    let mut session = basic_cell();
+    session.add("format = 1\n[cameras.left]");
+    assert_eq!((&session.error, &session.notice), (&None, &None));
+    session.add("duration = 3\n[cameras.right]\n[[events]]\nat = 1\nset.cameras.right.covered = true");
+    assert_eq!(session.notice.unwrap(), "Only the entities were added, and not `duration`, the events.");
 }
 
 #[test]
