@@ -2,9 +2,10 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::{Search, angle, distance, hand_eye, median, nearest_rotation};
+use super::{Search, angle, distance, hand_eye, nearest_rotation};
 use crate::formats::poses::Track;
 use crate::geometry::Pose;
+use crate::geometry::rank::median;
 
 const MOST_POSES: usize = 20_000;
 /// In square metres for each pose: enough weight on the orientations to settle the roll about a straight path.

@@ -3,6 +3,7 @@
 
 use super::{FEWEST_POSES, angle};
 use crate::formats::poses::Track;
+use crate::geometry::rank::median;
 
 /// The time over which a turn is measured: long enough to rise above the noise.
 const BASELINE: f64 = 0.5;
@@ -32,7 +33,7 @@ pub fn check_overlap(hand: &Track, camera: &Track, search: Search) -> Result<(),
 pub fn are_stations(hand: &Track, camera: &Track) -> bool {
     let steps = hand.poses.windows(2).map(|pair| angle(&pair[0], &pair[1]));
     let shared = camera.times.iter().filter(|time| hand.times.binary_search_by(|other| other.total_cmp(time)).is_ok());
-    (hand.period >= BASELINE || super::median(steps) > 0.2) && shared.count() * 10 >= camera.times.len() * 9
+    (hand.period >= BASELINE || median(steps) > 0.2) && shared.count() * 10 >= camera.times.len() * 9
 }
 
 /// The offsets at which the turns match best, nearest the centre of the search first.
@@ -45,7 +46,7 @@ pub fn candidates(hand: &Track, camera: &Track, search: Search) -> Vec<f64> {
     };
     let turns: Vec<_> = (first..last).step_by((last - first) / TURNS + 1).filter_map(turn).collect();
     // Each mismatch is a share of the turns, so that an outlier counts for no more than one.
-    let floor = super::median(turns.iter().map(|turn| turn.2)) + 1e-6;
+    let floor = median(turns.iter().map(|turn| turn.2)) + 1e-6;
     let mismatch = |offset: f64| {
         let each = turns.iter().filter_map(|(from, to, seen)| {
             let made = angle(&hand.at(from + offset)?, &hand.at(to + offset)?);

@@ -6,9 +6,9 @@
 
 use nalgebra::{Matrix3, Matrix6, SMatrix, SVector, Vector3};
 
-use super::{FEWEST_POSES, angle, distance, median, nearest_rotation};
+use super::{FEWEST_POSES, angle, distance, nearest_rotation};
 use crate::formats::poses::Track;
-use crate::geometry::rank::{quantile, quantile_or_zero};
+use crate::geometry::rank::{median, quantile, quantile_or_zero};
 use crate::geometry::{Pose, Twist, se3, so3};
 
 /// Perturbations of `hand_from_camera`, `base_from_target` and the offset.

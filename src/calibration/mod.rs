@@ -18,7 +18,6 @@ pub use hand_eye::{Calibration, hand_eye};
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion};
 
 use crate::formats::poses::Track;
-use crate::geometry::rank::quantile_or_zero;
 use crate::geometry::{Pose, so3};
 
 /// Thirteen unknowns need three poses, and judging the fit needs more.
@@ -27,10 +26,6 @@ const FEWEST_POSES: usize = 6;
 /// The same log with each pose inverted.
 pub fn inverted(track: &Track) -> Track {
     Track { times: track.times.clone(), poses: track.poses.iter().map(Pose::inverse).collect(), period: track.period }
-}
-
-fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    quantile_or_zero(values, 0.5)
 }
 
 /// The angle between two poses' orientations.

@@ -5,9 +5,8 @@
 
 use nalgebra::Vector3;
 
-use super::median;
 use crate::formats::poses::Track;
-use crate::geometry::rank::quantile;
+use crate::geometry::rank::{median, quantile};
 use crate::geometry::{Twist, se3};
 
 const MOST_POSES: usize = 20_000;

@@ -11,3 +11,8 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64
 pub fn quantile_or_zero(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     quantile(values, share).unwrap_or_default()
 }
+
+/// The middle value, or the higher of the two. Zero if there are none.
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile_or_zero(values, 0.5)
+}

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector, SMatrix, SVector};
 
 use crate::geometry::Pose;
-use crate::geometry::rank::quantile_or_zero;
+use crate::geometry::rank::median;
 use crate::vision::{Correspondence, Distortion, Lens, Pixel};
 
 /// A view's pixels depend on its pose, the lens's `fx fy cx cy k1 k2 p1 p2`, and the target's scale.
@@ -78,7 +78,7 @@ impl Bundle<'_> {
     }
 
     fn threshold(&self, unknowns: &impl Unknowns) -> f64 {
-        HUBER * quantile_or_zero(self.errors(unknowns), 0.5) + EXACT
+        HUBER * median(self.errors(unknowns)) + EXACT
     }
 
     /// Huber's.

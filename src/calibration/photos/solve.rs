@@ -8,8 +8,9 @@ use super::start::{closed_form, own_poses};
 use super::views::{Station, View, Views, most_error};
 use crate::calibration::fit::{Fit, Pair};
 use crate::calibration::hand_eye::uncertainty;
-use crate::calibration::{Calibration, excitation, median};
+use crate::calibration::{Calibration, excitation};
 use crate::geometry::Pose;
+use crate::geometry::rank::median;
 use crate::vision::detect::Target;
 use crate::vision::{Distortion, Lens, PoseFit};
 

@@ -2,10 +2,11 @@
 
 use super::turns;
 use super::views::{View, Views};
+use crate::calibration::excitation;
 use crate::calibration::fit::Fit;
-use crate::calibration::{excitation, median};
 use crate::formats::poses::Track;
 use crate::geometry::Pose;
+use crate::geometry::rank::median;
 use crate::vision::detect::Target;
 use crate::vision::{Lens, PoseFit, search_poses};
 

@@ -1,8 +1,9 @@
 //! Which way up a chessboard is in each photo. Between two photos the camera turns by the same angle as the hand,
 //! whatever its mounting, and a board that is numbered from its other end spoils that.
 
-use crate::calibration::{angle, median};
+use crate::calibration::angle;
 use crate::geometry::Pose;
+use crate::geometry::rank::median;
 
 /// So many photos are each tried as the one that the others are settled by.
 const MOST_ANCHORS: usize = 12;

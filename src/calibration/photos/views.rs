@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::calibration::FEWEST_POSES;
 use crate::calibration::hand_eye::FEW_POSES;
 use crate::geometry::Pose;
-use crate::geometry::rank::quantile_or_zero;
+use crate::geometry::rank::median;
 use crate::vision::detect::{self, Found, Target};
 use crate::vision::{Correspondence, Lens, Picture, Pixel};
 
@@ -53,7 +53,7 @@ pub struct Views {
 
 /// The most error that one of these photos may have.
 pub fn most_error(errors: &[f64]) -> f64 {
-    (OUTLIER * quantile_or_zero(errors.iter().copied(), 0.5)).max(1.0)
+    (OUTLIER * median(errors.iter().copied())).max(1.0)
 }
 
 fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {

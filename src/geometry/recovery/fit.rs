@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use nalgebra::{Point3, SMatrix};
 
 use super::model::{EXPONENT_LIMITS, Model, Step};
-use crate::geometry::rank::quantile_or_zero;
+use crate::geometry::rank::median;
 
 /// The prior share of outliers. Estimating it would let a fit keep one face and discard the rest.
 const OUTLIER_SHARE: f64 = 0.2;
@@ -43,7 +43,7 @@ impl Problem<'_> {
     /// Improves a guess whose noise is not yet known.
     pub fn start(&self, model: Model, iterations: usize) -> Fit {
         let distances = self.points.iter().map(|point| model.distance(point).0.abs());
-        self.improve(model, 1.5 * quantile_or_zero(distances, 0.5), iterations)
+        self.improve(model, 1.5 * median(distances), iterations)
     }
 
     /// Expectation-maximisation, with one Levenberg-Marquardt step in each iteration.

@@ -17,8 +17,8 @@ use nalgebra::{Point3, Vector3};
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus, seq::SliceRandom};
 use spread::Spread;
 
+use super::rank::{median, quantile_or_zero};
 use super::{Pose, Superquadric};
-use crate::geometry::rank::quantile_or_zero;
 
 /// One more than there are unknowns.
 const FEWEST_POINTS: usize = 12;
@@ -63,7 +63,7 @@ pub fn recover(points: &[Point3<f64>]) -> Result<Recovered, String> {
     let Model { mut shape, mut cloud_from_shape } = model;
     shape.semi_axes *= radius;
     cloud_from_shape.translation.vector = centre.coords + cloud_from_shape.translation.vector * radius;
-    let residual = radius * quantile_or_zero(points.iter().map(distance), 0.5);
+    let residual = radius * median(points.iter().map(distance));
     Ok(Recovered { shape, cloud_from_shape, residual, inliers: inliers.len() })
 }
 
@@ -83,7 +83,7 @@ fn normalised(points: &[Point3<f64>]) -> Result<Normalised, String> {
         }
         _ => {}
     }
-    let centre = Point3::from(Vector3::from_fn(|axis, _| quantile_or_zero(finite().map(|point| point[axis]), 0.5)));
+    let centre = Point3::from(Vector3::from_fn(|axis, _| median(finite().map(|point| point[axis]))));
     let radius = quantile_or_zero(finite().map(|point| (point - centre).amax()), 0.7);
     if radius > 1e100 {
         return Err("the cloud's points are more than 1e100 apart, so they are not a scan".into());
