@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::{Search, angle, distance, hand_eye, nearest_rotation};
+use super::{Search, angle, distance, hand_eye, nearest_rotation, rms};
 use crate::formats::poses::Track;
 use crate::geometry::Pose;
 use crate::geometry::rank::median;
@@ -63,7 +63,7 @@ impl Alignment {
         let pairs = self.pairs(reference, log);
         let [(position_rms, position_median), (rotation_rms, rotation_median)] = [distance, angle].map(|size| {
             let sizes = pairs.iter().map(|(a, b)| size(a, b));
-            ((sizes.clone().map(|size| size * size).sum::<f64>() / pairs.len() as f64).sqrt(), median(sizes))
+            (rms(sizes.clone()), median(sizes))
         });
         (!pairs.is_empty()).then_some(Difference { position_rms, rotation_rms, position_median, rotation_median })
     }

@@ -6,7 +6,7 @@
 
 use nalgebra::{Matrix3, Matrix6, SMatrix, SVector, Vector3};
 
-use super::{FEWEST_POSES, angle, distance, nearest_rotation};
+use super::{FEWEST_POSES, angle, distance, nearest_rotation, rms};
 use crate::formats::poses::Track;
 use crate::geometry::rank::{median, quantile, quantile_or_zero};
 use crate::geometry::{Pose, Twist, se3, so3};
@@ -127,8 +127,8 @@ pub struct Spread {
 
 impl Spread {
     fn of(sizes: &[f64]) -> Option<Self> {
-        let rms = (sizes.iter().map(|size| size * size).sum::<f64>() / sizes.len() as f64).sqrt();
-        Some(Self { median: quantile(sizes.iter().copied(), 0.5)?, rms, p95: quantile(sizes.iter().copied(), 0.95)? })
+        let each = || sizes.iter().copied();
+        Some(Self { median: quantile(each(), 0.5)?, rms: rms(each()), p95: quantile(each(), 0.95)? })
     }
 }
 

@@ -28,6 +28,13 @@ pub fn inverted(track: &Track) -> Track {
     Track { times: track.times.clone(), poses: track.poses.iter().map(Pose::inverse).collect(), period: track.period }
 }
 
+/// The root mean square, or zero if there are none.
+fn rms(errors: impl Iterator<Item = f64>) -> f64 {
+    let (count, squares) =
+        errors.fold((0.0_f64, 0.0), |(count, squares), error| (count + 1.0, squares + error * error));
+    (squares / count.max(1.0)).sqrt()
+}
+
 /// The angle between two poses' orientations.
 fn angle(a: &Pose, b: &Pose) -> f64 {
     so3::log(&(a.rotation.inverse() * b.rotation)).norm()

@@ -60,12 +60,6 @@ pub fn errors(unknowns: &impl Unknowns, view: usize, seen: &[Correspondence]) ->
         .map(move |(point, pixel)| lens.project(&(pose * (point * scale))).map_or(UNSEEN, |at| (pixel - at).norm()))
 }
 
-pub fn rms(errors: impl Iterator<Item = f64>) -> f64 {
-    let (count, squares) =
-        errors.fold((0.0_f64, 0.0), |(count, squares), error| (count + 1.0, squares + error * error));
-    (squares / count.max(1.0)).sqrt()
-}
-
 /// The views that are fitted, each with its number.
 pub struct Bundle<'a>(pub Vec<(usize, &'a [Correspondence])>);
 

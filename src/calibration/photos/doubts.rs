@@ -2,9 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use super::bundle::{Bundle, LENS_SIZE, rms};
+use super::bundle::{Bundle, LENS_SIZE};
 use super::chain::{Also, Chain, TRANSFORMS};
 use super::intrinsics::{self, LensCovariance, LensFit};
+use crate::calibration::rms;
 use crate::geometry::Twist;
 use crate::vision::Lens;
 use crate::vision::detect::Target;

@@ -3,8 +3,9 @@
 
 use nalgebra::{DMatrix, DVector, SMatrix};
 
-use super::bundle::{Bundle, LENS, LENS_SIZE, LOCAL, POSE, Unknowns, lens_plus, rms};
+use super::bundle::{Bundle, LENS, LENS_SIZE, LOCAL, POSE, Unknowns, lens_plus};
 use super::views::most_error;
+use crate::calibration::rms;
 use crate::geometry::{Pose, se3};
 use crate::vision::{Correspondence, Lens, search_poses};
 

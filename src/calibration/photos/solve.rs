@@ -1,6 +1,6 @@
 //! The calibration from end to end.
 
-use super::bundle::{self, Bundle, Unknowns, rms};
+use super::bundle::{self, Bundle, Unknowns};
 use super::chain::{Also, Chain};
 use super::doubts::{deviations, judge_lens, looseness, scale_warning};
 use super::intrinsics::{self, LensFit};
@@ -8,7 +8,7 @@ use super::start::{closed_form, own_poses};
 use super::views::{Station, View, Views, most_error};
 use crate::calibration::fit::{Fit, Pair};
 use crate::calibration::hand_eye::uncertainty;
-use crate::calibration::{Calibration, excitation};
+use crate::calibration::{Calibration, excitation, rms};
 use crate::geometry::Pose;
 use crate::geometry::rank::median;
 use crate::vision::detect::Target;
