@@ -86,9 +86,7 @@ mod tests {
     #[test]
     fn the_mesh_encloses_the_volume_of_an_ellipsoid_a_cylinder_and_a_box() {
         for (exponents, share) in [([1.0, 1.0], PI / 6.0), ([0.05, 1.0], PI / 4.0), ([0.05, 0.05], 1.0)] {
-            let mesh = Superquadric { semi_axes: Vector3::new(1.0, 2.0, 3.0), exponents }.mesh();
-            let cones = mesh.triangles.iter().map(|corners| corners.map(|index| mesh.vertices[index as usize].coords));
-            let volume: f64 = cones.map(|[a, b, c]| a.dot(&b.cross(&c)) / 6.0).sum();
+            let volume = Superquadric { semi_axes: Vector3::new(1.0, 2.0, 3.0), exponents }.mesh().volume();
             assert!((volume / (48.0 * share) - 1.0).abs() < 0.02, "{exponents:?}: {volume}");
         }
     }
