@@ -13,9 +13,9 @@ use crate::geometry::se3;
 
 type V3 = Vector3<f32>;
 
-/// One of the looks at the scene that a pixel is the mean of.
+/// One of the samples of the scene that a pixel is the mean of.
 #[derive(Clone, Copy)]
-pub struct Look {
+pub struct Sample {
     /// After the middle of its row's exposure.
     pub time: f32,
     /// Where on the pupil the eye is.
@@ -24,7 +24,7 @@ pub struct Look {
     pub shift: Vector2<f32>,
 }
 
-/// The most that any look at a region differs from the frame's time and the pupil's centre.
+/// The most that any sample of a region differs from the frame's time and the pupil's centre.
 #[derive(Clone, Copy)]
 pub struct Reach {
     pub time: f32,
@@ -48,14 +48,14 @@ impl Edge {
         Self { normal: a.cross(b).cast(), rate: rate.cast(), along: (a - b).cast() }
     }
 
-    /// Its value for each pixel of a tile, in one look.
+    /// Its value for each pixel of a tile, in one sample.
     #[inline]
-    pub fn values(&self, rays: &Rays, row_times: &[f32; TILE], look: &Look) -> Patch {
+    pub fn values(&self, rays: &Rays, row_times: &[f32; TILE], sample: &Sample) -> Patch {
         let ([x, y, z], [eye_x, eye_y], along) =
-            ((self.normal + self.rate * look.time).into(), look.eye.into(), self.along);
+            ((self.normal + self.rate * sample.time).into(), sample.eye.into(), self.along);
         let (x, y, z): (f32, f32, f32) =
             (x + eye_y * along.z, y - eye_x * along.z, z + eye_x * along.y - eye_y * along.x);
-        let (z, mut values) = (z + x * look.shift.x + y * look.shift.y, Patch::default());
+        let (z, mut values) = (z + x * sample.shift.x + y * sample.shift.y, Patch::default());
         for (value, (ray_x, ray_y)) in values.iter_mut().zip(rays.x.iter().zip(&rays.y)) {
             *value = *ray_x * x + *ray_y * y + z;
         }
@@ -73,7 +73,7 @@ impl Edge {
     }
 }
 
-/// The plane `normal . p = distance`, whose normal points away from the eye. A ray's nearness is the value of `facing`
+/// The plane `normal . p = distance`, whose normal points away from the eye. A ray's inverse depth is the value of `facing`
 /// over the distance.
 #[derive(Clone, Copy)]
 pub struct Plane {
@@ -93,18 +93,18 @@ impl Plane {
         }
     }
 
-    /// One over the depth at which each pixel's ray meets it, in one look.
+    /// One over the depth at which each pixel's ray meets it, in one sample.
     #[inline]
-    pub fn nearness(&self, rays: &Rays, row_times: &[f32; TILE], look: &Look) -> Nearness {
-        let distance = self.distance + self.distance_rate * look.time - self.facing.normal.xy().dot(&look.eye);
+    pub fn inverse_depth(&self, rays: &Rays, row_times: &[f32; TILE], sample: &Sample) -> InverseDepth {
+        let distance = self.distance + self.distance_rate * sample.time - self.facing.normal.xy().dot(&sample.eye);
         let scales = (f32x8::ONE / (f32x8::from_array(*row_times) * self.distance_rate + distance)).to_array();
-        let mut values = self.facing.values(rays, row_times, look);
+        let mut values = self.facing.values(rays, row_times, sample);
         values.iter_mut().zip(scales).for_each(|(value, scale)| *value *= f32x8::splat(scale));
-        Nearness { values, slope: self.facing.normal.xy() * scales[0] }
+        InverseDepth { values, slope: self.facing.normal.xy() * scales[0] }
     }
 }
 
-pub struct Nearness {
+pub struct InverseDepth {
     pub values: Patch,
     /// Their derivative by the ray.
     pub slope: Vector2<f32>,
@@ -141,7 +141,7 @@ pub struct Facet {
     pub together: FourEdges,
     pub plane: Plane,
     pub light: f32,
-    /// Any of it with a greater nearness is not drawn.
+    /// Any of it with a greater inverse depth is not drawn.
     pub nearest: f32,
     pub bounds: Bounds,
 }

@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 use wide::f32x8;
 
 use super::camera::{Bounds, Patch, Rays, TILE};
-use super::facet::{Edge, Look, Plane};
+use super::facet::{Edge, Plane, Sample};
 use super::imager::{INK, PAPER};
 use super::scene::Card;
 use crate::vision::detect::{PAPER_CELLS, TAG_CELLS, is_black};
@@ -43,20 +43,20 @@ impl Ink {
 
     /// The share of the paper's light that is left in each pixel, averaged along each axis over one box and then another, of
     /// so many cells.
-    pub fn pattern(&self, rays: &Rays, row_times: &[f32; TILE], look: &Look, widths: [[f32; 2]; 2]) -> Patch {
-        let values = |edge: &Edge| edge.values(rays, row_times, look);
+    pub fn pattern(&self, rays: &Rays, row_times: &[f32; TILE], sample: &Sample, widths: [[f32; 2]; 2]) -> Patch {
+        let values = |edge: &Edge| edge.values(rays, row_times, sample);
         let (across, down, mut pattern) = (values(&self.axes[0]), values(&self.axes[1]), values(&self.plane.facing));
         let within = |value: f32x8, most: f32| value.fast_max(f32x8::ZERO).fast_min(f32x8::splat(most));
-        // The cell before the nearest border between cells, and the share of the boxes that is past that border.
-        let split = |cells: f32x8, boxes: &Boxes| {
+        // The cell before the nearest border between cells, and the share of the filter that is past that border.
+        let split = |cells: f32x8, filter: &Trapezoid| {
             let at = within(cells + 0.5, (PAPER_CELLS - 1) as f32);
             let whole = at.fast_trunc_int();
-            (whole.to_array(), boxes.share(at - whole.round_float() - 0.5))
+            (whole.to_array(), filter.share(at - whole.round_float() - 0.5))
         };
-        let boxes = widths.map(Boxes::new);
+        let filters = widths.map(Trapezoid::new);
         for (facing, (across, down)) in pattern.iter_mut().zip(across.iter().zip(&down)) {
             let scale = f32x8::ONE / *facing;
-            let ((columns, x), (rows, y)) = (split(*across * scale, &boxes[0]), split(*down * scale, &boxes[1]));
+            let ((columns, x), (rows, y)) = (split(*across * scale, &filters[0]), split(*down * scale, &filters[1]));
             let mut terms = [[0.0; TILE]; 4];
             for pixel in 0..TILE {
                 let square = self.cells[rows[pixel] as usize % SLOTS][columns[pixel] as usize % SLOTS];
@@ -71,20 +71,20 @@ impl Ink {
     }
 }
 
-/// The mean over one box of the mean over another: a trapezoid.
-struct Boxes {
+/// The filter that two box filters make, one after the other.
+struct Trapezoid {
     wide: f32,
     narrow: f32,
 }
 
-impl Boxes {
-    /// Together they reach no further than one cell.
+impl Trapezoid {
+    /// Together the boxes reach no further than one cell.
     fn new([a, b]: [f32; 2]) -> Self {
         let scale = (a + b).max(1.0).recip();
         Self { wide: (a.max(b) * scale).max(1e-4), narrow: (a.min(b) * scale).max(1e-6) }
     }
 
-    /// Of a step that their centre is `past`: the wide box's ramp, with both ends rounded by the narrow one.
+    /// Of a step that its centre is `past`: the wide box's ramp, with both ends rounded by the narrow one.
     #[inline]
     fn share(&self, past: f32x8) -> f32x8 {
         let (distance, half) = (past.abs(), f32x8::splat(self.wide / 2.0));

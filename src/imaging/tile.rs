@@ -1,4 +1,4 @@
-//! The light on one tile, as the mean of several looks at the scene: at other times in the exposure, from other places
+//! The light on one tile, as the mean of several samples of the scene: at other times in the exposure, from other places
 //! on the pupil, and through other parts of each pixel (Haeberli and Akeley, "The Accumulation Buffer").
 
 use std::f32::consts::PI;
@@ -7,18 +7,18 @@ use nalgebra::{Vector2, Vector3};
 use wide::{f32x4, f32x8};
 
 use super::camera::{Bounds, Patch, Rays, TILE};
-use super::facet::{Edge, Facet, FourEdges, Look, Plane, Reach};
+use super::facet::{Edge, Facet, FourEdges, Plane, Reach, Sample};
 use super::ink::Ink;
 use crate::vision::detect::TAG_CELLS;
 
 /// The light where there is nothing, before the gain.
 pub const BACKGROUND: f64 = 0.2;
-/// How far apart in pixels the looks at a blurred edge may be.
-const LOOK_SPACING: f32 = 1.5;
-const MOST_LOOKS: usize = 48;
+/// How far apart in pixels the samples of a blurred edge may be.
+const SAMPLE_SPACING: f32 = 1.5;
+const MOST_SAMPLES: usize = 48;
 /// The rotated grid: four places in a pixel, no two in a row or a column.
 const SUBPIXELS: [[f32; 2]; 4] = [[0.125, 0.375], [0.375, -0.125], [-0.375, 0.125], [-0.125, -0.375]];
-/// Nearnesses that differ by less than this share are those of one plane.
+/// Inverse depths that differ by less than this share are those of one plane.
 const SAME_PLANE: f32 = 5e-5;
 
 /// One tile during one frame.
@@ -40,15 +40,15 @@ pub struct Showing<'a> {
     facet: &'a Facet,
     /// Which of its edges may pass through the tile. All of the tile is inside the others.
     crosses: [bool; 3],
-    /// Its greatest nearness there.
+    /// Its greatest inverse depth there.
     nearest: f32,
 }
 
-/// What one look shows at one place in each pixel.
+/// What one sample shows at one place in each pixel.
 struct Layer {
     /// From a pixel's ray to that place's.
     offset: Vector2<f32>,
-    nearness: Patch,
+    inverse_depth: Patch,
     light: Patch,
 }
 
@@ -73,7 +73,7 @@ impl<'a> Tile<'a> {
         Self { rays, row_times, exposure, reach, background, ray, time, half, during }
     }
 
-    /// The least and the most of each edge's value, over every pixel and look.
+    /// The least and the most of each edge's value, over every pixel and sample.
     #[inline(always)]
     fn ranges(&self, FourEdges { normal, rate, along }: &FourEdges) -> [f32x4; 2] {
         let &Self { ray, time, half, during, reach: Reach { pupil, focus, .. }, .. } = self;
@@ -90,9 +90,9 @@ impl<'a> Tile<'a> {
         [value(&normal) - spread, value(&normal) + spread]
     }
 
-    /// The same for a plane's nearness, from that of its `facing`.
+    /// The same for a plane's inverse depth, from that of its `facing`.
     #[inline]
-    fn nearness(&self, plane: &Plane, [least, most]: [f32; 2]) -> [f32; 2] {
+    fn inverse_depth(&self, plane: &Plane, [least, most]: [f32; 2]) -> [f32; 2] {
         let distance = plane.distance + plane.distance_rate * self.time;
         let spread = plane.distance_rate.abs() * self.during + self.reach.pupil;
         if distance > spread { [least / (distance + spread), most / (distance - spread)] } else { [0.0, f32::MAX] }
@@ -137,7 +137,7 @@ impl<'a> Tile<'a> {
             if most.simd_ge(f32x4::ZERO).all() {
                 let ([a, b, c, least], [.., most]) = (least.to_array(), most.to_array());
                 let (crosses, [least, most]) =
-                    ([a <= 0.0, b <= 0.0, c <= 0.0], self.nearness(&facet.plane, [least, most]));
+                    ([a <= 0.0, b <= 0.0, c <= 0.0], self.inverse_depth(&facet.plane, [least, most]));
                 cover = if crosses == [false; 3] && most < facet.nearest { cover.max(least) } else { cover };
                 showing.push(Showing { facet, crosses, nearest: most });
             }
@@ -146,33 +146,37 @@ impl<'a> Tile<'a> {
         showing.is_empty() || (cover > 0.0 && showing.iter().all(|other| other.facet.light == showing[0].facet.light))
     }
 
-    /// The `nth` of so many looks. Times are evenly spaced, and eyes lie on Vogel's spiral in opposite pairs.
-    fn look(&self, nth: usize, looks: usize) -> Look {
+    /// The `nth` of so many samples. Times are evenly spaced, and eyes lie on Vogel's spiral in opposite pairs.
+    fn sample(&self, nth: usize, samples: usize) -> Sample {
         const GOLDEN_ANGLE: f32 = 2.399_963;
-        let (pair, side) = if 2 * nth < looks { (nth, 1.0) } else { (looks - 1 - nth, -1.0) };
+        let (pair, side) = if 2 * nth < samples { (nth, 1.0) } else { (samples - 1 - nth, -1.0) };
         let mut eye = Vector2::zeros();
-        if self.reach.pupil > 0.0 && looks > 1 {
-            // Together they have the pupil's variance, less the share that each look's own box stands for.
-            let area = (2 * pair + 1) as f32 / looks as f32 * (1.0 - 1.0 / looks as f32);
+        if self.reach.pupil > 0.0 && samples > 1 {
+            // Together they have the pupil's variance, less the share that each sample's own box stands for.
+            let area = (2 * pair + 1) as f32 / samples as f32 * (1.0 - 1.0 / samples as f32);
             let (sin, cos) = (pair as f32 * GOLDEN_ANGLE / 2.0 + PI / 8.0).sin_cos();
             eye = Vector2::new(cos, sin) * (side * self.reach.pupil * area.sqrt());
         }
-        Look { time: self.exposure * ((nth as f32 + 0.5) / looks as f32 - 0.5), eye, shift: -eye * self.reach.focus }
+        Sample {
+            time: self.exposure * ((nth as f32 + 0.5) / samples as f32 - 0.5),
+            eye,
+            shift: -eye * self.reach.focus,
+        }
     }
 
     /// Draws a facet over what is further.
-    fn draw(&self, showing: &Showing, look: &Look, layers: &mut [Layer]) {
-        let (facet, near) = (showing.facet, showing.facet.plane.nearness(self.rays, &self.row_times, look));
+    fn draw(&self, showing: &Showing, sample: &Sample, layers: &mut [Layer]) {
+        let (facet, near) = (showing.facet, showing.facet.plane.inverse_depth(self.rays, &self.row_times, sample));
         let mut shows = [[f32x8::ZERO; TILE]; SUBPIXELS.len()];
-        let nearness = |layer: &Layer, row: usize| near.values[row] + near.slope.dot(&layer.offset);
+        let inverse_depth = |layer: &Layer, row: usize| near.values[row] + near.slope.dot(&layer.offset);
         for (shows, layer) in shows.iter_mut().zip(&*layers) {
             for (row, shows) in shows.iter_mut().enumerate() {
-                let own = nearness(layer, row);
-                *shows = own.simd_gt(layer.nearness[row]) & own.simd_lt(f32x8::splat(facet.nearest));
+                let own = inverse_depth(layer, row);
+                *shows = own.simd_gt(layer.inverse_depth[row]) & own.simd_lt(f32x8::splat(facet.nearest));
             }
         }
         for edge in showing.crossing() {
-            let values = edge.values(self.rays, &self.row_times, look);
+            let values = edge.values(self.rays, &self.row_times, sample);
             for (shows, layer) in shows.iter_mut().zip(&*layers) {
                 let least = f32x8::splat(-edge.normal.xy().dot(&layer.offset));
                 shows.iter_mut().zip(&values).for_each(|(shows, value)| *shows &= value.simd_ge(least));
@@ -180,19 +184,19 @@ impl<'a> Tile<'a> {
         }
         for (shows, layer) in shows.iter().zip(layers) {
             for (row, shows) in shows.iter().enumerate() {
-                layer.nearness[row] = shows.select(nearness(layer, row), layer.nearness[row]);
+                layer.inverse_depth[row] = shows.select(inverse_depth(layer, row), layer.inverse_depth[row]);
                 layer.light[row] = shows.select(f32x8::splat(facet.light), layer.light[row]);
             }
         }
     }
 
     /// Prints a pattern wherever its paper is what shows.
-    fn print(&self, plane: &Plane, pattern: &Patch, look: &Look, layers: &mut [Layer]) {
-        let near = plane.nearness(self.rays, &self.row_times, look);
+    fn print(&self, plane: &Plane, pattern: &Patch, sample: &Sample, layers: &mut [Layer]) {
+        let near = plane.inverse_depth(self.rays, &self.row_times, sample);
         for layer in layers {
             for (row, pattern) in pattern.iter().enumerate() {
                 let paper = (near.values[row] + near.slope.dot(&layer.offset)) * (1.0 + SAME_PLANE);
-                layer.light[row] *= layer.nearness[row].simd_le(paper).select(*pattern, f32x8::ONE);
+                layer.light[row] *= layer.inverse_depth[row].simd_le(paper).select(*pattern, f32x8::ONE);
             }
         }
     }
@@ -216,27 +220,27 @@ impl<'a> Tile<'a> {
         let outlines =
             showing.iter().filter(|_| !is_plain).flat_map(Showing::crossing).map(|edge| self.footprint(edge).blur);
         let patterns = inks.iter().flat_map(|(_, footprints)| footprints).map(|axis| axis.blur);
-        let looks = outlines.chain(patterns).fold(Blur::default(), Blur::or_more).looks();
+        let samples = outlines.chain(patterns).fold(Blur::default(), Blur::or_more).samples();
         // A pattern is filtered, so only outlines need several places in each pixel.
-        let places = if is_plain { 1 } else { SUBPIXELS.len().div_ceil(looks) };
+        let places = if is_plain { 1 } else { SUBPIXELS.len().div_ceil(samples) };
         let (mut sum, empty) = (Patch::default(), [f32x8::splat(self.background); TILE]);
-        for nth in 0..looks {
+        for nth in 0..samples {
             let layer = |place| Layer {
                 offset: self.rays.per_pixel * Vector2::from(SUBPIXELS[(nth * places + place) % SUBPIXELS.len()]),
-                nearness: Patch::default(),
+                inverse_depth: Patch::default(),
                 light: empty,
             };
-            let (look, layers) = (self.look(nth, looks), &mut [layer(0), layer(1), layer(2), layer(3)][..places]);
-            showing.iter().for_each(|showing| self.draw(showing, &look, layers));
+            let (sample, layers) = (self.sample(nth, samples), &mut [layer(0), layer(1), layer(2), layer(3)][..places]);
+            showing.iter().for_each(|showing| self.draw(showing, &sample, layers));
             for (ink, [across, down]) in &inks {
                 let pattern =
-                    ink.pattern(self.rays, &self.row_times, &look, [across.widths(looks), down.widths(looks)]);
-                self.print(&ink.plane, &pattern, &look, layers);
+                    ink.pattern(self.rays, &self.row_times, &sample, [across.widths(samples), down.widths(samples)]);
+                self.print(&ink.plane, &pattern, &sample, layers);
             }
             for layer in layers {
                 sum.iter_mut()
                     .zip(layer.light)
-                    .for_each(|(sum, light)| *sum += light * ((looks * places) as f32).recip());
+                    .for_each(|(sum, light)| *sum += light * ((samples * places) as f32).recip());
             }
         }
         sum
@@ -255,10 +259,10 @@ impl Blur {
     }
 
     /// One, two, or a multiple of four, so that the places in a pixel are used equally often.
-    fn looks(self) -> usize {
-        let (along, across) = (self.smear / LOOK_SPACING, self.confusion / LOOK_SPACING);
+    fn samples(self) -> usize {
+        let (along, across) = (self.smear / SAMPLE_SPACING, self.confusion / SAMPLE_SPACING);
         let wanted = if across > 1.0 { (along * across).max(across * across).max(8.0) } else { along };
-        match (wanted.ceil() as usize).clamp(1, MOST_LOOKS) {
+        match (wanted.ceil() as usize).clamp(1, MOST_SAMPLES) {
             few @ ..=2 if across <= 1.0 => few,
             many => many.next_multiple_of(4),
         }
@@ -266,10 +270,10 @@ impl Blur {
 }
 
 impl Footprint {
-    /// The pixel, and the box that gives one of so many looks the variance that they leave out: `w^2 / 12` for a smear of
+    /// The pixel, and the box that gives one of so many samples the variance that they leave out: `w^2 / 12` for a smear of
     /// length `w`, and `c^2 / 16` for a disc of diameter `c`.
-    fn widths(&self, looks: usize) -> [f32; 2] {
-        let (Blur { smear, confusion }, looks) = (self.blur, looks as f32);
-        [self.pixel, self.pixel * ((smear / looks).powi(2) + 0.75 * confusion.powi(2) / looks).sqrt()]
+    fn widths(&self, samples: usize) -> [f32; 2] {
+        let (Blur { smear, confusion }, samples) = (self.blur, samples as f32);
+        [self.pixel, self.pixel * ((smear / samples).powi(2) + 0.75 * confusion.powi(2) / samples).sqrt()]
     }
 }
