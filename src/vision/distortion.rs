@@ -29,8 +29,8 @@ fn radial(coefficients: [f64; 8], point: &Vector2<f64>) -> (Vector2<f64>, Matrix
     (point * scale + tangential * r2, derivative)
 }
 
-/// The distorted angle, and its derivative.
-fn bent([k1, k2, k3, k4]: [f64; 4], angle: f64) -> (f64, f64) {
+/// `t (1 + k1 t^2 + k2 t^4 + k3 t^6 + k4 t^8)` for the angle `t` from the axis, and its derivative.
+fn distorted_angle([k1, k2, k3, k4]: [f64; 4], angle: f64) -> (f64, f64) {
     let t2 = angle * angle;
     (
         angle * (1.0 + t2 * (k1 + t2 * (k2 + t2 * (k3 + t2 * k4)))),
@@ -72,7 +72,7 @@ impl Distortion {
                 let (factor, slope) = radial_factor(k, r2);
                 factor > 0.0 && factor + 2.0 * r2 * slope + 6.0 * k[2].hypot(k[3]) * r2.sqrt() > 0.0
             }
-            Self::Equidistant(k) => bent(k, angle).1 > 0.0,
+            Self::Equidistant(k) => distorted_angle(k, angle).1 > 0.0,
             Self::None => true,
         };
         let step = end / f64::from(STEPS);
@@ -92,7 +92,7 @@ impl Distortion {
             Self::Equidistant(k) => {
                 let (outwards, radius) =
                     (point.coords.xy().try_normalize(0.0).unwrap_or_default(), point.coords.xy().norm());
-                Some(outwards * bent(k, radius.atan2(point.z)).0)
+                Some(outwards * distorted_angle(k, radius.atan2(point.z)).0)
             }
         }
     }
@@ -105,7 +105,7 @@ impl Distortion {
             Self::Radial(k) => radial(k, &flat).1 * perspective,
             Self::Equidistant(k) if point.coords.xy().norm() > 1e-9 * point.z => {
                 let (outwards, radius) = (point.coords.xy().normalize(), point.coords.xy().norm());
-                let (angle, slope) = bent(k, radius.atan2(point.z));
+                let (angle, slope) = distorted_angle(k, radius.atan2(point.z));
                 let around = Vector2::new(-outwards.y, outwards.x);
                 let widening = (outwards * point.z).push(-radius) / point.coords.norm_squared();
                 outwards * widening.transpose() * slope + around * around.push(0.0).transpose() * (angle / radius)
@@ -131,8 +131,9 @@ impl Distortion {
                 point
             }
             Self::Equidistant(k) => {
-                let angle =
-                    (0..10).fold(seen.norm(), |angle, _| angle - (bent(k, angle).0 - seen.norm()) / bent(k, angle).1);
+                let angle = (0..10).fold(seen.norm(), |angle, _| {
+                    angle - (distorted_angle(k, angle).0 - seen.norm()) / distorted_angle(k, angle).1
+                });
                 seen.try_normalize(0.0).unwrap_or_default() * angle.min(std::f64::consts::FRAC_PI_2 - 1e-6).tan()
             }
         }

@@ -8,7 +8,7 @@ use crate::geometry::Pose;
 /// A line needs this many points, so that a wrong one can be told.
 const FEWEST: usize = 4;
 /// A point this many deviations from the line is of something else.
-const STRAY: f64 = 3.5;
+const OUTLIER: f64 = 3.5;
 /// How far an edge is looked for to either side, in pixels.
 pub const SEARCH: usize = 4;
 
@@ -56,7 +56,7 @@ pub fn fit_line(lens: &Lens, edgels: &mut Vec<Pixel>, deviation: f64) -> Option<
         let magnification = (lens.jacobian(&mean.push(1.0).into()) * normal.push(0.0)).norm();
         let misses = edgels.iter().map(|at| normal.dot(&(at - mean)).abs() * magnification);
         let (worst, miss) = misses.clone().enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        if miss <= STRAY * deviation {
+        if miss <= OUTLIER * deviation {
             let reach = along * along.dot(&(spread * along)).sqrt();
             let [first, second] = [mean - reach, mean + reach].map(|at| lens.project(&at.push(1.0).into()));
             let scatter = (misses.map(|miss| miss * miss).sum::<f64>() / (count - 2.0)).sqrt();

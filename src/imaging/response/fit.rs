@@ -5,13 +5,13 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 use super::model::{Outputs, ResponseModel};
-use super::network::{self, OUTPUTS, Pass, WEIGHTS};
+use super::network::{self, Activations, OUTPUTS, WEIGHTS};
 use super::trials::Trial;
 
 const EPOCHS: usize = 80;
 const BATCH: usize = 128;
 /// At the start. It falls to nothing by the end.
-const RATE: f64 = 0.01;
+const LEARNING_RATE: f64 = 0.01;
 /// A squared error counts as at most this many variances. The few corners that are further off are outliers to any filter.
 const MOST_SQUARES: f64 = 16.0;
 
@@ -43,11 +43,11 @@ pub fn fit(trials: &[Trial]) -> ResponseModel {
         for batch in trials.chunks(BATCH) {
             let mut gradient = [0.0; WEIGHTS];
             for (inputs, trial) in batch {
-                let pass = Pass::new(&weights, *inputs);
-                pass.add_gradient(&weights, &slopes(trial, &Outputs(pass.outputs)), &mut gradient);
+                let activations = Activations::new(&weights, *inputs);
+                activations.add_gradient(&weights, &slopes(trial, &Outputs(activations.outputs)), &mut gradient);
             }
             step += 1;
-            let rate = RATE * (1.0 - f64::from(step) / steps as f64) * (1.0 - 0.999_f64.powi(step)).sqrt()
+            let rate = LEARNING_RATE * (1.0 - f64::from(step) / steps as f64) * (1.0 - 0.999_f64.powi(step)).sqrt()
                 / (1.0 - 0.9_f64.powi(step));
             for ((weight, [mean, square]), slope) in weights.iter_mut().zip(&mut moments).zip(gradient) {
                 (*mean, *square) = (0.9 * *mean + 0.1 * slope, 0.999 * *square + 0.001 * slope * slope);

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::network::{self, OUTPUTS, Pass};
+use super::network::{self, Activations, OUTPUTS};
 use crate::imaging::Appearance;
 
 /// What the detector does with a tag. Errors are [insets](Appearance::insets), in pixels.
@@ -84,7 +84,7 @@ impl ResponseModel {
 
     /// `None` for a tag that is never read.
     pub fn respond(&self, tag: &Appearance) -> Option<Response> {
-        let outputs = Outputs(Pass::new(&self.weights, network::inputs(tag)?).outputs);
+        let outputs = Outputs(Activations::new(&self.weights, network::inputs(tag)?).outputs);
         Some(Response::from_totals(outputs.chance(), outputs.bias(), outputs.variances()))
     }
 

@@ -20,7 +20,7 @@ const REFINED_SIDE: f64 = 80.0 / 3.0;
 pub const INPUTS: usize = 13;
 const HIDDEN: usize = 32;
 pub const OUTPUTS: usize = 8;
-/// Where each layer's weights end. Each neuron has one for each input, and then its offset.
+/// Where each layer's weights end. Each neuron has one for each input, and then its bias.
 const ENDS: [usize; 2] = [(INPUTS + 1) * HIDDEN, (INPUTS + 1) * HIDDEN + (HIDDEN + 1) * HIDDEN];
 pub const WEIGHTS: usize = ENDS[1] + (HIDDEN + 1) * OUTPUTS;
 
@@ -73,22 +73,22 @@ fn back<const IN: usize, const OUT: usize>(
 }
 
 /// `y = x / sqrt(1 + x^2)`, whose slope is `(1 - y^2)^1.5`.
-fn squashed(mut sums: [f64; HIDDEN]) -> [f64; HIDDEN] {
+fn activation(mut sums: [f64; HIDDEN]) -> [f64; HIDDEN] {
     sums.iter_mut().for_each(|x| *x /= (1.0 + *x * *x).sqrt());
     sums
 }
 
 /// Each layer's values for one input.
-pub struct Pass {
+pub struct Activations {
     inputs: [f64; INPUTS],
     hidden: [[f64; HIDDEN]; 2],
     pub outputs: [f64; OUTPUTS],
 }
 
-impl Pass {
+impl Activations {
     pub fn new(weights: &[f64], inputs: [f64; INPUTS]) -> Self {
-        let first = squashed(layer(weights, &inputs));
-        let second = squashed(layer(&weights[ENDS[0]..], &first));
+        let first = activation(layer(weights, &inputs));
+        let second = activation(layer(&weights[ENDS[0]..], &first));
         Self { inputs, hidden: [first, second], outputs: layer(&weights[ENDS[1]..], &second) }
     }
 
@@ -98,9 +98,10 @@ impl Pass {
             std::array::from_fn(|at| by_values[at] * (1.0 - values[at].powi(2)).sqrt().powi(3))
         };
         let [first, second] = &self.hidden;
-        let by_second = through(back(&weights[ENDS[1]..], second, by_outputs, &mut gradient[ENDS[1]..]), second);
-        let by_first = through(back(&weights[ENDS[0]..], first, &by_second, &mut gradient[ENDS[0]..]), first);
-        back(weights, &self.inputs, &by_first, gradient);
+        let by_second =
+            through(backpropagate(&weights[ENDS[1]..], second, by_outputs, &mut gradient[ENDS[1]..]), second);
+        let by_first = through(backpropagate(&weights[ENDS[0]..], first, &by_second, &mut gradient[ENDS[0]..]), first);
+        backpropagate(weights, &self.inputs, &by_first, gradient);
     }
 }
 
@@ -113,10 +114,11 @@ mod tests {
         let wavy = |at: usize| (at as f64 * 12.9898).sin() * 0.4;
         let (weights, inputs, slopes) =
             (Vec::from_iter((0..WEIGHTS).map(wavy)), std::array::from_fn(wavy), std::array::from_fn(wavy));
-        let loss =
-            |weights: &[f64]| Pass::new(weights, inputs).outputs.iter().zip(slopes).map(|(a, b)| a * b).sum::<f64>();
+        let loss = |weights: &[f64]| {
+            Activations::new(weights, inputs).outputs.iter().zip(slopes).map(|(a, b)| a * b).sum::<f64>()
+        };
         let mut gradient = vec![0.0; WEIGHTS];
-        Pass::new(&weights, inputs).add_gradient(&weights, &slopes, &mut gradient);
+        Activations::new(&weights, inputs).add_gradient(&weights, &slopes, &mut gradient);
         for (at, slope) in gradient.iter().enumerate() {
             let mut moved = weights.clone();
             moved[at] += 1e-7;
