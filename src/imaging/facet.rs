@@ -33,6 +33,26 @@ pub struct Reach {
     pub focus: f32,
 }
 
+impl Reach {
+    /// A box around where a ball gets to during the frame, as its lowest and its highest corner.
+    #[inline]
+    pub fn swept(&self, motion: &Motion, centre: &Vector3<f64>, radius: f64) -> [V3; 2] {
+        let turning = if radius > 0.0 { radius * se3::angular(&motion.twist).norm() } else { 0.0 };
+        let half = (motion.velocity(centre).abs().add_scalar(turning) * f64::from(self.time)).add_scalar(radius);
+        [(centre - half).cast(), (centre + half).cast()]
+    }
+
+    /// Around the rays that can meet a box. `None` if it is behind the camera.
+    #[inline]
+    pub fn bounds(&self, [low, high]: &[V3; 2]) -> Option<Bounds> {
+        // Beside the camera, it reaches out of the picture.
+        let (near, far) = (low.z.max(1e-9).recip(), high.z.recip());
+        let least = |at: f32| (at - self.pupil) * if at > self.pupil { far } else { near } - self.pupil * self.focus;
+        let (low, high) = (Vector2::new(least(low.x), least(low.y)), Vector2::new(-least(-high.x), -least(-high.y)));
+        (far > 0.0 && far.is_finite()).then_some(Bounds { low, high })
+    }
+}
+
 /// The plane through the eye and a line.
 #[derive(Clone, Copy)]
 pub struct Edge {
@@ -144,26 +164,6 @@ pub struct Facet {
     /// Any of it with a greater inverse depth is not drawn.
     pub nearest: f32,
     pub bounds: Bounds,
-}
-
-impl Reach {
-    /// A box around where a ball gets to during the frame, as its lowest and its highest corner.
-    #[inline]
-    pub fn swept(&self, motion: &Motion, centre: &Vector3<f64>, radius: f64) -> [V3; 2] {
-        let turning = if radius > 0.0 { radius * se3::angular(&motion.twist).norm() } else { 0.0 };
-        let half = (motion.velocity(centre).abs().add_scalar(turning) * f64::from(self.time)).add_scalar(radius);
-        [(centre - half).cast(), (centre + half).cast()]
-    }
-
-    /// Around the rays that can meet a box. `None` if it is behind the camera.
-    #[inline]
-    pub fn bounds(&self, [low, high]: &[V3; 2]) -> Option<Bounds> {
-        // Beside the camera, it reaches out of the picture.
-        let (near, far) = (low.z.max(1e-9).recip(), high.z.recip());
-        let least = |at: f32| (at - self.pupil) * if at > self.pupil { far } else { near } - self.pupil * self.focus;
-        let (low, high) = (Vector2::new(least(low.x), least(low.y)), Vector2::new(-least(-high.x), -least(-high.y)));
-        (far > 0.0 && far.is_finite()).then_some(Bounds { low, high })
-    }
 }
 
 impl Facet {

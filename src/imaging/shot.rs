@@ -44,7 +44,7 @@ impl Shot {
         let mut found = vec![None; self.cards.len()];
         for (region, expected) in self.regions() {
             let (picture, mut tags) = (self.part(&region), Vec::new());
-            let origin = Pixel::new(region.columns.start as f64, region.rows.start as f64);
+            let origin = region.origin();
             for pass in Pass::LIVE {
                 pass.add_tags(&picture, &mut tags);
                 for (card, truth) in &expected {
@@ -65,7 +65,7 @@ impl Shot {
     pub fn around(&self, places: impl Iterator<Item = Pixel> + Clone, margin: f64) -> Option<(Picture, Pixel)> {
         let [low, high] = [Pixel::inf, Pixel::sup].map(|end| places.clone().reduce(|a, b| end(&a, &b)));
         let region = self.region([low?, high?], margin);
-        Some((self.part(&region), Pixel::new(region.columns.start as f64, region.rows.start as f64)))
+        Some((self.part(&region), region.origin()))
     }
 
     /// The whole tiles of the threshold that hold a box and this much around it.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::Pixel;
+
 /// An image of eight-bit grey levels.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[doc(alias("image", "frame"))]
@@ -53,12 +55,12 @@ impl Picture {
     }
 
     /// The level between pixels, by bilinear interpolation. Beyond the edges it is that of the nearest pixel.
-    pub(crate) fn level(&self, at: &nalgebra::Vector2<f64>) -> f64 {
+    pub(crate) fn level(&self, at: &Pixel) -> f64 {
         self.mapped_level(at, |level| level)
     }
 
     /// The same for what `map` makes of each pixel's level.
-    pub(crate) fn mapped_level(&self, at: &nalgebra::Vector2<f64>, map: impl Fn(f64) -> f64) -> f64 {
+    pub(crate) fn mapped_level(&self, at: &Pixel, map: impl Fn(f64) -> f64) -> f64 {
         let split = |at: f64, size: usize| {
             let at = at.clamp(0.0, size as f64 - 1.0);
             (at as usize, (at as usize + 1).min(size - 1), at.fract())
@@ -78,6 +80,11 @@ pub(crate) struct Region {
 }
 
 impl Region {
+    /// Where its first pixel is.
+    pub fn origin(&self) -> Pixel {
+        Pixel::new(self.columns.start as f64, self.rows.start as f64)
+    }
+
     pub fn overlaps(&self, other: &Self) -> bool {
         let meet = |a: &Range<usize>, b: &Range<usize>| a.start < b.end && b.start < a.end;
         meet(&self.columns, &other.columns) && meet(&self.rows, &other.rows)
