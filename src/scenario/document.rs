@@ -116,7 +116,7 @@ impl Document {
     }
 
     /// The same for a setting that stands in another file, which any file name in it is relative to.
-    pub(crate) fn set_from(&mut self, file: Option<std::path::PathBuf>, path: &str, value: &str) -> Result<(), Error> {
+    pub(crate) fn set_from(&mut self, file: Option<PathBuf>, path: &str, value: &str) -> Result<(), Error> {
         let name = format!("{} with {path}={value}", self.general.origin.source.name);
         self.set_value(path, Value::parse(value), Origin::of_text(name, "", file))
     }
@@ -131,6 +131,15 @@ impl Document {
             self.warnings.push(format!("`{path}` adds a new {} `{name}`; did you mean `{near}`?", kind.name()));
         }
         self.assign(&assignment)
+    }
+
+    /// Sets one key of a table that exists, or leaves it out.
+    pub(crate) fn replace(&mut self, kind: Kind, table: &str, key: &str, entry: Option<Entry>) {
+        let Some(values) = self.entities.get_mut(&(kind, table.to_owned())) else { return };
+        _ = match entry {
+            Some(entry) => values.entries.insert(key.into(), entry),
+            None => values.entries.shift_remove(key),
+        };
     }
 
     /// Adds an event that sets one path.

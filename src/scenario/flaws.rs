@@ -96,13 +96,4 @@ impl Document {
             event.set.extend(copies.into_iter().map(|(path, entry)| Assignment { path, entry }));
         }
     }
-
-    /// Sets one key of a table that exists, or leaves it out.
-    pub(crate) fn replace(&mut self, kind: Kind, table: &str, key: &str, entry: Option<Entry>) {
-        let Some(values) = self.entities.get_mut(&(kind, table.to_owned())) else { return };
-        _ = match entry {
-            Some(entry) => values.entries.insert(key.into(), entry),
-            None => values.entries.shift_remove(key),
-        };
-    }
 }
