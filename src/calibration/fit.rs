@@ -276,6 +276,7 @@ impl Fit {
     }
 }
 
+/// The weight of a residual under a Student distribution in six dimensions: `(nu + 6) / (nu + r' W r)`.
 fn weight(residual: &Twist, information: &Matrix6<f64>) -> f64 {
     (STUDENT_FREEDOM + 6.0) / (STUDENT_FREEDOM + residual.dot(&(information * residual)))
 }

@@ -29,9 +29,9 @@ pub fn inverted(track: &Track) -> Track {
 }
 
 /// The root mean square, or zero if there are none.
-fn rms(errors: impl Iterator<Item = f64>) -> f64 {
+fn rms(values: impl Iterator<Item = f64>) -> f64 {
     let (count, squares) =
-        errors.fold((0.0_f64, 0.0), |(count, squares), error| (count + 1.0, squares + error * error));
+        values.fold((0.0_f64, 0.0), |(count, squares), value| (count + 1.0, squares + value * value));
     (squares / count.max(1.0)).sqrt()
 }
 

@@ -64,7 +64,7 @@ pub fn inform<const N: usize>(
 /// The symmetric square root of a positive semidefinite matrix; NaN if there is none.
 pub fn square_root(matrix: &Matrix12) -> Matrix12 {
     let root = |value: f64| value.max(0.0).sqrt();
-    // Between two entries of the diagonal lie twelve others.
+    // A diagonal matrix needs no eigenvectors. In memory, twelve other entries lie between two of the diagonal.
     let beside = matrix.as_slice()[1..].as_chunks::<13>().0.iter().flat_map(|run| &run[..12]);
     if beside.fold(0, |bits, entry| bits | entry.abs().to_bits()) == 0 {
         return Matrix12::from_diagonal(&matrix.diagonal().map(root));

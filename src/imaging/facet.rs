@@ -130,7 +130,7 @@ pub struct InverseDepth {
     pub slope: Vector2<f32>,
 }
 
-/// The normals and rates of four edges, axis by axis, to be worked on together.
+/// Four edges, axis by axis, with one in each SIMD lane.
 pub struct FourEdges {
     pub normal: [f32x4; 3],
     pub rate: [f32x4; 3],

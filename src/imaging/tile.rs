@@ -201,7 +201,7 @@ impl<'a> Tile<'a> {
         }
     }
 
-    /// `facets` are all that may touch the tile. `showing` is only for its memory.
+    /// `facets` are all that may touch the tile. `showing` is scratch space.
     pub fn light<'f>(
         &self,
         facets: impl Iterator<Item = &'f Facet>,

@@ -6,7 +6,8 @@ use crate::geometry::Pose;
 use crate::geometry::rank::median;
 use crate::vision::{Correspondence, Distortion, Lens, Pixel};
 
-/// A view's pixels depend on its pose, the lens's `fx fy cx cy k1 k2 p1 p2`, and the target's scale.
+/// A view's pixels depend on [`LOCAL`] numbers: its pose, the lens's `fx fy cx cy k1 k2 p1 p2`, and the target's scale.
+/// These say where each starts.
 pub const POSE: usize = 0;
 pub const LENS: usize = 6;
 pub const LENS_SIZE: usize = 8;
@@ -15,8 +16,9 @@ pub const LOCAL: usize = SCALE + 1;
 
 /// A corner weighs less beyond this many times the median error, which is 3.5 standard deviations of Gaussian noise.
 const HUBER: f64 = 3.0;
-/// In pixels: errors below this are rounding, and one that cannot be projected counts as the other.
+/// In pixels: errors below this are rounding.
 const EXACT: f64 = 1e-4;
+/// In pixels: the error of a corner that cannot be projected.
 const UNSEEN: f64 = 1e5;
 
 pub type LensStep = SVector<f64, LENS_SIZE>;
@@ -75,7 +77,7 @@ impl Bundle<'_> {
         HUBER * median(self.errors(unknowns)) + EXACT
     }
 
-    /// Huber's.
+    /// Huber's loss: `e^2` up to the threshold `k`, and `k (2 e - k)` beyond it.
     fn cost(&self, unknowns: &impl Unknowns, threshold: f64) -> f64 {
         self.errors(unknowns).map(|error| error.min(threshold) * (2.0 * error - error.min(threshold))).sum()
     }

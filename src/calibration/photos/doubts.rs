@@ -16,7 +16,7 @@ const NOTABLE: f64 = 0.015;
 const LOOSE: f64 = 10.0;
 
 /// The standard deviations of both transforms, and the lens's covariance if the chain has fitted it.
-/// `lens` is that of one which was fitted before, and whose error the transforms have taken up.
+/// `lens` is the covariance of a lens that was fitted beforehand, whose error the transforms have taken up.
 pub fn deviations(
     bundle: &Bundle,
     chain: &Chain,

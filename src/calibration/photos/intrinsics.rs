@@ -58,7 +58,7 @@ pub struct LensFit {
     pub covariance: Option<LensCovariance>,
 }
 
-/// Of two covariances of the same unknowns, the one that is larger for the first.
+/// The lens's block, which starts at `first`, of whichever covariance gives `fx` the larger variance.
 pub fn larger([a, b]: [DMatrix<f64>; 2], first: usize) -> LensCovariance {
     let [a, b]: [LensCovariance; 2] = [a, b].map(|all| all.fixed_view::<LENS_SIZE, LENS_SIZE>(first, first).into());
     if a[0] > b[0] { a } else { b }

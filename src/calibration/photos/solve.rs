@@ -51,7 +51,7 @@ fn bundle<'a>(views: &'a [View], used: &[bool]) -> Bundle<'a> {
     )
 }
 
-/// Fits the views that agree, and has each view's error.
+/// Fits the chain to the views that agree, and returns it with every view's RMS error.
 fn fit_chain<'a>(mut chain: Chain<'a>, views: &[View]) -> (Chain<'a>, Vec<f64>) {
     let errors = |chain: &Chain| {
         Vec::from_iter(views.iter().enumerate().map(|(index, view)| rms(bundle::errors(chain, index, &view.seen))))
@@ -79,11 +79,11 @@ pub fn calibrate(
     let mut views = Views::of(stations, target, model, eye_to_hand)?;
     views.check_count(stations)?;
     let seen: Vec<_> = views.usable.iter().map(|view| &view.seen[..]).collect();
-    // One tag's four corners say next to nothing of a lens, so then it is left to the chain.
     let guess = || intrinsics::guess(views.size, &seen);
     // A given model is fitted too, to see how good it is, unless it is a fisheye's.
     let is_fisheye = model.is_some_and(|lens| matches!(lens.distortion(), Distortion::Equidistant(_)));
     let fit_lens = || intrinsics::fit(model.cloned().unwrap_or_else(guess), &seen);
+    // One tag's four corners say next to nothing of a lens, so then it is left to the chain.
     let mut fitted = (matches!(target, Target::Board(_)) && !is_fisheye).then(fit_lens);
     let lens = model.or(fitted.as_ref().map(|fit| &fit.lens)).cloned().unwrap_or_else(guess);
     let also = if model.is_none() && fitted.is_none() { Also::Lens } else { Also::Nothing };

@@ -63,7 +63,7 @@ fn commonest<T: Ord>(items: impl Iterator<Item = T>) -> Option<T> {
 }
 
 impl Views {
-    /// With `inverted`, each hand's pose is. Of several tags, the target is the one that most photos show.
+    /// `inverted` inverts each hand's pose. Of several tags, the target is the one that most photos show.
     pub fn of(stations: &[Station], target: &Target, model: Option<&Lens>, inverted: bool) -> Result<Self, String> {
         let photos = || stations.iter().filter_map(|station| station.photo.as_ref().ok());
         let size @ [width, height] = commonest(photos().map(|(size, _)| *size)).unwrap_or_default();

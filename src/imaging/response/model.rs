@@ -37,7 +37,7 @@ impl Response {
     }
 }
 
-/// The network's, which are the log-odds of the chance, the bias, and the logarithms of the variances.
+/// The network's outputs: the log-odds of the chance, the bias, and the logarithms of the variances.
 pub(super) struct Outputs(pub [f64; OUTPUTS]);
 
 impl Outputs {
