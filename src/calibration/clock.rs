@@ -19,8 +19,8 @@ pub fn check_overlap(hand: &Track, camera: &Track, search: Search) -> Result<(),
         return Ok(());
     }
     Err(format!(
-        "the logs do not overlap in time: the hand's runs from {:.3} to {:.3} s, and the camera's from {:.3} to {:.3} s; \
-         record both during the same motion or, if only their clocks differ, give --time-offset={:.3}",
+        "the logs do not overlap in time: the hand's runs from {:.3} to {:.3} s, and the camera's from {:.3} to \
+         {:.3} s; record both during the same motion or, if only their clocks differ, give --time-offset={:.3}",
         hand.start(),
         hand.end(),
         camera.start(),

@@ -1,4 +1,5 @@
-//! Whether the hand turned enough. A direction in the hand that never swings leaves the camera's place along it unknown.
+//! Whether the hand turned enough. A direction in the hand that never swings leaves the camera's place along it
+//! unknown.
 
 use nalgebra::Matrix3;
 

@@ -34,7 +34,8 @@ pub fn propagate<const M: usize, const N: usize>(jacobian: &SMatrix<f64, M, N>, 
     symmetric(&product_tr(&product(jacobian, covariance), jacobian))
 }
 
-/// `matrix <- diag(left, I) * matrix * diag(right, I)'`: the same covariance with its pose errors in other tangent spaces.
+/// `matrix <- diag(left, I) * matrix * diag(right, I)'`: the same covariance with its pose errors in other tangent
+/// spaces.
 pub fn retangent(matrix: &mut Matrix12, left: &Matrix6<f64>, right: &Matrix6<f64>) {
     premultiply(left, matrix);
     postmultiply_tr(matrix, right);
@@ -45,8 +46,8 @@ pub fn mahalanobis_squared<const N: usize>(error: &SVector<f64, N>, covariance: 
     Some(Cholesky::default().factorise(covariance)?.mahalanobis_squared(error))
 }
 
-/// Updates a covariance with `information` about `jacobian * x`, which may be singular. Returns the gain: the mean moves
-/// by that times the information vector.
+/// Updates a covariance with `information` about `jacobian * x`, which may be singular. Returns the gain: the mean
+/// moves by that times the information vector.
 pub fn inform<const N: usize>(
     covariance: &mut Square<N>,
     jacobian: &SMatrix<f64, 6, N>,

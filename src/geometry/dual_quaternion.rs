@@ -11,8 +11,8 @@ type Dual = DualQuaternion<f64>;
 /// Below this angle the closed forms cancel, and their series take over.
 const SERIES_BELOW: f64 = 1e-2;
 
-/// With `phi = |r_v|`, `s = sin(phi) / phi` and `k = r_v . d_v`, the real part is `q = (cos phi, s r_v)` and the dual part
-/// `(-s k, s d_v + (cos phi - s) k r_v / phi^2) + d_w q`, both times `e^r_w` (eqs. 35 to 39).
+/// With `phi = |r_v|`, `s = sin(phi) / phi` and `k = r_v . d_v`, the real part is `q = (cos phi, s r_v)` and the dual
+/// part `(-s k, s d_v + (cos phi - s) k r_v / phi^2) + d_w q`, both times `e^r_w` (eqs. 35 to 39).
 fn exp(Dual { real, dual }: &Dual) -> Dual {
     let (phi, k) = (real.imag().norm(), real.imag().dot(&dual.imag()));
     let (sin, cos) = phi.sin_cos();
@@ -27,7 +27,8 @@ fn exp(Dual { real, dual }: &Dual) -> Dual {
     Dual::from_real_and_dual(turn, shift + turn * dual.w) * real.w.exp()
 }
 
-/// The inverse of [`exp`] (eqs. 40 to 47). With `phi = atan2(|r_v|, r_w)`, the real part is `(ln |r|, phi r_v / |r_v|)`.
+/// The inverse of [`exp`] (eqs. 40 to 47). With `phi = atan2(|r_v|, r_w)`, the real part is
+/// `(ln |r|, phi r_v / |r_v|)`.
 ///
 /// The dual part's scalar is `(k + r_w d_w) / |r|^2`; as printed in eq. 44 it is right only for unit input.
 fn log(Dual { real, dual }: &Dual) -> Dual {

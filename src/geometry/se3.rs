@@ -1,7 +1,7 @@
 //! The group of rigid motions SE(3).
 //!
-//! A twist is `zeta = (phi, rho)`, and `[x]` is the matrix of the cross product with `x`. For the theory see Solà, Deray
-//! and Atchuthan, ["A micro Lie theory for state estimation in robotics"](https://arxiv.org/abs/1812.01537), and
+//! A twist is `zeta = (phi, rho)`, and `[x]` is the matrix of the cross product with `x`. For the theory see Solà,
+//! Deray and Atchuthan, ["A micro Lie theory for state estimation in robotics"](https://arxiv.org/abs/1812.01537), and
 //! Barfoot, ["State Estimation for Robotics"](https://doi.org/10.1017/9781316671528). Both put `rho` first.
 
 use nalgebra::{Matrix3, Matrix6, Vector3};

@@ -46,7 +46,8 @@ pub fn log(rotation: &UnitQuaternion<f64>) -> Vector3<f64> {
     axis * (2.0 * sin.atan2(cos) / sin)
 }
 
-/// The factors on `[phi]` and `[phi]^2` in the left Jacobian, `I + (1 - cos t) / t^2 [phi] + (t - sin t) / t^3 [phi]^2`.
+/// The factors on `[phi]` and `[phi]^2` in the left Jacobian,
+/// `I + (1 - cos t) / t^2 [phi] + (t - sin t) / t^3 [phi]^2`.
 #[inline]
 pub(super) fn left_jacobian_factors(t2: f64) -> (f64, f64) {
     let (cos, scale) = half_angle(t2);
@@ -92,7 +93,8 @@ pub(crate) fn looking_along(forward: &Vector3<f64>) -> Option<UnitQuaternion<f64
     Some(UnitQuaternion::from_basis_unchecked(&[x, z.cross(&x), z]))
 }
 
-/// Of the `folds` equal turns about z that make up a whole one, the multiple nearest to a rotation. With 0, of all turns.
+/// Of the `folds` equal turns about z that make up a whole one, the multiple nearest to a rotation. With 0, of all
+/// turns.
 pub(crate) fn symmetric_turn(rotation: &UnitQuaternion<f64>, folds: usize) -> UnitQuaternion<f64> {
     let (turn, step) = (2.0 * rotation.k.atan2(rotation.w), std::f64::consts::TAU / folds as f64);
     exp(&(Vector3::z() * if folds == 0 { turn } else { (turn / step).round() * step }))

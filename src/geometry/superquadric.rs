@@ -21,8 +21,8 @@ impl Superquadric {
     ///
     /// `F = (|x / a|^(2 / e2) + |y / b|^(2 / e2))^(e2 / e1) + |z / c|^(2 / e1)`.
     ///
-    /// That is eq. 1 of Kumar, Campolo and Banavar, "Haptic-based Complementary Filter for Rigid Body Rotations", with the
-    /// absolute values that it omits.
+    /// That is eq. 1 of Kumar, Campolo and Banavar, "Haptic-based Complementary Filter for Rigid Body Rotations", with
+    /// the absolute values that it omits.
     pub fn inside_outside(&self, point: &Point3<f64>) -> f64 {
         let (scaled, [e1, e2]) = (point.coords.abs().component_div(&self.semi_axes), self.exponents);
         (scaled.x.powf(2.0 / e2) + scaled.y.powf(2.0 / e2)).powf(e2 / e1) + scaled.z.powf(2.0 / e1)

@@ -2,7 +2,8 @@
 //!
 //! A ray `d` from the eye passes inside the triangle `a b c` if `d . (a x b)`, `d . (b x c)` and `d . (c x a)` are all
 //! positive (Olano and Greer, "Triangle Scan Conversion using 2D Homogeneous Coordinates"). That needs no clipping, and
-//! holds for any lens. Each of those normals is kept to first order in time, and exactly in the eye's place on the pupil.
+//! holds for any lens. Each of those normals is kept to first order in time, and exactly in the eye's place on the
+//! pupil.
 
 use nalgebra::{Vector2, Vector3};
 use wide::{f32x4, f32x8};
@@ -93,8 +94,8 @@ impl Edge {
     }
 }
 
-/// The plane `normal . p = distance`, whose normal points away from the eye. A ray's inverse depth is the value of `facing`
-/// over the distance.
+/// The plane `normal . p = distance`, whose normal points away from the eye. A ray's inverse depth is the value of
+/// `facing` over the distance.
 #[derive(Clone, Copy)]
 pub struct Plane {
     /// The normal, which does not depend on the eye.

@@ -35,7 +35,8 @@ parameters! {
         blur_px: f64 = 0.7 => unit("px").range(0.0, 10.0).live().source_of_error();
         /// The distance that is in focus. By default, all are.
         focus_distance: Option<f64> = None => unit("m").range(0.01, 1e4).live();
-        /// The diameter of the lens's opening, its focal length over its f-number. It sets the blur away from that distance.
+        /// The diameter of the lens's opening, its focal length over its f-number. It sets the blur away from that
+        /// distance.
         aperture: f64 = 0.002 => unit("m").range(0.0, 0.1).live();
         /// The standard deviation of a mid-grey pixel, in grey levels, at 500 lx and an exposure of 5 ms.
         image_noise: f64 = 2.0 => range(0.0, 50.0).live().source_of_error();

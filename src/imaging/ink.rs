@@ -41,8 +41,8 @@ impl Ink {
         }
     }
 
-    /// The share of the paper's light that is left in each pixel, averaged along each axis over one box and then another, of
-    /// so many cells.
+    /// The share of the paper's light that is left in each pixel, averaged along each axis over one box and then
+    /// another, of so many cells.
     pub fn pattern(&self, rays: &Rays, row_times: &[f32; TILE], sample: &Sample, widths: [[f32; 2]; 2]) -> Patch {
         let values = |edge: &Edge| edge.values(rays, row_times, sample);
         let (across, down, mut pattern) = (values(&self.axes[0]), values(&self.axes[1]), values(&self.plane.facing));

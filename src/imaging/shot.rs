@@ -61,7 +61,8 @@ impl Shot {
         found
     }
 
-    /// The part of the picture within `margin` of some places, and where its first pixel is. `None` if there are no places.
+    /// The part of the picture within `margin` of some places, and where its first pixel is. `None` if there are no
+    /// places.
     pub fn around(&self, places: impl Iterator<Item = Pixel> + Clone, margin: f64) -> Option<(Picture, Pixel)> {
         let [low, high] = [Pixel::inf, Pixel::sup].map(|end| places.clone().reduce(|a, b| end(&a, &b)));
         let region = self.region([low?, high?], margin);

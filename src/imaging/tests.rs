@@ -50,7 +50,8 @@ fn edge(picture: &Picture, row: usize, column: f64) -> (f64, f64) {
     (mean, moment(&|at| (at - mean).powi(2)))
 }
 
-/// A pixel and a difference of pixels each add 1/12, a smear of length w adds w^2 / 12, and a disc of diameter c adds c^2 / 16.
+/// A pixel and a difference of pixels each add 1/12, a smear of length w adds w^2 / 12, and a disc of diameter c adds
+/// c^2 / 16.
 #[test]
 fn an_edge_is_where_it_projects_with_the_variance_of_its_blurs() {
     let sharp = Imager { blur_px: 0.0, exposure: 0.01, ..linear() };

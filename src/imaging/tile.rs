@@ -1,5 +1,5 @@
-//! The light on one tile, as the mean of several samples of the scene: at other times in the exposure, from other places
-//! on the pupil, and through other parts of each pixel (Haeberli and Akeley, "The Accumulation Buffer").
+//! The light on one tile, as the mean of several samples of the scene: at other times in the exposure, from other
+//! places on the pupil, and through other parts of each pixel (Haeberli and Akeley, "The Accumulation Buffer").
 
 use std::f32::consts::PI;
 
@@ -270,8 +270,8 @@ impl Blur {
 }
 
 impl Footprint {
-    /// The pixel, and the box that gives one of so many samples the variance that they leave out: `w^2 / 12` for a smear of
-    /// length `w`, and `c^2 / 16` for a disc of diameter `c`.
+    /// The pixel, and the box that gives one of so many samples the variance that they leave out: `w^2 / 12` for a
+    /// smear of length `w`, and `c^2 / 16` for a disc of diameter `c`.
     fn widths(&self, samples: usize) -> [f32; 2] {
         let (Blur { smear, confusion }, samples) = (self.blur, samples as f32);
         [self.pixel, self.pixel * ((smear / samples).powi(2) + 0.75 * confusion.powi(2) / samples).sqrt()]

@@ -44,7 +44,8 @@ parameters! {
         source: String = String::new();
         /// Why the claim is known not to hold. It then `differs`, and fails only by `ours`.
         differs: Option<String> = None;
-        /// The value that the scenario is known to give, in SI units. The check fails if that moves, whatever becomes of the claim.
+        /// The value that the scenario is known to give, in SI units. The check fails if that moves, whatever becomes
+        /// of the claim.
         ours: Option<f64> = None;
         /// How far it may move, as a share of `ours`.
         ours_tolerance: f64 = 0.05 => range(0.0, 0.9);

@@ -57,7 +57,10 @@ pub fn json_schema(schema: &Schema) -> Json {
         "format": { "const": FORMAT as u32 },
         "extends": { "type": "string", "description": "A bundled scenario or a file to start from." },
         "variants": { "type": "object", "additionalProperties": { "$ref": "#" } },
-        "events": { "type": "array", "items": { "properties": { "at": {}, "set": { "$ref": "#" } }, "required": ["at"] } },
+        "events": {
+            "type": "array",
+            "items": { "properties": { "at": {}, "set": { "$ref": "#" } }, "required": ["at"] },
+        },
         "study": table(keys(&StudyKeys::declare())),
         "expectations": { "type": "array", "items": table(keys(&Claim::declare())) },
     });

@@ -16,7 +16,8 @@ use crate::property::check;
 use crate::{Registry, Simulation};
 
 const WORDS: &str = r#"0 -1 -0.0 3 1000 1e-9 1e-320 1e308 18446744073709551615 nan inf true null "" "*" "é\n" [] [[]] {}
-    [0,0,0] {uniform=[0,1]} {normal=[0,1e8]} {log_uniform=[1e-300,1]} 1979-05-27 0:1:3 log:1:9:2 * , . : [ { " \ é count"#;
+    [0,0,0] {uniform=[0,1]} {normal=[0,1e8]} {log_uniform=[1e-300,1]} 1979-05-27 0:1:3 log:1:9:2
+    * , . : [ { " \ é count"#;
 
 fn words() -> impl Strategy<Value = &'static str> {
     select(WORDS.split_whitespace().collect::<Vec<_>>())

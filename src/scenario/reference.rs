@@ -7,8 +7,9 @@ use super::{Form, Kind, Parameter, Parameters, Schema};
 /// Every key of a scenario file, as Markdown.
 pub fn reference(schema: &Schema) -> String {
     let mut page = String::from(
-        "# Scenario reference\n\n`servolab reference` writes this page. [Scenario files](scenarios.md) explains how the keys \
-         combine.\nA key marked *live* can change during a run, and one marked *error* is a source in the [budget](design.md).\n\n## Top of the file\n\n",
+        "# Scenario reference\n\n`servolab reference` writes this page. [Scenario files](scenarios.md) explains \
+         how the keys combine.\nA key marked *live* can change during a run, and one marked *error* is a source \
+         in the [budget](design.md).\n\n## Top of the file\n\n",
     );
     page += &table(&schema.general.parameters);
     // Keys that several sections or methods share are listed once.

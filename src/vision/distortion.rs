@@ -58,7 +58,8 @@ impl Distortion {
         }
     }
 
-    /// The angle from the axis up to which the radius keeps growing in some direction. Beyond it the polynomial folds points back inwards.
+    /// The angle from the axis up to which the radius keeps growing in some direction. Beyond it the polynomial folds
+    /// points back inwards.
     pub fn widest_angle(&self) -> f64 {
         const STEPS: u32 = 2000;
         let end = match self {

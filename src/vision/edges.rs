@@ -12,8 +12,8 @@ const OUTLIER: f64 = 3.5;
 /// How far an edge is looked for to either side, in pixels.
 pub const SEARCH: usize = 4;
 
-/// Where the light changes fastest along `normal`, near `guess`. `None` if that is by less than `contrast` grey levels in
-/// a pixel. The picture's `gamma` is undone, because it moves every blurred edge towards its dark side.
+/// Where the light changes fastest along `normal`, near `guess`. `None` if that is by less than `contrast` grey levels
+/// in a pixel. The picture's `gamma` is undone, because it moves every blurred edge towards its dark side.
 pub fn find_edgel(picture: &Picture, gamma: f64, guess: Pixel, normal: Pixel, contrast: f64) -> Option<Pixel> {
     let along = Pixel::new(-normal.y, normal.x);
     let light = |across: f64| {

@@ -1,4 +1,5 @@
-//! The other pose of a flat target: seen from afar, it looks the same when mirrored in the plane across the line of sight.
+//! The other pose of a flat target: seen from afar, it looks the same when mirrored in the plane across the line of
+//! sight.
 
 use nalgebra::{Point3, Quaternion, UnitQuaternion, Vector3};
 

@@ -88,7 +88,8 @@ impl PoseFit {
         self
     }
 
-    /// The first-order covariance of a perturbation on the right, `sigma^2 (J' W J)^-1`, for the noise at a weight of 1.
+    /// The first-order covariance of a perturbation on the right, `sigma^2 (J' W J)^-1`, for the noise at a weight of
+    /// 1.
     pub fn covariance(&self, noise_px: f64) -> Option<Matrix6<f64>> {
         Some(Cholesky::new(&self.normal)?.inverse() * noise_px.powi(2))
     }

@@ -134,8 +134,8 @@ impl Bundle<'_> {
         unknowns
     }
 
-    /// Two covariances of the unknowns: the textbook one, and the jackknife's over the views, which sees the errors that
-    /// a view's corners share. `None` if the views do not determine them.
+    /// Two covariances of the unknowns: the textbook one, and the jackknife's over the views, which sees the errors
+    /// that a view's corners share. `None` if the views do not determine them.
     pub fn covariances(&self, unknowns: &impl Unknowns) -> Option<[DMatrix<f64>; 2]> {
         let (normal, gradient) = self.total(unknowns);
         let freedom = (2 * self.errors(unknowns).count()).checked_sub(unknowns.count()).filter(|spare| *spare > 0)?;

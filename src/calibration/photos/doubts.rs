@@ -46,8 +46,8 @@ pub fn scale_warning(bundle: &Bundle, chain: &Chain, target: &Target) -> Option<
     let ((name, stated), before, after) = (target.length(), rms(bundle.errors(chain)), rms(bundle.errors(&scaled)));
     ((scaled.scale - 1.0).abs() > NOTABLE && after.powi(2) < 0.7 * before.powi(2)).then(|| {
         format!(
-            "the {name} fits better as {:.1} mm than as the stated {:.1} mm, with an error of {after:.2} px against {before:.2}, so do \
-             not rely on the positions; measure the printed target's size",
+            "the {name} fits better as {:.1} mm than as the stated {:.1} mm, with an error of {after:.2} px \
+             against {before:.2}, so do not rely on the positions; measure the printed target's size",
             stated * scaled.scale * 1e3,
             stated * 1e3
         )
@@ -67,7 +67,8 @@ pub fn judge_lens(lens: &Lens, fitted: &LensFit) -> Option<([f64; 2], Option<Str
     } else {
         (off == 0.0 && doubt > NOTABLE).then(|| {
             format!(
-                "the focal length is uncertain by {:.1} %; tilt the target further and let it fill more of the picture, or give --model",
+                "the focal length is uncertain by {:.1} %; tilt the target further and let it fill more of the \
+                 picture, or give --model",
                 100.0 * doubt
             )
         })
@@ -79,8 +80,9 @@ pub fn judge_lens(lens: &Lens, fitted: &LensFit) -> Option<([f64; 2], Option<Str
 pub fn looseness(reprojection_rms: f64, corner_noise: f64) -> Option<String> {
     (reprojection_rms > (LOOSE * corner_noise).max(1.0)).then(|| {
         format!(
-            "the corners are {reprojection_rms:.1} px from where the poses put them, but sharp to {corner_noise:.2} px; check \
-             the poses' conventions, the robot's accuracy, that it stood still, and that the target and the camera are rigid"
+            "the corners are {reprojection_rms:.1} px from where the poses put them, but sharp to \
+             {corner_noise:.2} px; check the poses' conventions, the robot's accuracy, that it stood still, and that \
+             the target and the camera are rigid"
         )
     })
 }

@@ -1,7 +1,8 @@
 //! Hand-eye calibration from photos of a target, each with the hand's pose.
 //!
 //! The lens is fitted to the photos alone, so that an error of the robot or of the target's size cannot bend it. Each
-//! photo then gives a pose, from which a closed form starts the fit of the reprojection error through the robot's chain.
+//! photo then gives a pose, from which a closed form starts the fit of the reprojection error through the robot's
+//! chain.
 
 mod bundle;
 mod chain;

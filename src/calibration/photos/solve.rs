@@ -102,8 +102,12 @@ pub fn calibrate(
     let (used, usable) = (agreeing(&errors), views.usable.clone());
     let (bundle, usual) = (bundle(&usable, &used), median(errors.iter().copied()));
     views.drop_with(errors.iter().zip(&used).map(|(error, is_used)| {
-        let cause = || format!("its corners are {error:.1} px from where its pose puts them, and the others' {usual:.1} px; did the robot move?");
-        (!is_used).then(cause)
+        (!is_used).then(|| {
+            format!(
+                "its corners are {error:.1} px from where its pose puts them, and the others' {usual:.1} px; \
+                 did the robot move?"
+            )
+        })
     }));
     views.check_count(stations)?;
 

@@ -60,7 +60,8 @@ pub fn closed_form(hands: &[Pose], own: &[PoseFit], target: &Target, eye_to_hand
             "check that they are in the same order, the quaternion order (--columns), and that nothing came loose";
         return Err(format!("the photos and the poses do not show the same rotations; {advice}"));
     }
-    // A camera that circles one point at one distance fits any scale, so a scale counts only where the stated one fits badly.
+    // A camera that circles one point at one distance fits any scale, so a scale counts only where the stated one fits
+    // badly.
     let fits_badly =
         fit.position.median > BAD_FIT * median(cameras.iter().map(|(_, pose)| pose.translation.vector.norm()));
     match fit.camera_scale().filter(|scale| fits_badly && !(1.0 / WRONG_UNIT..WRONG_UNIT).contains(&scale.abs())) {

@@ -131,8 +131,8 @@ impl Views {
             .map(|(index, cause)| format!("\n  {}: {cause}", stations[*index].name));
         let more = if self.left_out.len() > MOST_NAMED { "\n  and others" } else { "" };
         Err(format!(
-            "too few photos: {} of the {} can be used, and at least {FEWEST_POSES} are needed; take {FEW_POSES} or more, \
-         rotating the hand about at least two different axes{}{more}",
+            "too few photos: {} of the {} can be used, and at least {FEWEST_POSES} are needed; \
+             take {FEW_POSES} or more, rotating the hand about at least two different axes{}{more}",
             self.usable.len(),
             stations.len(),
             named.collect::<String>()

@@ -1,5 +1,5 @@
-//! The Cholesky factorisation without square roots: a positive definite matrix `A` as `L D L'`, with ones on the diagonal
-//! of `L`.
+//! The Cholesky factorisation without square roots: a positive definite matrix `A` as `L D L'`, with ones on the
+//! diagonal of `L`.
 //!
 //! See Golub and Van Loan, ["Matrix Computations"](https://doi.org/10.56021/9781421407944).
 

@@ -12,8 +12,8 @@ pub struct Tridiagonal<const N: usize> {
 }
 
 impl<const N: usize> Tridiagonal<N> {
-    /// One with the eigenvalues of a symmetric matrix, by Householder's reflections (Golub and Van Loan, section 8.3.1).
-    /// It uses the matrix up.
+    /// One with the eigenvalues of a symmetric matrix, by Householder's reflections (Golub and Van Loan, section
+    /// 8.3.1). It uses the matrix up.
     pub fn of(matrix: &mut SMatrix<f64, N, N>) -> Self {
         widened(
             #[inline(always)]

@@ -12,7 +12,8 @@ const EPOCHS: usize = 80;
 const BATCH: usize = 128;
 /// At the start. It falls to nothing by the end.
 const LEARNING_RATE: f64 = 0.01;
-/// A squared error counts as at most this many variances. The few corners that are further off are outliers to any filter.
+/// A squared error counts as at most this many variances. The few corners that are further off are outliers to any
+/// filter.
 const MOST_SQUARES: f64 = 16.0;
 
 /// The derivative of a trial's negative log-likelihood by each output.

@@ -15,7 +15,8 @@ pub type Corners = Vec<(usize, Pixel)>;
 const STRENGTHS: [f32; 5] = [33.0, 120.0, 250.0, 400.0, 600.0];
 /// No board fits in a picture that is narrower.
 const NARROWEST: usize = 40;
-/// The corner detector looks at a ring of 5 pixels, so a picture that is wider than this is tried at half its size first.
+/// The corner detector looks at a ring of 5 pixels, so a picture that is wider than this is tried at half its size
+/// first.
 const WIDEST: usize = 2600;
 /// More candidates than this are texture, and would take long to search.
 const MOST_CANDIDATES: usize = 20_000;

@@ -7,7 +7,8 @@ use crate::vision::{Picture, Pixel};
 
 #[derive(Clone, Debug, Default)]
 pub struct Found {
-    /// A board's corners, or those of each tag in turn. Each has its number among the target's [points](Target::points).
+    /// A board's corners, or those of each tag in turn. Each has its number among the target's
+    /// [points](Target::points).
     pub points: Vec<(usize, Pixel)>,
     pub tags: Vec<TagDetection>,
 }

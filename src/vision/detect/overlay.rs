@@ -44,8 +44,8 @@ impl Canvas {
     }
 }
 
-/// The picture's pixels in colour. Tags have their outlines and ids, a board's corners their numbers, and the first corner
-/// of each is red.
+/// The picture's pixels in colour. Tags have their outlines and ids, a board's corners their numbers, and the first
+/// corner of each is red.
 pub fn overlay(picture: &Picture, found: &Found) -> Vec<Colour> {
     let (size, colours) =
         ([picture.width(), picture.height()], picture.pixels().iter().map(|level| [*level; 3]).collect());
