@@ -47,8 +47,8 @@ fn items(text: &str) -> Vec<Value> {
 
 /// `FROM:TO:COUNT`, or `log:FROM:TO:COUNT`. `None` if the text is not meant as a range.
 fn range(text: &str, origin: &Origin) -> Option<Result<Vec<Value>, Error>> {
-    let (is_log, text) = text.trim().strip_prefix("log:").map_or((false, text), |rest| (true, rest));
-    let numbers: Vec<f64> = text
+    let (is_log, bare) = text.trim().strip_prefix("log:").map_or((false, text), |rest| (true, rest));
+    let numbers: Vec<f64> = bare
         .split(':')
         .map(|part| part.trim().parse().ok())
         .collect::<Option<_>>()
@@ -146,5 +146,11 @@ mod tests {
                 .into_iter()
                 .all(|text| values(text).is_err())
         );
+    }
+
+    #[test]
+    fn a_refused_range_is_quoted_whole() {
+        let error = Sweep::new("a", "log:0:1:3").unwrap_err().to_string();
+        assert!(error.contains("`log:0:1:3` is not a range"), "{error}");
     }
 }
