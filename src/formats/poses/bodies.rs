@@ -8,7 +8,7 @@ use super::columns::Columns;
 use super::report::{Report, list};
 use super::shape::Shape;
 
-/// Of the columns that may name a body. Each costs a pass through the table.
+/// Of the columns that may name a body. Each costs a set of its names.
 const MOST_TRIED: usize = 8;
 
 /// The frames or the body whose rows are read.
@@ -23,16 +23,36 @@ impl Body {
     }
 }
 
-/// What a row is of: its cells in the columns that name frames, as `PARENT:CHILD`.
-fn of_row(cells: &[&str], columns: &[usize]) -> String {
-    let names = columns.iter().map(|column| cells.get(*column).map_or("", |name| name.trim_start_matches('/')));
-    names.collect::<Vec<_>>().join(":")
+fn name_in<'a>(cells: &[&'a str], column: usize) -> &'a str {
+    cells.get(column).copied().unwrap_or_default().trim_start_matches('/')
 }
 
-fn each_record(text: &str, shape: &Shape, columns: &Columns, mut visit: impl FnMut(&[&str])) {
+/// What a row is of: its cells in the columns that name frames, as `PARENT:CHILD`.
+fn of_row(cells: &[&str], columns: &[usize]) -> String {
+    columns.iter().map(|column| name_in(cells, *column)).collect::<Vec<_>>().join(":")
+}
+
+fn each_record<'a>(text: &'a str, shape: &Shape, columns: &Columns, mut visit: impl FnMut(&[&'a str])) {
     for line in shape.rows(text) {
         columns.records(&Vec::from_iter(shape.cells(line))).for_each(|cells| visit(&cells));
     }
+}
+
+/// The first two columns that name frames or bodies. One that differs in most rows only counts or labels them.
+fn naming_columns(text: &str, shape: &Shape, columns: &Columns) -> Vec<usize> {
+    if columns.bodies.is_empty() {
+        return Vec::new();
+    }
+    let mut tried: Vec<(usize, HashSet<&str>)> =
+        columns.bodies.iter().take(MOST_TRIED).map(|column| (*column, HashSet::new())).collect();
+    let mut rows = 0;
+    each_record(text, shape, columns, |cells| {
+        for (column, names) in &mut tried {
+            names.insert(name_in(cells, *column));
+        }
+        rows += 1;
+    });
+    tried.iter().filter(|(_, names)| names.len() * 2 <= rows).map(|(column, _)| *column).take(2).collect()
 }
 
 /// The one body whose rows are read, if there are several or one is `asked` for.
@@ -43,16 +63,7 @@ pub fn choose(
     asked: Option<&str>,
     report: &mut Report,
 ) -> Result<Option<Body>, String> {
-    // A column that differs in most rows counts or labels them.
-    let names_bodies = |column: &usize| {
-        let (mut names, mut rows) = (HashSet::new(), 0);
-        each_record(text, shape, columns, |cells| {
-            names.insert(of_row(cells, &[*column]));
-            rows += 1;
-        });
-        names.len() * 2 <= rows
-    };
-    let naming: Vec<_> = columns.bodies.iter().copied().take(MOST_TRIED).filter(names_bodies).take(2).collect();
+    let naming = naming_columns(text, shape, columns);
     if naming.is_empty() {
         report.notes.extend(asked.map(|asked| format!("no column names a frame, so --topic {asked} picks nothing")));
         return Ok(None);
