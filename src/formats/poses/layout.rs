@@ -31,6 +31,14 @@ impl LengthUnit {
         }
     }
 
+    pub(super) fn in_words(self) -> &'static str {
+        match self {
+            Self::Metres => "metres",
+            Self::Centimetres => "centimetres",
+            Self::Millimetres => "millimetres",
+        }
+    }
+
     pub(super) fn per_metre(self) -> f64 {
         match self {
             Self::Metres => 1.0,

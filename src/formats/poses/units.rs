@@ -47,18 +47,16 @@ fn unheaded_unit(above: &[&str], shape: &Shape, columns: &Columns, report: &mut 
     let (unit, note) = match preamble::length_unit(&titles) {
         Some((_, LengthUnit::Metres, true)) => return Some(LengthUnit::Metres),
         Some((index, unit, true)) => {
-            (Some(unit), format!("positions are taken in {unit:?}, as line {} says", place(index)))
+            (Some(unit), format!("positions are taken in {}, as line {} says", unit.in_words(), place(index)))
         }
         _ if columns.is_makers => {
             (Some(LengthUnit::Millimetres), "positions are taken in millimetres, as KUKA and FANUC write them".into())
         }
         Some((index, unit, false)) if unit != LengthUnit::Metres => {
-            (None, format!("line {} mentions {unit:?}, and positions are taken in metres", place(index)))
+            (None, format!("line {} mentions {}, and positions are taken in metres", place(index), unit.in_words()))
         }
         _ => return None,
     };
-    report
-        .notes
-        .push(format!("{}; --length-unit settles it", note.replace("Milli", "milli").replace("Centi", "centi")));
+    report.notes.push(note + "; --length-unit settles it");
     unit
 }
