@@ -60,7 +60,7 @@ pub fn load(path: &Path, layout: &Layout) -> Result<Arc<Log>, FileError> {
 fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
     let error = |cause: String| FileError::new(path.display(), None, cause);
     let (mut report, topic) = (Report::default(), layout.topic.as_deref());
-    let rows = if path.is_dir() {
+    let mut rows = if path.is_dir() {
         match bags::parts(path) {
             parts if parts.is_empty() => samples::in_folder(path, layout, &mut report)?,
             parts => topics::read(path, &parts, topic, &mut report)?,
@@ -80,9 +80,8 @@ fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
         let rate = layout
             .row_rate_hz
             .ok_or_else(|| error("its poses have no stamps; give their rate with --row-rate HZ".into()))?;
-        let rows = rows.into_iter().map(|row| row::Row { time: row.time / rate, ..row }).collect();
+        rows.iter_mut().for_each(|row| row.time /= rate);
         report.is_numbered = false;
-        return Ok(Log { track: stamps::in_order(rows, &mut report).map_err(error)?, report });
     }
     let track = stamps::in_order(rows, &mut report).map_err(error)?;
     Ok(Log { track, report })
@@ -96,14 +95,13 @@ pub struct Stations {
 }
 
 pub fn load_stations(path: &Path, layout: &Layout) -> Result<Stations, FileError> {
+    let mut report = Report::default();
     if path.is_dir() {
-        let mut report = Report::default();
         let poses = samples::in_folder(path, layout, &mut report)?.into_iter().map(|row| Ok(row.pose)).collect();
         return Ok(Stations { poses, report });
     } else if text::is_binary(&file::open(path)?.1) {
         return Err(FileError::new(path.display(), None, "is not text; photos need a table with one pose for each"));
     }
-    let mut report = Report::default();
     let poses = table::in_order(path, &read_text(path)?, layout, &mut report)?;
     report.skipped.clear();
     Ok(Stations { poses, report })
