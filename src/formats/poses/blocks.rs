@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::row::is_last_row;
+use super::row::ends_as_pose;
 use crate::formats::cells::{self, Dialect, SAMPLE};
 
 /// The text with each 4 x 4 matrix on the first of its lines, if it is made of those. Every line keeps its number.
@@ -35,8 +35,7 @@ pub fn on_one_line(text: &str) -> Result<Cow<'_, str>, (usize, String)> {
             count => return Err((number, format!("a row of a 4 x 4 matrix has {count} numbers"))),
         }
         if let Some((first, numbers)) = open.take_if(|(_, numbers)| numbers.len() == 16) {
-            let is_last = |cells: [usize; 4]| is_last_row(cells.map(|at| numbers[at]));
-            if !is_last([12, 13, 14, 15]) && !is_last([3, 7, 11, 15]) {
+            if ends_as_pose(&numbers) == [false; 2] {
                 return Err((first, "the four rows from here are no 4 x 4 pose, which ends in 0 0 0 1".into()));
             }
             lines[first - 1] = numbers.iter().map(|number| format!("{number:e}\t")).collect();

@@ -42,8 +42,14 @@ pub fn checked_rotation(matrix: Matrix3<f64>) -> Result<Quaternion<f64>, &'stati
 }
 
 /// Whether four numbers are the `0 0 0 1` that ends a pose's matrix.
-pub fn is_last_row(numbers: [f64; 4]) -> bool {
+fn is_last_row(numbers: [f64; 4]) -> bool {
     numbers.map(|number| (number * 1e3).round()) == [0.0, 0.0, 0.0, 1e3]
+}
+
+/// Whether the last sixteen numbers are a matrix that ends in `0 0 0 1`: read row by row, and read column by column.
+pub fn ends_as_pose(numbers: &[f64]) -> [bool; 2] {
+    let Some(matrix) = numbers.last_chunk::<16>() else { return [false; 2] };
+    [[12, 13, 14, 15], [3, 7, 11, 15]].map(|cells: [usize; 4]| is_last_row(cells.map(|at| matrix[at])))
 }
 
 /// The pose of a matrix, or of its transpose if that is the one that ends in `0 0 0 1`.

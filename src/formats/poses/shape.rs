@@ -3,7 +3,7 @@
 use super::columns::{Columns, EXAMPLE, Order};
 use super::headings::{is_length, is_unit, words};
 use super::report::Report;
-use super::row::is_last_row;
+use super::row::ends_as_pose;
 use crate::formats::cells::{self, Dialect, SAMPLE};
 use crate::geometry::rank::quantile;
 
@@ -122,16 +122,11 @@ impl Shape {
         let rows = cells::rows(text).filter(|(number, _)| *number >= self.first_line).take(SAMPLE);
         let numbers =
             rows.map(|(_, line)| Vec::from_iter(self.cells(line).filter_map(|cell| self.dialect.number(cell))));
-        let ends: Vec<_> = numbers
-            .filter_map(|numbers| {
-                let matrix: &[f64; 16] = numbers.last_chunk()?;
-                Some([[12, 13, 14, 15], [3, 7, 11, 15]].map(|cells| is_last_row(cells.map(|at| matrix[at]))))
-            })
-            .collect();
-        match () {
-            () if ends.contains(&[false, true]) => Some(Order::Columns),
-            () => ends.iter().any(|[by_rows, _]| *by_rows).then_some(Order::Rows),
+        let ends: Vec<_> = numbers.map(|numbers| ends_as_pose(&numbers)).collect();
+        if ends.contains(&[false, true]) {
+            return Some(Order::Columns);
         }
+        ends.iter().any(|[by_rows, _]| *by_rows).then_some(Order::Rows)
     }
 
     /// The columns, and whether they are only the usual ones for this width.
