@@ -102,7 +102,7 @@ pub fn load_stations(path: &Path, layout: &Layout) -> Result<Stations, FileError
     } else if text::is_binary(&file::open(path)?.1) {
         return Err(FileError::new(path.display(), None, "is not text; photos need a table with one pose for each"));
     }
-    let poses = table::in_order(path, &read_text(path)?, layout, &mut report)?;
+    let poses = table::in_file_order(path, &read_text(path)?, layout, &mut report)?;
     report.skipped.clear();
     Ok(Stations { poses, report })
 }

@@ -120,7 +120,7 @@ pub fn in_folder(folder: &Path, layout: &Layout, report: &mut Report) -> Result<
             report.notes.push(format!("passed over {}, whose name has no number", path.display()));
             continue;
         };
-        let mut poses = table::in_order(path, &table::read_text(path)?, layout, &mut own)?;
+        let mut poses = table::in_file_order(path, &table::read_text(path)?, layout, &mut own)?;
         if poses.len() != 1 {
             return Err(FileError::new(
                 path.display(),

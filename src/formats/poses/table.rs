@@ -11,6 +11,8 @@ use super::{Layout, blocks, bodies, preamble, stamps, units};
 use crate::formats::{FileError, cells, file, text};
 use crate::geometry::Pose;
 
+/// Of a table. A recording is read piece by piece, and may be of any size.
+const LIMIT_MIB: u64 = 2048;
 /// The rate of the KITTI odometry sequences.
 const KITTI_HZ: f64 = 10.0;
 
@@ -59,7 +61,7 @@ fn rows(path: &Path, text: &str, layout: &Layout, stamped: bool, report: &mut Re
 }
 
 /// Every row's pose in the file's order, whatever its stamp, or where and why it has none.
-pub(super) fn in_order(
+pub(super) fn in_file_order(
     path: &Path,
     text: &str,
     layout: &Layout,
@@ -199,9 +201,6 @@ fn stamp_from_file(
     rows.iter_mut().for_each(|row| row.time = stamps[row.time as usize]);
     stamps::to_seconds(rows, layout.time_unit, None, report).map(drop).map_err(|cause| error(None, cause))
 }
-
-/// Of a table. A recording is read piece by piece, and may be of any size.
-const LIMIT_MIB: u64 = 2048;
 
 pub fn read_text(path: &Path) -> Result<String, FileError> {
     let text = text::decode(&file::read(path, LIMIT_MIB)?);
