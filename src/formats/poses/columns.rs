@@ -223,6 +223,12 @@ impl Columns {
         }
     }
 
+    /// Whether a row's position and its three rotations are all zero. A quaternion or a matrix of zeros is no rotation.
+    pub fn is_all_zero(&self, cell: impl Fn(usize) -> f64) -> bool {
+        let (Orientation::Angles(at, _) | Orientation::Vector(at, _)) = self.orientation else { return false };
+        self.position.iter().chain(&at).all(|index| cell(*index) == 0.0)
+    }
+
     /// One row's pose in the file's unit of length, or the reason to skip it.
     pub fn pose(&self, cell: impl Fn(usize) -> f64 + Copy) -> Result<Pose, &'static str> {
         let rotation = match self.orientation {

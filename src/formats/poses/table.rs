@@ -115,7 +115,7 @@ impl Table<'_> {
     ) -> Result<Vec<Row>, (Option<usize>, String)> {
         let &Self { text, shape, columns, guessed, ref body } = self;
         let is_number = |cell: &&str| cells::number(cell).is_some();
-        let (mut rows, mut cells) = (Vec::new(), Vec::new());
+        let (mut rows, mut cells, mut zero_lines) = (Vec::new(), Vec::new(), Vec::new());
         for (number, line) in cells::rows(text).skip_while(|(number, _)| *number < shape.first_line) {
             cells.clear();
             cells.extend(shape.cells(line));
@@ -142,11 +142,22 @@ impl Table<'_> {
                     pose => pose,
                 };
                 all.push((number, pose.err()));
+                // Odometry starts at the origin, so the first pose is not suspect.
+                if pose.is_ok() && !rows.is_empty() && columns.is_all_zero(cell) {
+                    zero_lines.push(number);
+                }
                 match pose {
                     Ok(pose) => rows.push(Row { time, pose, line: Some(number) }),
                     Err(reason) => report.skip(reason, Some(number)),
                 }
             }
+        }
+        if let Some(first) = zero_lines.first() {
+            report.notes.push(format!(
+                "rows of zeros are taken as poses at the origin ({} of them, first at line {first}); \
+                 if they are dropouts, write nan in them",
+                zero_lines.len()
+            ));
         }
         // All-zero rows from a tracker that lost its target can outnumber the rest, where the columns are known.
         let suspect = |reason, count| rows.is_empty() || (guessed && reason == NOT_A_ROTATION && count > rows.len());

@@ -113,6 +113,17 @@ fn the_right_pose_is_found_among_other_columns_and_rows() {
 }
 
 #[test]
+fn rows_of_zeros_that_pass_for_poses_are_a_warning() {
+    for headings in ["t,x,y,z,rvx,rvy,rvz", "t,x,y,z,roll,pitch,yaw"] {
+        let notes = |rows: &str| read_bytes(format!("{headings}\n{rows}"), &Layout::default()).unwrap().report.notes;
+        let from_the_origin = "0.1,0,0,0,0,0,0\n0.2,1,2,3,0,0,0\n0.3,0,0,0,0,0,1\n";
+        assert!(notes(from_the_origin).is_empty());
+        let said = notes(&format!("{from_the_origin}0.4,0,0,0,0,0,0\n0.5,0,0,0,0,0,0\n")).concat();
+        assert!(said.contains("2 of them, first at line 5"), "{said}");
+    }
+}
+
+#[test]
 fn a_stated_unit_that_is_not_read_is_refused() {
     for headings in ["t,X (in),Y (in),Z (in),qx,qy,qz,qw", "t,x,y,z,qx,qy,qz,qw\ns,ft,ft,ft,,,,", "# Units: inches"] {
         let error = read_bytes(filled(headings, "{t},{x},2,3,0,0,0.6,0.8"), &Layout::default()).unwrap_err();
