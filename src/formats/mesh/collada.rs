@@ -10,6 +10,7 @@ use nalgebra::{Matrix4, Point3, Unit, Vector3};
 use roxmltree::Node;
 
 use super::pieces::{Builder, check_count};
+use super::triangles::{fan, outwards, strip};
 use super::words::number;
 use crate::formats::FileError;
 use crate::formats::xml::{Source, child, children};
@@ -66,9 +67,8 @@ pub fn read(file: &str, text: &str, builder: &mut Builder) -> Result<(), FileErr
             reader.check_allowance(instance)?;
             builder.paint(reader.colour(instance, *primitive));
             for triangle in triangles {
-                let [a, b, c] = triangle.map(|corner| transform.transform_point(&positions[corner as usize]));
-                let added = builder.add(if is_mirrored { [a, c, b] } else { [a, b, c] });
-                added.map_err(|cause| source.error(*primitive, cause))?;
+                let corners = triangle.map(|corner| transform.transform_point(&positions[corner as usize]));
+                builder.add(outwards(corners, is_mirrored)).map_err(|cause| source.error(*primitive, cause))?;
             }
         }
     }
@@ -221,10 +221,7 @@ impl<'a> Reader<'a> {
                     }
                 }
                 ("triangles" | "polylist", _) => triangles.extend_from_slice(corners.as_chunks().0),
-                ("tristrips", _) => {
-                    let strip = corners.array_windows().enumerate();
-                    triangles.extend(strip.map(|(i, &[a, b, c])| if i % 2 == 0 { [a, b, c] } else { [b, a, c] }));
-                }
+                ("tristrips", _) => triangles.extend(strip(&corners)),
                 _ => triangles.extend(fan(&corners)),
             }
         }
@@ -256,8 +253,4 @@ fn input<'a, 'i>(node: Node<'a, 'i>, semantic: &str) -> Option<Node<'a, 'i>> {
 
 fn count(node: Node, attribute: &str) -> Option<usize> {
     node.attribute(attribute)?.trim().parse::<u32>().ok().map(|count| count as usize)
-}
-
-fn fan(polygon: &[u32]) -> impl Iterator<Item = Triangle> {
-    polygon.array_windows().skip(1).map(|&[b, c]| [polygon[0], b, c])
 }

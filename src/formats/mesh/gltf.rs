@@ -9,6 +9,7 @@ use gltf::{Accessor, Gltf, Primitive, buffer};
 use nalgebra::{Matrix4, Point3};
 
 use super::pieces::{Builder, check_count};
+use super::triangles::{fan, outwards, strip};
 use crate::formats::package::percent_decoded;
 use crate::formats::{FileError, file, text};
 
@@ -76,21 +77,16 @@ fn add(
         Some(indices) => items(&indices, buffers)?.into_iter().map(index).collect(),
         None => (0..points.len()).collect(),
     };
-    let threes = indices.array_windows();
     let triangles: Vec<[usize; 3]> = match primitive.mode() {
         Mode::Triangles => indices.as_chunks().0.into(),
-        Mode::TriangleStrip => {
-            threes.enumerate().map(|(nth, [a, b, c])| if nth % 2 == 0 { [*a, *b, *c] } else { [*b, *a, *c] }).collect()
-        }
-        Mode::TriangleFan => threes.map(|[_, b, c]| [indices[0], *b, *c]).collect(),
+        Mode::TriangleStrip => strip(&indices).collect(),
+        Mode::TriangleFan => fan(&indices).collect(),
         _ => Vec::new(),
     };
     let material = primitive.material();
     builder.paint(material.index().map(|_| material.pbr_metallic_roughness().base_color_factor()));
     let is_mirrored = place.determinant() < 0.0;
-    triangles
-        .into_iter()
-        .try_for_each(|[a, b, c]| builder.add_indexed(&points, if is_mirrored { [a, c, b] } else { [a, b, c] }))?;
+    triangles.into_iter().try_for_each(|corners| builder.add_indexed(&points, outwards(corners, is_mirrored)))?;
     Ok(points.len() + indices.len())
 }
 

@@ -10,6 +10,7 @@ mod pieces;
 mod stl;
 #[cfg(test)]
 mod tests;
+mod triangles;
 mod words;
 
 use std::collections::HashMap;
@@ -19,6 +20,7 @@ use std::sync::Arc;
 use nalgebra::Vector3;
 
 use self::pieces::Builder;
+use self::triangles::outwards;
 use super::{FileError, cloud, file, text};
 use crate::geometry::Mesh;
 
@@ -60,7 +62,7 @@ fn scaled(mesh: &Mesh, scale: &Vector3<f64>) -> Mesh {
     let is_mirrored = scale.product() < 0.0;
     Mesh {
         vertices: mesh.vertices.iter().map(|vertex| vertex.coords.component_mul(scale).into()).collect(),
-        triangles: mesh.triangles.iter().map(|&[a, b, c]| if is_mirrored { [a, c, b] } else { [a, b, c] }).collect(),
+        triangles: mesh.triangles.iter().map(|&corners| outwards(corners, is_mirrored)).collect(),
     }
 }
 
