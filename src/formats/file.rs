@@ -76,16 +76,17 @@ pub fn missing(path: &Path, other_names: impl IntoIterator<Item = &'static str>)
     let mut names: Vec<_> = other_names.into_iter().map(String::from).collect();
     names.extend(neighbours(path));
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let cause = match suggest::nearest(&name, names.iter().map(String::as_str).filter(|other| *other != name)) {
-        Some(nearest) => format!("no such file; did you mean `{nearest}`?"),
-        None => "no such file".into(),
-    };
-    FileError::new(path.display(), None, cause)
+    let hint = suggest::hint(&name, names.iter().map(String::as_str).filter(|other| *other != name));
+    FileError::new(path.display(), None, format!("no such file{hint}"))
 }
 
 /// The sorted names of the files in the same folder as `path`.
 pub fn neighbours(path: &Path) -> Vec<String> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    names_in(path.parent().unwrap_or(Path::new("")))
+}
+
+fn names_in(folder: &Path) -> Vec<String> {
+    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     let files = fs::read_dir(folder).into_iter().flatten().flatten().filter(|entry| entry.path().is_file());
     let mut names: Vec<_> = files.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     names.sort();
@@ -94,8 +95,7 @@ pub fn neighbours(path: &Path) -> Vec<String> {
 
 /// The files in a folder that are not hidden, in the order of their names.
 pub fn visible(folder: &Path) -> Vec<PathBuf> {
-    let names = neighbours(&folder.join("any"));
-    names.iter().filter(|name| !name.starts_with('.')).map(|name| folder.join(name)).collect()
+    names_in(folder).iter().filter(|name| !name.starts_with('.')).map(|name| folder.join(name)).collect()
 }
 
 #[cfg(test)]

@@ -49,7 +49,7 @@ fn foreign_name(robot: &Robot) -> Option<&String> {
 fn plain_or_expanded(path: &Path, text: &str, options: &RobotOptions) -> Result<LoadedRobot, FileError> {
     let resolver = Resolver::new(path.parent().unwrap_or(path), &options.package_paths);
     let file = path.display().to_string();
-    if !super::file::has_extension(path, &["xacro"]) && !xacro::is_xacro(text) {
+    if !file::has_extension(path, &["xacro"]) && !xacro::is_xacro(text) {
         return plain(&file, text, &resolver, options);
     }
     let (mut loaded, earlier_warnings) = match xacro::expand(path, text, options) {
@@ -58,7 +58,7 @@ fn plain_or_expanded(path: &Path, text: &str, options: &RobotOptions) -> Result<
             (urdf::parse(&file, &urdf, &sources, &resolver)?, warnings)
         }
         // ROS reads such a file without expanding it, and so never sees the leftovers of xacro in it.
-        Err(error) if super::file::has_extension(path, &["urdf"]) => {
+        Err(error) if file::has_extension(path, &["urdf"]) => {
             let warning = format!("{error}; the file is read as plain URDF, without its xacro");
             (urdf::parse(&file, text, &[], &resolver).map_err(|_| error)?, vec![warning])
         }
