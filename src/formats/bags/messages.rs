@@ -166,7 +166,7 @@ impl<'a> Decoder<'a> {
     }
 }
 
-pub const MALFORMED: &str = "a malformed message";
+const MALFORMED: &str = "a malformed message";
 
 /// The poses in one message, or why it has none. The kinds of CDR are those of the OMG's "Extensible and Dynamic Topic
 /// Types for DDS", whose versions number them in two ways.

@@ -6,6 +6,7 @@
 mod fields;
 mod mcap;
 pub mod messages;
+mod progress;
 mod ros1;
 mod source;
 mod sqlite;

@@ -8,7 +8,7 @@ use super::unpack::Allowance;
 use super::visit::{Channel, Visitor};
 
 pub const ANY_VERSION: &[u8] = b"#ROSBAG V";
-pub const MAGIC: &[u8] = b"#ROSBAG V2.0\n";
+const MAGIC: &[u8] = b"#ROSBAG V2.0\n";
 
 const MESSAGE: u8 = 0x02;
 const BAG_HEADER: u8 = 0x03;

@@ -1,42 +1,14 @@
-//! A recording's file as it is gone through, with a bar if that takes a while.
+//! A recording's file as it is read from front to back, and a tally of the records that are skipped.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::time::{Duration, Instant};
-
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::fields::Fields;
-use super::unpack::Allowance;
-
-/// In bytes, packed or not. Writers make chunks of about a mebibyte, or of one large message.
-pub const LARGEST_RECORD: u64 = 512 << 20;
-const PATIENCE: Duration = Duration::from_millis(100);
+use super::progress::Progress;
+use super::unpack::{Allowance, LARGEST_RECORD};
 
 pub fn unreadable(cause: io::Error) -> String {
     format!("cannot be read: {cause}")
-}
-
-/// It shows only on a terminal.
-pub struct Progress {
-    began: Instant,
-    total: u64,
-    bar: Option<ProgressBar>,
-}
-
-impl Progress {
-    pub fn new(total: u64) -> Self {
-        Self { began: Instant::now(), total, bar: None }
-    }
-
-    pub fn reach(&mut self, done: u64) {
-        if self.bar.is_none() && self.began.elapsed() > PATIENCE {
-            let style = ProgressStyle::with_template("{wide_bar} {percent} % of the recording, {eta} left");
-            let bar = ProgressBar::new(self.total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-            self.bar = Some(bar.with_finish(ProgressFinish::AndClear));
-        }
-        self.bar.iter().for_each(|bar| bar.set_position(done));
-    }
 }
 
 pub struct Source {

@@ -7,8 +7,8 @@ use rusqlite::limits::Limit;
 use rusqlite::{Connection, OpenFlags};
 
 use super::fields::name;
-use super::source::{LARGEST_RECORD, Progress};
-use super::unpack::Allowance;
+use super::progress::Progress;
+use super::unpack::{Allowance, LARGEST_RECORD};
 use super::visit::{Channel, Visitor};
 
 pub const MAGIC: &[u8] = b"SQLite format 3\0";

@@ -7,8 +7,8 @@ use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 pub const ZSTD_MAGIC: &[u8] = b"\x28\xb5\x2f\xfd";
-/// In bytes: the most that one chunk or message may unpack to.
-const LARGEST: u64 = 512 << 20;
+/// In bytes, packed or not. Writers make chunks of about a mebibyte, or of one large message.
+pub const LARGEST_RECORD: u64 = 512 << 20;
 /// Beyond that, a file may unpack to this many times its size.
 const MOST_EXPANSION: u64 = 1000;
 /// In bytes: how much of a zstd frame is unpacked between looks at its size.
@@ -62,7 +62,7 @@ pub struct Allowance(u64);
 impl Allowance {
     pub fn of(file: &File) -> Result<Self, String> {
         let length = file.metadata().map_err(|cause| format!("cannot be read: {cause}"))?.len();
-        Ok(Self(length.saturating_mul(MOST_EXPANSION).saturating_add(LARGEST)))
+        Ok(Self(length.saturating_mul(MOST_EXPANSION).saturating_add(LARGEST_RECORD)))
     }
 
     pub fn left(&self) -> u64 {
@@ -75,7 +75,7 @@ impl Allowance {
 
     /// A chunk that states its size. None if it is damaged or too large, and an error if the file has unpacked to too much.
     pub fn chunk(&mut self, compression: &str, packed: &[u8], size: u64) -> Result<Option<Vec<u8>>, String> {
-        if size > LARGEST {
+        if size > LARGEST_RECORD {
             return Ok(None);
         }
         self.spend(size)?;
