@@ -89,6 +89,12 @@ impl<'a> Keys<'a> {
         Ok(self.get(spellings).map(|node| self.numbers(node)).transpose()?.unwrap_or_default())
     }
 
+    /// The first number of a value. Zero if there is no value, or it is an empty list.
+    pub fn number_or_zero(&self, node: Option<&Node>) -> Result<f64, FileError> {
+        let Some(node) = node else { return Ok(0.0) };
+        Ok(self.numbers(node)?.first().copied().unwrap_or(0.0))
+    }
+
     pub fn error(&self, node: &Node, cause: impl Into<String>) -> FileError {
         FileError::new(self.file, Some(node.line), cause)
     }

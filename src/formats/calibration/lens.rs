@@ -1,7 +1,7 @@
 //! A lens from one camera's keys.
 
 use super::keys::Keys;
-use super::spellings::{self as keys, MODELS, Model};
+use super::spellings::{self, MODELS, Model};
 use crate::formats::FileError;
 use crate::formats::keyed::{field, spelling};
 use crate::formats::yaml::Node;
@@ -24,12 +24,12 @@ fn model<'a>(camera: &Keys<'a>) -> Result<Option<(Model, &'a Node)>, FileError> 
         MODELS.iter().find(|(_, names)| names.contains(&name)).map(|(model, _)| *model)
     };
     let is_blank = |node: &Node| node.text().is_some_and(str::is_empty);
-    let sure = camera.all(keys::MODEL).into_iter().filter(|node| !is_blank(node));
+    let sure = camera.all(spellings::MODEL).into_iter().filter(|node| !is_blank(node));
     let sure = sure.map(|node| (known(node).unwrap_or(Model::Unsupported), node));
-    let others = camera.all(keys::MAYBE_MODEL).into_iter().filter_map(|node| Some((known(node)?, node)));
+    let others = camera.all(spellings::MAYBE_MODEL).into_iter().filter_map(|node| Some((known(node)?, node)));
     let is_set =
         |flag: &&Node| flag.text().is_some_and(|flag| ["1", "true", "yes"].contains(&flag.to_lowercase().as_str()));
-    let flagged = camera.get(keys::FISHEYE_FLAG).filter(is_set).map(|flag| (Model::Equidistant, flag));
+    let flagged = camera.get(spellings::FISHEYE_FLAG).filter(is_set).map(|flag| (Model::Equidistant, flag));
     let named: Vec<_> = sure.chain(others).chain(flagged).filter(|(model, _)| *model != Model::Pinhole).collect();
     if let Some((_, name)) = named.iter().find(|(model, _)| *model == Model::Unsupported) {
         return Err(unsupported(camera, name));
@@ -43,10 +43,10 @@ fn model<'a>(camera: &Keys<'a>) -> Result<Option<(Model, &'a Node)>, FileError> 
 
 /// The coefficients in OpenCV's order, or a fisheye's in theirs, with where they begin.
 fn coefficients<'a>(camera: &Keys<'a>, is_fisheye: bool) -> Result<(Vec<f64>, Option<&'a Node>), FileError> {
-    if let Some(listed) = camera.get(keys::COEFFICIENTS) {
+    if let Some(listed) = camera.get(spellings::COEFFICIENTS) {
         return Ok((camera.numbers(listed)?, Some(listed)));
-    } else if let Some(listed) = camera.get(keys::RADIAL) {
-        let (radial, mut tangential) = (camera.numbers(listed)?, camera.numbers_of(keys::TANGENTIAL)?);
+    } else if let Some(listed) = camera.get(spellings::RADIAL) {
+        let (radial, mut tangential) = (camera.numbers(listed)?, camera.numbers_of(spellings::TANGENTIAL)?);
         if radial.len() < 2 || ![0, 2].contains(&tangential.len()) {
             return Err(
                 camera.error(listed, "there must be two radial coefficients or more, and two tangential ones or none")
@@ -59,12 +59,12 @@ fn coefficients<'a>(camera: &Keys<'a>, is_fisheye: bool) -> Result<(Vec<f64>, Op
         ));
     }
     let names: &[&str] = match camera.get(&["k1"]) {
-        _ if !is_fisheye => &keys::NAMED_COEFFICIENTS,
+        _ if !is_fisheye => &spellings::NAMED_COEFFICIENTS,
         Some(_) => &["k1", "k2", "k3", "k4", "p1", "p2"],
         // Kannala and Brandt's own first coefficient is 1.
         None => &["k2", "k3", "k4", "k5"],
     };
-    let numbers = names.iter().map(|name| Ok(camera.numbers_of(&[name])?.first().copied().unwrap_or(0.0)));
+    let numbers = names.iter().map(|name| camera.number_or_zero(camera.get(&[name])));
     let first = names.iter().find_map(|name| camera.get(&[name]));
     Ok((numbers.take(if first.is_some() { names.len() } else { 0 }).collect::<Result<_, FileError>>()?, first))
 }
@@ -106,9 +106,12 @@ fn distortion(camera: &Keys, warnings: &mut Vec<FileError>) -> Result<Distortion
 
 /// `fx fy cx cy`. Where a matrix has its zeros tells whether it goes row by row or column by column.
 fn pinhole(camera: &Keys) -> Result<[f64; 4], FileError> {
-    let matrix = camera.all(keys::MATRIX).into_iter().rfind(|list| list.text().is_none());
-    let parts: &[&[&str]] =
-        if camera.get(keys::PINHOLE[0]).is_some() { &keys::PINHOLE } else { &[keys::FOCAL, keys::CENTRE] };
+    let matrix = camera.all(spellings::MATRIX).into_iter().rfind(|list| list.text().is_none());
+    let parts: &[&[&str]] = if camera.get(spellings::PINHOLE[0]).is_some() {
+        &spellings::PINHOLE
+    } else {
+        &[spellings::FOCAL, spellings::CENTRE]
+    };
     let numbers = match matrix {
         Some(matrix) => camera.numbers(matrix)?,
         None => parts.iter().map(|part| camera.numbers_of(part)).collect::<Result<Vec<_>, _>>()?.concat(),
@@ -116,7 +119,7 @@ fn pinhole(camera: &Keys) -> Result<[f64; 4], FileError> {
     let at = matrix.or(camera.get(parts[0])).unwrap_or(camera.node);
     let skewed = || Err(camera.error(at, "a lens model with skew is not supported"));
     match numbers[..] {
-        _ if camera.numbers_of(keys::SKEW)?.iter().any(|skew| *skew != 0.0) => skewed(),
+        _ if camera.numbers_of(spellings::SKEW)?.iter().any(|skew| *skew != 0.0) => skewed(),
         [fx, fy, cx, cy] | [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] | [fx, 0.0, 0.0, 0.0, fy, 0.0, cx, cy, 1.0]
             if fx.min(fy) >= SHORTEST_FOCAL =>
         {
@@ -134,7 +137,7 @@ fn is_side(side: f64) -> bool {
 
 /// The width and the height.
 fn size(camera: &Keys, is_matlab: bool) -> Result<[f64; 2], FileError> {
-    let (both, apart) = (camera.get(keys::SIZE), keys::SIDES.map(|side| camera.get(side)));
+    let (both, apart) = (camera.get(spellings::SIZE), spellings::SIDES.map(|side| camera.get(side)));
     let nodes: Vec<_> = both.map_or_else(|| apart.into_iter().flatten().collect(), |both| vec![both]);
     match nodes.iter().map(|node| camera.numbers(node)).collect::<Result<Vec<_>, _>>()?.concat()[..] {
         [first, second] if is_side(first) && is_side(second) => {
@@ -150,35 +153,27 @@ fn size(camera: &Keys, is_matlab: bool) -> Result<[f64; 2], FileError> {
 /// For x and then y: where the region of interest begins, its extent, and the binning. ROS writes zeros for none.
 fn readout(camera: &Keys, size: [f64; 2], axis: usize) -> Result<[f64; 3], FileError> {
     let region = camera
-        .get(keys::REGION)
+        .get(spellings::REGION)
         .filter(|region| field(region, &["xoffset"]).is_some() || camera.numbers(region).is_err());
-    let part = |name: &str| {
-        Ok(region
-            .and_then(|region| field(region, &[name]))
-            .map(|node| camera.numbers(node))
-            .transpose()?
-            .unwrap_or_default())
-    };
-    let parts: [Result<Vec<f64>, FileError>; 3] =
-        [part(["xoffset", "yoffset"][axis]), part(["width", "height"][axis]), camera.numbers_of(keys::BINNING[axis])];
-    let [offset, extent, binning] = parts.map(|numbers| numbers.map(|numbers| numbers.first().copied().unwrap_or(0.0)));
-    let (offset, extent, binning) =
-        (offset?, Some(extent?).filter(|extent| *extent != 0.0).unwrap_or(size[axis]), binning?.max(1.0));
+    let part = |name: &str| camera.number_or_zero(region.and_then(|region| field(region, &[name])));
+    let offset = part(["xoffset", "yoffset"][axis])?;
+    let extent = Some(part(["width", "height"][axis])?).filter(|extent| *extent != 0.0).unwrap_or(size[axis]);
+    let binning = camera.number_or_zero(camera.get(spellings::BINNING[axis]))?.max(1.0);
     if offset >= 0.0 && offset + extent <= size[axis] && is_side(binning) && is_side((extent / binning).floor()) {
         return Ok([offset, extent, binning]);
     }
-    let at = region.or(camera.get(keys::BINNING[axis])).unwrap_or(camera.node);
+    let at = region.or(camera.get(spellings::BINNING[axis])).unwrap_or(camera.node);
     Err(camera.error(at, "the region of interest or the binning does not fit in the image"))
 }
 
 /// The lens, and what is doubtful about it.
 pub fn read(camera: &Keys) -> Result<(Lens, Vec<FileError>), FileError> {
     if let Some((key, model, node)) =
-        keys::FOREIGN.iter().find_map(|(key, model)| Some((key, model, camera.get(&[key])?)))
+        spellings::FOREIGN.iter().find_map(|(key, model)| Some((key, model, camera.get(&[key])?)))
     {
         return Err(camera.error(node, format!("the {model} lens model, with `{key}`, is not supported")));
     }
-    let (mut warnings, is_matlab) = (Vec::new(), camera.has_exactly(&keys::MATLAB));
+    let (mut warnings, is_matlab) = (Vec::new(), camera.has_exactly(&spellings::MATLAB));
     let (distortion, pinhole, size) = (distortion(camera, &mut warnings)?, pinhole(camera)?, size(camera, is_matlab)?);
     let mut lens = Lens::pinhole(1, 1, pinhole[0]).distorted(distortion);
     for axis in 0..2 {
