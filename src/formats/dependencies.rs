@@ -17,7 +17,8 @@ fn version(path: &Path) -> Version {
 pub struct Dependencies(BTreeMap<PathBuf, Version>);
 
 thread_local! {
-    /// Those of the innermost [`Dependencies::of`] that is running. It spares every reader an argument that it could forget.
+    /// Those of the innermost [`Dependencies::of`] that is running. It spares every reader an argument that it could
+    /// forget.
     static COLLECTING: RefCell<Option<Dependencies>> = const { RefCell::new(None) };
 }
 

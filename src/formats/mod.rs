@@ -1,7 +1,7 @@
 //! Readers of the files that people bring: robots and their meshes, calibrations, photos, pose logs and point clouds.
 //!
-//! All open their files through [`file`](mod@file) and decode them through [`text`]. Each declares its limits as constants, and
-//! answers any file with a value or a [`FileError`].
+//! All open their files through [`file`](mod@file) and decode them through [`text`]. Each declares its limits as
+//! constants, and answers any file with a value or a [`FileError`].
 
 mod bags;
 pub mod bundle;

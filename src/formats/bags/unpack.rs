@@ -73,7 +73,8 @@ impl Allowance {
         self.0.checked_sub(size).map(|left| self.0 = left).ok_or_else(too_large)
     }
 
-    /// A chunk that states its size. None if it is damaged or too large, and an error if the file has unpacked to too much.
+    /// A chunk that states its size. None if it is damaged or too large, and an error if the file has unpacked to too
+    /// much.
     pub fn chunk(&mut self, compression: &str, packed: &[u8], size: u64) -> Result<Option<Vec<u8>>, String> {
         if size > LARGEST_RECORD {
             return Ok(None);

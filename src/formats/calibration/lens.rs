@@ -11,7 +11,8 @@ use crate::vision::{Distortion, Lens};
 const SHORTEST_FOCAL: f64 = 1e-6;
 
 fn unsupported(camera: &Keys, name: &Node) -> FileError {
-    let cause = "is not supported; the models are a pinhole with plumb_bob (radtan), rational_polynomial or equidistant distortion";
+    let cause = "is not supported; the models are a pinhole with \
+                 plumb_bob (radtan), rational_polynomial or equidistant distortion";
     camera.error(name, format!("the lens model `{:.60}` {cause}", name.text().unwrap_or_default()))
 }
 
@@ -86,8 +87,8 @@ fn distortion(camera: &Keys, warnings: &mut Vec<FileError>) -> Result<Distortion
         }
         (Some(Model::Equidistant), _) => return wrong_count("4"),
         (None, [_, _, _, _]) if !is_zero => {
-            let cause = "four coefficients with no model are read as `k1 k2 p1 p2`, though OpenCV's fisheye has four too; \
-                         add `distortion_model: equidistant` or `distortion_model: plumb_bob` to the file";
+            let cause = "four coefficients with no model are read as `k1 k2 p1 p2`, though OpenCV's fisheye has \
+                         four too; add `distortion_model: equidistant` or `distortion_model: plumb_bob` to the file";
             warnings.push(camera.error(at, cause));
         }
         _ => {}
@@ -185,8 +186,8 @@ pub fn read(camera: &Keys) -> Result<(Lens, Vec<FileError>), FileError> {
         *[&mut lens.width, &mut lens.height][axis] = (extent / binning) as usize;
     }
     if !(0..2).all(|axis| (0.0..size[axis]).contains(&pinhole[2 + axis])) || pinhole[0].max(pinhole[1]) < 20.0 {
-        let cause = "its principal point is outside the image, or its focal length is tiny: check that the size is the width \
-                     and then the height, and that all is in pixels";
+        let cause = "its principal point is outside the image, or its focal length is tiny: check that the size is \
+                     the width and then the height, and that all is in pixels";
         warnings.push(camera.error(camera.node, cause));
     }
     warnings.extend(camera.unread());

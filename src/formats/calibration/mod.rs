@@ -1,4 +1,5 @@
-//! Camera calibrations, in YAML, JSON, XML or `ost.txt`. One table of spellings stands for all the tools that write them.
+//! Camera calibrations, in YAML, JSON, XML or `ost.txt`. One table of spellings stands for all the tools that write
+//! them.
 
 mod keys;
 mod lens;

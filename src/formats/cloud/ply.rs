@@ -21,7 +21,8 @@ struct Property<'a> {
 /// Takes the corners of each face.
 type Faces<'a> = &'a mut dyn FnMut(&[f64]) -> Result<(), Fault>;
 
-/// One record: a value for each property, which for a list is its length, and the items of any list of a face's corners.
+/// One record: a value for each property, which for a list is its length, and the items of any list of a face's
+/// corners.
 #[derive(Default)]
 struct Record {
     values: Vec<f64>,

@@ -59,7 +59,8 @@ fn decode(bytes: &[u8]) -> Result<(Picture, bool), String> {
     Ok((grey(DynamicImage::from_decoder(decoder).map_err(broken)?)?, is_turned))
 }
 
-/// Whether a JPEG's end marker follows its first scan. The segments before that may hold a thumbnail with one of its own.
+/// Whether a JPEG's end marker follows its first scan. The segments before that may hold a thumbnail with one of its
+/// own.
 fn has_an_end(mut jpeg: &[u8]) -> bool {
     const START_OF_IMAGE: u8 = 0xd8;
     const END_OF_IMAGE: u8 = 0xd9;

@@ -16,7 +16,8 @@ pub const EXAMPLE: &str = "--columns t,x,y,z,qx,qy,qz,qw";
 const MAKERS: [([Role; 3], &str); 2] = [
     (
         [Role::Letter(b'c'), Role::Letter(b'b'), Role::Letter(b'a')],
-        "A, B and C are taken as KUKA's yaw, pitch and roll in degrees; for another order give --columns t,x,y,z,roll_deg,pitch_deg,yaw_deg",
+        "A, B and C are taken as KUKA's yaw, pitch and roll in degrees; \
+         for another order give --columns t,x,y,z,roll_deg,pitch_deg,yaw_deg",
     ),
     ([Role::Quaternion(3), Role::Letter(b'p'), Role::Letter(b'r')], ""),
 ];
@@ -134,13 +135,15 @@ impl Columns {
             (
                 indices(rotation).map(|at| Orientation::Vector(at, in_degrees(Role::Rotation(0)))),
                 Role::Rotation(0),
-                "the three rotations are taken as a rotation vector, as UR, OpenCV and Vicon write it; for Euler angles give --columns t,x,y,z,roll,pitch,yaw",
+                "the three rotations are taken as a rotation vector, as UR, OpenCV and Vicon write it; \
+                 for Euler angles give --columns t,x,y,z,roll,pitch,yaw",
             ),
             (numbered(0), Role::Numbered(0), ""),
             (
                 numbered(1),
                 Role::Numbered(1),
-                "of q1 to q4, w is taken to be first, as ABB writes it; if it is last give --columns t,x,y,z,qx,qy,qz,qw",
+                "of q1 to q4, w is taken to be first, as ABB writes it; \
+                 if it is last give --columns t,x,y,z,qx,qy,qz,qw",
             ),
         ];
         let (orientation, mark, assumed) =
@@ -210,13 +213,15 @@ impl Columns {
         let are_large = |at: [usize; 3]| at.iter().any(|index| cell(*index).abs() > 6.3);
         match self.orientation {
             Orientation::Angles(at, None) if are_large(at) => Some(
-                "the angles are too large for radians; state their unit, as in --columns t,x,y,z,roll_deg,pitch_deg,yaw_deg (or roll_rad and so on)",
+                "the angles are too large for radians; state their unit, \
+                 as in --columns t,x,y,z,roll_deg,pitch_deg,yaw_deg (or roll_rad and so on)",
             ),
             Orientation::Vector(at, unit)
                 if (unit.is_none() && are_large(at)) || (self.is_vague && unit == Some(true)) =>
             {
                 Some(
-                    "three rotations in degrees may be Euler angles or a rotation vector; give --columns t,x,y,z,roll_deg,pitch_deg,yaw_deg or t,x,y,z,rvx_deg,rvy_deg,rvz_deg",
+                    "three rotations in degrees may be Euler angles or a rotation vector; \
+                     give --columns t,x,y,z,roll_deg,pitch_deg,yaw_deg or t,x,y,z,rvx_deg,rvy_deg,rvz_deg",
                 )
             }
             _ => None,

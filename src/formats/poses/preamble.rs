@@ -14,7 +14,8 @@ fn words(line: &str) -> Vec<String> {
         .collect()
 }
 
-/// The first unit that follows no number, with its line's index, and whether that line says that it is of the positions.
+/// The first unit that follows no number, with its line's index, and whether that line says that it is of the
+/// positions.
 pub fn length_unit(lines: &[&str]) -> Option<(usize, LengthUnit, bool)> {
     let stated = |(index, line): (usize, &&str)| {
         let words = words(line);

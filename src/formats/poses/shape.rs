@@ -92,7 +92,8 @@ impl Shape {
         with_units.chain(stacked)
     }
 
-    /// Each column's cells of the lines above the rows, from the top. A name that spans columns stands over their first.
+    /// Each column's cells of the lines above the rows, from the top. A name that spans columns stands over their
+    /// first.
     fn stacked(&self, above: &[&str]) -> Vec<String> {
         let lines = above.iter().rev().take_while(|line| line.contains(char::is_alphanumeric)).take(TALLEST_HEADING);
         let (mut names, mut is_above_axes) = (vec![String::new(); self.margin + self.width], false);
@@ -117,7 +118,8 @@ impl Shape {
         (filled == self.width || (may_differ && filled > FEWEST_NUMBERS)).then_some(names)
     }
 
-    /// How the rows end in 4 x 4 matrices, if they do. Only one that is written column by column has its translation last.
+    /// How the rows end in 4 x 4 matrices, if they do. Only one that is written column by column has its translation
+    /// last.
     fn matrices(&self, text: &str) -> Option<Order> {
         let rows = cells::rows(text).filter(|(number, _)| *number >= self.first_line).take(SAMPLE);
         let numbers =

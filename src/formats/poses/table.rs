@@ -16,8 +16,8 @@ const LIMIT_MIB: u64 = 2048;
 /// The rate of the KITTI odometry sequences.
 const KITTI_HZ: f64 = 10.0;
 
-/// A table's rows in metres and in the file's order. Each has its stamp if there is a column of those and `stamped` is set,
-/// and else its place.
+/// A table's rows in metres and in the file's order. Each has its stamp if there is a column of those and `stamped` is
+/// set, and else its place.
 struct Rows {
     rows: Vec<Row>,
     /// The line of every row, with why it was skipped if it was.
@@ -191,7 +191,8 @@ fn stamp_from_file(
     let Some(times) = layout.times.as_ref().map(Into::into).or(beside) else {
         rows.iter_mut().for_each(|row| row.time /= KITTI_HZ);
         report.notes.push(format!(
-            "it has no stamps and no times.txt, so rows are taken at {KITTI_HZ} Hz; --times FILE or --row-rate HZ settles it"
+            "it has no stamps and no times.txt, so rows are taken at {KITTI_HZ} Hz; \
+             --times FILE or --row-rate HZ settles it"
         ));
         return Ok(());
     };
