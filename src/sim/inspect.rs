@@ -8,7 +8,7 @@ use super::bodies::{Mount, Scene};
 use super::events::Played;
 use super::readings::Readings;
 use super::roles::{Outputs, Wiring};
-use super::{Body, Calibration, Estimate, Goal, Reading, Simulation};
+use super::{Body, BodyId, Calibration, Estimate, Goal, Reading, Simulation, Truth};
 use crate::geometry::Pose;
 use crate::scenario::Values;
 
@@ -26,8 +26,7 @@ impl Simulation {
 
     /// The pose of the frame that a body is on.
     pub(crate) fn carrier(&self, body: usize) -> Pose {
-        let parent = self.bodies()[body].parent;
-        parent.map(|frame| self.bodies()[frame.body.0].world_from_link[frame.link]).unwrap_or_default()
+        Truth(self.world.resource()).world_from_parent(BodyId(body))
     }
 
     /// A body's stated position in that frame, and the point that it is turned to, if there is one.

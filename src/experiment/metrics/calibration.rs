@@ -5,7 +5,7 @@ use nalgebra::{SMatrix, SVector, vector};
 
 use super::{Mean, metric};
 use crate::geometry::covariance::{mahalanobis_squared, propagate};
-use crate::geometry::{Pose, se3};
+use crate::geometry::se3;
 use crate::scenario::Kind;
 use crate::sim::{Calibration, Metric, Observation, Signals};
 
@@ -17,8 +17,8 @@ fn errors<'a>(seen: &'a Observation) -> impl Iterator<Item = (Calibration, SVect
         let (stated, real) = (seen.model.lens(*camera)?, seen.truth.lens(*camera)?);
         let learnt = seen.calibrations.iter().find(|calibration| calibration.camera == *camera);
         let believed = learnt.cloned().unwrap_or_else(|| Calibration::stated(seen.model, *camera));
-        let true_carrier = seen.truth.body(*camera).parent.map_or(Pose::identity(), |carrier| seen.truth.pose(carrier));
-        let true_mount = (true_carrier * seen.model.stated_mount(*camera)).inv_mul(&seen.truth.pose(*camera));
+        let world_from_stated = seen.truth.world_from_parent(*camera) * seen.model.stated_mount(*camera);
+        let true_mount = world_from_stated.inv_mul(&seen.truth.pose(*camera));
         let error = nalgebra::stack![
             se3::minus(&true_mount, &believed.mount);
             vector![real.focal.component_div(&stated.focal).mean() - 1.0 - believed.focal];

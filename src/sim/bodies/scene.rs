@@ -210,6 +210,11 @@ impl<'a> Truth<'a> {
         self.body(frame.body).world_from_link[frame.link]
     }
 
+    /// The pose of the frame that a body is on. It is the identity for one on the world.
+    pub(crate) fn world_from_parent(&self, body: BodyId) -> Pose {
+        self.body(body).parent.map_or(Pose::identity(), |parent| self.pose(parent))
+    }
+
     /// The frame's velocity relative to the world, in its own axes.
     pub fn twist(&self, frame: impl Into<Frame>) -> Twist {
         let frame = frame.into();
