@@ -67,7 +67,7 @@ impl ToolGoal {
 
     /// How good a start a posture is: the elbow up, the joints far from their limits, and no singularity near.
     fn comfort(&self, robot: &Robot, positions: &[f64], columns: &mut [Twist]) -> f64 {
-        let chain = std::iter::successors(Some(self.link), |link| robot.links[*link].parent);
+        let chain = robot.lineage(self.link);
         let origins: Vec<_> = chain.map(|link| robot.root_from_link(link, positions).translation.vector).collect();
         let length: f64 = origins.windows(2).map(|pair| (pair[0] - pair[1]).norm()).sum();
         let height = origins.iter().map(|origin| origin.z).sum::<f64>() / (origins.len() as f64 * length.max(1e-9));

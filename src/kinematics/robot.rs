@@ -187,9 +187,14 @@ impl Robot {
         self.link_names().position(|other| other == name)
     }
 
-    /// The link, then its parent, and so on to the root.
+    /// The link's index, then its parent's, and so on to the root's.
+    pub(crate) fn lineage(&self, link: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(link), |link| self.links[*link].parent)
+    }
+
+    /// The links of its [lineage](Self::lineage).
     pub(crate) fn ancestry(&self, link: usize) -> impl Iterator<Item = &Link> {
-        std::iter::successors(Some(&self.links[link]), |link| link.parent.map(|parent| &self.links[parent]))
+        self.lineage(link).map(|link| &self.links[link])
     }
 
     /// The link that the most joints move; of several, the last.
@@ -249,7 +254,7 @@ impl Robot {
         positions: &[f64],
         mut visit: impl FnMut(usize, Twist),
     ) {
-        for link in std::iter::successors(Some(link), |link| self.links[*link].parent) {
+        for link in self.lineage(link) {
             for (axis, pose) in self.links[link].placed_axes(world_from_link[link], positions) {
                 visit(axis.joint, se3::transform(&world_from_frame.inv_mul(&pose), &axis.screw()));
             }

@@ -185,7 +185,7 @@ impl Wheel {
         };
         let (centre, radius) = largest_disc(false).or_else(|| largest_disc(true))?;
 
-        let steering = lineage(robot, link).find_map(|ancestor| {
+        let steering = robot.lineage(link).find_map(|ancestor| {
             let turn = axis_along(robot, poses, ancestor, Vector3::z())?;
             let kingpin = poses[ancestor].translation.vector.xy();
             let joint = &robot.joints[turn.joint];
@@ -220,11 +220,6 @@ fn carried_links(robot: &Robot) -> Vec<Vec<usize>> {
         carried[carrier].push(index);
     }
     carried
-}
-
-/// The link, then its parent, and so on to the root.
-fn lineage(robot: &Robot, link: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(link), |&link| robot.links[link].parent)
 }
 
 fn range(robot: &Robot, axis: &Axis) -> f64 {

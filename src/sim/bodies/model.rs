@@ -227,7 +227,7 @@ impl Model {
         let mut here_from_frame = Pose::identity();
         for here in std::iter::successors(Some(frame), |frame| self.parent(frame.body)) {
             let body = &self.bodies[here.body.0];
-            for index in std::iter::successors(Some(here.link), |link| body.robot.links[*link].parent) {
+            for index in body.robot.lineage(here.link) {
                 let link = &body.robot.links[index];
                 here_from_frame = link.parent_from_link(&body.joints) * here_from_frame;
                 let screws = se3::adjoint(&here_from_frame.inv_mul(&link.parent_from_joint));
