@@ -38,7 +38,7 @@ impl Method for Moves {
 }
 
 impl Motion for Moves {
-    fn twist(&mut self, settings: &MoveSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &MoveSettings, moment: &mut Moment) -> Twist {
         let mut step = Twist::zeros();
         for [start, duration, x, y, z, rx, ry, rz] in &settings.moves {
             let done = |time: f64| (1.0 - (PI * ((time - start) / duration).clamp(0.0, 1.0)).cos()) / 2.0;
@@ -46,7 +46,7 @@ impl Motion for Moves {
             step += whole * (done(moment.time + moment.dt) - done(moment.time));
         }
         if step == Twist::zeros() {
-            return Some(step);
+            return step;
         }
         let position = moment.pose.translation.vector + se3::linear(&step);
         moment.towards(&Pose::from_parts(position.into(), so3::exp(&se3::angular(&step)) * moment.pose.rotation))
@@ -77,7 +77,7 @@ impl Method for Handheld {
 }
 
 impl Motion for Handheld {
-    fn twist(&mut self, settings: &HandheldSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &HandheldSettings, moment: &mut Moment) -> Twist {
         let ([rough, smooth], kept) = (&mut self.0, (-moment.dt / settings.sway_time).exp());
         // The second lag halves the variance.
         *rough = *rough * kept + moment.noise.normals::<6>() * (2.0 * (1.0 - kept * kept)).sqrt();

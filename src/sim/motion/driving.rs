@@ -7,12 +7,12 @@ use crate::sim::Method;
 use crate::sim::roles::{Moment, Motion};
 use crate::{parameters, starts_from_default};
 
-fn drive(speed: f64, yaw_rate: f64) -> Option<Twist> {
-    Some(se3::twist(Vector3::z() * yaw_rate, Vector3::x() * speed))
+fn drive(speed: f64, yaw_rate: f64) -> Twist {
+    se3::twist(Vector3::z() * yaw_rate, Vector3::x() * speed)
 }
 
 /// The same, with no tighter a turn than the wheels allow.
-fn steer(moment: &Moment, speed: f64, yaw_rate: f64) -> Option<Twist> {
+fn steer(moment: &Moment, speed: f64, yaw_rate: f64) -> Twist {
     let fastest = if moment.min_turn_radius > 0.0 { speed.abs() / moment.min_turn_radius } else { f64::INFINITY };
     drive(speed, yaw_rate.min(fastest).max(-fastest))
 }
@@ -42,7 +42,7 @@ impl Method for Straight {
 }
 
 impl Motion for Straight {
-    fn twist(&mut self, settings: &StraightSettings, _: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &StraightSettings, _: &mut Moment) -> Twist {
         drive(settings.speed, 0.0)
     }
 }
@@ -68,7 +68,7 @@ impl Method for Arc {
 }
 
 impl Motion for Arc {
-    fn twist(&mut self, settings: &ArcSettings, _: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &ArcSettings, _: &mut Moment) -> Twist {
         drive(settings.speed, if settings.radius == 0.0 { 0.0 } else { settings.speed / settings.radius })
     }
 }
@@ -102,7 +102,7 @@ impl Method for Waypoints {
 }
 
 impl Motion for Waypoints {
-    fn twist(&mut self, settings: &WaypointSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &WaypointSettings, moment: &mut Moment) -> Twist {
         if settings.repeat && self.next >= settings.waypoints.len() {
             self.next = 0;
         }
@@ -152,7 +152,7 @@ impl Method for Wander {
 }
 
 impl Motion for Wander {
-    fn twist(&mut self, settings: &WanderSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &WanderSettings, moment: &mut Moment) -> Twist {
         let kept = (-moment.dt / settings.turn_time).exp();
         self.yaw_rate = kept * self.yaw_rate
             + (1.0 - kept * kept).sqrt() * settings.turn_rate_deg.to_radians() * moment.noise.normal();

@@ -34,7 +34,7 @@ impl Method for Path {
 }
 
 impl Motion for Path {
-    fn twist(&mut self, settings: &PathSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &PathSettings, moment: &mut Moment) -> Twist {
         let (mut position, mut left) = (moment.pose.translation.vector, settings.speed * moment.dt);
         for _ in 0..settings.path.len() {
             if settings.repeat {
@@ -75,7 +75,7 @@ impl Method for Oscillate {
 }
 
 impl Motion for Oscillate {
-    fn twist(&mut self, settings: &OscillateSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &OscillateSettings, moment: &mut Moment) -> Twist {
         let swing = (TAU * (moment.time + moment.dt) / settings.period).sin();
         let position = moment.start.translation.vector + Vector3::from(settings.amplitude) * swing;
         let turn = so3::from_rpy(settings.amplitude_deg.map(|angle| angle.to_radians() * swing));
@@ -110,7 +110,7 @@ impl Method for Spiral {
 }
 
 impl Motion for Spiral {
-    fn twist(&mut self, settings: &SpiralSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &SpiralSettings, moment: &mut Moment) -> Twist {
         let time = moment.time + moment.dt;
         let (sin, cos) = (TAU * time / settings.period).sin_cos();
         let offset = Vector3::new(settings.radius * (cos - 1.0), settings.radius * sin, settings.speed * time);
@@ -147,7 +147,7 @@ impl Method for RandomAcceleration {
 }
 
 impl Motion for RandomAcceleration {
-    fn twist(&mut self, settings: &RandomAccelerationSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &RandomAccelerationSettings, moment: &mut Moment) -> Twist {
         if moment.time == 0.0 {
             let deviation = settings.initial_variance.sqrt();
             *moment.pose = se3::plus(moment.pose, &(moment.noise.named("pose").normals() * deviation));
@@ -156,7 +156,7 @@ impl Motion for RandomAcceleration {
             let densities = se3::twist(Vector3::repeat(settings.q_angular), Vector3::repeat(settings.q_linear));
             self.twist += (densities * moment.dt).map(f64::sqrt).component_mul(&moment.noise.normals::<6>());
         }
-        Some(self.twist)
+        self.twist
     }
 
     fn disturbance(settings: &RandomAccelerationSettings) -> [f64; 2] {

@@ -45,7 +45,7 @@ impl LegsSettings {
 }
 
 impl Motion for Legs {
-    fn twist(&mut self, settings: &LegsSettings, moment: &mut Moment) -> Option<Twist> {
+    fn twist(&mut self, settings: &LegsSettings, moment: &mut Moment) -> Twist {
         let count = settings.legs.len().max(settings.turns_deg.len());
         let progress = ((moment.time + moment.dt - settings.wait) / settings.leg_time).clamp(0.0, count as f64);
         let corner = self.corner.get_or_insert(moment.start);

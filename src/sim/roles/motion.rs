@@ -33,14 +33,14 @@ pub struct Moment<'a> {
 
 impl Moment<'_> {
     /// The velocity that reaches `pose` in one step.
-    pub fn towards(&self, pose: &Pose) -> Option<Twist> {
-        Some(se3::minus(pose, self.pose) / self.dt)
+    pub fn towards(&self, pose: &Pose) -> Twist {
+        se3::minus(pose, self.pose) / self.dt
     }
 }
 
 pub trait Motion: Method {
-    /// The velocity for the next step, in the body's own axes. `None` leaves the body to its controller.
-    fn twist(&mut self, settings: &Self::Settings, moment: &mut Moment) -> Option<Twist>;
+    /// The velocity for the next step, in the body's own axes.
+    fn twist(&mut self, settings: &Self::Settings, moment: &mut Moment) -> Twist;
 
     /// The densities of its white angular and linear acceleration.
     fn disturbance(_settings: &Self::Settings) -> [f64; 2] {
@@ -85,9 +85,7 @@ fn steer<M: Motion>(
         };
         progress.steps += 1;
         let Instance { settings, method, .. } = instance.into_inner();
-        if let Some(twist) = method.twist(settings, &mut moment) {
-            commands.twist(BodyId(wiring.index), twist);
-        }
+        commands.twist(BodyId(wiring.index), method.twist(settings, &mut moment));
         scene.bodies[wiring.index].disturbance = M::disturbance(settings);
     }
 }
