@@ -98,6 +98,12 @@ impl<'a> Builder<'a> {
         self.scenario.entities.iter().position(|entity| kinds.contains(&entity.kind) && entity.name == name)
     }
 
+    /// Adds a component that checkpoints copy.
+    pub fn attach_state<C: Component<Mutability = Mutable> + Clone>(&mut self, index: usize, component: C) {
+        self.state.include::<C>();
+        self.world.entity_mut(self.entities[index]).insert(component);
+    }
+
     /// Adds a component that checkpoints copy and that events on the scenario's entity update.
     pub fn attach<C: Component<Mutability = Mutable> + Clone>(
         &mut self,
@@ -105,8 +111,7 @@ impl<'a> Builder<'a> {
         component: C,
         retune: impl Retune,
     ) {
-        self.state.include::<C>();
-        self.world.entity_mut(self.entities[index]).insert(component);
+        self.attach_state(index, component);
         self.listen(index, self.entities[index], retune);
     }
 

@@ -131,7 +131,7 @@ pub(super) fn spawn(builder: &mut Builder) -> Result<(), Error> {
     drive::attach(builder, &scene, &mut model)?;
     for (index, body) in scene.bodies.iter().enumerate().filter(|(_, body)| body.wheels.is_some()) {
         builder.needs.odometry = true;
-        builder.attach(index, encoders::Odometer::new(&body.positions), |_, _, _, _| {});
+        builder.attach_state(index, encoders::Odometer::new(&body.positions));
     }
     builder.insert_state(Commands::new(&scene));
     builder.insert_state(scene);

@@ -94,7 +94,7 @@ impl MetricSet {
     /// Gives the entity a set with no metric yet.
     pub fn attach(builder: &mut Builder, subject: usize) {
         let set = Self { metrics: Vec::new(), warm_up: nanos(builder.scenario.general.warm_up) };
-        builder.attach(subject, set, |_, _, _, _| {});
+        builder.attach_state(subject, set);
         builder.cadences.push(Wiring::of(builder, subject).cadence);
     }
 }

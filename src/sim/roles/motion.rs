@@ -93,7 +93,7 @@ fn steer<M: Motion>(
 pub fn installer<M: Motion>() -> Installer {
     Installer {
         spawn: |builder, index, declaration| {
-            builder.attach(index, Progress::default(), |_, _, _, _| {});
+            builder.attach_state(index, Progress::default());
             spawn::<M, Moves>(builder, index, declaration)
         },
         ..Installer::new::<M, Moves>("motion", KINDS, || Stage::Move.with(steer::<M>), &[])
