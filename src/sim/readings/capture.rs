@@ -18,3 +18,17 @@ pub struct Capture<'a> {
     /// The sensor's randomness that is the same in every frame of the trial.
     pub lasting_noise: Noise,
 }
+
+impl Capture<'_> {
+    /// This frame's randomness for one object.
+    #[inline]
+    pub(in crate::sim) fn noise_for(&self, object: BodyId) -> Noise {
+        self.noise.at(self.truth.body(object).noise)
+    }
+
+    /// The sensor's randomness for one object that is the same in every frame.
+    #[inline]
+    pub(in crate::sim) fn lasting_noise_for(&self, object: BodyId) -> Noise {
+        self.lasting_noise.at(self.truth.body(object).noise)
+    }
+}

@@ -66,8 +66,7 @@ impl<const ORACLE: bool> Detector<ORACLE> {
         object: BodyId,
         reading: &mut Reading,
     ) {
-        let [noise, lasting] =
-            [capture.noise, capture.lasting_noise].map(|noise| noise.at(capture.truth.body(object).noise));
+        let (noise, lasting) = (capture.noise_for(object), capture.lasting_noise_for(object));
         let relative = (errors.blur_time > 0.0).then(|| view.relative_twist());
         let speeds =
             relative.iter().flat_map(|twist| (0..view.features.points.len()).map(|at| view.image_speed(at, twist)));
@@ -82,8 +81,7 @@ impl<const ORACLE: bool> Detector<ORACLE> {
     }
 
     fn detect(&mut self, errors: &PixelErrors, capture: &Capture, view: &View, object: BodyId, reading: &mut Reading) {
-        let [noise, lasting] =
-            [capture.noise, capture.lasting_noise].map(|noise| noise.at(capture.truth.body(object).noise));
+        let (noise, lasting) = (capture.noise_for(object), capture.lasting_noise_for(object));
         let first = reading.points.len();
         let stated = errors.stated(0.0);
         for point in 0..view.features.loose_points() {

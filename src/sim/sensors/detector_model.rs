@@ -29,8 +29,8 @@ impl Sensor for DetectorModel {
     fn sense(&mut self, settings: &Settings, capture: &Capture, reading: &mut Reading, _: &mut Signals) {
         let Some(view) = TagCamera::new(settings, capture) else { return };
         view.read(&mut self.0, reading, |object, tag, sighting| {
-            let own = |noise: Noise| noise.at(capture.truth.body(object).noise).at(tag as u64);
-            corners(sighting, own(capture.noise), own(capture.lasting_noise))
+            let own = |noise: Noise| noise.at(tag as u64);
+            corners(sighting, own(capture.noise_for(object)), own(capture.lasting_noise_for(object)))
                 .filter(|_| view.blocker(sighting.card).is_none())
         });
     }

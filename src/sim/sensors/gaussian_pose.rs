@@ -44,7 +44,7 @@ impl Sensor for GaussianPose {
         let is_rigid_part = |body| truth.body(body).kind == Kind::Robot && truth.joints(body).is_empty();
         for object in truth.solid_bodies().filter(|body| truth.body(*body).kind == Kind::Object || is_rigid_part(*body))
         {
-            let error = capture.noise.at(truth.body(object).noise).normals::<6>().component_mul(&deviations);
+            let error = capture.noise_for(object).normals::<6>().component_mul(&deviations);
             reading.add_pose(
                 object,
                 se3::plus(&truth.pose(capture.body).inv_mul(&truth.pose(object)), &error),

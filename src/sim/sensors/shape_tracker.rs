@@ -85,7 +85,7 @@ impl Sensor for ShapeTracker {
                 let deviations =
                     se3::twist(Vector3::repeat(settings.rotation_noise), Vector3::repeat(settings.position_noise))
                         / share.sqrt();
-                let noise = capture.noise.at(truth.body(object).noise);
+                let noise = capture.noise_for(object);
                 let pose = se3::plus(
                     &truth.pose(capture.body).inv_mul(&truth.pose(object)),
                     &noise.normals::<6>().component_mul(&deviations),

@@ -53,7 +53,7 @@ impl<const WEIGHTED: bool> TagPoses<WEIGHTED> {
             self.corners.clear();
             self.corners
                 .extend(points.iter().map(|seen| ((features.points[seen.point], seen.pixel), weight(seen.deviation))));
-            let noise = capture.noise.at(capture.truth.body(object).noise).at(tags[0] as u64);
+            let noise = capture.noise_for(object).at(tags[0] as u64);
             let tags = tags.iter().map(|tag| &features.tags[*tag]);
             if let Some(fit) = fit_tags(calibration, tags, &self.corners, solver.refine)
                 && let Some(covariance) = fit.covariance(stated)
