@@ -1,8 +1,8 @@
 //! What a sensor of poses says of its noise.
 
-use nalgebra::{Matrix6, Vector3};
+use nalgebra::Matrix6;
 
-use crate::geometry::se3;
+use crate::geometry::covariance::isotropic;
 use crate::parameters;
 
 /// A covariance must be invertible even for a perfect sensor.
@@ -21,9 +21,7 @@ parameters! {
 impl StatedPoseNoise {
     /// The covariance to state for a noise with these deviations, each divided by `sharpness`.
     pub fn covariance(&self, rotation: f64, position: f64, sharpness: f64) -> Matrix6<f64> {
-        let [rotation, position] =
-            [self.stated_rotation_noise.unwrap_or(rotation), self.stated_position_noise.unwrap_or(position)]
-                .map(|deviation| Vector3::repeat((deviation.max(LEAST) / sharpness).powi(2)));
-        Matrix6::from_diagonal(&se3::twist(rotation, position))
+        let stated = [self.stated_rotation_noise.unwrap_or(rotation), self.stated_position_noise.unwrap_or(position)];
+        isotropic(stated.map(|deviation| (deviation.max(LEAST) / sharpness).powi(2)))
     }
 }
