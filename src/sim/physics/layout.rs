@@ -52,6 +52,11 @@ impl Layout {
         })
     }
 
+    /// The piece that holds the link that a body is on, and `piece_from_link`, if forces move that piece.
+    fn dynamic_carrier(&self, body: &Body) -> Option<(usize, Pose)> {
+        self.holder(body.parent?).filter(|(piece, _)| self.pieces[*piece].role != Role::Kinematic)
+    }
+
     fn add(&mut self, frame: Frame, role: Role, joint: Option<InboardJoint>) -> (usize, Pose) {
         self.pieces.push(Piece { frame, role, joint, links: Vec::new(), masses: Vec::new() });
         (self.pieces.len() - 1, Pose::identity())
@@ -61,11 +66,7 @@ impl Layout {
         let mut places: Vec<(usize, Pose)> = Vec::new();
         for (index, link) in body.robot.links.iter().enumerate() {
             let frame = Frame { body: id, link: index };
-            let carrier = body
-                .parent
-                .and_then(|parent| self.holder(parent))
-                .filter(|(piece, _)| self.pieces[*piece].role != Role::Kinematic);
-            let mut place = match (link.parent, carrier) {
+            let mut place = match (link.parent, self.dynamic_carrier(body)) {
                 (Some(_), _) if !body.dynamic && !link.axes.is_empty() => self.add(frame, Role::Kinematic, None),
                 (Some(parent), _) => (places[parent].0, places[parent].1 * link.parent_from_joint),
                 (None, _) if body.free => self.add(frame, Role::Free, None),
@@ -100,33 +101,35 @@ pub fn plan(builder: &mut Builder) -> Result<Option<Layout>, Error> {
         warnings.extend(piece.make_up_mass(scene));
     }
     for (index, body) in scene.bodies.iter().enumerate() {
-        let values = &builder.declared(index).values;
-        let moves_by_forces = body
-            .parent
-            .and_then(|parent| layout.holder(parent))
-            .is_some_and(|(piece, _)| layout.pieces[piece].role != Role::Kinematic);
-        if body.kind == Kind::Sensor
-            && values.get::<String>("sensor").is_none_or(|name| name == "force_torque")
-            && !moves_by_forces
-        {
-            let help = "put it `on` a moving link of a robot with `dynamics = true`";
-            return Err(values.error("on", format!("no force can reach `{}`", body.name)).help(help));
-        }
-        let is_scripted = builder.declared(index).has_motion();
-        if is_scripted && body.kind != Kind::Camera && (body.free || moves_by_forces) && body.wheels.is_none() {
-            let cause = format!("forces move `{}`, so it cannot follow a `motion`", body.name);
-            return Err(values.error("motion", cause).help("remove `motion`, or set `dynamics = false`"));
-        }
-        if body.dynamic && builder.scenario.values_of(index, "belt_speed").any(|speed| speed.number() != Some(0.0)) {
-            let cause = format!("forces move `{}`, so it cannot be a belt", body.name);
-            return Err(values.error("belt_speed", cause).help("remove `belt_speed`, or set `dynamics = false`"));
-        }
-        if !body.dynamic && values.get("self_collision") == Some(true) {
+        check_keys(builder, index, body, layout.dynamic_carrier(body).is_some())?;
+        if !body.dynamic && builder.declared(index).values.get("self_collision") == Some(true) {
             warnings.push(format!("robot `{}`: `self_collision` does nothing without `dynamics = true`", body.name));
         }
     }
     builder.warnings.extend(warnings);
     Ok((!layout.pieces.is_empty()).then_some(layout))
+}
+
+/// Refuses the keys that go against what forces do to a body. `is_carried` says whether they move what it is on.
+fn check_keys(builder: &Builder, index: usize, body: &Body, is_carried: bool) -> Result<(), Error> {
+    let values = &builder.declared(index).values;
+    if body.kind == Kind::Sensor
+        && values.get::<String>("sensor").is_none_or(|name| name == "force_torque")
+        && !is_carried
+    {
+        let help = "put it `on` a moving link of a robot with `dynamics = true`";
+        return Err(values.error("on", format!("no force can reach `{}`", body.name)).help(help));
+    }
+    let is_scripted = builder.declared(index).has_motion();
+    if is_scripted && body.kind != Kind::Camera && (body.free || is_carried) && body.wheels.is_none() {
+        let cause = format!("forces move `{}`, so it cannot follow a `motion`", body.name);
+        return Err(values.error("motion", cause).help("remove `motion`, or set `dynamics = false`"));
+    }
+    if body.dynamic && builder.scenario.values_of(index, "belt_speed").any(|speed| speed.number() != Some(0.0)) {
+        let cause = format!("forces move `{}`, so it cannot be a belt", body.name);
+        return Err(values.error("belt_speed", cause).help("remove `belt_speed`, or set `dynamics = false`"));
+    }
+    Ok(())
 }
 
 impl Piece {
