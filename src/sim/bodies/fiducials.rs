@@ -57,16 +57,8 @@ impl Face {
     }
 }
 
-/// `size` is the object's bounding box. A box's tags have to fit on it, clear of any bore, and a target gets some by default.
-pub fn read(
-    values: &Values,
-    size: &Vector3<f64>,
-    socket: Option<Socket>,
-    is_box: bool,
-    is_white: bool,
-    is_target: bool,
-) -> Result<Features, Error> {
-    let fiducials = Fiducials::read(values);
+/// The points and segments that are not part of a tag.
+fn points_and_segments(values: &Values, fiducials: &Fiducials, size: &Vector3<f64>) -> Result<Features, Error> {
     let mut features =
         Features { points: fiducials.points.iter().map(|point| Point3::from(*point)).collect(), ..Features::default() };
     if fiducials.corners {
@@ -88,6 +80,21 @@ pub fn read(
         }
         features.segments.push(ends.map(|end| end as usize));
     }
+    Ok(features)
+}
+
+/// `size` is the object's bounding box. A box's tags have to fit on it, clear of any bore, and a target gets some by
+/// default.
+pub fn read(
+    values: &Values,
+    size: &Vector3<f64>,
+    socket: Option<Socket>,
+    is_box: bool,
+    is_white: bool,
+    is_target: bool,
+) -> Result<Features, Error> {
+    let fiducials = Fiducials::read(values);
+    let mut features = points_and_segments(values, &fiducials, size)?;
 
     let pitch = fiducials.tag_size + fiducials.board_gap;
     let board = nalgebra::vector![fiducials.board_columns, fiducials.board_rows]
