@@ -43,7 +43,7 @@ pub fn build<'a>(
     roles::wire(&mut builder)?;
     roles::withhold_targets(&mut builder);
     limits::check_work(&builder)?;
-    builder.warnings.extend(limits::late_cameras(&builder));
+    builder.warnings.extend(nonsense::late_cameras(&builder));
 
     let (mut built, count) = (Built { builder, registry, used: BTreeSet::new() }, scenario.entities.len());
     for index in (0..count).filter(|index| scenario.entities[*index].kind != Kind::Metric) {

@@ -1,5 +1,4 @@
-//! Refuses keys that are each in range, but together ask one trial for absurd time or memory, and warns of frames
-//! that cannot be used.
+//! Refuses keys that are each in range, but together ask one trial for absurd time or memory.
 
 use std::fmt::{self, Display};
 
@@ -24,28 +23,9 @@ fn made_by(things: &str, keys: impl Fn() -> String) -> impl Display {
 }
 
 /// The most by which a sensor's frames are late at any time in the trial.
-fn longest_delay(scenario: &Scenario, sensor: usize) -> f64 {
+pub fn longest_delay(scenario: &Scenario, sensor: usize) -> f64 {
     let highest = |key| scenario.values_of(sensor, key).filter_map(Value::number).fold(0.0, f64::max);
     highest("latency") + highest("latency_jitter")
-}
-
-/// A warning for each camera whose frames come too late for an estimator that listens to it.
-pub fn late_cameras(builder: &Builder) -> Vec<String> {
-    let history = builder.scenario.general.history;
-    let estimators = || builder.of_kind(Kind::Estimator).filter(|index| builder.ever_enabled(*index));
-    let warning = |camera: usize| {
-        let delay = longest_delay(builder.scenario, camera);
-        let is_heard =
-            || estimators().any(|index| Wiring::of(builder, index).sensors.iter().any(|heard| heard.0 == camera));
-        (delay > history && is_heard()).then(|| {
-            let name = &builder.declared(camera).name;
-            format!(
-                "camera `{name}`: frames are up to {} s late, and filters drop those beyond `history` = {history}",
-                delay as f32
-            )
-        })
-    };
-    builder.of_kind(Kind::Camera).filter_map(warning).collect()
 }
 
 /// Comes before anything is built.

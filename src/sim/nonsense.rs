@@ -2,12 +2,32 @@
 
 use super::builder::{Builder, Claim, Drives};
 use super::keys::Common;
-use super::roles::Scorers;
+use super::limits::longest_delay;
+use super::roles::{Scorers, Wiring};
 use crate::scenario::{Kind, Parameters, Scenario, Value};
 
 /// Comes once all methods and metrics are made.
 pub fn warnings(builder: &Builder) -> Vec<String> {
     rivals(builder).chain(unused_tables(builder)).collect()
+}
+
+/// A warning for each camera whose frames come too late for an estimator that listens to it.
+pub fn late_cameras(builder: &Builder) -> Vec<String> {
+    let history = builder.scenario.general.history;
+    let estimators = || builder.of_kind(Kind::Estimator).filter(|index| builder.ever_enabled(*index));
+    let warning = |camera: usize| {
+        let delay = longest_delay(builder.scenario, camera);
+        let is_heard =
+            || estimators().any(|index| Wiring::of(builder, index).sensors.iter().any(|heard| heard.0 == camera));
+        (delay > history && is_heard()).then(|| {
+            let name = &builder.declared(camera).name;
+            format!(
+                "camera `{name}`: frames are up to {} s late, and filters drop those beyond `history` = {history}",
+                delay as f32
+            )
+        })
+    };
+    builder.of_kind(Kind::Camera).filter_map(warning).collect()
 }
 
 fn is_enabled_at(scenario: &Scenario, entity: usize, time: f64) -> bool {
