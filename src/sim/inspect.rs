@@ -7,7 +7,7 @@ use nalgebra::{Point3, Vector3};
 use super::bodies::{Mount, Scene};
 use super::events::Played;
 use super::readings::Readings;
-use super::roles::{Outputs, Wiring};
+use super::roles::Outputs;
 use super::{Body, BodyId, Calibration, Estimate, Goal, Reading, Simulation, Truth};
 use crate::geometry::Pose;
 use crate::scenario::Values;
@@ -63,7 +63,7 @@ impl Simulation {
 
     /// Each estimator that has an estimate: its name, its target and the estimate.
     pub(crate) fn estimates(&self) -> impl Iterator<Item = (&str, &Body, &Estimate)> {
-        self.aims().into_iter().filter_map(|(entity, target)| {
+        self.aims().filter_map(|(entity, target)| {
             let estimate = self.world.resource::<Outputs>().0[entity].estimate.as_ref()?;
             Some((self.scenario().entities[entity].name.as_str(), &self.bodies()[target], estimate))
         })
@@ -71,17 +71,14 @@ impl Simulation {
 
     /// The bodies that some method estimates or aims at, in the scenario's order.
     pub(crate) fn targets(&self) -> Vec<&Body> {
-        let aims = self.aims();
+        let aims: Vec<_> = self.aims().collect();
         let bodies = self.bodies().iter().enumerate();
         bodies.filter(|(body, _)| aims.iter().any(|(_, target)| target == body)).map(|(_, body)| body).collect()
     }
 
     /// Each method and its target.
-    fn aims(&self) -> Vec<(usize, usize)> {
-        let wirings = self.world.iter_entities().filter_map(|entity| entity.get::<Wiring>());
-        let mut aims: Vec<_> = wirings.filter_map(|wiring| Some((wiring.index, wiring.target?.0))).collect();
-        aims.sort_unstable();
-        aims
+    fn aims(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.scenario().entities.len()).filter_map(|entity| Some((entity, self.wiring(entity).target?.0)))
     }
 
     /// An entity's values, after the events that have been played.

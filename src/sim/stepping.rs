@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 
 use super::clock::{Clock, Nanos, nanos};
 use super::events::{self, Played};
-use super::roles::{Outputs, Wiring};
+use super::roles::Outputs;
 use super::signals::Recorder;
 use super::stage::Stage;
 use super::{Commands, Inputs, Simulation};
@@ -73,12 +73,12 @@ impl Simulation {
     /// can take a checkpoint. Any way of running on finishes the tick, in which the controller's own commands replace those
     /// unless it is [muted](Simulation::mute).
     pub fn run_to_control(&mut self, controller: &str) -> Result<bool, Error> {
-        let entity = self.entity(self.controller(controller)?);
+        let index = self.controller(controller)?;
         self.resume();
         while let Some(next) = self.next_tick().filter(|next| next.at <= nanos(self.duration())) {
             self.run_tick(next, ..Stage::Control);
             self.world.resource_mut::<Clock>().paused = true;
-            let is_due = self.world.get::<Wiring>(entity).is_some_and(|wiring| wiring.due(self.clock()).is_some());
+            let is_due = self.wiring(index).due(self.clock()).is_some();
             if is_due && !self.has_failed() {
                 return Ok(true);
             }
@@ -195,9 +195,9 @@ impl Simulation {
 
     /// The index of the entity of this kind and name.
     pub(crate) fn named(&self, kind: Kind, name: &str) -> Result<usize, Error> {
-        let alike = || self.scenario().entities.iter().enumerate().filter(|(_, e)| e.kind == kind);
-        alike().find(|(_, entity)| entity.name == name).map(|(index, _)| index).ok_or_else(|| {
-            let help = suggestion(name, alike().map(|(_, entity)| entity.name.as_str()));
+        self.scenario().position(kind, name).ok_or_else(|| {
+            let alike = self.scenario().entities.iter().filter(|entity| entity.kind == kind);
+            let help = suggestion(name, alike.map(|entity| entity.name.as_str()));
             let whole = Origin::named(&self.scenario().top.origin.source.name);
             whole.error(format!("there is no {} `{name}`", kind.name())).help(help)
         })
