@@ -63,7 +63,6 @@ struct LinkSolid {
 }
 
 /// A body's shapes as they look: its visuals, triangle for triangle, or its collision shapes where it has none.
-#[derive(Default)]
 pub struct Solids(Vec<LinkSolid>);
 
 impl Solids {
