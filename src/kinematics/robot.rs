@@ -94,6 +94,9 @@ impl Part {
 }
 
 impl Joint {
+    /// How far beyond a limit a position still counts as at it. Files round their limits: 3.1415 stands for pi.
+    pub(crate) const LIMIT_ROUNDING: f64 = 2e-3;
+
     /// Whether it has no limit on its position or its effort, as a caster's joints have none.
     pub(crate) fn is_loose(&self) -> bool {
         (self.upper - self.lower).min(self.max_effort).is_infinite()

@@ -9,6 +9,7 @@ use super::{Assets, Body, Form, MeshContact};
 use crate::formats::robot::{bundled_names, load};
 use crate::formats::xacro::{RobotOptions, argument};
 use crate::geometry::{Twist, se3};
+use crate::kinematics::Joint;
 use crate::parameters;
 use crate::scenario::{Error, Flaw, Parameters};
 use crate::sim::builder::Builder;
@@ -87,8 +88,7 @@ pub fn build(builder: &mut Builder, index: usize) -> Result<Body, Error> {
         let per_unit = joint.kind.per_unit();
         let given = description.joints_deg.get(index).map(|value| value / per_unit);
         *position = given.unwrap_or(0.0).max(joint.lower).min(joint.upper);
-        // Files round their limits, so 180 degrees must pass for 3.1415.
-        if given.is_some_and(|given| (given - *position).abs() > 2e-3) {
+        if given.is_some_and(|given| (given - *position).abs() > Joint::LIMIT_ROUNDING) {
             let help = format!("its limits are {:.4} and {:.4}", joint.lower * per_unit, joint.upper * per_unit);
             let cause = format!("`{}` cannot start at {}", joint.name, description.joints_deg[index]);
             return Err(values.error("joints_deg", cause).help(help));

@@ -52,10 +52,9 @@ impl Shortfall {
             match command.mode {
                 _ if command.grips[index].is_some() => None,
                 JointMode::Effort => (!body.dynamic).then_some(Self::NoDynamics),
-                // Files round their limits.
                 JointMode::Position => {
                     let beyond = (command.joints[index] - joint.upper).max(joint.lower - command.joints[index]);
-                    (beyond > 2e-3).then_some(Self::AtLimit(index))
+                    (beyond > Joint::LIMIT_ROUNDING).then_some(Self::AtLimit(index))
                 }
                 // Steering is asked to reach its angle in one step, and takes the time that it needs.
                 _ if speed.abs() < STILL || (command.twist.is_some() && body.wheels.is_some() && room < TAU) => None,
