@@ -15,7 +15,7 @@ pub(crate) enum JointMode {
 
 /// Why a command is not what its giver wanted.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Flaw {
+pub(crate) enum Fault {
     NotFinite,
     OutOfReach,
 }
@@ -34,12 +34,12 @@ pub(crate) struct Command {
     pub joints: Vec<f64>,
     /// For each joint, what it does instead.
     pub grips: Vec<Option<Grip>>,
-    pub flaw: Option<Flaw>,
+    pub fault: Option<Fault>,
 }
 
 impl Command {
     pub fn still(joints: usize) -> Self {
-        Self { twist: None, mode: JointMode::Speed, joints: vec![0.0; joints], grips: vec![None; joints], flaw: None }
+        Self { twist: None, mode: JointMode::Speed, joints: vec![0.0; joints], grips: vec![None; joints], fault: None }
     }
 }
 
@@ -76,7 +76,7 @@ impl Commands {
     pub fn twist(&mut self, body: BodyId, twist: Twist) {
         let is_finite = twist.iter().all(|value| value.is_finite());
         self.0[body.0].twist = Some(if is_finite { twist } else { Twist::zeros() });
-        self.0[body.0].flaw = (!is_finite).then_some(Flaw::NotFinite);
+        self.0[body.0].fault = (!is_finite).then_some(Fault::NotFinite);
     }
 
     /// Sends one joint to a position, with at most this effort, as a gripper's finger goes. From then on the joint
@@ -87,7 +87,7 @@ impl Commands {
         let command = &mut self.0[robot.0];
         match position.is_finite() && !max_effort.is_nan() {
             true => command.grips[joint] = Some(Grip { position, max_effort: max_effort.abs() }),
-            false => command.flaw = Some(Flaw::NotFinite),
+            false => command.fault = Some(Fault::NotFinite),
         }
     }
 
@@ -99,17 +99,17 @@ impl Commands {
 
     /// Notes that the speeds just given fall far short of the motion that was wanted.
     pub(crate) fn note_out_of_reach(&mut self, robot: BodyId) {
-        self.0[robot.0].flaw = Some(Flaw::OutOfReach);
+        self.0[robot.0].fault = Some(Fault::OutOfReach);
     }
 
     fn set_joints(&mut self, robot: BodyId, mode: JointMode, values: &[f64]) {
         if !values.iter().all(|value| value.is_finite()) {
             self.stop(robot);
-            self.0[robot.0].flaw = Some(Flaw::NotFinite);
+            self.0[robot.0].fault = Some(Fault::NotFinite);
             return;
         }
         let command = &mut self.0[robot.0];
-        (command.mode, command.flaw) = (mode, None);
+        (command.mode, command.fault) = (mode, None);
         command.joints.iter_mut().zip(values).for_each(|(joint, value)| *joint = *value);
     }
 }

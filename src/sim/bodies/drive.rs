@@ -148,7 +148,7 @@ impl Drive {
             self.delayed.rotate_left(1);
         }
         let newest = &mut self.delayed[length - 1];
-        (newest.twist, newest.mode, newest.flaw) = (command.twist, command.mode, command.flaw);
+        (newest.twist, newest.mode, newest.fault) = (command.twist, command.mode, command.fault);
         newest.grips.copy_from_slice(&command.grips);
         newest.joints.copy_from_slice(&command.joints);
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::Body;
-use super::commands::{Command, Flaw, JointMode};
+use super::commands::{Command, Fault, JointMode};
 use super::servo::Servo;
 use crate::geometry::se3;
 use crate::kinematics::Joint;
@@ -16,7 +16,7 @@ const STILL: f64 = 2e-3;
 /// Each joint is given by its index.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shortfall {
-    Flawed(Flaw),
+    Faulty(Fault),
     NoDynamics,
     Free,
     Sideways,
@@ -65,8 +65,8 @@ impl Shortfall {
             }
         };
         command
-            .flaw
-            .map(Self::Flawed)
+            .fault
+            .map(Self::Faulty)
             .or_else(of_root)
             .or_else(|| body.robot.joints.iter().enumerate().find_map(of_joint))
     }
@@ -75,14 +75,14 @@ impl Shortfall {
     pub fn describe(self, body: &Body) -> String {
         let joint = |index: usize| &body.robot.joints[index].name;
         match self {
-            Self::Flawed(Flaw::NotFinite) => "a command was not a number, so it stopped".into(),
+            Self::Faulty(Fault::NotFinite) => "a command was not a number, so it stopped".into(),
             Self::NoDynamics => "efforts move only a robot with `dynamics = true`".into(),
             Self::Free => "forces move it, so it takes no twist; look at `dynamics`".into(),
             Self::Sideways => {
                 "a rover only drives and turns, and cannot move sideways; `steer` brings one to a pose".into()
             }
             Self::TooTight => "it cannot turn so tightly".into(),
-            Self::Flawed(Flaw::OutOfReach) => {
+            Self::Faulty(Fault::OutOfReach) => {
                 "its joints cannot make that motion, which is out of reach or needs more of them".into()
             }
             Self::AtLimit(index) => format!("that would take `{}` beyond its limit", joint(index)),
@@ -104,7 +104,7 @@ impl ShortfallWatch {
     pub(super) fn note(&mut self, present: Option<Shortfall>, dt: f64) {
         self.duration = (self.duration + if present.is_some() { dt } else { -dt / 2.0 }).max(0.0);
         // A slow controller's one step is no more than an overshoot either.
-        let lasts = self.duration > PATIENCE.max(2.0 * dt) || present == Some(Shortfall::Flawed(Flaw::NotFinite));
+        let lasts = self.duration > PATIENCE.max(2.0 * dt) || present == Some(Shortfall::Faulty(Fault::NotFinite));
         self.lasting = self.lasting.or(present.filter(|_| lasts));
     }
 }

@@ -9,7 +9,7 @@ use crate::geometry::{Pose, Shape};
 use crate::kinematics::{Part, Robot};
 
 /// A ray stops this short of its point, so that the surface that the point lies on does not hide it.
-const SKIN: f64 = 1e-4;
+const RAY_MARGIN: f64 = 1e-4;
 /// A camera sees through this much of whatever carries it: its own housing and window.
 pub const HOUSING: f64 = 0.02;
 
@@ -49,7 +49,7 @@ pub struct Sightline {
 impl Sightline {
     /// `None` if they are too close for anything to come between them.
     pub fn between(eye: Point3<f64>, point: &Point3<f64>) -> Option<Self> {
-        let (direction, length) = nalgebra::Unit::try_new_and_get(point - eye, SKIN)?;
+        let (direction, length) = nalgebra::Unit::try_new_and_get(point - eye, RAY_MARGIN)?;
         Some(Self { eye, direction: *direction, length })
     }
 }
@@ -81,7 +81,7 @@ impl Solids {
     /// Whether any shape lies on the line.
     pub fn block(&self, world_from_link: &[Pose], line: &Sightline, carries_eye: bool) -> bool {
         let near = if carries_eye { HOUSING } else { 0.0 };
-        let (start, length) = (line.eye + line.direction * near, line.length - near - SKIN);
+        let (start, length) = (line.eye + line.direction * near, line.length - near - RAY_MARGIN);
         let hits =
             |solid: &LinkSolid| solid.hit(world_from_link, &start, &line.direction, length, carries_eye).is_some();
         length > 0.0 && self.0.iter().any(hits)

@@ -50,7 +50,7 @@ pub trait Motion: Method {
 
 /// How far a body is into its motion, which pauses while the body is switched off.
 #[derive(Component, Clone, Default)]
-struct Progress {
+struct Elapsed {
     steps: u64,
     start: Pose,
 }
@@ -61,7 +61,7 @@ struct Moves;
 impl Role for Moves {}
 
 fn steer<M: Motion>(
-    mut bodies: Query<(&Wiring, &mut Progress, &mut Instance<M, Moves>)>,
+    mut bodies: Query<(&Wiring, &mut Elapsed, &mut Instance<M, Moves>)>,
     (clock, noise): (Res<Clock>, Res<TrialNoise>),
     mut scene: ResMut<Scene>,
     mut commands: ResMut<Commands>,
@@ -69,21 +69,21 @@ fn steer<M: Motion>(
     if !clock.stepping {
         return;
     }
-    for (wiring, mut progress, instance) in bodies.iter_mut().filter(|(wiring, ..)| wiring.enabled) {
+    for (wiring, mut elapsed, instance) in bodies.iter_mut().filter(|(wiring, ..)| wiring.enabled) {
         let min_turn_radius = scene.bodies[wiring.index].wheels.as_ref().map_or(0.0, |wheels| wheels.min_turn_radius());
         let (pose, dt) = (&mut scene.bodies[wiring.index].parent_from_root, seconds(clock.step));
-        if progress.steps == 0 {
-            progress.start = *pose;
+        if elapsed.steps == 0 {
+            elapsed.start = *pose;
         }
         let mut moment = Moment {
-            time: progress.steps as f64 * dt,
+            time: elapsed.steps as f64 * dt,
             dt,
             pose,
-            start: progress.start,
+            start: elapsed.start,
             min_turn_radius,
-            noise: noise.0.at(wiring.noise).named("motion").at(progress.steps),
+            noise: noise.0.at(wiring.noise).named("motion").at(elapsed.steps),
         };
-        progress.steps += 1;
+        elapsed.steps += 1;
         let Instance { settings, method, .. } = instance.into_inner();
         commands.twist(BodyId(wiring.index), method.twist(settings, &mut moment));
         scene.bodies[wiring.index].disturbance = M::disturbance(settings);
@@ -93,7 +93,7 @@ fn steer<M: Motion>(
 pub fn installer<M: Motion>() -> Installer {
     Installer {
         spawn: |builder, index, declaration| {
-            builder.attach_state(index, Progress::default());
+            builder.attach_state(index, Elapsed::default());
             spawn::<M, Moves>(builder, index, declaration)
         },
         ..Installer::new::<M, Moves>("motion", KINDS, || Stage::Move.with(steer::<M>), &[])
