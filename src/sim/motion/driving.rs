@@ -17,8 +17,8 @@ fn steer(moment: &Moment, speed: f64, yaw_rate: f64) -> Twist {
     drive(speed, yaw_rate.min(fastest).max(-fastest))
 }
 
-/// The distance and bearing of a point of the parent's ground plane.
-fn sight(moment: &Moment, [x, y]: [f64; 2]) -> (f64, f64) {
+/// To a point of the parent's ground plane.
+fn range_and_bearing(moment: &Moment, [x, y]: [f64; 2]) -> (f64, f64) {
     let ahead = moment.pose.inverse_transform_point(&Point3::new(x, y, moment.pose.translation.z));
     (ahead.coords.xy().norm(), ahead.y.atan2(ahead.x))
 }
@@ -107,7 +107,7 @@ impl Motion for Waypoints {
             self.next = 0;
         }
         let Some(point) = settings.waypoints.get(self.next) else { return drive(0.0, 0.0) };
-        let (distance, bearing) = sight(moment, *point);
+        let (distance, bearing) = range_and_bearing(moment, *point);
         if distance < settings.reach.max(settings.speed * moment.dt) {
             self.next += 1;
         }
@@ -156,7 +156,7 @@ impl Motion for Wander {
         let kept = (-moment.dt / settings.turn_time).exp();
         self.yaw_rate = kept * self.yaw_rate
             + (1.0 - kept * kept).sqrt() * settings.turn_rate_deg.to_radians() * moment.noise.normal();
-        let (distance, bearing) = sight(moment, [moment.start.translation.x, moment.start.translation.y]);
+        let (distance, bearing) = range_and_bearing(moment, [moment.start.translation.x, moment.start.translation.y]);
         let homesick = (2.0 * distance / settings.radius - 1.0).clamp(0.0, 1.0);
         let homewards = 4.0 * settings.speed / settings.radius * bearing.clamp(-1.0, 1.0);
         steer(moment, settings.speed, (1.0 - homesick) * self.yaw_rate + homesick * homewards)

@@ -55,8 +55,8 @@ fn against_ring(socket: &Socket, on_peg: Vector3<f64>) -> Touch {
     Touch { on_peg, normal, gap: distance - EDGE }
 }
 
-/// Where a function with one minimum between two ends has it, by golden-section search.
-fn least(function: impl Fn(f64) -> f64, mut from: f64, mut to: f64) -> f64 {
+/// Where a function with one minimum between two ends has it.
+fn golden_section_search(function: impl Fn(f64) -> f64, mut from: f64, mut to: f64) -> f64 {
     const GOLDEN: f64 = 0.618_033_988_749_895;
     let mut best = to + GOLDEN * (from - to);
     let mut value = function(best);
@@ -125,7 +125,7 @@ impl Peg {
             ((socket.radius + EDGE).powi(2) - offset.powi(2) - self.radius.powi(2)) / (2.0 * offset * self.radius);
         [1.0, -1.0].map(|side| {
             let touch = |angle: f64| against_ring(socket, rim(side * angle));
-            (cosine.abs() < 1.0).then(|| touch(least(|angle| touch(angle).gap, cosine.acos(), PI)))
+            (cosine.abs() < 1.0).then(|| touch(golden_section_search(|angle| touch(angle).gap, cosine.acos(), PI)))
         })
     }
 

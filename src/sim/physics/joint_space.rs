@@ -93,10 +93,10 @@ impl JointSpace {
         invert(&mut self.mobility, &mut self.work[0]);
         self.accelerate(dofs, gravity, dt);
         self.list_rows(dofs, dt);
-        self.relax(passes);
+        self.gauss_seidel(passes);
         add_scaled(&mut self.positions, &self.speeds, dt);
         self.rows.iter_mut().for_each(|row| row.correction = 0.0);
-        self.relax(passes);
+        self.gauss_seidel(passes);
         self.articulation.place(&self.positions);
     }
 
@@ -162,7 +162,7 @@ impl JointSpace {
         }
     }
 
-    fn relax(&mut self, passes: usize) {
+    fn gauss_seidel(&mut self, passes: usize) {
         let (speeds, size) = (&mut self.speeds[..], self.positions.len());
         let column = |joint: usize| &self.mobility[joint * size..][..size];
         for _ in 0..passes {

@@ -50,7 +50,7 @@ parameters! {
 /// The unit vectors that are these shares of a turn from the x axis. Whole quarters come off exactly, and Taylor's series
 /// gives the rest to the last bit, in a third of the time that a general sine takes.
 #[inline(always)]
-fn towards<const N: usize>(turns: [f64; N]) -> [Pixel; N] {
+fn unit_vectors<const N: usize>(turns: [f64; N]) -> [Pixel; N] {
     /// `1 / n!`, for n from 0.
     const TERMS: [f64; 17] = {
         let (mut terms, mut n) = ([1.0; 17], 1);
@@ -105,7 +105,8 @@ impl PixelErrors {
         }
         if self.outlier_rate > 0.0 {
             let [chance, direction, area]: [f64; 3] = noise.named("outlier").generator().random();
-            pixel += towards([direction])[0] * (self.outlier_px * area.sqrt() * f64::from(chance < self.outlier_rate));
+            pixel +=
+                unit_vectors([direction])[0] * (self.outlier_px * area.sqrt() * f64::from(chance < self.outlier_rate));
         }
         if self.quantisation_px > 0.0 {
             pixel = pixel.map(|coordinate| (coordinate / self.quantisation_px).round() * self.quantisation_px);
@@ -124,7 +125,7 @@ impl PixelErrors {
                     let mut generator = noise.generator();
                     (directions[i], lengths[i]) = (generator.random(), generator.random());
                 }
-                let ways = towards(directions);
+                let ways = unit_vectors(directions);
                 from_fn(|i| ways[i] * lengths[i])
             }
             NoiseShape::HeavyTailed if let Ok(student) = StudentT::new(self.tail_degrees) => noises.map(|noise| {
@@ -171,7 +172,7 @@ mod tests {
     fn a_direction_is_the_cosine_and_sine_of_its_share_of_a_turn() {
         for turns in (0..=4000).map(|step| f64::from(step) / 4000.0) {
             let (sin, cos) = (std::f64::consts::TAU * turns).sin_cos();
-            assert!((towards([turns])[0] - Pixel::new(cos, sin)).amax() < 1e-15, "{turns}");
+            assert!((unit_vectors([turns])[0] - Pixel::new(cos, sin)).amax() < 1e-15, "{turns}");
         }
     }
 
