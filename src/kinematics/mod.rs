@@ -1,4 +1,4 @@
-//! Robots as trees of links: forward kinematics, Jacobians, inverse kinematics and wheel geometry.
+//! Robots as trees of links: forward kinematics, Jacobians, inverse kinematics, dynamics and wheel geometry.
 //!
 //! For the theory see Lynch and Park, ["Modern Robotics"](https://doi.org/10.1017/9781316661239), whose twists are
 //! rotation first too.

@@ -115,6 +115,7 @@ impl Axis {
         self.multiplier * positions[self.joint] + self.offset
     }
 
+    /// The pose of the frame after the axis, in the one before it.
     #[inline]
     fn motion(&self, positions: &[f64]) -> Pose {
         let position = self.position(positions);
@@ -126,7 +127,8 @@ impl Axis {
         }
     }
 
-    /// Where a frame goes when the axis itself, which is in that frame, is at `position`.
+    /// `frame * motion` with the axis itself at `position`. It spares the products with the half of the motion that is
+    /// the identity.
     #[inline]
     pub fn moved(&self, frame: Pose, position: f64) -> Pose {
         match self.kind {

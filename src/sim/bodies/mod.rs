@@ -76,7 +76,7 @@ pub(super) fn sensor_parameters() -> Vec<Parameter> {
     [Placement::declare(), Surveyed::declare()].concat()
 }
 
-/// A camera's, besides those of any sensor.
+/// A camera's keys, besides those of any sensor.
 pub(super) fn lens_parameters() -> Vec<Parameter> {
     [optics::Optics::declare(), tolerances::ToleranceKeys::declare()].concat()
 }

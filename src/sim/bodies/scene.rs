@@ -15,7 +15,7 @@ use crate::sim::Noise;
 use crate::sim::clock::{Clock, Nanos, seconds};
 use crate::vision::{Features, Lens};
 
-/// A robot, an object or a camera.
+/// A robot, an object, a camera or another sensor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BodyId(pub(crate) usize);
 
@@ -24,7 +24,7 @@ pub struct BodyId(pub(crate) usize);
 pub struct Frame {
     /// The body.
     pub body: BodyId,
-    /// The link's index in the body's [`Robot`]. Objects and cameras have only link 0.
+    /// The link's index in the body's [`Robot`]. Objects and sensors have only link 0.
     pub link: usize,
 }
 

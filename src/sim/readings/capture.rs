@@ -7,7 +7,7 @@ use crate::sim::{BodyId, Model, Noise, Truth};
 pub struct Capture<'a> {
     /// The true time.
     pub time: f64,
-    /// The camera itself.
+    /// The sensor itself.
     pub body: BodyId,
     /// Where everything really is.
     pub truth: Truth<'a>,

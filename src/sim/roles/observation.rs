@@ -29,7 +29,7 @@ pub struct Observation<'a> {
     pub finished: bool,
     /// How far a controller has got, if its task has steps.
     pub progress: Option<&'a Progress>,
-    /// The frame that a camera has just taken.
+    /// The frame that a sensor has just taken.
     pub reading: Option<&'a Reading>,
     /// The sensors that a method listens to.
     pub sensors: &'a [BodyId],
