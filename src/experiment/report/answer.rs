@@ -29,11 +29,8 @@ fn bars(budget: &Budget) -> Figure {
     let names: Vec<_> = bars.iter().map(|(name, ..)| name.clone()).collect();
     let mut chart = Chart::of_rows(budget.topic.quantity().replace('`', ""), across, &names, 20.0);
     for (y, (_, share, colour)) in (0..).map(f64::from).zip(&bars) {
-        share
-            .share
-            .iter()
-            .for_each(|share| chart.band(colour, 0.85, &[0.0, 100.0 * share].map(|x| (x, [y - 0.33, y + 0.33]))));
-        share.share_ci95.iter().for_each(|ends| chart.line("black", 0, ends.map(|end| (100.0 * end, y))));
+        let in_percent = |share: f64| 100.0 * share;
+        chart.bar(colour, y, 0.33, share.share.map(in_percent), share.share_ci95.map(|ends| ends.map(in_percent)));
     }
     chart.divider(0.0, 0);
     Figure { name: "shares".into(), svg: chart.finish() }
@@ -53,11 +50,8 @@ fn judged(optimum: &Optimum) -> Figure {
         30.0,
     );
     for (y, level, colour) in [(0.0, levels[0], "#999999"), (1.0, levels[1], colour(6))] {
-        level
-            .mean
-            .iter()
-            .for_each(|mean| chart.band(colour, 0.85, &[0.0, mean * factor].map(|x| (x, [y - 0.3, y + 0.3]))));
-        level.ci95.iter().for_each(|ends| chart.line("black", 0, ends.map(|end| (end * factor, y))));
+        let scaled = |value: f64| value * factor;
+        chart.bar(colour, y, 0.3, level.mean.map(scaled), level.ci95.map(|ends| ends.map(scaled)));
     }
     Figure { name: "judged".into(), svg: chart.finish() }
 }

@@ -99,6 +99,16 @@ impl Chart {
         _ = write!(self.marks, r#"<polygon points="{points}" fill="{colour}" fill-opacity="{opacity}"/>"#);
     }
 
+    /// A bar from zero to `value` on the row at `y`, with its interval as a line.
+    pub fn bar(&mut self, colour: &str, y: f64, half_height: f64, value: Option<f64>, interval: Option<[f64; 2]>) {
+        if let Some(value) = value {
+            self.band(colour, 0.85, &[0.0, value].map(|x| (x, [y - half_height, y + half_height])));
+        }
+        if let Some(ends) = interval {
+            self.line("black", 0, ends.map(|x| (x, y)));
+        }
+    }
+
     /// Shades the whole height between two values of x.
     pub fn shade(&mut self, colour: &str, ends: [f64; 2]) {
         let [left, right] = ends.map(|x| self.at(x, 0.0).0);
