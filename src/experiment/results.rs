@@ -8,7 +8,7 @@ use super::record::Record;
 use super::row::Row;
 use super::significance::{FALSE_ALARM, holm, mcnemar, paired_t};
 use super::statistics::{LEVEL_95, Moments, paired_rates};
-use super::units::shown;
+use super::units::{shown, shown_interval};
 
 /// How many of a row's worst trials are listed.
 const WORST: usize = 3;
@@ -93,9 +93,7 @@ impl Worst {
 impl Comparison {
     /// The difference and its interval, in units for people.
     pub fn cells(&self) -> [String; 2] {
-        let [difference, low, high] =
-            [self.difference, self.ci95[0], self.ci95[1]].map(|value| shown(value, &self.unit));
-        [difference, format!("{low} to {high}")]
+        [shown(self.difference, &self.unit), shown_interval(self.ci95, &self.unit)]
     }
 
     pub fn verdict(&self) -> &'static str {

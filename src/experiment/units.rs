@@ -28,6 +28,11 @@ pub fn shown(value: f64, unit: &str) -> String {
     format!("{} {unit}", significant(value * factor, 3)).trim_end().into()
 }
 
+/// The same for both ends of an interval.
+pub fn shown_interval(ends: [f64; 2], unit: &str) -> String {
+    ends.map(|end| shown(end, unit)).join(" to ")
+}
+
 /// The name of a metric or a signal as words.
 pub fn words(name: &str) -> String {
     let word = |word: &str| if ["nees", "nis"].contains(&word) { word.to_uppercase() } else { word.into() };

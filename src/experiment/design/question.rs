@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::Study;
 use crate::experiment::plan::{Column, FORMAT};
-use crate::experiment::units::shown;
+use crate::experiment::units::{shown, shown_interval};
 use crate::scenario::{Document, Error, Kind, Origin, Value};
 use crate::sim::{Registry, Simulation};
 
@@ -49,6 +49,11 @@ pub struct Topic {
     pub maximise: bool,
 }
 
+/// Zero, for a value that is only what rounding leaves.
+fn without_round_off(value: f64) -> f64 {
+    if value.abs() < 1e-9 { 0.0 } else { value }
+}
+
 impl Topic {
     /// The metric and its subject, in words.
     pub fn quantity(&self) -> String {
@@ -64,12 +69,11 @@ impl Topic {
 
     /// A value of the metric in units for people, or a dash.
     pub fn shown(&self, value: Option<f64>) -> String {
-        // Below this it is only what rounding leaves.
-        value.map_or("-".into(), |value| shown(if value.abs() < 1e-9 { 0.0 } else { value }, &self.column.unit))
+        value.map_or("-".into(), |value| shown(without_round_off(value), &self.column.unit))
     }
 
     pub fn interval(&self, ends: Option<[f64; 2]>) -> String {
-        ends.map_or("-".into(), |ends| ends.map(|end| self.shown(Some(end))).join(" to "))
+        ends.map_or("-".into(), |ends| shown_interval(ends.map(without_round_off), &self.column.unit))
     }
 }
 

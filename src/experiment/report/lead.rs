@@ -9,7 +9,7 @@ use super::tables::MEANS;
 use crate::experiment::plan::{Column, Plan, is_method, typed};
 use crate::experiment::row::cell;
 use crate::experiment::table::Table;
-use crate::experiment::units::{display, heading, shown, significant};
+use crate::experiment::units::{display, heading, shown, shown_interval, significant};
 use crate::experiment::{Comparison, Results, Row};
 use crate::scenario::{Error, Origin, suggestion};
 
@@ -74,14 +74,6 @@ impl<'a> Lead<'a> {
         })
     }
 
-    fn mean(&self, row: &Row) -> String {
-        row.summary.mean.map_or("no value".into(), |mean| shown(mean, &row.unit))
-    }
-
-    fn interval(&self, row: &Row) -> String {
-        row.summary.ci95.map_or(String::new(), |ends| ends.map(|end| shown(end, &row.unit)).join(" to "))
-    }
-
     /// Which subject is best, and whether that is more than chance.
     fn between_subjects(&self) -> Option<String> {
         let (leader, metric) = (self.leader, self.column.words());
@@ -92,16 +84,15 @@ impl<'a> Lead<'a> {
         let among =
             if self.rows.iter().any(|row| row.summary.failed > 0) { ", counting failed trials first" } else { "" };
         if let [rows] = &self.ranked[..] {
-            let interval = Some(self.interval(rows[0]))
-                .filter(|ends| !ends.is_empty())
-                .map_or(String::new(), |ends| format!(" ({ends})"));
+            let ends = rows[0].summary.ci95.map(|ends| shown_interval(ends, &rows[0].unit));
+            let interval = ends.map_or(String::new(), |ends| format!(" ({ends})"));
             if rows[0].summary.mean.is_none() {
                 return Some(format!("The {metric} has no value in any trial."));
             } else if contested.is_empty() {
-                return Some(format!("The {metric} of `{leader}` is {}{interval}.", self.mean(rows[0])));
+                return Some(format!("The {metric} of `{leader}` is {}{interval}.", shown_mean(rows[0])));
             }
             if is_tie(rows) {
-                let (next, own) = (&rows[1].subject, self.mean(rows[0]));
+                let (next, own) = (&rows[1].subject, shown_mean(rows[0]));
                 return Some(format!("`{leader}` and `{next}` have the same {metric}: {own}{interval}."));
             }
             let doubt = match self.comparison(rows[0], rows[1]) {
@@ -109,7 +100,7 @@ impl<'a> Lead<'a> {
                 Some(comparison) if comparison.significant => "; the gap is more than chance",
                 Some(_) => "; the gap may be chance",
             };
-            let (own, next, its) = (self.mean(rows[0]), &rows[1].subject, self.mean(rows[1]));
+            let (own, next, its) = (shown_mean(rows[0]), &rows[1].subject, shown_mean(rows[1]));
             return Some(format!(
                 "`{leader}` has the {best} {metric}{among}: {own}{interval}. Next is `{next}`, with {its}{doubt}."
             ));
@@ -133,10 +124,10 @@ impl<'a> Lead<'a> {
         let [lowest, .., highest] = rows[..] else { return None };
         let (metric, leader) = (self.column.words(), self.leader);
         if lowest.summary.mean == highest.summary.mean {
-            return Some(format!("The {metric} of `{leader}` is {} in every case that has one.", self.mean(lowest)));
+            return Some(format!("The {metric} of `{leader}` is {} in every case that has one.", shown_mean(lowest)));
         }
         let [from, to] = [lowest, highest]
-            .map(|row| format!("{} ({})", self.mean(row), self.plan.describe(&row.variant, &row.parameters)));
+            .map(|row| format!("{} ({})", shown_mean(row), self.plan.describe(&row.variant, &row.parameters)));
         let overlap = lowest.summary.ci95.zip(highest.summary.ci95).is_some_and(|(low, high)| low[1] >= high[0]);
         let doubt = match self.comparison(lowest, highest) {
             Some(comparison) if !comparison.significant => " That difference may be chance.",
@@ -205,6 +196,10 @@ impl<'a> Lead<'a> {
             .map(|subject| if unit.is_empty() { subject.clone() } else { format!("{subject} ({})", display(unit).1) });
         Table::new("main", caption, headings.chain(named), self.ranked.iter().map(line))
     }
+}
+
+fn shown_mean(row: &Row) -> String {
+    row.summary.mean.map_or("no value".into(), |mean| shown(mean, &row.unit))
 }
 
 /// Whether the first two of some ranked rows do equally well.
