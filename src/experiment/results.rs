@@ -6,8 +6,7 @@ use super::notes::{self, Note, Topic};
 use super::plan::{Case, Column, FORMAT, Plan, Shard, Swept, is_method, label, names};
 use super::record::Record;
 use super::row::Row;
-use super::significance::{FALSE_ALARM, holm, mcnemar, paired_t};
-use super::statistics::{LEVEL_95, Moments, paired_rates};
+use super::significance::{FALSE_ALARM, Paired, holm};
 use super::units::{shown, shown_interval};
 
 /// How many of a row's worst trials are listed.
@@ -121,13 +120,8 @@ impl Comparison {
 type Series<'a> = (&'a Case, &'a Column, &'a [f64]);
 
 fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<Comparison> {
-    let pairs = || a.iter().zip(b).filter(|(a, b)| a.is_finite() && b.is_finite());
-    let moments = Moments::of(pairs().map(|(a, b)| a - b))?;
-    let (mut ci95, mut p_value) = (moments.interval(LEVEL_95)?, paired_t(&moments)?);
-    if column.is_rate {
-        let outcomes = || pairs().map(|(a, b)| (*a > 0.5, *b > 0.5));
-        (ci95, p_value) = (paired_rates(outcomes()), mcnemar(outcomes())?);
-    }
+    let paired = Paired::of(a, b, column.is_rate).filter(|paired| paired.pairs > 1)?;
+    let (ci95, p_value) = (paired.ci95?, paired.p_value?);
     let side = |case: &Case, column: &Column| Side { variant: case.variant.clone(), subject: column.subject.clone() };
     let Column { kind, metric, unit, .. } = column.clone();
     Some(Comparison {
@@ -137,9 +131,9 @@ fn compare((case, column, a): Series, (other_case, other, b): Series) -> Option<
         unit,
         a: side(case, column),
         b: side(other_case, other),
-        pairs: moments.count,
-        failed: a.len() as u64 - moments.count,
-        difference: moments.mean,
+        pairs: paired.pairs,
+        failed: a.len() as u64 - paired.pairs,
+        difference: paired.difference,
         ci95,
         significant: p_value < FALSE_ALARM,
         p_value,

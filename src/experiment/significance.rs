@@ -2,13 +2,36 @@
 
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 
-use super::statistics::Moments;
+use super::statistics::{LEVEL_95, Moments, paired_rates};
 
 /// The chance, for a whole study, of calling any difference between equals significant.
 pub const FALSE_ALARM: f64 = 0.05;
 
+/// One metric less another, over the trials in which both have a value.
+pub struct Paired {
+    pub pairs: u64,
+    pub difference: f64,
+    pub ci95: Option<[f64; 2]>,
+    /// By Student's test, or by McNemar's for a rate.
+    pub p_value: Option<f64>,
+}
+
+impl Paired {
+    /// `a` less `b`, each with NaN for a failed trial. `None` if there is no pair.
+    pub fn of(a: &[f64], b: &[f64], is_rate: bool) -> Option<Self> {
+        let pairs = || a.iter().zip(b).filter(|(a, b)| a.is_finite() && b.is_finite());
+        let moments = Moments::of(pairs().map(|(a, b)| a - b))?;
+        let outcomes = || pairs().map(|(a, b)| (*a > 0.5, *b > 0.5));
+        let (ci95, p_value) = match is_rate {
+            true => (Some(paired_rates(outcomes())), mcnemar(outcomes())),
+            false => (moments.interval(LEVEL_95), paired_t(&moments)),
+        };
+        Some(Self { pairs: moments.count, difference: moments.mean, ci95, p_value })
+    }
+}
+
 /// Student's two-sided test that the mean of these differences is zero.
-pub fn paired_t(differences: &Moments) -> Option<f64> {
+fn paired_t(differences: &Moments) -> Option<f64> {
     let t = differences.mean.abs() / differences.standard_error()?;
     let student = StudentsT::new(0.0, 1.0, differences.count as f64 - 1.0).ok()?;
     // Differences that are all the same have no spread, and are either certain or nothing.

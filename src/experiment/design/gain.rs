@@ -3,8 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::experiment::Summary;
-use crate::experiment::significance::{mcnemar, paired_t};
-use crate::experiment::statistics::{LEVEL_95, Moments, paired_rates};
+use crate::experiment::significance::Paired;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Level {
@@ -37,16 +36,10 @@ pub struct Gain {
 impl Gain {
     pub fn of(before: &[f64], after: &[f64], maximise: bool, is_rate: bool) -> Self {
         let (more, less) = if maximise { (after, before) } else { (before, after) };
-        let pairs = || more.iter().zip(less).filter(|(a, b)| a.is_finite() && b.is_finite());
-        let Some(moments) = Moments::of(pairs().map(|(a, b)| a - b)) else {
+        let Some(Paired { difference, ci95, p_value, .. }) = Paired::of(more, less, is_rate) else {
             return Self { gain: None, ci95: None, p_value: 1.0 };
         };
-        let outcomes = || pairs().map(|(a, b)| (*a > 0.5, *b > 0.5));
-        let (ci95, p_value) = match is_rate {
-            true => (Some(paired_rates(outcomes())), mcnemar(outcomes())),
-            false => (moments.interval(LEVEL_95), paired_t(&moments)),
-        };
-        Self { gain: Some(moments.mean), ci95, p_value: p_value.unwrap_or(1.0) }
+        Self { gain: Some(difference), ci95, p_value: p_value.unwrap_or(1.0) }
     }
 }
 
