@@ -68,6 +68,11 @@ impl Moments {
         Some(Self { count: count as u64, mean, std })
     }
 
+    /// Of one value per trial, without the NaNs of those that failed.
+    pub fn of_finite(trials: &[f64]) -> Option<Self> {
+        Self::of(trials.iter().copied().filter(|value| value.is_finite()))
+    }
+
     /// The standard deviation of the mean.
     pub fn standard_error(&self) -> Option<f64> {
         Some(self.std? / (self.count as f64).sqrt())
@@ -97,14 +102,13 @@ pub fn wilson(rate: f64, count: f64, level: Level) -> [f64; 2] {
 }
 
 /// The interval of the ratio of two means over the same trials, by the delta method. A failed trial is NaN.
-pub fn ratio_interval(above: &[f64], below: &[f64], level: Level) -> Option<[f64; 2]> {
-    let of = |values: &[f64]| Moments::of(values.iter().copied().filter(|value| value.is_finite()));
-    let (top, bottom) = (of(above)?, of(below)?);
-    let (ratio, trials) = (top.mean / bottom.mean, above.len() as f64);
-    let pull =
-        |value: f64, of: &Moments| if value.is_finite() { (value - of.mean) * trials / of.count as f64 } else { 0.0 };
-    let linearised =
-        above.iter().zip(below).map(|(a, b)| ratio + (pull(*a, &top) - ratio * pull(*b, &bottom)) / bottom.mean);
+pub fn ratio_interval(numerator: &[f64], denominator: &[f64], level: Level) -> Option<[f64; 2]> {
+    let (top, bottom) = (Moments::of_finite(numerator)?, Moments::of_finite(denominator)?);
+    let (ratio, trials) = (top.mean / bottom.mean, numerator.len() as f64);
+    let influence =
+        |value: f64, on: &Moments| if value.is_finite() { (value - on.mean) * trials / on.count as f64 } else { 0.0 };
+    let pairs = numerator.iter().zip(denominator);
+    let linearised = pairs.map(|(a, b)| ratio + (influence(*a, &top) - ratio * influence(*b, &bottom)) / bottom.mean);
     Moments::of(linearised)?.interval(level)
 }
 

@@ -201,8 +201,7 @@ impl Budget {
         };
         ranked.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
 
-        let joint = gains(&losses(1)).1;
-        let joint = Moments::of(joint.iter().copied().filter(|gain| gain.is_finite()));
+        let joint = Moments::of_finite(&gains(&losses(1)).1);
         let mut budget = Self {
             trials: values[0].len() as u64,
             baseline,

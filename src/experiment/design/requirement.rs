@@ -50,7 +50,7 @@ impl Requirement {
 
     /// How far some trials are beyond the limit and its margin, as a share of the limit.
     pub fn excess(&self, values: &[f64]) -> f64 {
-        let Some(moments) = Moments::of(values.iter().copied().filter(|value| value.is_finite())) else { return 0.0 };
+        let Some(moments) = Moments::of_finite(values) else { return 0.0 };
         let margin = MARGIN * moments.standard_error().unwrap_or(0.0) * (moments.count as f64).sqrt();
         (self.beyond(moments.mean) + margin).max(0.0) / if self.limit == 0.0 { 1.0 } else { self.limit.abs() }
     }

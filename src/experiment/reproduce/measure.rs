@@ -72,7 +72,7 @@ impl Measurement {
         };
         let (value, interval, unit) = match series[..] {
             [(column, values)] => {
-                let moments = Moments::of(values.iter().copied().filter(|value| value.is_finite()));
+                let moments = Moments::of_finite(values);
                 let interval = moments.and_then(|moments| match column.is_rate {
                     true => Some(wilson(moments.mean, moments.count as f64, LEVEL)),
                     false => moments.interval(LEVEL),
