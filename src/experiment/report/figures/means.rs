@@ -1,10 +1,9 @@
 //! A figure of one metric's means, with their intervals.
 
-use super::{Figures, WIDE, group};
+use super::{Figures, WIDE, axis_of_means, group};
 use crate::experiment::Row;
-use crate::experiment::report::axis::Axis;
 use crate::experiment::report::svg::{Chart, Figure};
-use crate::experiment::units::{display, heading};
+use crate::experiment::units::display;
 
 const MOST_LINES: usize = 24;
 
@@ -17,15 +16,9 @@ impl Figures<'_> {
         };
         let mut lines = group(rows.iter().copied(), name);
         lines.truncate(MOST_LINES);
-        let (factor, shown) = (display(&first.unit).0, || lines.values().flatten());
-        let is_positive = shown().all(|row| row.summary.min.is_none_or(|lowest| lowest > 0.0));
-        let levels = shown().flat_map(|row| row.summary.ci95.into_iter().flatten().chain(row.summary.mean));
-        let levels = levels.filter(|level| !is_positive || *level > 0.0).map(|level| level * factor);
-        let across = Axis::over(
-            heading(&first.metric, &first.unit),
-            levels,
-            if first.is_rate { f64::INFINITY } else { WIDE / 3.0 },
-        );
+        let factor = display(&first.unit).0;
+        let shown: Vec<&Row> = lines.values().flatten().copied().collect();
+        let across = axis_of_means(&shown, if first.is_rate { f64::INFINITY } else { WIDE / 3.0 });
         let (names, fullest): (Vec<_>, _) = (lines.keys().cloned().collect(), lines.values().map(Vec::len).max());
         let height = (12.0 + 7.0 * fullest.unwrap_or(0) as f64).clamp(26.0, 80.0);
         let title = if fullest == Some(1) && has_cases { first.subject.clone() } else { format!("{}s", first.kind) };
@@ -39,7 +32,7 @@ impl Figures<'_> {
             }
         }
         if fullest > Some(1) {
-            group(shown(), |row| &row.subject).keys().for_each(|subject| chart.key(self.pen(subject).0, 0, subject));
+            group(shown, |row| &row.subject).keys().for_each(|subject| chart.key(self.pen(subject).0, 0, subject));
         }
         Figure { name: format!("{}_{}", first.kind, first.metric), svg: chart.finish() }
     }

@@ -36,6 +36,16 @@ pub fn group<K: std::hash::Hash + Eq, T>(
     groups
 }
 
+/// An axis for the means and intervals of one metric's rows. An interval that passes zero when no trial does is left to
+/// run off the axis, which can then be logarithmic.
+fn axis_of_means(rows: &[&Row], log_ratio: f64) -> Axis {
+    let (first, factor) = (rows[0], display(&rows[0].unit).0);
+    let is_positive = rows.iter().all(|row| row.summary.min.is_none_or(|lowest| lowest > 0.0));
+    let levels = rows.iter().flat_map(|row| row.summary.ci95.into_iter().flatten().chain(row.summary.mean));
+    let levels = levels.filter(|level| !is_positive || *level > 0.0).map(|level| level * factor);
+    Axis::over(heading(&first.metric, &first.unit), levels, log_ratio)
+}
+
 impl<'a> Figures<'a> {
     pub fn new(plan: &'a Plan, record: &'a Record, results: &'a Results) -> Self {
         let (methods, others): (Vec<_>, Vec<_>) = results.rows.iter().partition(|row| row.kind == "estimator");

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Figures, MOST_CASES, WIDE, group};
+use super::{Figures, MOST_CASES, WIDE, axis_of_means, group};
 use crate::experiment::Row;
 use crate::experiment::plan::typed;
 use crate::experiment::report::axis::Axis;
@@ -41,10 +41,7 @@ impl<'a> Figures<'a> {
         for rows in metrics {
             let (first, factor) = (rows[0], display(&rows[0].unit).0);
             // The figures of one metric share their scale.
-            let levels = rows.iter().flat_map(|row| row.summary.ci95.into_iter().flatten().chain(row.summary.mean));
-            let is_positive = rows.iter().all(|row| row.summary.min.is_none_or(|lowest| lowest > 0.0));
-            let levels = levels.filter(|level| !is_positive || *level > 0.0).map(|level| level * factor);
-            let (up, slices) = (Axis::over(heading(&first.metric, &first.unit), levels, WIDE), self.slices(rows, 1));
+            let (up, slices) = (axis_of_means(rows, WIDE), self.slices(rows, 1));
             let is_alone = slices.len() == 1;
             for (slice, (title, rows)) in slices.into_iter().enumerate().take(MOST_CASES) {
                 let across = if is_numeric {
