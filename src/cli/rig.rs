@@ -10,7 +10,7 @@ use crate::calibration::photos::PhotoCalibration;
 use crate::experiment::disk;
 use crate::formats::{calibration, file};
 use crate::geometry::{Pose, average, se3};
-use crate::scenario::{Error, Origin, Value};
+use crate::scenario::{Error, Value};
 use crate::vision::detect::{Board, Target};
 
 /// The hand goes round at most so many of its poses, at up to these mean speeds, in m/s and rad/s.
@@ -34,9 +34,7 @@ impl Files {
             false => ["rig.toml", "camera.yaml", "calibration.json"].map(|name| path.join(name)),
         };
         if let Some(taken) = [&scenario, &lens, &calibration].into_iter().find(|file| file.exists()) {
-            let error =
-                Origin::named(taken.display().to_string()).error("it cannot be created, because it already exists");
-            return Err(error.help("choose another name, or remove it first"));
+            return Err(disk::already_exists(taken));
         }
         Ok(Self { scenario, lens, calibration })
     }

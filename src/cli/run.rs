@@ -7,6 +7,7 @@ use super::failure::Failure;
 use super::summary::describe;
 use super::{output, slurm};
 use crate::experiment::request::Request;
+use crate::experiment::units::counted;
 use crate::experiment::{Results, folder, report};
 use crate::{Registry, Study};
 
@@ -35,11 +36,8 @@ pub fn run(registry: &Registry, arguments: &Run) -> Result<(), Failure> {
         return slurm::submit(&mut study, arguments, shards, out);
     }
     let (total, cases) = (study.total_trials(), study.plan().cases.len());
-    output::note(format_args!(
-        "{total} trial{}{}",
-        if total == 1 { "" } else { "s" },
-        if cases > 1 { format!(", over {cases} cases") } else { String::new() }
-    ));
+    let over = if cases > 1 { format!(", over {cases} cases") } else { String::new() };
+    output::note(counted(total, "trial") + &over);
     let mut progress = output::Progress::new(total);
     let results = match &arguments.out {
         Some(out) => {

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::failure::Failure;
 use super::output;
 use super::table::table;
+use crate::experiment::disk;
 use crate::experiment::reproduce::plan;
 use crate::scenario::{General, Origin, Parameters, Value, bundled, bundled_names};
 use crate::{Registry, Study};
@@ -52,9 +53,7 @@ pub fn new(registry: &Registry, file: &Path, from: Option<&str>) -> Result<(), F
 pub fn create(file: &Path, text: &str) -> Result<(), Failure> {
     let named = Origin::named(file.display().to_string());
     let mut created = std::fs::File::create_new(file).map_err(|error| match error.kind() {
-        std::io::ErrorKind::AlreadyExists => named
-            .error("it cannot be created, because it already exists")
-            .help("choose another name, or remove it first"),
+        std::io::ErrorKind::AlreadyExists => disk::already_exists(file),
         _ => named.error(format!("it cannot be created: {error}")).help("check that its folder exists"),
     })?;
     created.write_all(text.as_bytes()).map_err(|error| Failure::Stopped(format!("{}: {error}", file.display())))?;

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::table::table;
-use crate::experiment::notes::{Note, Topic};
+use crate::experiment::notes::{NOTHING_MEASURED, Note, Topic};
 use crate::experiment::row::grid;
 use crate::experiment::units::display;
 use crate::experiment::{Comparison, Results, Row};
@@ -22,7 +22,7 @@ pub fn describe(results: &Results) -> String {
         _ => format!("{scenario}: {trials} trials{shard}, seed {seed}; mean ± half of its 95 % confidence interval\n"),
     };
     if results.rows.is_empty() {
-        text += "Nothing is measured: add a camera, an estimator or a controller.\n";
+        text += &format!("{NOTHING_MEASURED}\n");
     }
     for rows in results.rows.chunk_by(|a, b| (&a.variant, &a.parameters) == (&b.variant, &b.parameters)) {
         text += &format!("\n== {}\n", rows[0].label().replace(char::is_control, " "));
@@ -68,13 +68,11 @@ fn comparisons(results: &Results, rows: &[Row]) -> String {
         .map(|(_, subject)| subject);
     let line = |c: &Comparison| {
         let c = if c.a.variant == c.b.variant && Some(&c.a.subject) == lowest { c.reversed() } else { c.clone() };
-        let against = if c.a.variant == c.b.variant {
-            (Some(&c.b.subject) == lowest).then(|| c.b.subject.clone())?
-        } else {
-            format!("itself in {}", c.b.variant)
-        };
+        if c.a.variant == c.b.variant && Some(&c.b.subject) != lowest {
+            return None;
+        }
         let [difference, interval] = c.cells();
-        Some(vec![format!("{} minus {against}", c.a.subject), difference, interval, c.verdict().into()])
+        Some(vec![format!("{} minus {}", c.a.subject, c.against()), difference, interval, c.verdict().into()])
     };
     let heading = vec![format!("paired {}", first.metric), "difference".into(), "95 % interval".into()];
     let lines = own().filter(|c| (&c.kind, &c.metric) == (&first.kind, &first.metric)).filter_map(line);

@@ -37,3 +37,9 @@ pub fn check_target(path: &Path) -> Result<(), Error> {
     };
     Err(Origin::named(path.display().to_string()).error(cause))
 }
+
+/// The refusal to write over a file.
+pub fn already_exists(path: &Path) -> Error {
+    let refusal = Origin::named(path.display().to_string()).error("it cannot be created, because it already exists");
+    refusal.help("choose another name, or remove it first")
+}

@@ -5,11 +5,13 @@ use serde::Serialize;
 
 use super::Row;
 use super::plan::{Case, Swept, label};
-use super::units::significant;
+use super::units::{counted, significant};
 use crate::sim::{Finding, Found};
 
 /// The metrics that tell of overconfidence. The first that an estimator reports is the one that counts.
 pub const CONSISTENCY_METRICS: [&str; 2] = ["pose_nees", "nees"];
+/// What stands in place of the results of a study that has no rows.
+pub const NOTHING_MEASURED: &str = "Nothing is measured: add a camera, an estimator or a controller.";
 /// A filter's rejections are worth a note once they reach this share of one camera's measurements.
 const NOTABLE_SHARE: f64 = 0.005;
 /// How the cause begins when a metric has had no sample.
@@ -68,7 +70,7 @@ pub fn of_findings<'a>(
     findings: impl Iterator<Item = (&'a Finding, f64)>,
     trials: u64,
 ) -> Vec<(&'a str, &'a str, Topic, String)> {
-    let of_trials = |count: f64| format!("{count} of {trials} trial{}", if trials == 1 { "" } else { "s" });
+    let of_trials = |count: f64| format!("{count} of {}", counted(trials, "trial"));
     let (mut notes, mut subjects) = (Vec::new(), IndexMap::<_, (Vec<_>, Vec<_>)>::new());
     for (Finding { kind, subject, what }, sum) in findings {
         let (failures, rejections) = subjects.entry((kind.as_str(), subject.as_str())).or_default();

@@ -95,6 +95,11 @@ impl Comparison {
         [shown(self.difference, &self.unit), shown_interval(self.ci95, &self.unit)]
     }
 
+    /// `b`, for people: another method, or the same one in another variant.
+    pub fn against(&self) -> String {
+        if self.a.variant == self.b.variant { self.b.subject.clone() } else { format!("itself in {}", self.b.variant) }
+    }
+
     pub fn verdict(&self) -> &'static str {
         match self.significant {
             true if self.difference > 0.0 => "higher",

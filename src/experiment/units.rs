@@ -33,6 +33,11 @@ pub fn shown_interval(ends: [f64; 2], unit: &str) -> String {
     ends.map(|end| shown(end, unit)).join(" to ")
 }
 
+/// A number of things, such as `1 trial` or `2 trials`.
+pub fn counted(number: u64, thing: &str) -> String {
+    format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
+}
+
 /// The name of a metric or a signal as words.
 pub fn words(name: &str) -> String {
     let word = |word: &str| if ["nees", "nis"].contains(&word) { word.to_uppercase() } else { word.into() };

@@ -6,10 +6,11 @@ use super::page::{Page, Report, folded, list, section};
 use super::tables;
 use super::warnings::warnings;
 use crate::experiment::Results;
-use crate::experiment::notes::Note;
+use crate::experiment::notes::{NOTHING_MEASURED, Note};
 use crate::experiment::plan::Plan;
 use crate::experiment::record::Record;
 use crate::experiment::table::Table;
+use crate::experiment::units::counted;
 use crate::scenario::Error;
 
 /// The most rows and figures that come before the fold.
@@ -81,15 +82,14 @@ pub fn of_study(plan: &Plan, record: &Record, metric: Option<&str>, has_links: b
             let main = drawn + &if is_long { folded("Its table", "", &table) } else { table };
             section("Summary", &list(lead.summary())) + &section("Main comparison", &main)
         }
-        None => section("Summary", &list(["Nothing is measured: add a camera, an estimator or a controller.".into()])),
+        None => section("Summary", &list([NOTHING_MEASURED.into()])),
     };
     body += &section("Warnings", &list(warnings(plan, &results)));
     body += &section("Details", &details(&mut page, plan, record, &results, &figures));
 
-    let count = |number: u64, thing: &str| format!("{number} {thing}{}", if number == 1 { "" } else { "s" });
     let cases = if plan.cases.len() > 1 { format!(" of each of {} cases", plan.cases.len()) } else { String::new() };
     let shard =
         plan.shard.map_or(String::new(), |shard| format!(", of which this is shard {}/{}", shard.index, shard.count));
-    let method = format!("{}: {}{cases}{shard}, seed {}.", plan.scenario, count(plan.trials, "trial"), plan.seed);
+    let method = format!("{}: {}{cases}{shard}, seed {}.", plan.scenario, counted(plan.trials, "trial"), plan.seed);
     Ok(page.finish(if plan.title.is_empty() { &plan.scenario } else { &plan.title }, &method, &body))
 }

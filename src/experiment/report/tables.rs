@@ -30,12 +30,10 @@ pub fn means(plan: &Plan, results: &Results) -> Vec<Table> {
 /// One for each metric.
 pub fn comparisons(plan: &Plan, results: &Results) -> Vec<Table> {
     let row = |c: &Comparison| {
-        let against =
-            if c.a.variant == c.b.variant { c.b.subject.clone() } else { format!("itself in {}", c.b.variant) };
         let [difference, interval] = c.cells();
         let pairs = if c.failed > 0 { format!("{} ({} failed)", c.pairs, c.failed) } else { c.pairs.to_string() };
         let case = plan.describe(&c.a.variant, &c.parameters);
-        vec![case, c.a.subject.clone(), against, difference, interval, pairs, c.verdict().into()]
+        vec![case, c.a.subject.clone(), c.against(), difference, interval, pairs, c.verdict().into()]
     };
     let table = |(metric, comparisons): (&String, Vec<&Comparison>)| {
         let difference = format!("difference in {}", words(metric));
