@@ -23,7 +23,7 @@ impl Metric for Availability {
 }
 
 macro_rules! reason_metric {
-    ($name:ident, $key:literal, $reason:pat, $help:literal) => {
+    ($name:ident, $key:literal, $reason:pat, $help:literal $(, also: $publish:ident)?) => {
         metric!($name(Mean), $key, $help, lacks: no_points);
 
         impl Metric for $name {
@@ -34,9 +34,9 @@ macro_rules! reason_metric {
                 let missed = share(seen, |reason| matches!(reason, $reason));
                 self.0.add(missed);
                 signals.scalar($key, "", missed);
-                if signals.wanted() && matches!(Unseen::Occluded(crate::sim::BodyId(0)), $reason) {
-                    publish_blockers(seen, signals);
-                }
+                $(if signals.wanted() {
+                    $publish(seen, signals);
+                })?
             }
 
             fn value(&self) -> Option<f64> {
@@ -57,7 +57,7 @@ fn share(seen: &Observation, counts: impl Fn(Unseen) -> bool) -> f64 {
     seen.missed().iter().filter(|(.., reason)| counts(*reason)).count() as f64 / all.max(1) as f64
 }
 
-fn publish_blockers(seen: &Observation, signals: &mut Signals) {
+fn publish_occluders(seen: &Observation, signals: &mut Signals) {
     for body in seen.truth.solid_bodies() {
         let name = format!("occluded_by_{}", seen.model.name(body));
         signals.scalar(&name, "", share(seen, |reason| reason == Unseen::Occluded(body)));
@@ -77,7 +77,8 @@ reason_metric!(
     Occluded,
     "occluded",
     Unseen::Occluded(_),
-    "The share of points that a body hides from it. A signal for each body says which."
+    "The share of points that a body hides from it. A signal for each body says which.",
+    also: publish_occluders
 );
 reason_metric!(
     Undetected,
