@@ -1,7 +1,7 @@
 //! A user's text, kept as text in a spreadsheet, a page, a paper, a command or a file's name.
 
 /// One CSV cell. A leading apostrophe stops a spreadsheet from taking it for a formula.
-pub fn cell(text: &str) -> String {
+fn cell(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
     let text = format!("{}{}", if is_formula && !is_number { "'" } else { "" }, text.replace(char::is_control, " "));

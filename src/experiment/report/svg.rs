@@ -9,6 +9,7 @@ use crate::experiment::text::markup;
 /// Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 const PALETTE: [&str; 8] = ["#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#8C7A00", "#D55E00", "#0072B2", "#000000"];
 const DASHES: [&str; 4] = ["none", "6 3", "2 2", "8 3 2 3"];
+const SHADE: &str = "#e8e8e8";
 const LEFT: f64 = 72.0;
 const TOP: f64 = 34.0;
 const WIDTH: f64 = 360.0;
@@ -110,12 +111,12 @@ impl Chart {
     }
 
     /// Shades the whole height between two values of x.
-    pub fn shade(&mut self, colour: &str, ends: [f64; 2]) {
+    pub fn shade(&mut self, ends: [f64; 2]) {
         let [left, right] = ends.map(|x| self.at(x, 0.0).0);
         let (width, height) = (right - left, self.height);
         _ = write!(
             self.marks,
-            r#"<rect x="{left:.1}" y="{TOP}" width="{width:.1}" height="{height}" fill="{colour}" fill-opacity="0.5"/>"#
+            r#"<rect x="{left:.1}" y="{TOP}" width="{width:.1}" height="{height}" fill="{SHADE}" fill-opacity="0.5"/>"#
         );
     }
 

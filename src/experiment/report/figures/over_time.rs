@@ -15,7 +15,7 @@ impl Figures<'_> {
     fn against_time(&self, case: &Case, y: Axis) -> Chart {
         let mut chart =
             Chart::new(self.title(case), Axis::over("time (s)".into(), [0.0, case.duration], f64::INFINITY), y);
-        chart.shade("#e8e8e8", [0.0, case.warm_up]);
+        chart.shade([0.0, case.warm_up]);
         case.events.iter().filter(|(at, _)| *at <= case.duration).for_each(|(at, what)| chart.event(*at, what));
         chart
     }
