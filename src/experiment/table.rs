@@ -1,6 +1,6 @@
 //! A table for people, and its text in HTML, Markdown and LaTeX.
 
-use super::text::{latex, markdown, marked_up, markup};
+use super::text::{escape_html, html_with_code, latex, markdown};
 
 pub struct Table {
     /// For its files.
@@ -43,7 +43,7 @@ impl Table {
         let line = |(nth, row): (usize, &Vec<String>)| {
             let tag = if nth == 0 { "th" } else { "td" };
             let cell = |(text, is_numeric): (&String, &bool)| {
-                format!("<{tag}{}>{}</{tag}>", if *is_numeric { " class=\"n\"" } else { "" }, markup(text))
+                format!("<{tag}{}>{}</{tag}>", if *is_numeric { " class=\"n\"" } else { "" }, escape_html(text))
             };
             format!("<tr>{}</tr>\n", row.iter().zip(&numeric).map(cell).collect::<String>())
         };
@@ -54,7 +54,7 @@ impl Table {
         };
         format!(
             "<div class=\"wide\"><table>\n{lines}</table></div>\n<p class=\"caption\">{}{more}</p>\n",
-            marked_up(&self.caption)
+            html_with_code(&self.caption)
         )
     }
 

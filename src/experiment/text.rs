@@ -19,19 +19,20 @@ pub fn number(value: impl Into<Option<f64>>) -> String {
 }
 
 /// Text for HTML or SVG, in an element or in a quoted attribute.
-pub fn markup(text: &str) -> String {
+pub fn escape_html(text: &str) -> String {
     let text = text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").replace('\'', "&#39;")
 }
 
 /// The same for a sentence in which backticks mark names.
-pub fn marked_up(text: &str) -> String {
+pub fn html_with_code(text: &str) -> String {
     // A name may hold a backtick itself.
     if text.matches('`').count() % 2 == 1 {
-        return markup(text);
+        return escape_html(text);
     }
-    let part =
-        |(nth, part): (usize, &str)| if nth % 2 == 1 { format!("<code>{}</code>", markup(part)) } else { markup(part) };
+    let part = |(nth, part): (usize, &str)| {
+        if nth % 2 == 1 { format!("<code>{}</code>", escape_html(part)) } else { escape_html(part) }
+    };
     text.split('`').enumerate().map(part).collect()
 }
 
@@ -98,7 +99,7 @@ mod tests {
             row(["=1+1", "-0.5", "a,\"b\"", " @x", "two\nlines"]),
             "'=1+1,-0.5,\"a,\"\"b\"\"\",' @x,two lines\n"
         );
-        assert_eq!(markup("<a href=\"x\">&"), "&lt;a href=&quot;x&quot;&gt;&amp;");
+        assert_eq!(escape_html("<a href=\"x\">&"), "&lt;a href=&quot;x&quot;&gt;&amp;");
         assert_eq!(command(["run", "$(it's)", ""]), r"run '$(it'\''s)' ''");
         assert!(
             file_name("../a").starts_with("___a_") && file_name("a/b") != file_name("a.b") && file_name("a_b") == "a_b"

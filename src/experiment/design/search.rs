@@ -49,7 +49,7 @@ impl Schedule {
     }
 
     /// Points that cover the cube evenly however many are taken: Roberts's sequence, from a random start.
-    fn spread(&self, noise: Noise) -> impl Iterator<Item = Point> + use<> {
+    fn low_discrepancy(&self, noise: Noise) -> impl Iterator<Item = Point> + use<> {
         let dimensions = self.dimensions as i32;
         // The root of x^(d + 1) = x + 1, which for one dimension is the golden ratio.
         let root = (0..60).fold(2.0, |x: f64, _| (1.0 + x).powf(1.0 / f64::from(dimensions + 1)));
@@ -93,7 +93,7 @@ impl Schedule {
             order.iter().map(|at| points[*at].clone()).collect()
         };
         let survey: Vec<_> =
-            start.iter().cloned().chain(self.spread(noise.named("survey"))).take(self.survey).collect();
+            start.iter().cloned().chain(self.low_discrepancy(noise.named("survey"))).take(self.survey).collect();
         let heat = &sorted(&survey, rank(&survey, self.trials)?)[..HEAT];
         let heat = sorted(heat, rank(heat, HEAT_TRIALS * self.trials)?);
 

@@ -2,7 +2,7 @@
 
 use super::svg::Figure;
 use crate::experiment::table::Table;
-use crate::experiment::text::{file_name, marked_up, markup};
+use crate::experiment::text::{escape_html, file_name, html_with_code};
 
 const STYLE: &str = include_str!("../../../assets/report.css");
 /// A longer table or list is cut short on the page.
@@ -23,22 +23,22 @@ pub struct Page {
 
 pub fn list(items: impl IntoIterator<Item = String>) -> String {
     let items: String =
-        items.into_iter().take(MOST_ROWS).map(|item| format!("<li>{}</li>\n", marked_up(&item))).collect();
+        items.into_iter().take(MOST_ROWS).map(|item| format!("<li>{}</li>\n", html_with_code(&item))).collect();
     if items.is_empty() { items } else { format!("<ul>\n{items}</ul>\n") }
 }
 
 /// Nothing, if it has no body.
 pub fn section(title: &str, body: &str) -> String {
-    if body.is_empty() { String::new() } else { format!("<h2>{}</h2>\n{body}", markup(title)) }
+    if body.is_empty() { String::new() } else { format!("<h2>{}</h2>\n{body}", escape_html(title)) }
 }
 
 /// The same, folded away.
 pub fn folded(title: &str, about: &str, body: &str) -> String {
-    let about = if about.is_empty() { String::new() } else { format!("<p>{}</p>\n", marked_up(about)) };
+    let about = if about.is_empty() { String::new() } else { format!("<p>{}</p>\n", html_with_code(about)) };
     if body.is_empty() {
         String::new()
     } else {
-        format!("<details><summary>{}</summary>\n{about}{body}</details>\n", markup(title))
+        format!("<details><summary>{}</summary>\n{about}{body}</details>\n", escape_html(title))
     }
 }
 
@@ -76,7 +76,7 @@ impl Page {
 
     /// `method` says what was run.
     pub fn finish(self, title: &str, method: &str, body: &str) -> Report {
-        let (title, method) = (markup(&title.replace('`', "")), markup(method));
+        let (title, method) = (escape_html(&title.replace('`', "")), escape_html(method));
         let page = format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <title>{title}</title>\n<style>\n{STYLE}</style>\n<h1>{title}</h1>\n<p>{method}</p>\n{body}</html>\n"

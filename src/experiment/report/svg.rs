@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::axis::{Axis, LETTER, short};
 use super::heat::{css, heat};
-use crate::experiment::text::markup;
+use crate::experiment::text::escape_html;
 
 /// Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 const PALETTE: [&str; 8] = ["#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#8C7A00", "#D55E00", "#0072B2", "#000000"];
@@ -22,7 +22,7 @@ pub fn colour(series: usize) -> &'static str {
 }
 
 fn text(x: f64, y: f64, more: &str, words: &str) -> String {
-    format!(r#"<text x="{x:.1}" y="{y:.1}" {more}>{}</text>"#, markup(words))
+    format!(r#"<text x="{x:.1}" y="{y:.1}" {more}>{}</text>"#, escape_html(words))
 }
 
 fn rule([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], more: &str) -> String {
@@ -30,7 +30,7 @@ fn rule([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], more: &str) -> String {
 }
 
 /// Text that reads upwards.
-fn upright(x: f64, y: f64, words: &str) -> String {
+fn vertical_text(x: f64, y: f64, words: &str) -> String {
     text(x, y, &format!(r#"text-anchor="middle" transform="rotate(-90 {x:.1} {y:.1})""#), &short(words, 46))
 }
 
@@ -176,7 +176,7 @@ impl Chart {
             self.marks,
             r#"<text x="{x:.1}" y="{:.1}" text-anchor="middle" font-size="10" fill="{colour}">{}</text>"#,
             y + 3.5,
-            markup(text)
+            escape_html(text)
         );
     }
 
@@ -207,7 +207,7 @@ impl Chart {
                 svg += &(rule([x + 14.0, y], [x + 18.0, y], r#"stroke="black""#) + &text(x + 21.0, y + 4.0, "", words));
             }
             let width = 40.0 + colours.longest_tick();
-            return (svg + &upright(x + width, level(0.5), &colours.label), width + 4.0, 0.0);
+            return (svg + &vertical_text(x + width, level(0.5), &colours.label), width + 4.0, 0.0);
         }
         for (place, (colour, dashes, name)) in self.legend.iter().enumerate() {
             let style = format!(r#"stroke="{colour}" stroke-width="3" stroke-dasharray="{dashes}""#);
@@ -237,7 +237,7 @@ impl Chart {
 
         let mut svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="{left:.0} 0 {width:.0} {height:.0}" width="{width:.0}" height="{height:.0}" font-family="Helvetica, Arial, sans-serif" font-size="12"><title>{}</title><rect x="{left:.0}" width="{width:.0}" height="{height:.0}" fill="white"/>"#,
-            markup(&self.title)
+            escape_html(&self.title)
         );
         for (value, words) in &self.y.ticks {
             let y = self.at(0.0, *value).1;
@@ -265,7 +265,7 @@ impl Chart {
         svg += &text(LEFT, TOP - 17.0, r#"font-weight="bold""#, &title);
         svg += &text(LEFT + WIDTH / 2.0, bottom + below + 18.0, r#"text-anchor="middle""#, &short(&self.x.label, 64));
         if !self.y.label.is_empty() {
-            svg += &upright(LEFT - beside + 6.0, TOP + self.height / 2.0, &self.y.label);
+            svg += &vertical_text(LEFT - beside + 6.0, TOP + self.height / 2.0, &self.y.label);
         }
         svg + &margin + "</svg>\n"
     }
