@@ -23,7 +23,7 @@ pub struct Stream<'a> {
     pub name: String,
     pub opened: &'a Opened,
     pub alignment: Alignment,
-    /// None for the stream that the others are aligned to.
+    /// `None` for the stream that the others are aligned to, and for one that shares no time with it.
     pub difference: Option<Difference>,
 }
 

@@ -16,6 +16,7 @@ use crate::vision::detect::{Board, Target};
 /// The hand goes round at most so many of its poses, at up to these mean speeds, in m/s and rad/s.
 const MOST_POSTURES: usize = 20;
 const SPEEDS: [f64; 2] = [0.15, 0.4];
+/// Of the target's plate, in metres.
 const THICKNESS: f64 = 0.002;
 
 /// Where the three files go.
@@ -63,8 +64,8 @@ fn placed(on_hand: bool, pose: &Pose) -> String {
     format!("{on}position = {}\nrpy_deg = {}", list(pose.translation.vector.as_slice()), list(&angles))
 }
 
-/// The pose of a plate of the target's size in the target's frame, and its keys. Tags take the place of a board's squares,
-/// so that every sensor and every estimator works on it.
+/// The pose of a plate of the target's size in the target's frame, and its keys. Tags take the place of a board's
+/// squares, so that every sensor and every estimator works on it.
 fn plate(target: &Target) -> (Pose, String) {
     let (target_from_face, size, counts) = match *target {
         Target::Tag { size } => (Pose::identity(), [1.25 * size; 2], [1; 2]),

@@ -13,7 +13,8 @@ fn heading(metric: &str, unit: &str) -> String {
     if unit.is_empty() { metric.into() } else { format!("{metric} ({})", display(unit).1) }
 }
 
-/// For each case, one table for each kind of subject, then how the methods compare, and the notes. Last, the worst trial.
+/// For each case, one table for each kind of subject, then how the methods compare, and the notes. Last, the worst
+/// trial.
 pub fn describe(results: &Results) -> String {
     let Results { scenario, trials, seed, .. } = results;
     let shard = results.shard.map_or(String::new(), |shard| format!(" (shard {}/{})", shard.index, shard.count));

@@ -11,8 +11,8 @@ fn finish(simulation: &mut Simulation) -> Result<Vec<Score>, Error> {
 
 /// Checks the methods of a scenario, as the built-in ones are checked.
 ///
-/// They must give the same numbers in a new world, after another trial and after a rewind, and must not panic or fail when
-/// every measurement is lost. State outside the method's struct, or randomness that is not from
+/// They must give the same numbers in a new world, after another trial and after a rewind, and must not panic or fail
+/// when every measurement is lost. State outside the method's struct, or randomness that is not from
 /// [`Noise`](crate::sim::Noise), fails the first three.
 pub fn check_conformance(registry: &Registry, document: &Document) -> Result<(), Error> {
     let build = |document: &Document| Simulation::new(&document.resolve()?, registry);

@@ -33,7 +33,8 @@ fn newest(signal: &Signal) -> Option<(f64, f64)> {
     Some((time, if signal.width() == 1 { first } else { parts().map(|(_, value)| value * value).sum::<f64>().sqrt() }))
 }
 
-/// Runs a trial to its end, keeping the chi-square statistics and the other series of estimators' and controllers' metrics.
+/// Runs a trial to its end, keeping the chi-square statistics and the other series of estimators' and controllers'
+/// metrics.
 pub fn run_tracing(simulation: &mut Simulation, case: &Case) -> Vec<Curve> {
     let mut curves: IndexMap<(&str, String, String), Curve> = IndexMap::new();
     simulation.record(1);
@@ -82,7 +83,8 @@ pub fn bundles(trials: &[Vec<Curve>]) -> Vec<Bundle<'_>> {
     bundles.into_values().collect()
 }
 
-/// A chi-square statistic's mean over the trials at one moment, and the range that holds it 95 % of the time if all is well.
+/// A chi-square statistic's mean over the trials at one moment, and the range that holds it 95 % of the time if all is
+/// well.
 pub struct Test {
     pub time: f64,
     pub mean: f64,
@@ -108,7 +110,8 @@ impl Bundle<'_> {
         self.moments.iter().enumerate().filter_map(test).collect()
     }
 
-    /// An honest filter is beyond each bound 2.5 % of the time. Its errors last, so one that is out for a while proves little.
+    /// An honest filter is beyond each bound 2.5 % of the time. Its errors last, so one that is out for a while proves
+    /// little.
     pub fn verdict(&self, case: &Case) -> Option<Verdict> {
         const TOO_OFTEN: f64 = 0.25;
         let tests: Vec<_> = self.tests(case).into_iter().filter(|test| test.time >= case.warm_up).collect();

@@ -25,7 +25,7 @@ pub enum Topic {
     Failed,
     Overconfident,
     Rejected,
-    /// The scenario asks for something that has no effect. It goes where the other warnings do.
+    /// A metric has nothing to measure, or a robot cannot follow its commands. It goes where the other warnings do.
     Warning,
 }
 
@@ -65,7 +65,8 @@ pub fn overconfidence(
     })
 }
 
-/// What to say of the findings of some trials, each with the sum of its shares: the kind, the subject, the topic and the text.
+/// What to say of the findings of some trials, each with the sum of its shares: the kind, the subject, the topic and
+/// the text.
 pub fn of_findings<'a>(
     findings: impl Iterator<Item = (&'a Finding, f64)>,
     trials: u64,

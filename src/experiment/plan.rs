@@ -145,7 +145,8 @@ impl Plan {
         self.shard.map_or(nth, |shard| shard.index + nth * shard.count)
     }
 
-    /// The work is done in one order: each trial for every case, then the next trial. So more trials only add to its end.
+    /// The work is done in one order: each trial for every case, then the next trial. So more trials only add to its
+    /// end.
     pub fn runs(&self) -> u64 {
         self.own_trials() * self.cases.len() as u64
     }

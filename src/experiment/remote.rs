@@ -50,7 +50,8 @@ impl Worker {
         Ok(Self { scenarios: scenarios.collect::<Result<_, _>>()?, registry, plan, worlds: Worlds::default() })
     }
 
-    /// The answer stops short of a trial in which a step fails. The study runs that one itself, and so has the very error.
+    /// The answer stops short of a trial in which a step fails. The study runs that one itself, and so has the very
+    /// error.
     pub fn run(&mut self, runs: Range<u64>) -> String {
         let Self { registry, scenarios, plan, worlds } = self;
         let mut runner = Runner { registry, scenarios, plan, worlds };

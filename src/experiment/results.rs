@@ -219,7 +219,7 @@ impl Results {
         }
     }
 
-    /// The notes on what the scenario asks in vain, each with its case if there are several.
+    /// The notes that are warnings, each with its case if there are several.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let has_cases = self.rows.iter().any(|row| row.label() != self.rows[0].label());
         let text = |note: &Note| if has_cases { format!("{}: {}", note.label(), note.text) } else { note.text.clone() };

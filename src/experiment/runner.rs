@@ -31,7 +31,8 @@ pub struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    /// A method that panics, or a draw that cannot be built, fails every metric of that trial. A method's own error is returned.
+    /// A method that panics, or a draw that cannot be built, fails every metric of that trial. A method's own error is
+    /// returned.
     pub fn outcome(&mut self, position: u64) -> Result<Outcome, Error> {
         let ((case, trial), worlds) = (self.plan.run(position), &mut self.worlds.by_case);
         let outcome = catch_unwind(AssertUnwindSafe(|| {

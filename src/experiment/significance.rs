@@ -4,7 +4,7 @@ use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 
 use super::statistics::{LEVEL_95, Moments, paired_rates};
 
-/// The chance, for a whole study, of calling any difference between equals significant.
+/// The family-wise error rate: the chance, for a whole study, of calling any difference between equals significant.
 pub const FALSE_ALARM: f64 = 0.05;
 
 /// One metric less another, over the trials in which both have a value.

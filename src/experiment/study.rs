@@ -236,7 +236,8 @@ impl<'a> Study<'a> {
         Work { registry: self.registry, scenarios: &self.scenarios, plan, first, jobs, elsewhere }
     }
 
-    /// Runs every trial, calling `progress` after each. It stops at the first in which a step [fails](crate::sim::Signals::fail).
+    /// Runs every trial, calling `progress` after each. It stops at the first in which a step
+    /// [fails](crate::sim::Signals::fail).
     pub fn run(&self, progress: impl FnMut()) -> Result<Results, Error> {
         let plan = self.plan();
         Ok(Results::new(&plan, &self.record_counting(&plan, progress)?))
@@ -251,7 +252,8 @@ impl<'a> Study<'a> {
         })
     }
 
-    /// Runs the plan in memory. `progress` is told often how many trials are done, and an error from it stops the study.
+    /// Runs the plan in memory. `progress` is told often how many trials are done, and an error from it stops the
+    /// study.
     pub(crate) fn record(
         &self,
         plan: &Plan,

@@ -33,8 +33,8 @@ pub struct Work<'a> {
 }
 
 impl Work<'_> {
-    /// Hands `finished` the outcomes in order, a few at a time, or none if none has come for a while. An error from it or
-    /// from a step stops the work.
+    /// Hands `finished` the outcomes in order, a few at a time, or none if none has come for a while. An error from it
+    /// or from a step stops the work.
     pub fn run<E: From<Error>>(&self, finished: impl FnMut(Vec<Outcome>) -> Result<(), E>) -> Result<(), E> {
         let jobs = self.jobs.min((self.plan.runs() - self.first) as usize).max(1);
         let hosted = self.registry.host.as_ref().zip(self.elsewhere).filter(|_| jobs > 1);

@@ -37,7 +37,8 @@ pub struct Bench<'a, 'b> {
 }
 
 impl<'a, 'b> Bench<'a, 'b> {
-    /// It will run at most `total` trials, for these columns. `settings` is what else a folder must match to be carried on.
+    /// It will run at most `total` trials, for these columns. `settings` is what else a folder must match to be carried
+    /// on.
     pub fn new(
         question: &'a Question<'a>,
         columns: Vec<Column>,

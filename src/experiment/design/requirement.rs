@@ -8,8 +8,8 @@ use crate::experiment::statistics::Moments;
 use crate::experiment::units::shown;
 use crate::scenario::{Error, Origin};
 
-/// The search keeps this many of a trial's standard deviations inside a limit, so that fresh trials keep it too. That is
-/// two standard errors of the mean of 36 trials.
+/// The search keeps this many of a trial's standard deviations inside a limit, so that fresh trials keep it too. That
+/// is two standard errors of the mean of 36 trials.
 const MARGIN: f64 = 1.0 / 3.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

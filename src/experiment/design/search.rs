@@ -1,7 +1,8 @@
 //! The search for the best point of a unit cube, when points can only be ranked, and only by noisy trials.
 //!
 //! A survey of the whole cube finds the right valley, a heat among its best sorts them from the lucky, CMA-ES goes down
-//! that valley, and a final picks among what it found. The points of one round meet the same noise, and no two rounds do.
+//! that valley, and a final picks among what it found. The points of one round meet the same noise, and no two rounds
+//! do.
 
 use cmaes::{CMAESOptions, DVector};
 
@@ -9,11 +10,12 @@ use crate::sim::Noise;
 
 pub type Point = Vec<f64>;
 
-/// How many points go through to the heat, and how many times the usual trials they get there and in the final.
+/// How many points go through to the heat and to the final.
 const HEAT: usize = 6;
+const FINAL: usize = 6;
+/// How many times the usual trials they get there.
 const HEAT_TRIALS: u64 = 4;
 const FINAL_TRIALS: u64 = 6;
-const FINAL: usize = 6;
 /// The share of each range by which the strategy can pass its ends, so that the ends themselves get tried.
 const OVERHANG: f64 = 0.05;
 
@@ -109,7 +111,8 @@ impl Schedule {
             ranks.extend((0..order.len()).filter_map(|point| Some(order.iter().position(|at| *at == point)? as f64)));
             leaders.push(generation[order[0]].clone());
         }
-        // Noise moves the mean about, so that of the last generations is steadier. A leader is known to keep the limits.
+        // Noise moves the mean about, so that of the last generations is steadier. A leader is known to keep the
+        // limits.
         let late = &means[means.len() * 2 / 3..];
         let steady =
             (0..self.dimensions).map(|axis| late.iter().map(|mean| mean[axis]).sum::<f64>() / late.len() as f64);

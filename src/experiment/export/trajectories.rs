@@ -7,7 +7,7 @@ use crate::geometry::Pose;
 use crate::scenario::Kind;
 use crate::sim::Simulation;
 
-/// Poses over time, by the group and the name of whose they are: `truth` and a body, or `estimate` and an estimator.
+/// Poses over time, by group and name: `true_KIND` and a body of that kind, or `estimate` and an estimator.
 pub type Trajectories = BTreeMap<(String, String), Vec<(f64, Pose)>>;
 
 /// Runs a trial. The truth is noted whenever anything samples it, so every estimate has one with the same stamp.
