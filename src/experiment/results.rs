@@ -154,24 +154,28 @@ fn adjust(comparisons: &mut [Comparison]) {
     }
 }
 
-/// Failures come first. Then the largest values, or for a rate the rarer outcome.
-fn worst(plan: &Plan, case: &Case, row: &Row, values: &[f64]) -> Vec<Worst> {
-    let is_usual = row.is_rate && values.iter().filter(|value| **value > 0.5).count() * 2 > values.len();
-    let badness = |nth: usize| {
-        if values[nth].is_finite() { values[nth] * if is_usual { -1.0 } else { 1.0 } } else { f64::INFINITY }
-    };
+/// The positions of the worst trials. Failures come first, and then the lowest values if higher is better. Otherwise
+/// the largest do, or for a rate the rarer outcome.
+fn rank_worst(values: &[f64], is_rate: bool, higher_is_better: bool) -> Vec<usize> {
+    let is_usual = is_rate && values.iter().filter(|value| **value > 0.5).count() * 2 > values.len();
+    let sign = if higher_is_better || is_usual { -1.0 } else { 1.0 };
+    let badness = |nth: usize| if values[nth].is_finite() { values[nth] * sign } else { f64::INFINITY };
     let mut ranked: Vec<usize> = Vec::new();
     for nth in 0..values.len() {
         ranked.insert(ranked.partition_point(|other| badness(*other) >= badness(nth)), nth);
         ranked.truncate(WORST);
     }
+    ranked
+}
+
+fn worst(plan: &Plan, (case, column, values): Series) -> Vec<Worst> {
     let describe = |nth: usize| {
-        let (Row { variant, parameters, kind, subject, metric, unit, .. }, trial) =
-            (row.clone(), plan.trial(nth as u64));
+        let (Column { kind, subject, metric, unit, .. }, trial) = (column.clone(), plan.trial(nth as u64));
+        let (variant, parameters) = (case.variant.clone(), case.parameters.clone());
         let (value, command) = (Some(values[nth]).filter(|value| value.is_finite()), plan.watch_command(case, trial));
         Worst { variant, parameters, kind, subject, metric, unit, trial, value, command }
     };
-    ranked.into_iter().map(describe).collect()
+    rank_worst(values, column.is_rate, column.higher_is_better).into_iter().map(describe).collect()
 }
 
 impl Results {
@@ -200,7 +204,7 @@ impl Results {
                     .take(place)
                     .all(|other| (&other.1.kind, &other.1.subject) != (&own.1.kind, &own.1.subject));
                 if is_first && own.2.len() > 1 {
-                    worst_trials.extend(worst(plan, case, &Row::new(case, own.1, own.2), own.2));
+                    worst_trials.extend(worst(plan, own));
                 }
             }
         }
@@ -231,5 +235,19 @@ impl Results {
         self.rows
             .iter()
             .find(|row| row.variant == variant && row.metric == metric && names(subject, &row.kind, &row.subject))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn where_higher_is_better_the_worst_trials_are_the_lowest() {
+        let values = [3.0, 1.0, f64::NAN, 4.0, 2.0];
+        assert_eq!(rank_worst(&values, false, true), [2, 1, 4]);
+        assert_eq!(rank_worst(&values, false, false), [2, 3, 0]);
+        // A task that seldom succeeds.
+        assert_eq!(rank_worst(&[1.0, 0.0, 0.0, 0.0], true, true), [1, 2, 3]);
     }
 }
