@@ -5,6 +5,7 @@
 use nalgebra::DVector;
 
 use super::picture::Image;
+use crate::geometry::rank::quantile;
 use crate::servoing::uncalibrated::jogs::PATIENCE;
 
 /// No joint is expected to move the picture by less than this share of what the joints do on average.
@@ -19,12 +20,6 @@ pub struct Tour {
     since: f64,
     /// By camera, its image from each stop, if it has sent one.
     pub images: Vec<Vec<Option<Image>>>,
-}
-
-fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<_> = values.collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
 }
 
 fn rms(values: impl Iterator<Item = f64>) -> Option<f64> {
@@ -95,7 +90,7 @@ impl Tour {
             let (from, to) = (from?, to?);
             let turn = Some((to.joints[joint] - from.joints[joint]).abs()).filter(|turn| *turn > self.size / 4.0)?;
             let shifts = from.pixels.iter().zip(&to.pixels).filter_map(|(from, to)| Some(((*to)? - (*from)?).norm()));
-            Some(median(shifts)? / (turn * 2_f64.sqrt())).filter(|slope| *slope > 0.0)
+            Some(quantile(shifts, 0.5)? / (turn * 2_f64.sqrt())).filter(|slope| *slope > 0.0)
         })
     }
 
@@ -104,7 +99,7 @@ impl Tour {
             let seen = image.pixels.iter().flatten();
             seen.clone().enumerate().flat_map(move |(nth, a)| seen.clone().take(nth).map(move |b| (a - b).norm() / 2.0))
         });
-        median(spans)
+        quantile(spans, 0.5)
     }
 
     /// For each camera. One that saw too little is given the largest of the others'.
