@@ -32,27 +32,25 @@ fn default_link(model: &Model, body: BodyId) -> usize {
 }
 
 impl Mover {
-    /// `key` names the frame.
-    pub fn new(setup: &Setup, key: &str, name: Option<&str>) -> Result<Self, Error> {
+    /// `name` is the key `frame`.
+    pub fn new(setup: &Setup, name: Option<&str>) -> Result<Self, Error> {
         let (model, robot) = (setup.model(), setup.body()?);
         let frame = match name {
-            Some(name) => setup.frame(key, name)?,
+            Some(name) => setup.frame("frame", name)?,
             None => Frame { body: robot, link: default_link(model, robot) },
         };
-        Self::of(setup, key, robot, frame)
+        Self::of(setup, "frame", robot, frame)
     }
 
     /// An error points at `key`.
     pub fn of(setup: &Setup, key: &str, robot: BodyId, frame: Frame) -> Result<Self, Error> {
         let model = setup.model();
-        if model.mount(frame, robot).is_none() {
+        let Some((link, _)) = model.mount(frame, robot) else {
             let cause = format!("`{}` does not carry `{}`", model.name(robot), model.name(frame.body));
             return Err(setup.error(key, cause).help("set `robot` to what the frame is mounted on"));
-        }
+        };
         let joints = model.joints(robot).len();
-        let is_jointed = model
-            .mount(frame, robot)
-            .is_some_and(|(link, _)| model.robot(robot).ancestry(link).any(|link| !link.axes.is_empty()));
+        let is_jointed = model.robot(robot).ancestry(link).any(|link| !link.axes.is_empty());
         setup.claim(robot, if is_jointed { Drives::Joints } else { Drives::Root });
         let (columns, speeds) = (vec![Twist::zeros(); joints], vec![0.0; joints]);
         Ok(Self { frame, posture_gain: 0.0, limit_gain: 0.0, hindrance: None, robot, columns, speeds })

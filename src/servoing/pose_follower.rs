@@ -53,7 +53,7 @@ impl Method for PoseFollower {
         if setup.input_count() == 0 {
             return Err(setup.error("inputs", "there is no estimate to follow").help("add `inputs = [\"ESTIMATOR\"]`"));
         }
-        let (mover, target) = (Mover::new(setup, "frame", settings.frame.as_deref())?, setup.target()?);
+        let (mover, target) = (Mover::new(setup, settings.frame.as_deref())?, setup.target()?);
         let start = setup.model().stated_pose(target).inv_mul(&setup.model().pose(mover.frame));
         Ok(Self { start, view: View::new(setup, settings.keep_in_view.as_deref(), Some(target))?, mover, target })
     }

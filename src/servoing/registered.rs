@@ -71,7 +71,7 @@ impl Method for RegisteredServo {
                 .help("set `target` to the object to go to"));
         }
         Ok(Self {
-            mover: Mover::new(setup, "frame", settings.frame.as_deref())?,
+            mover: Mover::new(setup, settings.frame.as_deref())?,
             target,
             cameras,
             seen: Vec::new(),

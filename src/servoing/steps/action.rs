@@ -67,7 +67,7 @@ pub struct Workshop<'a, 'b> {
 
 impl Workshop<'_, '_> {
     pub fn mover(&self) -> Result<Mover, Error> {
-        Mover::new(self.controller, "frame", self.controller.read::<ToolKeys>().frame.as_deref())
+        Mover::new(self.controller, self.controller.read::<ToolKeys>().frame.as_deref())
     }
 }
 
