@@ -4,6 +4,7 @@
 //! registration absorbs the arm's kinematic error at the hand, so the hand arrives where the camera sees the goal.
 
 use super::mover::{Mover, limited};
+use super::task::METRICS;
 use crate::geometry::{Pose, average, dual_quaternion, se3};
 use crate::parameters;
 use crate::scenario::Error;
@@ -85,7 +86,7 @@ fn target_from_goal(settings: &Settings) -> Pose {
 }
 
 impl Controller for RegisteredServo {
-    const METRICS: &[&str] = &["final_position_error", "final_rotation_error", "peak_position_error"];
+    const METRICS: &[&str] = METRICS;
 
     fn control(&mut self, settings: &Settings, inputs: &Inputs, commands: &mut Commands, _: &mut Signals) {
         self.seen.retain(|(_, time, _)| inputs.time - time <= settings.memory);

@@ -6,6 +6,9 @@ use crate::parameters;
 use crate::scenario::Error;
 use crate::sim::{BodyId, Commands, Goal, Inputs, Setup, Signals};
 
+/// The default metrics of a servo that goes to one pose and stays there.
+pub const METRICS: &[&str] = &["final_position_error", "final_rotation_error", "peak_position_error"];
+
 parameters! {
     /// The keys of every visual servoing task.
     pub struct TaskSettings {
@@ -97,5 +100,3 @@ impl Task {
         }
     }
 }
-
-pub const METRICS: &[&str] = &["final_position_error", "final_rotation_error", "peak_position_error"];
