@@ -55,6 +55,11 @@ impl Turn<'_, '_> {
     pub fn move_tool(&mut self, mover: &mut Mover, twist: &Twist) {
         mover.command(twist, DAMPING, self.inputs, self.commands);
     }
+
+    /// The step goes on: because of what has lately hindered the tool, or else for this `cause`.
+    pub fn busy(&self, mover: &Mover, cause: &'static str) -> Outcome {
+        Outcome::Busy(mover.hindrance(self.inputs).unwrap_or(cause))
+    }
 }
 
 /// What a step is made from.

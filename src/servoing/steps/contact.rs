@@ -144,9 +144,7 @@ impl Action for Press {
         let is_pressing = self.1.lasts(pressing >= 0.9 * admittance.force, settings.settle_time, turn);
         match is_pressing || settings.distance.is_some_and(|distance| advanced >= distance) {
             true => Outcome::Done,
-            false => {
-                Outcome::Busy(self.0.mover.hindrance(turn.inputs).unwrap_or("the force had not built up and settled"))
-            }
+            false => turn.busy(&self.0.mover, "the force had not built up and settled"),
         }
     }
 }
@@ -231,7 +229,7 @@ impl Action for Search {
         } else if offset.norm() > settings.radius {
             Outcome::Failed("it found no hole within its `radius`")
         } else {
-            Outcome::Busy(self.yielding.mover.hindrance(turn.inputs).unwrap_or("it had found no hole"))
+            turn.busy(&self.yielding.mover, "it had found no hole")
         }
     }
 }

@@ -115,7 +115,7 @@ impl Action for Move {
         match self.1 {
             None => self.0.halt(turn),
             Some(pose) if self.0.advance(settings, (pose, Twist::zeros()), turn) => Outcome::Done,
-            Some(_) => Outcome::Busy(self.0.mover.hindrance(turn.inputs).unwrap_or("the tool had not arrived")),
+            Some(_) => turn.busy(&self.0.mover, "the tool had not arrived"),
         }
     }
 }
@@ -153,7 +153,7 @@ impl Action for Servo {
         match seen {
             _ if self.1.lasts(is_there, settling.settle_time, turn) => Outcome::Done,
             None => self.0.halt(turn),
-            Some(_) => Outcome::Busy(self.0.mover.hindrance(turn.inputs).unwrap_or("the tool had not settled")),
+            Some(_) => turn.busy(&self.0.mover, "the tool had not settled"),
         }
     }
 }
