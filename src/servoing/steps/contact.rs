@@ -126,7 +126,10 @@ parameters! {
 }
 
 #[derive(Clone)]
-pub struct Press(Yielding, Dwell);
+pub struct Press {
+    yielding: Yielding,
+    settled: Dwell,
+}
 
 impl Action for Press {
     const NAME: &str = "press";
@@ -134,17 +137,17 @@ impl Action for Press {
     type Settings = (Admittance, PressSettings);
 
     fn new((admittance, _): &Self::Settings, workshop: &Workshop) -> Result<Self, Error> {
-        Ok(Self(Yielding::new(admittance, workshop)?, Dwell::default()))
+        Ok(Self { yielding: Yielding::new(admittance, workshop)?, settled: Dwell::default() })
     }
 
     fn act(&mut self, (admittance, settings): &Self::Settings, turn: &mut Turn) -> Outcome {
-        let Some(Felt { advanced, load, pressing, .. }) = self.0.feel(turn) else { return NUMB };
+        let Some(Felt { advanced, load, pressing, .. }) = self.yielding.feel(turn) else { return NUMB };
         let turning = settings.turn_damping.map_or(Vector3::zeros(), |damping| load.torque / damping);
-        self.0.command(admittance, load.force, turning, Twist::zeros(), turn);
-        let is_pressing = self.1.lasts(pressing >= 0.9 * admittance.force, settings.settle_time, turn);
+        self.yielding.command(admittance, load.force, turning, Twist::zeros(), turn);
+        let is_pressing = self.settled.lasts(pressing >= 0.9 * admittance.force, settings.settle_time, turn);
         match is_pressing || settings.distance.is_some_and(|distance| advanced >= distance) {
             true => Outcome::Done,
-            false => turn.busy(&self.0.mover, "the force had not built up and settled"),
+            false => turn.busy(&self.yielding.mover, "the force had not built up and settled"),
         }
     }
 }

@@ -99,7 +99,11 @@ impl Reach {
 }
 
 #[derive(Clone)]
-pub struct Move(Reach, Option<Pose>);
+pub struct Move {
+    reach: Reach,
+    /// Where the reference was when it looked.
+    seen: Option<Pose>,
+}
 
 impl Action for Move {
     const NAME: &str = "move";
@@ -107,15 +111,15 @@ impl Action for Move {
     type Settings = Settings;
 
     fn new(settings: &Settings, workshop: &Workshop) -> Result<Self, Error> {
-        Ok(Self(Reach::new(settings, workshop)?, None))
+        Ok(Self { reach: Reach::new(settings, workshop)?, seen: None })
     }
 
     fn act(&mut self, settings: &Settings, turn: &mut Turn) -> Outcome {
-        self.1 = self.1.or_else(|| Some(self.0.locate(settings, turn)?.0));
-        match self.1 {
-            None => self.0.halt(turn),
-            Some(pose) if self.0.advance(settings, (pose, Twist::zeros()), turn) => Outcome::Done,
-            Some(_) => turn.busy(&self.0.mover, "the tool had not arrived"),
+        self.seen = self.seen.or_else(|| Some(self.reach.locate(settings, turn)?.0));
+        match self.seen {
+            None => self.reach.halt(turn),
+            Some(pose) if self.reach.advance(settings, (pose, Twist::zeros()), turn) => Outcome::Done,
+            Some(_) => turn.busy(&self.reach.mover, "the tool had not arrived"),
         }
     }
 }
@@ -129,7 +133,10 @@ parameters! {
 }
 
 #[derive(Clone)]
-pub struct Servo(Reach, Dwell);
+pub struct Servo {
+    reach: Reach,
+    settled: Dwell,
+}
 
 impl Action for Servo {
     const NAME: &str = "servo";
@@ -144,16 +151,16 @@ impl Action for Servo {
                 .error("relative_to", "the tool cannot follow itself")
                 .help("write `do = \"move\"`"));
         }
-        Ok(Self(reach, Dwell::default()))
+        Ok(Self { reach, settled: Dwell::default() })
     }
 
     fn act(&mut self, (settings, settling): &Self::Settings, turn: &mut Turn) -> Outcome {
-        let seen = self.0.locate(settings, turn);
-        let is_there = seen.is_some_and(|seen| self.0.advance(settings, seen, turn));
+        let seen = self.reach.locate(settings, turn);
+        let is_there = seen.is_some_and(|seen| self.reach.advance(settings, seen, turn));
         match seen {
-            _ if self.1.lasts(is_there, settling.settle_time, turn) => Outcome::Done,
-            None => self.0.halt(turn),
-            Some(_) => turn.busy(&self.0.mover, "the tool had not settled"),
+            _ if self.settled.lasts(is_there, settling.settle_time, turn) => Outcome::Done,
+            None => self.reach.halt(turn),
+            Some(_) => turn.busy(&self.reach.mover, "the tool had not settled"),
         }
     }
 }
