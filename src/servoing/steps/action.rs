@@ -20,7 +20,7 @@ parameters! {
     }
 }
 
-/// How a step stands after a turn.
+/// How a step stands after a tick.
 pub enum Outcome {
     Done,
     /// With what to say if its time is up, after "its `timeout` ran out while".
@@ -40,8 +40,8 @@ pub struct Memory {
     pub is_holding: bool,
 }
 
-/// One turn of one step.
-pub struct Turn<'a, 'b> {
+/// One tick of the controller, as a step is handed it.
+pub struct Tick<'a, 'b> {
     pub inputs: &'a Inputs<'a>,
     pub commands: &'a mut Commands,
     pub signals: &'a mut Signals<'b>,
@@ -50,7 +50,7 @@ pub struct Turn<'a, 'b> {
     pub elapsed: f64,
 }
 
-impl Turn<'_, '_> {
+impl Tick<'_, '_> {
     /// Gives the tool a twist in its own axes.
     pub fn move_tool(&mut self, mover: &mut Mover, twist: &Twist) {
         mover.command(twist, DAMPING, self.inputs, self.commands);
@@ -63,14 +63,14 @@ impl Turn<'_, '_> {
 }
 
 /// What a step is made from.
-pub struct Workshop<'a, 'b> {
+pub struct StepSetup<'a, 'b> {
     /// The controller's keys.
     pub controller: &'a Setup<'b>,
     /// The step's own.
     pub step: &'a Setup<'b>,
 }
 
-impl Workshop<'_, '_> {
+impl StepSetup<'_, '_> {
     pub fn mover(&self) -> Result<Mover, Error> {
         Mover::new(self.controller, self.controller.read::<ToolKeys>().frame.as_deref())
     }
@@ -82,9 +82,9 @@ pub trait Action: Clone + Send + Sync + 'static {
     const HELP: &'static str;
     type Settings: Parameters;
 
-    fn new(settings: &Self::Settings, workshop: &Workshop) -> Result<Self, Error>;
+    fn new(settings: &Self::Settings, setup: &StepSetup) -> Result<Self, Error>;
 
-    fn act(&mut self, settings: &Self::Settings, turn: &mut Turn) -> Outcome;
+    fn act(&mut self, settings: &Self::Settings, tick: &mut Tick) -> Outcome;
 }
 
 /// An action that is also a controller of its own.
@@ -109,8 +109,8 @@ pub struct Dwell(Option<f64>);
 
 impl Dwell {
     /// Whether it holds now, and has for `time`.
-    pub fn lasts(&mut self, holds: bool, time: f64, turn: &Turn) -> bool {
-        self.0 = holds.then(|| self.0.unwrap_or(turn.elapsed));
-        self.0.is_some_and(|since| turn.elapsed - since >= time - 1e-9)
+    pub fn lasts(&mut self, holds: bool, time: f64, tick: &Tick) -> bool {
+        self.0 = holds.then(|| self.0.unwrap_or(tick.elapsed));
+        self.0.is_some_and(|since| tick.elapsed - since >= time - 1e-9)
     }
 }

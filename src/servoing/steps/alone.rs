@@ -1,6 +1,6 @@
 //! One action as a controller of its own.
 
-use super::action::{Memory, Outcome, StandsAlone, Turn, Workshop};
+use super::action::{Memory, Outcome, StandsAlone, StepSetup, Tick};
 use crate::scenario::Error;
 use crate::sim::{BodyId, Commands, Controller, Goal, Inputs, Method, Progress, Setup, Signals};
 
@@ -21,7 +21,7 @@ impl<A: StandsAlone> Method for Alone<A> {
     type Settings = (A::ControllerKeys, A::Settings);
 
     fn new((_, settings): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
-        let action = A::new(settings, &Workshop { controller: setup, step: setup })?;
+        let action = A::new(settings, &StepSetup { controller: setup, step: setup })?;
         let progress = Progress::new([Self::NAME.into()]);
         Ok(Self { action, robot: setup.body()?, memory: Memory::default(), began: None, progress })
     }
@@ -42,7 +42,7 @@ impl<A: StandsAlone> Controller for Alone<A> {
         }
         self.memory.wrist.read(inputs);
         let elapsed = inputs.time - *self.began.get_or_insert(inputs.time);
-        match self.action.act(settings, &mut Turn { inputs, commands, signals, memory: &mut self.memory, elapsed }) {
+        match self.action.act(settings, &mut Tick { inputs, commands, signals, memory: &mut self.memory, elapsed }) {
             Outcome::Done if A::ENDS => self.progress.done = 1,
             Outcome::Failed(cause) => self.progress.failure = Some(cause.into()),
             _ => return,

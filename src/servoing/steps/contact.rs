@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Unit, UnitQuaternion, Vector3};
 
-use super::action::{Action, Dwell, Outcome, StandsAlone, ToolKeys, Turn, Workshop};
+use super::action::{Action, Dwell, Outcome, StandsAlone, StepSetup, Tick, ToolKeys};
 use crate::geometry::{Pose, Twist, se3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
@@ -22,7 +22,7 @@ const SIDEWAYS: f64 = 2.0;
 const MAX_TURN_RATE: f64 = 30.0;
 /// The longest period at which force control is expected to work.
 const SLOWEST: f64 = 0.021;
-const NUMB: Outcome = Outcome::Busy("the force sensor gave no reading");
+const NO_READING: Outcome = Outcome::Busy("the force sensor gave no reading");
 
 parameters! {
     /// The keys of `press` and `search`.
@@ -50,7 +50,7 @@ struct Yielding {
     start: Option<Pose>,
 }
 
-/// What the tool feels in one turn.
+/// What the tool feels in one tick.
 struct Felt {
     /// Where it started, in its present frame.
     start: Pose,
@@ -62,8 +62,8 @@ struct Felt {
 }
 
 impl Yielding {
-    fn new(settings: &Admittance, workshop: &Workshop) -> Result<Self, Error> {
-        let (controller, model) = (workshop.controller, workshop.controller.model());
+    fn new(settings: &Admittance, setup: &StepSetup) -> Result<Self, Error> {
+        let (controller, model) = (setup.controller, setup.controller.model());
         let mut sensors = controller.sensors().iter().filter(|sensor| model.kind(**sensor) == Kind::Sensor);
         let robot = controller.body()?;
         if sensors.next().is_none_or(|sensor| model.mount(*sensor, robot).is_none()) {
@@ -75,24 +75,23 @@ impl Yielding {
             controller
                 .warn(format!("it goes by force at {rate} Hz, and will strike hard and chatter; look at `rate_hz`"));
         }
-        let direction = Unit::try_new(settings.direction.into(), 1e-9).ok_or_else(|| {
-            workshop.step.error("direction", "`direction` points nowhere").help("give it some length")
-        })?;
-        Ok(Self { mover: workshop.mover()?, direction, twist: Twist::zeros(), start: None })
+        let direction = Unit::try_new(settings.direction.into(), 1e-9)
+            .ok_or_else(|| setup.step.error("direction", "`direction` points nowhere").help("give it some length"))?;
+        Ok(Self { mover: setup.mover()?, direction, twist: Twist::zeros(), start: None })
     }
 
     /// Until the sensor has a zero and a reading, the tool holds still.
-    fn feel(&mut self, turn: &mut Turn) -> Option<Felt> {
-        let (pose, wrist) = (turn.inputs.model.pose(self.mover.frame), &mut turn.memory.wrist);
-        turn.memory.coast = Vector3::zeros();
-        let Some(load) = wrist.contact(&pose, turn.inputs).filter(|_| wrist.is_zeroed()) else {
+    fn feel(&mut self, tick: &mut Tick) -> Option<Felt> {
+        let (pose, wrist) = (tick.inputs.model.pose(self.mover.frame), &mut tick.memory.wrist);
+        tick.memory.coast = Vector3::zeros();
+        let Some(load) = wrist.contact(&pose, tick.inputs).filter(|_| wrist.is_zeroed()) else {
             if !wrist.is_zeroed() {
-                wrist.zero(turn.inputs.dt);
+                wrist.zero(tick.inputs.dt);
             }
-            self.mover.stop(turn.commands);
+            self.mover.stop(tick.commands);
             return None;
         };
-        turn.signals.vector("contact_force", "N", load.force.as_slice());
+        tick.signals.vector("contact_force", "N", load.force.as_slice());
         let start = pose.inv_mul(self.start.get_or_insert(pose));
         let advanced = start.inverse().translation.vector.dot(&self.direction);
         Some(Felt { start, advanced, load, pressing: -load.force.dot(&self.direction) })
@@ -105,11 +104,11 @@ impl Yielding {
         force: Vector3<f64>,
         turning: Vector3<f64>,
         twist: Twist,
-        turn: &mut Turn,
+        tick: &mut Tick,
     ) {
         let steady = se3::twist(turning, (force + *self.direction * settings.force) / settings.damping);
-        self.twist = steady + (self.twist - steady) * (-turn.inputs.dt * settings.damping / settings.mass).exp();
-        turn.move_tool(&mut self.mover, &limited(twist + self.twist, settings.max_speed, MAX_TURN_RATE));
+        self.twist = steady + (self.twist - steady) * (-tick.inputs.dt * settings.damping / settings.mass).exp();
+        tick.move_tool(&mut self.mover, &limited(twist + self.twist, settings.max_speed, MAX_TURN_RATE));
     }
 }
 
@@ -136,18 +135,18 @@ impl Action for Press {
     const HELP: &str = "Advances until the tool presses with a force, and gives way to all forces across it.";
     type Settings = (Admittance, PressSettings);
 
-    fn new((admittance, _): &Self::Settings, workshop: &Workshop) -> Result<Self, Error> {
-        Ok(Self { yielding: Yielding::new(admittance, workshop)?, settled: Dwell::default() })
+    fn new((admittance, _): &Self::Settings, setup: &StepSetup) -> Result<Self, Error> {
+        Ok(Self { yielding: Yielding::new(admittance, setup)?, settled: Dwell::default() })
     }
 
-    fn act(&mut self, (admittance, settings): &Self::Settings, turn: &mut Turn) -> Outcome {
-        let Some(Felt { advanced, load, pressing, .. }) = self.yielding.feel(turn) else { return NUMB };
+    fn act(&mut self, (admittance, settings): &Self::Settings, tick: &mut Tick) -> Outcome {
+        let Some(Felt { advanced, load, pressing, .. }) = self.yielding.feel(tick) else { return NO_READING };
         let turning = settings.turn_damping.map_or(Vector3::zeros(), |damping| load.torque / damping);
-        self.yielding.command(admittance, load.force, turning, Twist::zeros(), turn);
-        let is_pressing = self.settled.lasts(pressing >= 0.9 * admittance.force, settings.settle_time, turn);
+        self.yielding.command(admittance, load.force, turning, Twist::zeros(), tick);
+        let is_pressing = self.settled.lasts(pressing >= 0.9 * admittance.force, settings.settle_time, tick);
         match is_pressing || settings.distance.is_some_and(|distance| advanced >= distance) {
             true => Outcome::Done,
-            false => turn.busy(&self.yielding.mover, "the force had not built up and settled"),
+            false => tick.busy(&self.yielding.mover, "the force had not built up and settled"),
         }
     }
 }
@@ -202,16 +201,16 @@ impl Action for Search {
         "Advances until the tool touches, then slides it along a spiral, pressing, until it drops into a hole.";
     type Settings = (Admittance, SearchSettings);
 
-    fn new((admittance, _): &Self::Settings, workshop: &Workshop) -> Result<Self, Error> {
+    fn new((admittance, _): &Self::Settings, setup: &StepSetup) -> Result<Self, Error> {
         if admittance.force == 0.0 {
-            return Err(workshop.step.error("force", "a search has to press").help("give it a `force` above zero"));
+            return Err(setup.step.error("force", "a search has to press").help("give it a `force` above zero"));
         }
-        Ok(Self { yielding: Yielding::new(admittance, workshop)?, surface: None, angle: 0.0 })
+        Ok(Self { yielding: Yielding::new(admittance, setup)?, surface: None, angle: 0.0 })
     }
 
-    fn act(&mut self, (admittance, settings): &Self::Settings, turn: &mut Turn) -> Outcome {
-        let Some(Felt { start, advanced, load, pressing }) = self.yielding.feel(turn) else { return NUMB };
-        let (direction, dt) = (*self.yielding.direction, turn.inputs.dt);
+    fn act(&mut self, (admittance, settings): &Self::Settings, tick: &mut Tick) -> Outcome {
+        let Some(Felt { start, advanced, load, pressing }) = self.yielding.feel(tick) else { return NO_READING };
+        let (direction, dt) = (*self.yielding.direction, tick.inputs.dt);
         let before = self.spiral(settings.pitch);
         // The spiral must not drive the tool into the wall of the hole. So it stands still while nothing holds the tool
         // back, and creeps while more pushes it from the side than from ahead.
@@ -225,14 +224,14 @@ impl Action for Search {
         let hardest = SIDEWAYS * admittance.force / admittance.damping;
         let pull = limited(error * SPIRAL_GAIN.min(0.5 / dt), hardest, MAX_TURN_RATE);
         let twist = pull + se3::twist(Vector3::zeros(), (offset - before) / dt);
-        self.yielding.command(admittance, load.force, Vector3::zeros(), twist, turn);
-        turn.signals.scalar("search_radius", "m", offset.norm());
+        self.yielding.command(admittance, load.force, Vector3::zeros(), twist, tick);
+        tick.signals.scalar("search_radius", "m", offset.norm());
         if advanced >= self.surface.map_or(settings.distance, |surface| surface + settings.drop) {
             Outcome::Done
         } else if offset.norm() > settings.radius {
             Outcome::Failed("it found no hole within its `radius`")
         } else {
-            turn.busy(&self.yielding.mover, "it had found no hole")
+            tick.busy(&self.yielding.mover, "it had found no hole")
         }
     }
 }

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use nalgebra::Vector3;
 
-use super::action::{Action, Outcome, StandsAlone, Turn, Workshop};
-use super::reference::{BLIND, Reference};
+use super::action::{Action, Outcome, StandsAlone, StepSetup, Tick};
+use super::reference::{NO_ESTIMATE, Reference};
 use crate::geometry::{Pose, Twist, se3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
@@ -63,7 +63,7 @@ impl Action for Drive {
         "Steers a rover to a pose, along the line that leads into it. Without room for that, it backs away first.";
     type Settings = Settings;
 
-    fn new(settings: &Settings, Workshop { controller, step }: &Workshop) -> Result<Self, Error> {
+    fn new(settings: &Settings, StepSetup { controller, step }: &StepSetup) -> Result<Self, Error> {
         let (model, rover) = (controller.model(), controller.body()?);
         let wheels = model.wheels(rover).ok_or_else(|| {
             let cause = format!("`{}` has no wheels to steer by", model.name(rover));
@@ -83,14 +83,14 @@ impl Action for Drive {
         })
     }
 
-    fn act(&mut self, settings: &Settings, turn: &mut Turn) -> Outcome {
-        let (model, dt) = (turn.inputs.model, turn.inputs.dt);
+    fn act(&mut self, settings: &Settings, tick: &mut Tick) -> Outcome {
+        let (model, dt) = (tick.inputs.model, tick.inputs.dt);
         let root = model.pose(self.rover);
         let here = self.seen.unwrap_or(root);
         self.seen =
-            self.reference.locate(turn.inputs, &here, settings.max_deviation).map(|(pose, _)| pose).or(self.seen);
-        turn.commands.twist(self.rover, Twist::zeros());
-        let Some(reference) = self.seen else { return Outcome::Busy(BLIND) };
+            self.reference.locate(tick.inputs, &here, settings.max_deviation).map(|(pose, _)| pose).or(self.seen);
+        tick.commands.twist(self.rover, Twist::zeros());
+        let Some(reference) = self.seen else { return Outcome::Busy(NO_ESTIMATE) };
 
         // Backing in is driving in, with both frames turned round.
         let (facing, sign) = if settings.reverse { (PI, -1.0) } else { (0.0, 1.0) };
@@ -98,7 +98,7 @@ impl Action for Drive {
         let goal = (root * root_from_pivot).inv_mul(&(reference * stated_goal(settings) * root_from_pivot));
         let ahead = goal * Vector3::x();
         let pivot = nalgebra::Isometry2::new(goal.translation.vector.xy(), ahead.y.atan2(ahead.x)).inverse();
-        turn.signals.scalar("distance_to_go", "m", pivot.translation.vector.norm());
+        tick.signals.scalar("distance_to_go", "m", pivot.translation.vector.norm());
         let limits = Limits {
             max_speed: settings.max_speed.min(self.speed.abs() + ACCELERATION * dt),
             max_turn_rate: settings.max_turn_rate_deg.to_radians(),
@@ -124,7 +124,7 @@ impl Action for Drive {
         let is_reversing = speed * self.speed < 0.0;
         self.speed = if is_reversing { 0.0 } else { speed };
         if !is_reversing {
-            turn.commands.twist(self.rover, se3::twist(Vector3::z() * yaw_rate, Vector3::x() * speed));
+            tick.commands.twist(self.rover, se3::twist(Vector3::z() * yaw_rate, Vector3::x() * speed));
         }
         Outcome::Busy("the rover had not arrived")
     }

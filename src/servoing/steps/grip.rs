@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::action::{Action, Dwell, Outcome, Turn, Workshop};
+use super::action::{Action, Dwell, Outcome, StepSetup, Tick};
 use crate::geometry::se3;
 use crate::parameters;
 use crate::scenario::{Error, Kind};
@@ -36,16 +36,16 @@ struct Hand {
 }
 
 impl Hand {
-    fn new(workshop: &Workshop) -> Result<Self, Error> {
-        Ok(Self { fingers: fingers(workshop.controller)?, mover: workshop.mover()? })
+    fn new(setup: &StepSetup) -> Result<Self, Error> {
+        Ok(Self { fingers: fingers(setup.controller)?, mover: setup.mover()? })
     }
 
     /// The tool coasts: what the fingers touch moves with them, so its estimate is no longer one to follow.
-    fn command(&mut self, opening: f64, force: f64, turn: &mut Turn) {
-        self.fingers.command(opening, force, turn.commands);
-        turn.signals.scalar("opening", "", self.fingers.opening(turn.inputs.model));
-        let velocity = turn.inputs.model.pose(self.mover.frame).rotation.inverse() * turn.memory.coast;
-        turn.move_tool(&mut self.mover, &se3::twist(Vector3::zeros(), velocity));
+    fn command(&mut self, opening: f64, force: f64, tick: &mut Tick) {
+        self.fingers.command(opening, force, tick.commands);
+        tick.signals.scalar("opening", "", self.fingers.opening(tick.inputs.model));
+        let velocity = tick.inputs.model.pose(self.mover.frame).rotation.inverse() * tick.memory.coast;
+        tick.move_tool(&mut self.mover, &se3::twist(Vector3::zeros(), velocity));
     }
 }
 
@@ -65,14 +65,14 @@ impl Action for Open {
     const HELP: &str = "Opens the gripper.";
     type Settings = OpenSettings;
 
-    fn new(_: &OpenSettings, workshop: &Workshop) -> Result<Self, Error> {
-        Hand::new(workshop).map(Self)
+    fn new(_: &OpenSettings, setup: &StepSetup) -> Result<Self, Error> {
+        Hand::new(setup).map(Self)
     }
 
-    fn act(&mut self, settings: &OpenSettings, turn: &mut Turn) -> Outcome {
-        self.0.command(settings.opening, f64::INFINITY, turn);
-        turn.memory.is_holding = false;
-        match self.0.fingers.are_at(settings.opening, turn.inputs.model) {
+    fn act(&mut self, settings: &OpenSettings, tick: &mut Tick) -> Outcome {
+        self.0.command(settings.opening, f64::INFINITY, tick);
+        tick.memory.is_holding = false;
+        match self.0.fingers.are_at(settings.opening, tick.inputs.model) {
             true => Outcome::Done,
             false => Outcome::Busy("the fingers had not opened"),
         }
@@ -101,19 +101,19 @@ impl Action for Close {
         "Closes the gripper until the fingers stop on something. The task fails if they meet, then or later.";
     type Settings = CloseSettings;
 
-    fn new(_: &CloseSettings, workshop: &Workshop) -> Result<Self, Error> {
-        Ok(Self { hand: Hand::new(workshop)?, start: None, still: Dwell::default() })
+    fn new(_: &CloseSettings, setup: &StepSetup) -> Result<Self, Error> {
+        Ok(Self { hand: Hand::new(setup)?, start: None, still: Dwell::default() })
     }
 
-    fn act(&mut self, settings: &CloseSettings, turn: &mut Turn) -> Outcome {
-        self.hand.command(0.0, settings.force, turn);
-        let (fingers, model) = (&self.hand.fingers, turn.inputs.model);
+    fn act(&mut self, settings: &CloseSettings, tick: &mut Tick) -> Outcome {
+        self.hand.command(0.0, settings.force, tick);
+        let (fingers, model) = (&self.hand.fingers, tick.inputs.model);
         // A late command must not pass for a grasp.
-        let has_begun = !fingers.are_at(*self.start.get_or_insert(fingers.opening(model)), model) || turn.elapsed > 1.0;
+        let has_begun = !fingers.are_at(*self.start.get_or_insert(fingers.opening(model)), model) || tick.elapsed > 1.0;
         if fingers.are_at(0.0, model) {
             return Outcome::Failed("the fingers closed on nothing");
         }
-        turn.memory.is_holding = self.still.lasts(has_begun && fingers.are_still(model), GRASPED, turn);
-        if turn.memory.is_holding { Outcome::Done } else { Outcome::Busy("the fingers had not stopped") }
+        tick.memory.is_holding = self.still.lasts(has_begun && fingers.are_still(model), GRASPED, tick);
+        if tick.memory.is_holding { Outcome::Done } else { Outcome::Busy("the fingers had not stopped") }
     }
 }

@@ -2,8 +2,8 @@
 
 use nalgebra::{UnitQuaternion, Vector3};
 
-use super::action::{Action, Dwell, Outcome, Turn, Workshop};
-use super::reference::{BLIND, Reference};
+use super::action::{Action, Dwell, Outcome, StepSetup, Tick};
+use super::reference::{NO_ESTIMATE, Reference};
 use crate::geometry::{Pose, Twist, se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
@@ -55,46 +55,46 @@ struct Reach {
 }
 
 impl Reach {
-    fn new(settings: &Settings, workshop: &Workshop) -> Result<Self, Error> {
-        let reference = Reference::new(workshop.step, settings.relative_to.as_deref())?;
-        let view = View::new(workshop.step, settings.keep_in_view.as_deref(), reference.body())?;
-        let mut mover = workshop.mover()?;
+    fn new(settings: &Settings, setup: &StepSetup) -> Result<Self, Error> {
+        let reference = Reference::new(setup.step, settings.relative_to.as_deref())?;
+        let view = View::new(setup.step, settings.keep_in_view.as_deref(), reference.body())?;
+        let mut mover = setup.mover()?;
         mover.limit_gain = settings.limit_gain;
         Ok(Self { mover, reference, view, plan: None })
     }
 
-    fn locate(&self, settings: &Settings, turn: &Turn) -> Option<(Pose, Twist)> {
-        self.reference.locate(turn.inputs, &turn.inputs.model.pose(self.mover.frame), settings.max_deviation)
+    fn locate(&self, settings: &Settings, tick: &Tick) -> Option<(Pose, Twist)> {
+        self.reference.locate(tick.inputs, &tick.inputs.model.pose(self.mover.frame), settings.max_deviation)
     }
 
-    /// One turn's motion towards a reference at this pose and velocity. Returns whether the tool is there.
-    fn advance(&mut self, settings: &Settings, (pose, velocity): (Pose, Twist), turn: &mut Turn) -> bool {
-        let tool = turn.inputs.model.pose(self.mover.frame);
+    /// One tick's motion towards a reference at this pose and velocity. Returns whether the tool is there.
+    fn advance(&mut self, settings: &Settings, (pose, velocity): (Pose, Twist), tick: &mut Tick) -> bool {
+        let tool = tick.inputs.model.pose(self.mover.frame);
         let tool_from_reference = tool.inv_mul(&pose);
         let (goal, began) = *self.plan.get_or_insert_with(|| {
             let present = tool_from_reference.rotation.inverse();
             let rotation = settings.goal_deg.map_or(present, |rpy| so3::from_rpy(rpy.map(f64::to_radians)));
             let nearest: UnitQuaternion<f64> = so3::symmetric_turn(&(present * rotation.inverse()), settings.symmetry);
-            (nearest * Pose::from_parts(settings.goal.into(), rotation), turn.elapsed)
+            (nearest * Pose::from_parts(settings.goal.into(), rotation), tick.elapsed)
         });
         let error = straight_to(&(tool_from_reference * goal));
-        let ramp = ((turn.elapsed - began + turn.inputs.dt) / RAMP).min(1.0);
+        let ramp = ((tick.elapsed - began + tick.inputs.dt) / RAMP).min(1.0);
         // A gain beyond the controller's rate would overshoot.
-        let gain = settings.gain.min(0.5 / turn.inputs.dt);
+        let gain = settings.gain.min(0.5 / tick.inputs.dt);
         let mut twist = limited(error * gain, settings.max_speed * ramp, settings.max_turn_rate_deg * ramp);
         if let Some(view) = &self.view {
-            twist = view.keep(twist, turn.inputs.model, &tool, &pose);
+            twist = view.keep(twist, tick.inputs.model, &tool, &pose);
         }
-        turn.move_tool(&mut self.mover, &(twist + se3::transform(&tool_from_reference, &velocity)));
-        turn.memory.wrist.zero(turn.inputs.dt);
-        turn.memory.coast = pose * se3::linear(&velocity);
-        turn.signals.scalar("distance_to_go", "m", se3::linear(&error).norm());
+        tick.move_tool(&mut self.mover, &(twist + se3::transform(&tool_from_reference, &velocity)));
+        tick.memory.wrist.zero(tick.inputs.dt);
+        tick.memory.coast = pose * se3::linear(&velocity);
+        tick.signals.scalar("distance_to_go", "m", se3::linear(&error).norm());
         se3::linear(&error).norm() <= settings.within && se3::angular(&error).norm() <= settings.within_deg.to_radians()
     }
 
-    fn halt(&self, turn: &mut Turn) -> Outcome {
-        self.mover.stop(turn.commands);
-        Outcome::Busy(BLIND)
+    fn halt(&self, tick: &mut Tick) -> Outcome {
+        self.mover.stop(tick.commands);
+        Outcome::Busy(NO_ESTIMATE)
     }
 }
 
@@ -110,16 +110,16 @@ impl Action for Move {
     const HELP: &str = "Looks once, then takes the tool to a pose in a straight line.";
     type Settings = Settings;
 
-    fn new(settings: &Settings, workshop: &Workshop) -> Result<Self, Error> {
-        Ok(Self { reach: Reach::new(settings, workshop)?, seen: None })
+    fn new(settings: &Settings, setup: &StepSetup) -> Result<Self, Error> {
+        Ok(Self { reach: Reach::new(settings, setup)?, seen: None })
     }
 
-    fn act(&mut self, settings: &Settings, turn: &mut Turn) -> Outcome {
-        self.seen = self.seen.or_else(|| Some(self.reach.locate(settings, turn)?.0));
+    fn act(&mut self, settings: &Settings, tick: &mut Tick) -> Outcome {
+        self.seen = self.seen.or_else(|| Some(self.reach.locate(settings, tick)?.0));
         match self.seen {
-            None => self.reach.halt(turn),
-            Some(pose) if self.reach.advance(settings, (pose, Twist::zeros()), turn) => Outcome::Done,
-            Some(_) => turn.busy(&self.reach.mover, "the tool had not arrived"),
+            None => self.reach.halt(tick),
+            Some(pose) if self.reach.advance(settings, (pose, Twist::zeros()), tick) => Outcome::Done,
+            Some(_) => tick.busy(&self.reach.mover, "the tool had not arrived"),
         }
     }
 }
@@ -143,24 +143,21 @@ impl Action for Servo {
     const HELP: &str = "Follows the latest estimate, and its velocity, until the tool has settled at a pose.";
     type Settings = (Settings, Settling);
 
-    fn new((settings, _): &Self::Settings, workshop: &Workshop) -> Result<Self, Error> {
-        let reach = Reach::new(settings, workshop)?;
+    fn new((settings, _): &Self::Settings, setup: &StepSetup) -> Result<Self, Error> {
+        let reach = Reach::new(settings, setup)?;
         if matches!(reach.reference, Reference::Here) {
-            return Err(workshop
-                .step
-                .error("relative_to", "the tool cannot follow itself")
-                .help("write `do = \"move\"`"));
+            return Err(setup.step.error("relative_to", "the tool cannot follow itself").help("write `do = \"move\"`"));
         }
         Ok(Self { reach, settled: Dwell::default() })
     }
 
-    fn act(&mut self, (settings, settling): &Self::Settings, turn: &mut Turn) -> Outcome {
-        let seen = self.reach.locate(settings, turn);
-        let is_there = seen.is_some_and(|seen| self.reach.advance(settings, seen, turn));
+    fn act(&mut self, (settings, settling): &Self::Settings, tick: &mut Tick) -> Outcome {
+        let seen = self.reach.locate(settings, tick);
+        let is_there = seen.is_some_and(|seen| self.reach.advance(settings, seen, tick));
         match seen {
-            _ if self.settled.lasts(is_there, settling.settle_time, turn) => Outcome::Done,
-            None => self.reach.halt(turn),
-            Some(_) => turn.busy(&self.reach.mover, "the tool had not settled"),
+            _ if self.settled.lasts(is_there, settling.settle_time, tick) => Outcome::Done,
+            None => self.reach.halt(tick),
+            Some(_) => tick.busy(&self.reach.mover, "the tool had not settled"),
         }
     }
 }
@@ -181,12 +178,12 @@ impl Action for Wait {
     const HELP: &str = "Holds still.";
     type Settings = WaitSettings;
 
-    fn new(_: &WaitSettings, _: &Workshop) -> Result<Self, Error> {
+    fn new(_: &WaitSettings, _: &StepSetup) -> Result<Self, Error> {
         Ok(Self)
     }
 
-    fn act(&mut self, settings: &WaitSettings, turn: &mut Turn) -> Outcome {
-        turn.memory.coast = Vector3::zeros();
-        if turn.elapsed >= settings.time - 1e-9 { Outcome::Done } else { Outcome::Waiting }
+    fn act(&mut self, settings: &WaitSettings, tick: &mut Tick) -> Outcome {
+        tick.memory.coast = Vector3::zeros();
+        if tick.elapsed >= settings.time - 1e-9 { Outcome::Done } else { Outcome::Waiting }
     }
 }

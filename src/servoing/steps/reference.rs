@@ -5,7 +5,7 @@ use crate::scenario::Error;
 use crate::sim::{BodyId, Frame, Inputs, Setup};
 
 /// What to say of a step that cannot tell where its goal is.
-pub const BLIND: &str = "it had no estimate to go by";
+pub const NO_ESTIMATE: &str = "it had no estimate to go by";
 
 #[derive(Clone)]
 pub enum Reference {

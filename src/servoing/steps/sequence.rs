@@ -1,6 +1,6 @@
 //! The controller that runs a list of steps.
 
-use super::action::{Action, Memory, Outcome, ToolKeys, Turn, Workshop};
+use super::action::{Action, Memory, Outcome, StepSetup, Tick, ToolKeys};
 use super::contact::{Press, Search};
 use super::drive::Drive;
 use super::grip::{Close, GripperKeys, Open, fingers};
@@ -27,17 +27,17 @@ macro_rules! actions {
 
         impl Doing {
             /// `None` for a name that no action has.
-            fn new(name: &str, workshop: &Workshop) -> Option<Result<Self, Error>> {
+            fn new(name: &str, setup: &StepSetup) -> Option<Result<Self, Error>> {
                 $(if name == $action::NAME {
-                    let settings = workshop.step.read();
-                    return Some($action::new(&settings, workshop).map(|action| Self::$action(action, settings)));
+                    let settings = setup.step.read();
+                    return Some($action::new(&settings, setup).map(|action| Self::$action(action, settings)));
                 })*
                 None
             }
 
-            fn act(&mut self, turn: &mut Turn) -> Outcome {
+            fn act(&mut self, tick: &mut Tick) -> Outcome {
                 match self {
-                    $(Self::$action(action, settings) => action.act(settings, turn)),*
+                    $(Self::$action(action, settings) => action.act(settings, tick)),*
                 }
             }
         }
@@ -83,7 +83,7 @@ pub struct Sequence {
 
 fn goal(settings: &Settings, setup: &Setup) -> Result<Option<Goal>, Error> {
     let Some(position) = settings.goal else { return Ok(None) };
-    let tool = || Ok(Workshop { controller: setup, step: setup }.mover()?.frame);
+    let tool = || Ok(StepSetup { controller: setup, step: setup }.mover()?.frame);
     let workpiece = settings.workpiece.as_ref().map_or_else(tool, |name| setup.frame("workpiece", name))?;
     let place =
         settings.place.as_ref().map_or_else(|| setup.target().map(Into::into), |name| setup.frame("place", name))?;
@@ -109,7 +109,7 @@ impl Method for Sequence {
                 .help("add `[steps.NAME]` with `do = \"move\"`"));
         }
         let steps = listed.iter().filter_map(|(_, action, step)| {
-            let doing = Doing::new(action, &Workshop { controller: setup, step })?;
+            let doing = Doing::new(action, &StepSetup { controller: setup, step })?;
             Some(doing.map(|doing| (doing, step.read::<StepKeys>().timeout)))
         });
         let steps = steps.collect::<Result<Vec<_>, _>>()?;
@@ -131,13 +131,13 @@ impl Controller for Sequence {
 
     fn control(&mut self, _: &Self::Settings, inputs: &Inputs, commands: &mut Commands, signals: &mut Signals) {
         self.memory.wrist.read(inputs);
-        // A step that is done hands over within the same turn.
+        // A step that is done hands over within the same tick.
         while !self.finished() {
             let (doing, timeout) = &mut self.steps[self.progress.done];
             let elapsed = inputs.time - *self.began.get_or_insert(inputs.time);
             let has_lost =
                 self.memory.is_holding && self.fingers.as_ref().is_some_and(|own| own.are_at(0.0, inputs.model));
-            match doing.act(&mut Turn { inputs, commands, signals, memory: &mut self.memory, elapsed }) {
+            match doing.act(&mut Tick { inputs, commands, signals, memory: &mut self.memory, elapsed }) {
                 _ if has_lost => self.progress.failure = Some("the fingers lost what they held".into()),
                 Outcome::Done => (self.progress.done, self.began) = (self.progress.done + 1, None),
                 Outcome::Failed(cause) => self.progress.failure = Some(cause.into()),

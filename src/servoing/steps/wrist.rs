@@ -29,7 +29,7 @@ impl Wrist {
         }
     }
 
-    /// Takes the tool to be touching nothing in this turn.
+    /// Takes the tool to be touching nothing in this tick.
     pub fn zero(&mut self, dt: f64) {
         let Some((wrench, ..)) = self.latest else { return };
         let share = 1.0 - (-dt / ZERO_TIME).exp();
