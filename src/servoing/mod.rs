@@ -13,7 +13,7 @@ mod steps;
 mod task;
 mod two_arm_grasp;
 mod uncalibrated;
-mod view;
+mod visibility;
 
 pub use gripper::Gripper;
 pub use image_based::ImageBased;

@@ -1,7 +1,7 @@
 //! Keeps a frame of the arm at a fixed pose relative to an estimated target.
 
 use super::mover::{Mover, limited, straight_to};
-use super::view::View;
+use super::visibility::Visibility;
 use crate::geometry::{Pose, se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
@@ -41,7 +41,7 @@ pub struct PoseFollower {
     target: BodyId,
     /// `target_from_frame` as the scenario lays them out.
     start: Pose,
-    view: Option<View>,
+    visibility: Option<Visibility>,
 }
 
 impl Method for PoseFollower {
@@ -55,7 +55,12 @@ impl Method for PoseFollower {
         }
         let (mover, target) = (Mover::new(setup, settings.frame.as_deref())?, setup.target()?);
         let start = setup.model().stated_pose(target).inv_mul(&setup.model().pose(mover.frame));
-        Ok(Self { start, view: View::new(setup, settings.keep_in_view.as_deref(), Some(target))?, mover, target })
+        Ok(Self {
+            start,
+            visibility: Visibility::new(setup, settings.keep_in_view.as_deref(), Some(target))?,
+            mover,
+            target,
+        })
     }
 }
 
@@ -76,9 +81,9 @@ impl Controller for PoseFollower {
         let frame_from_target = frame.inv_mul(&target);
         let frame_from_goal = frame_from_target * self.target_from_goal(settings);
         let mut twist = straight_to(&frame_from_goal) * settings.gain;
-        if let Some(view) = &self.view {
+        if let Some(visibility) = &self.visibility {
             let slowed = limited(twist, settings.max_speed, settings.max_turn_rate_deg);
-            twist = view.keep(slowed, inputs.model, &frame, &target);
+            twist = visibility.keep(slowed, inputs.model, &frame, &target);
         }
         self.mover.limit_gain = settings.limit_gain;
         if let Some(velocity) = estimate.twist.filter(|_| settings.feed_forward) {

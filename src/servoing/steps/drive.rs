@@ -10,7 +10,7 @@ use crate::geometry::{Pose, Twist, se3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
 use crate::servoing::steering::{ACCELERATION, Limits, Steering};
-use crate::servoing::view::View;
+use crate::servoing::visibility::Visibility;
 use crate::sim::{BodyId, Drives, Goal};
 
 parameters! {
@@ -44,7 +44,7 @@ parameters! {
 pub struct Drive {
     rover: BodyId,
     reference: Reference,
-    view: Option<View>,
+    visibility: Option<Visibility>,
     root_from_pivot: Pose,
     min_turn_radius: f64,
     steering: Steering,
@@ -73,7 +73,7 @@ impl Action for Drive {
         let reference = Reference::new(step, settings.relative_to.as_deref())?;
         Ok(Self {
             rover,
-            view: View::new(step, settings.keep_in_view.as_deref(), reference.body())?,
+            visibility: Visibility::new(step, settings.keep_in_view.as_deref(), reference.body())?,
             reference,
             root_from_pivot: wheels.root_from_pivot(),
             min_turn_radius: wheels.min_turn_radius(),
@@ -104,9 +104,9 @@ impl Action for Drive {
             max_turn_rate: settings.max_turn_rate_deg.to_radians(),
             min_turn_radius: self.min_turn_radius,
             leeway: self
-                .view
+                .visibility
                 .as_ref()
-                .map_or([-PI, PI], |view| view.leeway(model, &(root * self.root_from_pivot), &reference)),
+                .map_or([-PI, PI], |visibility| visibility.leeway(model, &(root * self.root_from_pivot), &reference)),
             within: settings.within,
             within_angle: settings.within_deg.to_radians(),
         };

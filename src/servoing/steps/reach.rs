@@ -8,7 +8,7 @@ use crate::geometry::{Pose, Twist, se3, so3};
 use crate::parameters;
 use crate::scenario::{Error, Kind};
 use crate::servoing::mover::{Mover, limited, straight_to};
-use crate::servoing::view::View;
+use crate::servoing::visibility::Visibility;
 
 /// The time in which a move gathers speed.
 const RAMP: f64 = 0.25;
@@ -49,7 +49,7 @@ parameters! {
 struct Reach {
     mover: Mover,
     reference: Reference,
-    view: Option<View>,
+    visibility: Option<Visibility>,
     /// From the first sight of the reference: the goal in its frame, and the time into the step.
     plan: Option<(Pose, f64)>,
 }
@@ -57,10 +57,10 @@ struct Reach {
 impl Reach {
     fn new(settings: &Settings, setup: &StepSetup) -> Result<Self, Error> {
         let reference = Reference::new(setup.step, settings.relative_to.as_deref())?;
-        let view = View::new(setup.step, settings.keep_in_view.as_deref(), reference.body())?;
+        let visibility = Visibility::new(setup.step, settings.keep_in_view.as_deref(), reference.body())?;
         let mut mover = setup.mover()?;
         mover.limit_gain = settings.limit_gain;
-        Ok(Self { mover, reference, view, plan: None })
+        Ok(Self { mover, reference, visibility, plan: None })
     }
 
     fn locate(&self, settings: &Settings, tick: &Tick) -> Option<(Pose, Twist)> {
@@ -82,8 +82,8 @@ impl Reach {
         // A gain beyond the controller's rate would overshoot.
         let gain = settings.gain.min(0.5 / tick.inputs.dt);
         let mut twist = limited(error * gain, settings.max_speed * ramp, settings.max_turn_rate_deg * ramp);
-        if let Some(view) = &self.view {
-            twist = view.keep(twist, tick.inputs.model, &tool, &pose);
+        if let Some(visibility) = &self.visibility {
+            twist = visibility.keep(twist, tick.inputs.model, &tool, &pose);
         }
         tick.move_tool(&mut self.mover, &(twist + se3::transform(&tool_from_reference, &velocity)));
         tick.memory.wrist.zero(tick.inputs.dt);

@@ -1,4 +1,4 @@
-//! Keeps a target in the image of a camera that moves.
+//! The visibility constraint, which keeps a target in the image of a camera that moves.
 //!
 //! Each side of the image is a plane through the camera. The target's point nearest to it, at a distance `h` inside,
 //! may approach no faster than `dh/dt = -RATE h`, which is a linear bound on the twist: a control barrier function.
@@ -18,7 +18,7 @@ const MARGIN: f64 = 0.04;
 const RATE: f64 = 2.0;
 
 #[derive(Clone)]
-pub struct View {
+pub struct Visibility {
     camera: BodyId,
     target: BodyId,
     /// Each side's normal, inwards.
@@ -31,7 +31,7 @@ struct Bound {
     least: f64,
 }
 
-impl View {
+impl Visibility {
     /// `camera` is the key `keep_in_view`.
     pub fn new(setup: &Setup, camera: Option<&str>, target: Option<BodyId>) -> Result<Option<Self>, Error> {
         let (model, robot) = (setup.model(), setup.body()?);
