@@ -9,7 +9,7 @@ use super::reader::{Reader, Sighting};
 use super::settings::Settings;
 use crate::estimators::tally::Tally;
 use crate::geometry::{Twist, se3};
-use crate::sim::{Inputs, Signals};
+use crate::sim::{Inputs, Model, Signals};
 
 /// The lead in cost, twice the log-likelihood, at which the other way of reading the first view is given up.
 const DECISIVE: f64 = 40.0;
@@ -51,6 +51,11 @@ pub struct CameraRecord {
     doubted_run: usize,
 }
 
+/// A step's sightings, frame by frame.
+fn frames(sightings: &[Sighting]) -> impl Iterator<Item = &[Sighting]> {
+    sightings.chunk_by(|a, b| (a.camera, a.lag) == (b.camera, b.lag))
+}
+
 impl Belief {
     pub fn new(cameras: usize) -> Self {
         Self { cameras: vec![CameraRecord::default(); cameras], ..Self::default() }
@@ -69,27 +74,15 @@ impl Belief {
         reader: &mut Reader,
         signals: &mut Signals,
     ) {
-        let frames = || sightings.chunk_by(|a, b| (a.camera, a.lag) == (b.camera, b.lag));
         self.filters
             .iter_mut()
             .flatten()
             .for_each(|filter| filter.predict(inputs.dt, &settings.q_position.into(), settings.q_angular));
-        let mut spent = None;
-        if (self.lost || self.filters[0].is_none())
-            && let Some(fullest) = frames().max_by_key(|frame| frame.len())
-            && let Some(filters) = reader.start(settings, inputs.model, fullest)
-        {
-            // An outlier in the first view can make the wrong tilt of a flat target decisive, so it tries a few more.
-            let is_spoilt = filters[0].is_some_and(|best| best.cost > settings.gate + 2.0 * fullest.len() as f64);
-            let tries_again = settings.gate > 0.0 && is_spoilt && self.false_starts < settings.recover_after;
-            self.restart(filters);
-            (self.lost, self.false_starts) = (tries_again, if tries_again { self.false_starts + 1 } else { 0 });
-            spent = Some(fullest.as_ptr());
-        }
+        let spent = self.start_if_lost(settings, inputs.model, sightings, reader).map(|frame| frame.as_ptr());
 
-        let (count, mut used, mut rejected, mut is_astray) = (frames().count(), 0, 0, true);
+        let (count, mut used, mut rejected, mut is_astray) = (frames(sightings).count(), 0, 0, true);
         for (rank, filter) in self.filters.iter_mut().flatten().enumerate() {
-            for (place, frame) in frames().enumerate().filter(|(_, frame)| Some(frame.as_ptr()) != spent) {
+            for (place, frame) in frames(sightings).enumerate().filter(|(_, frame)| Some(frame.as_ptr()) != spent) {
                 let (at, camera) = (filter.at(frame[0].lag), &mut self.cameras[frame[0].camera]);
                 reader.read(settings, inputs.model, frame, &at);
                 if settings.budget > 0 {
@@ -128,6 +121,32 @@ impl Belief {
             self.filters.iter_mut().flatten().for_each(|filter| filter.disturb(&Vector3::repeat(doubt), doubt));
             self.lagging_run = 0;
         }
+        self.rank_tilts();
+    }
+
+    /// Starts from the fullest frame if it has no filter to trust. Returns that frame, which must not be used twice.
+    fn start_if_lost<'a>(
+        &mut self,
+        settings: &Settings,
+        model: &Model,
+        sightings: &'a [Sighting],
+        reader: &Reader,
+    ) -> Option<&'a [Sighting]> {
+        if !self.lost && self.filters[0].is_some() {
+            return None;
+        }
+        let fullest = frames(sightings).max_by_key(|frame| frame.len())?;
+        let filters = reader.start(settings, model, fullest)?;
+        // An outlier in the first view can make the wrong tilt of a flat target decisive, so it tries a few more.
+        let is_spoilt = filters[0].is_some_and(|best| best.cost > settings.gate + 2.0 * fullest.len() as f64);
+        let tries_again = settings.gate > 0.0 && is_spoilt && self.false_starts < settings.recover_after;
+        self.restart(filters);
+        (self.lost, self.false_starts) = (tries_again, if tries_again { self.false_starts + 1 } else { 0 });
+        Some(fullest)
+    }
+
+    /// Puts the likelier filter first, and drops the other once it has lost or has come to agree.
+    fn rank_tilts(&mut self) {
         if let [Some(first), Some(second)] = self.filters {
             let [best, other] = if second.cost < first.cost { [second, first] } else { [first, second] };
             self.filters =
