@@ -115,7 +115,7 @@ impl Evidence {
 
     /// What it says of the object's twist now, if the object has since moved by chance with this covariance.
     pub fn blurred(&self, noise: &Matrix6<f64>) -> Self {
-        let Some(loss) = self.narrow(noise) else { return *self };
+        let Some(loss) = self.posterior(noise) else { return *self };
         Self {
             matrix: self.matrix - self.matrix * loss * self.matrix,
             vector: self.vector - self.matrix * (loss * self.vector),
@@ -124,17 +124,18 @@ impl Evidence {
     }
 
     /// The covariance of the twist after this evidence.
-    pub fn narrow(&self, prior: &Matrix6<f64>) -> Option<Matrix6<f64>> {
+    pub fn posterior(&self, prior: &Matrix6<f64>) -> Option<Matrix6<f64>> {
         (Matrix6::identity() + prior * self.matrix).lu().solve(prior)
     }
 
     /// The normalised innovation squared, by Woodbury's identity.
-    pub fn surprise(&self, prior: &Matrix6<f64>) -> f64 {
-        self.narrow(prior).map_or(f64::INFINITY, |posterior| self.squares - self.vector.dot(&(posterior * self.vector)))
+    pub fn nis(&self, prior: &Matrix6<f64>) -> f64 {
+        self.posterior(prior)
+            .map_or(f64::INFINITY, |posterior| self.squares - self.vector.dot(&(posterior * self.vector)))
     }
 
     /// The factor by which it shrinks the determinant of the covariance.
-    pub fn gain(&self, prior: &Matrix6<f64>) -> f64 {
+    pub fn determinant_ratio(&self, prior: &Matrix6<f64>) -> f64 {
         (Matrix6::identity() + prior * self.matrix).determinant()
     }
 }
@@ -151,12 +152,19 @@ impl<'a> std::iter::Sum<&'a Evidence> for Evidence {
 
 /// Keeps the `budget` features that tell most, choosing each in the light of those already chosen.
 pub fn select(features: &mut Vec<Evidence>, budget: usize, prior: &Matrix6<f64>) {
+    if features.len() <= budget {
+        return;
+    }
     let mut covariance = *prior;
-    for place in 0..if features.len() > budget { budget } else { 0 } {
-        let gains = features.iter().enumerate().skip(place).map(|(index, feature)| (index, feature.gain(&covariance)));
+    for place in 0..budget {
+        let gains = features
+            .iter()
+            .enumerate()
+            .skip(place)
+            .map(|(index, feature)| (index, feature.determinant_ratio(&covariance)));
         let best = gains.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(place, |(index, _)| index);
         features.swap(place, best);
-        covariance = features[place].narrow(&covariance).unwrap_or(covariance);
+        covariance = features[place].posterior(&covariance).unwrap_or(covariance);
     }
     features.truncate(budget);
 }

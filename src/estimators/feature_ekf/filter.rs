@@ -103,7 +103,7 @@ impl Filter {
 
     /// `C = J L` for all of a frame's features at once, at a cost that grows only in proportion to their number.
     pub fn update(&mut self, at: &Linearised, evidence: &Evidence) {
-        self.cost += evidence.surprise(&at.covariance) + evidence.gain(&at.covariance).ln();
+        self.cost += evidence.nis(&at.covariance) + evidence.determinant_ratio(&at.covariance).ln();
         if let Some(gain) = inform(&mut self.covariance, &at.jacobian, &evidence.matrix) {
             self.state += gain * evidence.vector;
         }

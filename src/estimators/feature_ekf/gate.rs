@@ -14,14 +14,14 @@ const ENOUGH: usize = 4;
 ///
 /// `is_biased` keeps features that are too few to check, for a camera that has long had none within the gate.
 pub fn screen(features: &mut Vec<Evidence>, prior: &Matrix6<f64>, gate: f64, is_biased: bool) -> usize {
-    // The innovation's own size bounds its surprise, so most features need no more than that.
-    let is_beyond = |feature: &Evidence| gate > 0.0 && feature.squares > gate && feature.surprise(prior) > gate;
+    // The innovation's own size bounds its NIS, so most features need no more than that.
+    let is_beyond = |feature: &Evidence| gate > 0.0 && feature.squares > gate && feature.nis(prior) > gate;
     let (offered, beyond) = (features.len(), features.iter().filter(|feature| is_beyond(feature)).count());
     if beyond == 0 || (is_biased && beyond == offered && offered < ENOUGH) {
         return beyond;
     }
     // A prior of a metre and a radian says nothing, and keeps the sums invertible.
-    let misfit = |evidence: &Evidence| evidence.surprise(&Matrix6::identity());
+    let misfit = |evidence: &Evidence| evidence.nis(&Matrix6::identity());
     while features.len() >= ENOUGH {
         let all: Evidence = features.iter().sum();
         let (whole, suspects) = (misfit(&all), features.iter().enumerate().filter(|(_, feature)| is_beyond(feature)));

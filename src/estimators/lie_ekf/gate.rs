@@ -38,7 +38,7 @@ pub enum Verdict {
     Doubtful,
     /// Its camera keeps disagreeing with another, or neither is borne out. It is used with less weight, and that camera's R adapts.
     Biased,
-    /// The target has not done as predicted. It is used, once the covariance has been opened.
+    /// The target has not done as predicted. It is used, once the covariance has been inflated.
     Manoeuvre,
 }
 
@@ -139,7 +139,7 @@ impl Gate {
         }
     }
 
-    /// Gives each case its verdict, and opens the covariance for a manoeuvre. Returns whether to start again.
+    /// Gives each case its verdict, and inflates the covariance for a manoeuvre. Returns whether to start again.
     pub fn screen<'a>(
         &mut self,
         (settings, dt): (&Settings, f64),
@@ -180,7 +180,7 @@ impl Gate {
         let (inliers, flips) = (count(Verdict::Inlier), count(Verdict::Flip));
         let manoeuvres = cases.iter().filter(|case| case.verdict == Verdict::Manoeuvre);
         if let Some(miss) = manoeuvres.map(|case| case.residual.abs()).reduce(|a, b| a.sup(&b)) {
-            state.open(&miss, self.steps_since_inlier as f64 * dt);
+            state.inflate(&miss, self.steps_since_inlier as f64 * dt);
             self.steps_since_inlier = 0;
         } else if inliers > 0 {
             self.steps_since_inlier = 0;

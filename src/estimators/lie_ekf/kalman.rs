@@ -77,7 +77,7 @@ impl ConstantVelocity {
     }
 
     /// Allows for a change of velocity, `elapsed` ago, that has since moved the pose by about `miss` in any direction.
-    pub fn open(&mut self, miss: &Twist, elapsed: f64) {
+    pub fn inflate(&mut self, miss: &Twist, elapsed: f64) {
         let variances = [se3::angular(miss), se3::linear(miss)].map(|part| part.norm_squared());
         let pose = isotropic(variances);
         self.covariance += nalgebra::stack![pose, pose / elapsed; pose / elapsed, pose * (2.0 / elapsed.powi(2))];

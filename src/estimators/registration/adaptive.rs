@@ -17,7 +17,7 @@ const CHANGE_RATE: f64 = 0.5;
 /// At rest the registration still wanders, because the arm's errors change with its posture. In m^2/s.
 const WANDER: f64 = 2e-9;
 /// The degrees of freedom of Student's t, which stands for the noise when the modes are weighed.
-const TAILS: f64 = 6.0;
+const STUDENT_DEGREES: f64 = 6.0;
 /// How many frames the noise is measured over.
 const WINDOW: usize = 45;
 /// No deviation is taken to be smaller, in metres or radians.
@@ -45,7 +45,7 @@ impl Axis {
         let gain = self.covariance.column(0) / total;
         self.state += gain * innovation;
         self.covariance -= gain * gain.transpose() * total;
-        -(total.ln() + (TAILS + 1.0) * (innovation.powi(2) / (total * TAILS)).ln_1p()) / 2.0
+        -(total.ln() + (STUDENT_DEGREES + 1.0) * (innovation.powi(2) / (total * STUDENT_DEGREES)).ln_1p()) / 2.0
     }
 }
 
@@ -83,7 +83,7 @@ impl NoiseMeter {
 pub struct AdaptiveFilter {
     camera_from_base: Pose,
     modes: [[Axis; 6]; MODES],
-    chances: SVector<f64, MODES>,
+    probabilities: SVector<f64, MODES>,
     noise: NoiseMeter,
     /// The most that the noise can be. Motion that is quick for the frame rate shows in the meter too.
     ceiling: Twist,
@@ -96,7 +96,7 @@ impl AdaptiveFilter {
         Self {
             camera_from_base: first.inverse(),
             modes: Default::default(),
-            chances: SVector::repeat(1.0 / MODES as f64),
+            probabilities: SVector::repeat(1.0 / MODES as f64),
             noise: NoiseMeter { last: None, sizes: [Twist::zeros(); WINDOW], count: 0 },
             ceiling: Twist::repeat(f64::INFINITY),
             is_started: false,
@@ -111,7 +111,7 @@ impl AdaptiveFilter {
 
     /// The chance that the camera is moving.
     pub fn motion(&self) -> f64 {
-        1.0 - self.chances[0]
+        1.0 - self.probabilities[0]
     }
 
     /// The RMS angle by which a measured rotation strays from a smooth course, once that is known.
@@ -155,7 +155,7 @@ impl AdaptiveFilter {
         let (offset, place) = (difference(&measured, &self.camera_from_base), self.camera_from_base * middle);
         // A turn of the camera moves the markers by the angle times their distance, so the two go together.
         let per_axis = |axis: usize| if axis < 3 { place.coords.norm_squared().max(1e-6).recip() } else { 1.0 };
-        let mut logs = self.chances.map(f64::ln);
+        let mut logs = self.probabilities.map(f64::ln);
         for ((mode, agility), log) in self.modes.iter_mut().zip(AGILITIES).zip(logs.iter_mut()) {
             for (index, axis) in mode.iter_mut().enumerate() {
                 axis.predict(dt, agility * per_axis(index), WANDER * per_axis(index));
@@ -164,11 +164,11 @@ impl AdaptiveFilter {
                 }
             }
         }
-        self.chances = logs.add_scalar(-logs.max()).map(f64::exp);
-        self.chances /= self.chances.sum();
+        self.probabilities = logs.add_scalar(-logs.max()).map(f64::exp);
+        self.probabilities /= self.probabilities.sum();
 
         let shift = Twist::from_fn(|axis, _| {
-            self.modes.iter().zip(&self.chances).map(|(mode, p)| mode[axis].state.x * p).sum()
+            self.modes.iter().zip(&self.probabilities).map(|(mode, p)| mode[axis].state.x * p).sum()
         });
         self.modes
             .iter_mut()
@@ -180,13 +180,13 @@ impl AdaptiveFilter {
 
     /// Starts each mode from all of them, by the chance that it came from each.
     fn mix(&mut self, dt: f64) {
-        let (before, chances) = (self.modes, self.chances);
+        let (before, probabilities) = (self.modes, self.probabilities);
         for (to, mode) in self.modes.iter_mut().enumerate() {
-            let shares = chances.map_with_location(|from, _, chance| {
+            let shares = probabilities.map_with_location(|from, _, probability| {
                 let leaving = (-dt * if from == 0 { START_RATE } else { CHANGE_RATE }).exp_m1().abs().max(1e-9);
-                chance * if from == to { 1.0 - leaving } else { leaving / (MODES - 1) as f64 }
+                probability * if from == to { 1.0 - leaving } else { leaving / (MODES - 1) as f64 }
             });
-            self.chances[to] = shares.sum();
+            self.probabilities[to] = shares.sum();
             for (index, axis) in mode.iter_mut().enumerate() {
                 let parts = || before.iter().zip(&shares).map(|(mode, share)| (mode[index], share / shares.sum()));
                 let state: Vector2<f64> = parts().map(|(part, share)| part.state * share).sum();

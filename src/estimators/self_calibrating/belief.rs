@@ -24,7 +24,7 @@ const SAME_TILT: f64 = 0.1;
 const HEAD_START: (u64, f64) = (10, 1.0);
 /// The cost of a frame beyond which it is worth trying whether the target has jumped.
 const WORTH_A_JUMP: f64 = 70.0;
-/// Page's test: a camera's surprises are summed, each less twice what is usual, until they pass the alarm.
+/// Page's CUSUM test: a camera's surprises are summed, each less twice what is usual, until they pass the alarm.
 const USUAL_SURPRISE: f64 = 6.0;
 const ALARM: f64 = 20.0;
 /// A camera's first frames may have been set against a false start, so only from this one can it be blamed.
@@ -43,7 +43,7 @@ pub struct Record {
     frames_since_gap: u64,
     has_moved: bool,
     /// The sum of Page's test.
-    suspicion: f64,
+    cusum: f64,
     /// Its stated pose at its latest frame.
     pose: Pose,
 }
@@ -168,11 +168,11 @@ impl Belief {
 
         let record = &mut self.records[camera];
         let surprise = outcome.map_or(f64::INFINITY, |outcome| outcome.surprise);
-        record.suspicion = (record.suspicion + surprise - 2.0 * USUAL_SURPRISE).max(0.0);
+        record.cusum = (record.cusum + surprise - 2.0 * USUAL_SURPRISE).max(0.0);
         // Agile models can zigzag between two cameras that disagree from the start, so each is tried once in any case.
-        let is_due = record.frames == FIRST_BLAMED || (record.frames > FIRST_BLAMED && record.suspicion > ALARM);
+        let is_due = record.frames == FIRST_BLAMED || (record.frames > FIRST_BLAMED && record.cusum > ALARM);
         if is_due && settings.detect_bumps {
-            record.suspicion = 0.0;
+            record.cusum = 0.0;
             self.branch(before, previous, task, work);
         }
     }

@@ -12,7 +12,7 @@ const REVISION: f64 = 0.2;
 /// An outlier is also this many times as surprising as the rows that fit well.
 const STANDS_OUT: f64 = 5.0;
 /// In degrees, how far off the posture may be at the start.
-const FIRST_DOUBT: f64 = 10.0;
+const INITIAL_DEVIATION: f64 = 10.0;
 
 /// What one of the target's pixels says: `value = slope * state`, with this variance in each coordinate.
 #[derive(Clone)]
@@ -48,7 +48,7 @@ impl Row {
 impl Aim {
     pub fn new(posture: &[f64], cameras: usize) -> Self {
         let (joints, size) = (posture.len(), 2 * (posture.len() + cameras));
-        let variances = DVector::from_fn(size, |row, _| if row < joints { FIRST_DOUBT.powi(2) } else { 1.0 });
+        let variances = DVector::from_fn(size, |row, _| if row < joints { INITIAL_DEVIATION.powi(2) } else { 1.0 });
         let state = DVector::from_fn(size, |row, _| posture.get(row).copied().unwrap_or(0.0));
         let belief = Belief { state, covariance: DMatrix::from_diagonal(&variances) };
         Self { joints, prior: belief.clone(), belief, gain: variances, surprises: Vec::new() }
@@ -93,7 +93,7 @@ impl Aim {
     }
 
     /// Says how far off all points of a camera's picture may be together, and returns where that error is in the state.
-    pub fn doubt_picture(&mut self, camera: usize, variance: f64) -> usize {
+    pub fn set_picture_variance(&mut self, camera: usize, variance: f64) -> usize {
         let first = 2 * (self.joints + camera);
         self.prior.covariance.fixed_view_mut::<2, 2>(first, first).fill_diagonal(variance);
         first

@@ -113,7 +113,7 @@ impl Picture {
             return;
         }
         let ((measured, doubt), (expected, own)) = (unweighted(sum), self.centre.pixel());
-        self.centre.doubt(((measured - expected).norm_squared() / GATE - own - doubt - shake).max(0.0));
+        self.centre.inflate(((measured - expected).norm_squared() / GATE - own - doubt - shake).max(0.0));
         self.centre.correct(measured, doubt + shake);
         for (point, pixel) in self.points.iter_mut().zip(&image.pixels).filter(|_| count > 1) {
             let (Some(offset), Some(vote), Some(pixel)) = (&mut point.offset, point.vote, pixel) else { continue };
@@ -143,7 +143,7 @@ impl Picture {
             match (&mut point.offset, &mut point.vote) {
                 (Some(offset), Some((_, variance))) if point.strikes > STRIKES => {
                     // Each round makes it ten times as unsure, until its vote fits.
-                    offset.doubt(*variance * 9.0);
+                    offset.inflate(*variance * 9.0);
                     *variance *= 10.0;
                 }
                 _ => (point.vote, image.pixels[index]) = (None, None),

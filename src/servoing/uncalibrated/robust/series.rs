@@ -7,7 +7,7 @@ use crate::vision::Pixel;
 /// How fast the first derivatives stray from the series, as a share of their size, in 1/rad.
 const DRIFT: f64 = 0.15;
 /// How far the second derivatives stray in a way of one degree, as a share of that size, in 1/rad^2.
-const BEND_DRIFT: f64 = 0.5;
+const CURVATURE_DRIFT: f64 = 0.5;
 
 /// What a series is expected to be like, as shares of the size of its first derivatives.
 pub struct Prior {
@@ -140,12 +140,12 @@ impl Series {
         }
         for ((i, j), term) in pairs(joints).zip(1 + joints..) {
             self.covariance[(term, term)] +=
-                (self.scales[i].min(self.scales[j]) * BEND_DRIFT.to_radians().to_radians()).powi(2) * length;
+                (self.scales[i].min(self.scales[j]) * CURVATURE_DRIFT.to_radians().to_radians()).powi(2) * length;
         }
     }
 
     /// Lets the value jump by about this variance, as when a camera is bumped.
-    pub fn doubt(&mut self, variance: f64) {
+    pub fn inflate(&mut self, variance: f64) {
         self.covariance[(0, 0)] += variance;
     }
 

@@ -74,7 +74,7 @@ impl View {
         let Some(picture) = self.picture.as_ref().filter(|_| self.is_fresh) else { return };
         step.set(&picture.about, aim.posture(), REACH);
         let (centre, doubt) = picture.centre.pixel_after(step);
-        let shared = aim.doubt_picture(camera, doubt);
+        let shared = aim.set_picture_variance(camera, doubt);
         for (point, row) in rows.iter_mut().enumerate() {
             let Some(target) = self.target.pixel(point) else { continue };
             row.slope.fill(0.0);
