@@ -1,4 +1,4 @@
-//! One step of the adaptive filter: updates, recovery, and the rules that adapt Q.
+//! One step of the adaptive filter: updates, recovery, and the rules that adapt Q and R.
 
 use nalgebra::Matrix6;
 
@@ -113,19 +113,7 @@ impl Adaptive {
             case.predicted = innovation.residual.predicted;
         }
 
-        // Each R adapts to the state that all of the cameras have made, so that none gains by coming first.
-        let adapts = |case: &Case| {
-            settings.r_forgetting < 1.0 && !case.verdict.is_dropped() && case.verdict != Verdict::Doubtful
-        };
-        for (Sighting { camera, lag, measurement, .. }, case) in sightings.zip(&*cases).filter(|(_, case)| adapts(case))
-        {
-            let stated = cameras[*camera].covariance(settings, measurement);
-            let residual = self.state.residual(&measurement.pose, *lag);
-            // R may leap in a dispute between cameras, but not for one wild pose that came while the covariance was wide.
-            let is_dispute = case.verdict == Verdict::Biased || (case.fits_corners && cases.len() > 1);
-            let most = if settings.gate > 0.0 && !is_dispute { settings.gate } else { f64::INFINITY };
-            cameras[*camera].adapt(settings, &stated, &case.predicted, &residual, most);
-        }
+        self.adapt_r(settings, sightings, cases, cameras);
         if let Some(shift) = shift {
             self.adapt_q(settings, dt, &q, &shift, &expected);
         }
@@ -147,6 +135,27 @@ impl Adaptive {
         let correction = self.state.acquire(pose, &noise, lag);
         step.into_iter().for_each(|step| step.correct(if self.tracking { Matrix12::zeros() } else { correction }));
         (self.tracking, self.steps_since_update, self.gate) = (true, 0, Gate::default());
+    }
+
+    /// Each R adapts to the state that all of the cameras have made, so that none gains by coming first.
+    fn adapt_r<'a>(
+        &self,
+        settings: &Settings,
+        sightings: impl Iterator<Item = &'a Sighting>,
+        cases: &[Case],
+        cameras: &mut [CameraRecord],
+    ) {
+        let adapts = |case: &Case| {
+            settings.r_forgetting < 1.0 && !case.verdict.is_dropped() && case.verdict != Verdict::Doubtful
+        };
+        for (Sighting { camera, lag, measurement, .. }, case) in sightings.zip(cases).filter(|(_, case)| adapts(case)) {
+            let stated = cameras[*camera].covariance(settings, measurement);
+            let residual = self.state.residual(&measurement.pose, *lag);
+            // R may leap in a dispute between cameras, but not for one wild pose that came while the covariance was wide.
+            let is_dispute = case.verdict == Verdict::Biased || (case.fits_corners && cases.len() > 1);
+            let most = if settings.gate > 0.0 && !is_dispute { settings.gate } else { f64::INFINITY };
+            cameras[*camera].adapt(settings, &stated, &case.predicted, &residual, most);
+        }
     }
 
     /// The published rule gives a Q that loses rank and then collapses; the repair keeps its velocity diagonal,
