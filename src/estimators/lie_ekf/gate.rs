@@ -10,9 +10,9 @@ use super::camera::CameraRecord;
 use super::kalman::ConstantVelocity;
 use super::settings::Settings;
 use super::sighting::Sighting;
+use crate::geometry::Twist;
 use crate::geometry::covariance::mahalanobis_squared;
 use crate::geometry::dense::Cholesky;
-use crate::geometry::{Pose, Twist};
 
 /// Two residuals point the same way if the cosine between them is above this. Random ones do so once in 25.
 const ALIGNED: f64 = 0.7;
@@ -53,14 +53,6 @@ pub struct Case {
     pub nis: f64,
     pub fits_corners: bool,
     pub verdict: Verdict,
-}
-
-impl Sighting {
-    /// Whether its mirror image is much nearer to the prediction than it is.
-    fn is_flip_of(&self, predicted: &Pose) -> bool {
-        let own = predicted.rotation.angle_to(&self.measurement.pose.rotation);
-        self.support.mirror.is_some_and(|mirror| 2.0 * predicted.rotation.angle_to(&mirror) < own)
-    }
 }
 
 impl Verdict {

@@ -17,6 +17,15 @@ pub struct Sighting {
     pub support: Support,
 }
 
+impl Sighting {
+    /// Whether its mirror image is much nearer to the prediction than it is.
+    pub fn is_flip_of(&self, predicted: &Pose) -> bool {
+        let own = predicted.rotation.angle_to(&self.measurement.pose.rotation);
+        self.support.mirror.is_some_and(|mirror| 2.0 * predicted.rotation.angle_to(&mirror) < own)
+    }
+}
+
+/// What its corners say of a measured pose.
 #[derive(Clone, Copy, Default)]
 pub struct Support {
     /// Whether the pose reprojects onto its corners within their noise, so that none of them is an outlier.
