@@ -30,8 +30,8 @@ impl<State: Clone, Item> History<State, Item> {
         Self { steps: VecDeque::new(), depth: setup.history_steps() + 1, earliest: 0, too_late: 0 }
     }
 
-    /// Whether the filter was switched off for a while, and so knows nothing of what the target did. It then forgets.
-    pub fn was_interrupted(&mut self, inputs: &Inputs) -> bool {
+    /// Drops all steps if the filter was switched off for a while, and returns whether it was.
+    pub fn forget_if_interrupted(&mut self, inputs: &Inputs) -> bool {
         let interrupted = self.steps.back().is_some_and(|last| inputs.time - last.time > 1.5 * inputs.dt);
         if interrupted {
             self.steps.clear();

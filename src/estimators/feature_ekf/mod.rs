@@ -68,7 +68,7 @@ impl Estimator for FeatureEkf {
     const TUNING: &[&str] = &["q_position", "q_angular"];
 
     fn step(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
-        if self.history.was_interrupted(inputs) {
+        if self.history.forget_if_interrupted(inputs) {
             self.belief.restart([None; 2]);
         }
         self.history.open(inputs, &self.belief);

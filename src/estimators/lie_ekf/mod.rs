@@ -103,7 +103,7 @@ impl<const SWITCHES: bool> Estimator for Ekf<SWITCHES> {
     const TUNING: &'static [&'static str] = &["q_linear", "q_angular"];
 
     fn step(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
-        if self.history.was_interrupted(inputs) {
+        if self.history.forget_if_interrupted(inputs) {
             self.memory.filter = Adaptive::new(settings, self.memory.filter.state.pose);
             self.memory.filter.tracking = false;
         }

@@ -182,7 +182,7 @@ impl Estimator for SelfCalibrating {
 
     fn step(&mut self, settings: &Settings, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
         // A pause is only a long gap between frames, so the calibration outlives it.
-        self.history.was_interrupted(inputs);
+        self.history.forget_if_interrupted(inputs);
         self.history.open(inputs, &self.belief);
         self.file(inputs);
         let mut nis = None;
