@@ -39,6 +39,7 @@ pub struct CorrelatedFusion {
     combiner: Combiner,
 }
 
+/// Where `P_ij`, with `j < i`, is kept.
 fn pair(i: usize, j: usize) -> usize {
     i * (i - 1) / 2 + j
 }

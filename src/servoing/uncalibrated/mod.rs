@@ -3,6 +3,16 @@
 //! The controller gets joint readings and pixels, and no model of the arm or the cameras. In `thesis` a Jacobian
 //! estimator, a weighting, a rule for rejoining and a law combine freely. `robust` is our own, and is all of those in
 //! one. Angles are in degrees, as the thesis's settings are.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `settings`, `task` | the keys, and what is brought where: both controllers use these |
+//! | `robust/` | our own controller |
+//! | `thesis` | the thesis's loop, which the rest serve |
+//! | `arm`, `camera`, `image`, `jogs` | the joints, each camera's node, its images, and the exploratory moves |
+//! | `jacobian` | the choice between `broyden` and `quadratic`, which is made of `taylor` series |
+//! | `weighting`, `rejoin`, `fusion` | each camera's R, which cameras count, and the sum of their messages |
+//! | `law`, `kalman` | from that sum to a step |
 
 mod arm;
 mod broyden;

@@ -1,4 +1,6 @@
 //! A Kalman filter on the second-order Taylor series of one image point, in any number of joints.
+//!
+//! `taylor` is the same idea in matrices of a fixed size, which are faster, for up to six joints.
 
 use nalgebra::{DMatrix, DVector, Matrix2xX};
 
