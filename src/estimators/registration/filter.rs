@@ -25,7 +25,8 @@ parameters! {
 impl Tuning {
     /// The variances of the quaternion and the position.
     fn pose_variances(&self) -> SVector<f64, 7> {
-        nalgebra::stack![Vector4::repeat(self.rotation_noise_deg.to_radians().powi(2) / 4.0); Vector3::repeat(self.position_noise.powi(2))]
+        let quaternion = Vector4::repeat(self.rotation_noise_deg.to_radians().powi(2) / 4.0);
+        nalgebra::stack![quaternion; Vector3::repeat(self.position_noise.powi(2))]
     }
 
     /// The same for a unit time's worth of the angular and linear velocity.
