@@ -69,25 +69,36 @@ pub fn whole_program() {
     println!("| `list` | {} | 50 ms |", pretty(seconds(1, &["list"])));
 }
 
+/// Runs one trial to its end, and returns the simulated time that it took.
+pub fn run_trial(simulation: &mut Simulation, trial: u64) -> f64 {
+    simulation.restart(0, trial).unwrap();
+    simulation.run();
+    simulation.time()
+}
+
 /// Whole trials of each task, by the time that they take in the simulation.
 pub fn tasks() {
+    const TRIALS: u64 = 5;
     println!("| Task | Simulated | A trial | Times real time |\n|---|---|---|---|");
-    for (scenario, variant) in [
-        ("pick_and_place", "default"),
-        ("pick_and_place", "conveyor"),
-        ("peg_in_hole", "default"),
-        ("peg_insertion", "default"),
-        ("docking", "default"),
+    // Each with a controller's metric that is above zero only if the task was done.
+    for (scenario, variant, controller, metric) in [
+        ("pick_and_place", "default", "task", "cycle_time"),
+        ("pick_and_place", "conveyor", "task", "cycle_time"),
+        ("peg_in_hole", "default", "task", "cycle_time"),
+        ("peg_insertion", "default", "insert", "success"),
+        ("docking", "default", "task", "cycle_time"),
     ] {
-        const TRIALS: u64 = 5;
         let mut simulation = variant_of(scenario, variant);
-        let mut length = |trial| {
-            simulation.restart(0, trial).unwrap();
-            simulation.run();
-            simulation.time()
+        // Trials repeat exactly, so they are checked once, off the clock.
+        let checked = |trial| {
+            let length = run_trial(&mut simulation, trial);
+            let mut scores = simulation.scores().into_iter();
+            let value = scores.find(|score| score.subject == controller && score.metric == metric).unwrap().value;
+            assert!(value > Some(0.0), "trial {trial} of `{scenario}`, `{variant}` failed, so it cannot be timed");
+            length
         };
-        let mut round = || timed(TRIALS, || (0..TRIALS).map(&mut length).sum::<f64>() / TRIALS as f64);
-        let (length, seconds) = (round().result, fastest(round));
+        let length = (0..TRIALS).map(checked).sum::<f64>() / TRIALS as f64;
+        let seconds = fastest(|| timed(TRIALS, || (0..TRIALS).map(|trial| run_trial(&mut simulation, trial)).sum()));
         println!("| `{scenario}`, `{variant}` | {length:.1} s | {} | {:.0} |", pretty(seconds), length / seconds);
     }
 }
