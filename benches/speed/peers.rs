@@ -8,7 +8,7 @@ use servolab::scenario::Kind;
 use servolab::{Registry, Simulation};
 
 use crate::bare_rapier;
-use crate::timing::{ROUNDS, Timing, pretty, servolab, simulation, timed, trials};
+use crate::timing::{ROUNDS, Timing, pretty, run_trial, servolab, simulation, timed, trials};
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 
@@ -117,8 +117,7 @@ fn steps(file: &str, steps: u64, trials: u64, result: fn(&mut Simulation) -> f64
     let mut simulation = simulation(&format!("{FOLDER}/{file}"));
     timed(steps * trials, || {
         for trial in 0..trials {
-            simulation.restart(0, trial).unwrap();
-            simulation.run();
+            run_trial(&mut simulation, trial);
         }
         result(&mut simulation)
     })
@@ -160,8 +159,7 @@ fn peg_in_hole() -> Timing {
     const TOP: f64 = 0.06;
     let mut simulation = peg_scene();
     let depth = |trial| {
-        simulation.restart(0, trial).unwrap();
-        simulation.run();
+        run_trial(&mut simulation, trial);
         let truth = simulation.truth();
         TOP - truth.pose(truth.find(Kind::Object, "tip").unwrap()).translation.z
     };
