@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::json::number;
 use crate::lab::Lab;
 use crate::program::assert_near;
 
@@ -32,10 +33,6 @@ estimators.filter = { gate = 0, q_forgetting = 1, r_forgetting = 1, q_linear = 1
 
 fn budget(scenario: &str, flags: &str) -> Value {
     Lab::with("mine.toml", scenario).json(&format!("budget mine.toml {flags}"))
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
 }
 
 fn source<'a>(budget: &'a Value, path: &str) -> &'a Value {

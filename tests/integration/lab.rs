@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::json::mean;
 use crate::program::servolab_in;
 
 pub struct Lab(pub tempfile::TempDir);
@@ -28,9 +29,7 @@ impl Lab {
     /// The first mean of this subject and metric that a `run` gives.
     #[track_caller]
     pub fn mean(&self, line: &str, subject: &str, metric: &str) -> f64 {
-        let results = self.json(line);
-        let mut rows = results["rows"].as_array().unwrap().iter();
-        rows.find(|row| row["subject"] == subject && row["metric"] == metric).unwrap()["mean"].as_f64().unwrap()
+        mean(&self.json(line), subject, metric).unwrap()
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

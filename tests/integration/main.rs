@@ -12,6 +12,7 @@ mod gates;
 mod haptic;
 mod images;
 mod joint_space;
+mod json;
 mod lab;
 mod layers;
 mod motions;

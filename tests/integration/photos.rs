@@ -7,11 +7,8 @@ use serde_json::Value;
 use servolab::geometry::se3;
 use servolab::nalgebra::{DVector, Vector2};
 
+use crate::json::{mean, vector};
 use crate::program::{assert_near, data, json, servolab_in, stdout};
-
-fn numbers(list: &Value) -> DVector<f64> {
-    Vec::from_iter(list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap())).into()
-}
 
 #[track_caller]
 fn refusal(output: Output) -> String {
@@ -62,7 +59,7 @@ fn two_commands_go_from_photos_to_a_prediction() {
     for (more, metres) in [(["--model", "d435"], 3e-4), (["--save", &path("rig.toml")], 2e-3)] {
         let found = json(&[&command[..], &more].concat());
         assert_near(
-            (numbers(&found["hand_from_camera"]["xyz"]) - DVector::from(vec![0.05, -0.02, 0.1])).norm(),
+            (vector(&found["hand_from_camera"]["xyz"]) - DVector::from(vec![0.05, -0.02, 0.1])).norm(),
             0.0,
             metres,
         );
@@ -75,10 +72,7 @@ fn two_commands_go_from_photos_to_a_prediction() {
     assert_eq!(json(&["camera", &path("rig.camera.yaml")])["distortion"], saved["intrinsics"]["distortion"]);
     assert!(stdout(&["check", &path("rig.toml")]).contains("ok"));
     let results = json(&["run", &path("rig.toml"), "--trials", "2"]);
-    let mean = |subject: &str, metric: &str| {
-        let mut rows = results["rows"].as_array().unwrap().iter();
-        rows.find(|row| row["subject"] == subject && row["metric"] == metric).unwrap()["mean"].as_f64().unwrap()
-    };
+    let mean = |subject, metric| mean(&results, subject, metric).unwrap();
     assert!(mean("camera", "availability") > 0.5 && mean("tracker", "position_error") < 0.003);
 
     let refused = |more: &[&str]| refusal(servolab_in(folder.path(), &[&command[..], more].concat()));
@@ -109,7 +103,7 @@ fn real_photos_agree_with_a_least_squares_fit_and_with_opencvs_lens() {
             let found = json(&[&command, flags, model].concat());
             let ratio = |a: &Value, b: &Value| a.as_f64().unwrap() / b.as_f64().unwrap();
             assert_near(ratio(&found["reprojection_rms_px"], &best["reprojection_rms_px"]), 1.0, 0.1);
-            assert_near((numbers(&found[camera]["xyz"]) - numbers(&best[camera]["xyz"])).norm(), 0.0, 0.006);
+            assert_near((vector(&found[camera]["xyz"]) - vector(&best[camera]["xyz"])).norm(), 0.0, 0.006);
             let lens = if model.is_empty() { &reference["calibrate_camera"] } else { &reference };
             assert_near(ratio(&found["intrinsics"]["focal"][0], &lens["K"][0][0]), 1.0, 0.01);
             assert!(found["warnings"].to_string().contains(warning), "{}", found["warnings"]);
@@ -132,7 +126,7 @@ fn real_photos_show_the_tags_that_apriltag_lists() {
             let listed: Vec<f64> = line.split([',', '(', ')', ' ']).filter_map(|word| word.parse().ok()).collect();
             // AprilTag has pixel centres at halves, and its second corner is our first.
             let first = Vector2::new(listed[3], listed[4]).add_scalar(-0.5);
-            matched.push(tags.iter().any(|tag| (numbers(&tag["corners"][0]) - first).norm() < 2.0));
+            matched.push(tags.iter().any(|tag| (vector(&tag["corners"][0]) - first).norm() < 2.0));
         }
     }
     assert!(matched.len() == 47 && matched.iter().filter(|is| **is).count() >= 44);

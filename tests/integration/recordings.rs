@@ -7,6 +7,7 @@ use servolab::geometry::{Pose, se3};
 use servolab::nalgebra::{Quaternion, UnitQuaternion};
 use tempfile::TempDir;
 
+use crate::json::mean;
 use crate::program::{assert_near, data, json, servolab_in, stdout};
 
 const EPOCH: f64 = 1.7e9;
@@ -47,13 +48,6 @@ fn pose(json: &Value) -> Pose {
     let xyz: [f64; 3] = serde_json::from_value(json["xyz"].clone()).unwrap();
     let xyzw: [f64; 4] = serde_json::from_value(json["quat_xyzw"].clone()).unwrap();
     Pose::from_parts(xyz.into(), UnitQuaternion::new_normalize(Quaternion::from(xyzw)))
-}
-
-fn mean(results: &Value, subject: &str, metric: &str) -> Option<f64> {
-    let rows = results["rows"].as_array().unwrap();
-    rows.iter()
-        .find(|row| row["subject"] == subject && row["metric"] == metric)
-        .map(|row| row["mean"].as_f64().unwrap())
 }
 
 #[test]

@@ -5,9 +5,10 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 use serde_json::Value;
-use servolab::nalgebra::{DVector, Vector3};
+use servolab::nalgebra::Vector3;
 use tempfile::TempDir;
 
+use crate::json::vector;
 use crate::program::{assert_near, data, json, servolab_in, stdout};
 
 /// A mass of 2 kg at the end of a level arm, with a massless flag that follows it.
@@ -60,10 +61,6 @@ fn printed(output: Output) -> Value {
 fn assert_refused(output: Output, expected: &str) {
     let message = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.code() == Some(2) && output.stdout.is_empty() && message.contains(expected), "{message}");
-}
-
-fn vector(value: &Value) -> DVector<f64> {
-    value.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect::<Vec<_>>().into()
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
+use crate::json::number;
 use crate::lab::Lab;
 use crate::program::assert_near;
 
@@ -19,10 +20,6 @@ estimators.filter.metrics = ["position_error"]
 "#;
 const ASK: &str = "optimise mine.toml --subject filter --metric position_error";
 const PLACE: &str = "--vary cameras.eye.orbit.1=-180:180 --vary cameras.eye.orbit.2=5:85";
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
-}
 
 #[test]
 fn a_placement_is_within_a_tenth_of_the_best_of_a_grid_and_its_file_runs() {

@@ -5,11 +5,8 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use serde_json::Value;
 use servolab::geometry::Pose;
 
+use crate::json::numbers;
 use crate::program::{assert_near, data, json, servolab_in, stdout};
-
-fn numbers(list: &Value) -> Vec<f64> {
-    list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
-}
 
 #[track_caller]
 fn assert_semi_axes(fit: &Value, ascending: [f64; 3], share: f64) {

@@ -4,11 +4,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use crate::json::numbers;
 use crate::program::servolab_in;
-
-fn numbers(list: &Value) -> Vec<f64> {
-    list.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()
-}
 
 fn distance(one: &Value, other: &Value) -> f64 {
     numbers(one).iter().zip(numbers(other)).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
