@@ -8,7 +8,8 @@ use servolab::scenario::Kind;
 use servolab::sim::{Estimate, Estimator, Inputs, Method, Reading, Signals};
 use servolab::{Registry, Simulation};
 
-use crate::program::{assert_near, data, json, pose_at, servolab_in, study};
+use crate::lab::Lab;
+use crate::program::{assert_near, data, json, pose_at, study};
 
 thread_local! {
     /// Each reading that [`Listener`] was handed on this thread, and when.
@@ -196,19 +197,13 @@ fn each_missing_point_is_counted_under_its_reason() {
 
 #[test]
 fn the_camera_command_projects_and_refuses_what_it_cannot_model() {
-    let picked = crate::program::servolab_in(&std::env::temp_dir(), &["camera", "d435", "--camera", "cam1"]);
+    let picked = Lab::new().output("camera d435 --camera cam1");
     assert!(String::from_utf8_lossy(&picked.stderr).contains("a preset is one camera, so it has no `cam1`"));
     let printed = json(&["camera", "d435", "--project=-0.1,0.2,1", "--project", "0,0,-1"]);
     assert_eq!((&printed["model"], &printed["width"]), (&"pinhole".into(), &640.into()));
     assert_eq!(printed["pixels"], serde_json::json!([[258.0, 362.5], null]));
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("c.yaml"), "cam0:\n  camera_model: omni\n  intrinsics: [1, 2, 3, 4, 5]\n")
-        .unwrap();
-    let output = servolab_in(folder.path(), &["camera", "c.yaml"]);
-    assert!(
-        output.status.code() == Some(2)
-            && String::from_utf8_lossy(&output.stderr).contains("c.yaml:2: the lens model `omni`")
-    );
+    let lab = Lab::with("c.yaml", "cam0:\n  camera_model: omni\n  intrinsics: [1, 2, 3, 4, 5]\n");
+    lab.refuses("camera c.yaml", "c.yaml:2: the lens model `omni`");
 }
 
 #[test]

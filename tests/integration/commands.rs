@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::lab::Lab;
 use crate::program::{json, program, servolab_in, stdout};
 
 #[test]
@@ -34,19 +35,14 @@ fn a_filter_that_never_starts_is_counted_and_the_run_still_succeeds() {
 
 #[test]
 fn a_new_file_runs_and_so_does_one_made_from_it() {
-    let folder = tempfile::tempdir().unwrap();
-    let run = |arguments: &[&str]| {
-        let output = servolab_in(folder.path(), arguments);
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap()
-    };
-    run(&["new", "a.toml"]);
-    run(&["new", "b.toml", "--from", "a.toml"]);
-    run(&["new", "c.toml", "--from", "dual_view_intermittent"]);
-    run(&["check", "c.toml"]);
-    let table = run(&["run", "a.toml", "--trials", "1"]);
+    let lab = Lab::new();
+    lab.run("new a.toml");
+    lab.run("new b.toml --from a.toml");
+    lab.run("new c.toml --from dual_view_intermittent");
+    lab.run("check c.toml");
+    let table = lab.run("run a.toml --trials 1");
     assert!(table.contains("filter") && !table.contains("failed"), "{table}");
-    assert_eq!(run(&["run", "b.toml", "--trials", "1"]).replacen('b', "a", 1), table);
+    assert_eq!(lab.run("run b.toml --trials 1").replacen('b', "a", 1), table);
 }
 
 #[test]
@@ -78,7 +74,6 @@ fn with_no_display_the_bare_program_says_so_and_runs_headless() {
 
 #[test]
 fn reproduce_tells_holding_differing_and_failing_claims_apart() {
-    let folder = tempfile::tempdir().unwrap();
     let scenario = r#"duration = 2
         trials = 2
         expectations = [
@@ -88,25 +83,23 @@ fn reproduce_tells_holding_differing_and_failing_claims_apart() {
         ]
         objects.cube = {}
         cameras.eye.sensor = "gaussian_pose""#;
-    std::fs::write(folder.path().join("claims.toml"), scenario).unwrap();
-    let output = servolab_in(folder.path(), &["reproduce", "claims.toml", "--json"]);
+    let lab = Lab::with("claims.toml", scenario);
+    let output = lab.output("reproduce claims.toml --json");
     let checks = serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["checks"].take();
     assert_eq!([0, 1, 2].map(|index| checks[index]["status"].as_str().unwrap()), ["holds", "differs", "fails"]);
     assert_eq!((&checks[1]["reason"], output.status.code()), (&json!("it loses no frames"), Some(1)));
-    assert!(servolab_in(folder.path(), &["run", "claims.toml"]).status.success());
+    assert!(lab.output("run claims.toml").status.success());
 }
 
 /// The checks that `reproduce` makes of some expectations about a camera that loses half of its 21 frames, and its warnings.
 fn judged(expectations: &[&str]) -> (Vec<serde_json::Value>, String) {
-    let folder = tempfile::tempdir().unwrap();
     let lines: String =
         expectations.iter().map(|keys| format!("{{ subject = 'eye', metric = 'availability', {keys} }},")).collect();
     let scenario = format!(
         "duration = 2\nwarm_up = 0\nrate_hz = 10\ntrials = 5\nexpectations = [{lines}]\nobjects.cube = {{}}\n\
          cameras.eye = {{ sensor = 'gaussian_pose', dropout = 0.5 }}\nvariants.steady.cameras.eye.dropout = 0"
     );
-    std::fs::write(folder.path().join("claims.toml"), scenario).unwrap();
-    let output = servolab_in(folder.path(), &["reproduce", "claims.toml", "--json"]);
+    let output = Lab::with("claims.toml", &scenario).output("reproduce claims.toml --json");
     let mut printed: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     (serde_json::from_value(printed["checks"].take()).unwrap(), String::from_utf8(output.stderr).unwrap())
 }
@@ -140,12 +133,10 @@ fn a_mean_is_judged_by_its_interval_with_as_many_trials_as_that_takes() {
 
 #[test]
 fn trials_that_scatter_widely_do_not_pass_a_bound_that_they_miss_by_far() {
-    let folder = tempfile::tempdir().unwrap();
     let scenario = "duration = 1\nwarm_up = 0\ntrials = 2\nobjects.cube = {}\nestimators.f = {}
         cameras.eye = { sensor = 'gaussian_pose', position_noise = { log_uniform = [1e-4, 10] } }
         expectations = [{ subject = 'f', metric = 'position_error', max = 1e-6 }]";
-    std::fs::write(folder.path().join("wide.toml"), scenario).unwrap();
-    let output = servolab_in(folder.path(), &["reproduce", "wide.toml"]);
+    let output = Lab::with("wide.toml", scenario).output("reproduce wide.toml");
     assert_eq!(output.status.code(), Some(1), "{}", String::from_utf8_lossy(&output.stderr));
 }
 
@@ -165,8 +156,8 @@ fn the_reference_page_is_what_the_declarations_say() {
 
 #[test]
 fn the_schema_and_the_completions_come_from_the_declarations() {
-    let schema: serde_json::Value = serde_json::from_str(&crate::program::stdout(&["schema"])).unwrap();
+    let schema: serde_json::Value = serde_json::from_str(&stdout(&["schema"])).unwrap();
     let dropout = &schema["properties"]["cameras"]["additionalProperties"]["properties"]["dropout"]["anyOf"][0];
     assert_eq!([&dropout["minimum"], &dropout["maximum"]], [0.0, 1.0]);
-    assert!(crate::program::stdout(&["completions", "bash"]).contains("--sweep"));
+    assert!(stdout(&["completions", "bash"]).contains("--sweep"));
 }

@@ -3,7 +3,8 @@
 use serde_json::Value;
 use servolab::scenario::Kind;
 
-use crate::program::{assert_near, json, servolab_in, simulation, stdout, study};
+use crate::lab::Lab;
+use crate::program::{assert_near, refusal, simulation, study};
 
 const SENSORS: [&str; 2] = ["image", "detector_model"];
 
@@ -76,24 +77,11 @@ fn tags_take_the_free_ids_in_the_order_of_their_objects_names() {
 
 #[test]
 fn the_exported_pictures_are_those_that_the_detector_had_on_any_number_of_threads() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = |name: &str| folder.path().join(name).display().to_string();
-    std::fs::write(path("cube.toml"), CUBE.replace("duration = 4", "duration = 0.2\nwarm_up = 0")).unwrap();
+    let lab = Lab::with("cube.toml", &CUBE.replace("duration = 4", "duration = 0.2\nwarm_up = 0"));
     for jobs in ["1", "2"] {
-        stdout(&[
-            "run",
-            &path("cube.toml"),
-            "--trials",
-            "2",
-            "--jobs",
-            jobs,
-            "--out",
-            &path(jobs),
-            "--export",
-            "images,readings",
-        ]);
+        lab.run(&format!("run cube.toml --trials 2 --jobs {jobs} --out {jobs} --export images,readings"));
     }
-    let read = |jobs: &str, name: &str| std::fs::read(path(&format!("{jobs}/{name}"))).unwrap();
+    let read = |jobs: &str, name: &str| std::fs::read(lab.path(&format!("{jobs}/{name}"))).unwrap();
     let home = "exports/case_0/trial_1";
     for name in ["summary.json", &format!("{home}/images/eye/000002.png")] {
         assert_eq!(read("1", name), read("2", name));
@@ -103,12 +91,7 @@ fn the_exported_pictures_are_those_that_the_detector_had_on_any_number_of_thread
             .unwrap()
     };
     let (listed, reading) = (third("images.jsonl"), third("readings.jsonl"));
-    let found = json(&[
-        "detect",
-        &path(&format!("1/{home}/{}", listed["file"].as_str().unwrap())),
-        "--target",
-        "tag36h11:0.064",
-    ]);
+    let found = lab.json(&format!("detect 1/{home}/{} --target tag36h11:0.064", listed["file"].as_str().unwrap()));
     let (tags, points) = (found["images"][0]["tags"].as_array().unwrap(), reading["points"].as_array().unwrap());
     assert!(points.len() >= 8);
     for seen in points {
@@ -125,20 +108,17 @@ fn the_exported_pictures_are_those_that_the_detector_had_on_any_number_of_thread
             );
         }
     }
-    let refused = servolab_in(folder.path(), &["run", "pbvs", "--out", "none", "--export", "images"]);
-    assert!(refused.status.code() == Some(2) && String::from_utf8_lossy(&refused.stderr).contains("no camera renders"));
+    assert!(refusal(lab.output("run pbvs --out none --export images")).contains("no camera renders"));
 }
 
 #[test]
 fn a_note_names_only_keys_that_the_sensor_has() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("cube.toml"), CUBE.replace("\"image\"", "\"detector_model\"")).unwrap();
+    let lab = Lab::with("cube.toml", &CUBE.replace("\"image\"", "\"detector_model\""));
     for (setting, note) in [
         ("objects.cube.tag_size=0.002", "too small (look at `cameras.eye.position`)"),
         ("cameras.eye.readout_time=0.2", "`cameras.eye.readout_time`, the lasting errors of `cameras.eye.sensor`"),
     ] {
-        let printed =
-            stdout(&["run", &folder.path().join("cube.toml").display().to_string(), "--trials", "2", "--set", setting]);
+        let printed = lab.run(&format!("run cube.toml --trials 2 --set {setting}"));
         assert!(printed.contains(note), "{printed}");
     }
 }

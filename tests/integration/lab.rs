@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Output;
 
 use crate::json::mean;
 use crate::program::servolab_in;
 
-pub struct Lab(pub tempfile::TempDir);
+pub struct Lab(tempfile::TempDir);
 
 impl Lab {
     pub fn new() -> Self {
@@ -36,10 +37,15 @@ impl Lab {
         self.0.path().join(name)
     }
 
-    /// The standard output of a command that must succeed. Its words are split at spaces.
+    /// Runs a command here. Its words are split at spaces.
+    pub fn output(&self, line: &str) -> Output {
+        servolab_in(self.0.path(), &line.split(' ').collect::<Vec<_>>())
+    }
+
+    /// The standard output of a command that must succeed.
     #[track_caller]
     pub fn run(&self, line: &str) -> String {
-        let output = servolab_in(self.0.path(), &line.split(' ').collect::<Vec<_>>());
+        let output = self.output(line);
         assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     }
@@ -47,7 +53,7 @@ impl Lab {
     #[track_caller]
     pub fn refuses(&self, line: &str, reason: &str) {
         let before = self.files("");
-        let output = servolab_in(self.0.path(), &line.split(' ').collect::<Vec<_>>());
+        let output = self.output(line);
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(2) && message.contains(reason), "{line}: {message}");
         assert!(before == self.files(""), "{line} changed a file");

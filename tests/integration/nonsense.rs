@@ -1,13 +1,12 @@
 //! What a scenario asks in vain is named, and the scenario still runs.
 
-use crate::program::servolab_in;
+use crate::lab::Lab;
 
 /// The warnings of a run, which must succeed.
 #[track_caller]
 fn warnings(scenario: &str) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("mine.toml"), format!("format = 1\nduration = 3\n{scenario}")).unwrap();
-    let output = servolab_in(folder.path(), &["run", "mine.toml", "--trials", "2"]);
+    let lab = Lab::with("mine.toml", &format!("format = 1\nduration = 3\n{scenario}"));
+    let output = lab.output("run mine.toml --trials 2");
     let text = String::from_utf8(output.stderr).unwrap();
     assert!(output.status.success(), "{text}");
     text.lines().filter(|line| line.starts_with("warning: ")).collect()

@@ -1,20 +1,13 @@
 //! `detect`, and `calibrate` from photos: on rendered ones and on real ones.
 
 use std::path::Path;
-use std::process::Output;
 
 use serde_json::Value;
 use servolab::geometry::se3;
 use servolab::nalgebra::{DVector, Vector2};
 
 use crate::json::{mean, vector};
-use crate::program::{assert_near, data, json, servolab_in, stdout};
-
-#[track_caller]
-fn refusal(output: Output) -> String {
-    assert_eq!(output.status.code(), Some(2));
-    String::from_utf8(output.stderr).unwrap()
-}
+use crate::program::{assert_near, data, json, printed, refusal, servolab_in, stdout};
 
 /// Renders twelve photos of a tag from a camera on a hand, and writes that hand's poses as numpy prints matrices.
 fn photograph(folder: &Path) {
@@ -34,11 +27,7 @@ fn photograph(folder: &Path) {
         );
         std::fs::write(folder.join("one.toml"), scenario).unwrap();
         let out = nth.to_string();
-        assert!(
-            servolab_in(folder, &["run", "one.toml", "--trials", "1", "--out", &out, "--export", "images"])
-                .status
-                .success()
-        );
+        printed(servolab_in(folder, &["run", "one.toml", "--trials", "1", "--out", &out, "--export", "images"]));
         let picture = folder.join(out).join("exports/case_0/trial_0/images/eye/000000.png");
         std::fs::rename(picture, folder.join(format!("photos/shot {nth}.png"))).unwrap();
         let hand = (camera * se3::from_xyz_rpy([0.05, -0.02, 0.1], [0.1, 0.2, 1.5]).inverse()).to_homogeneous();

@@ -18,12 +18,25 @@ pub fn servolab_in(folder: &Path, arguments: &[&str]) -> Output {
     program().args(arguments).current_dir(folder).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").output().unwrap()
 }
 
-/// The standard output of a run that must succeed.
+/// The standard output of a run that must have succeeded.
 #[track_caller]
-pub fn stdout(arguments: &[&str]) -> String {
-    let output = servolab_in(&std::env::temp_dir(), arguments);
+pub fn printed(output: Output) -> String {
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
+}
+
+/// The message of a run that must have been refused as bad input.
+#[track_caller]
+pub fn refusal(output: Output) -> String {
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(2), "{message}");
+    message
+}
+
+/// What a run prints, if it needs no folder of its own. It must succeed.
+#[track_caller]
+pub fn stdout(arguments: &[&str]) -> String {
+    printed(servolab_in(&std::env::temp_dir(), arguments))
 }
 
 #[track_caller]

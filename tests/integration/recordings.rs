@@ -8,7 +8,7 @@ use servolab::nalgebra::{Quaternion, UnitQuaternion};
 use tempfile::TempDir;
 
 use crate::json::mean;
-use crate::program::{assert_near, data, json, servolab_in, stdout};
+use crate::program::{assert_near, data, json, refusal, servolab_in, stdout};
 
 const EPOCH: f64 = 1.7e9;
 
@@ -86,9 +86,8 @@ fn bad_logs_and_flags_are_bad_input() {
         ("replay slide --skip 60", "nothing to replay"),
         ("replay slide --save notes", "cannot be created"),
     ] {
-        let output = servolab_in(folder.path(), &arguments.split(' ').collect::<Vec<_>>());
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(2) && message.contains(cause), "{arguments}: {message}");
+        let message = refusal(servolab_in(folder.path(), &arguments.split(' ').collect::<Vec<_>>()));
+        assert!(message.contains(cause), "{arguments}: {message}");
     }
 }
 

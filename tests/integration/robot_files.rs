@@ -2,14 +2,14 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::Output;
 
 use serde_json::Value;
 use servolab::nalgebra::Vector3;
 use tempfile::TempDir;
 
 use crate::json::vector;
-use crate::program::{assert_near, data, json, servolab_in, stdout};
+use crate::program::{assert_near, data, json, printed, program, servolab_in, stdout};
 
 /// A mass of 2 kg at the end of a level arm, with a massless flag that follows it.
 const PENDULUM: &str = r#"<robot name="pendulum" xmlns:xacro="http://www.ros.org/wiki/xacro">
@@ -46,15 +46,14 @@ fn folder_with(files: &[(&str, &str)]) -> TempDir {
 
 /// Runs `servolab robot --json` in `folder`, with none of ROS's variables and no programs but those in `variables`.
 fn robot(folder: &Path, arguments: &[&str], variables: &[(&str, &str)]) -> Output {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_servolab"));
+    let mut command = program();
     command.args(["robot", "--json"]).args(arguments).current_dir(folder).env_clear().env("PATH", "");
     command.envs(variables.iter().map(|(name, path)| (name, folder.join(path)))).output().unwrap()
 }
 
 #[track_caller]
-fn printed(output: Output) -> Value {
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    serde_json::from_slice(&output.stdout).unwrap()
+fn parsed(output: Output) -> Value {
+    serde_json::from_str(&printed(output)).unwrap()
 }
 
 #[track_caller]
@@ -76,7 +75,7 @@ fn a_bundled_robot_prints_its_tree_and_limits() {
 fn a_pendulum_is_held_by_its_weight_times_its_lever() {
     let folder = folder_with(&[("p.xacro", PENDULUM)]);
     for (arguments, lever) in [(&[][..], 0.5), (&["--arg", "length:=2", "--joints", "hinge=-1"], 2.0 * 1_f64.cos())] {
-        let found = printed(robot(folder.path(), &[&["p.xacro"], arguments].concat(), &[]));
+        let found = parsed(robot(folder.path(), &[&["p.xacro"], arguments].concat(), &[]));
         assert_near(found["gravity_torque"]["hinge"].as_f64().unwrap(), -2.0 * 9.81 * lever, 1e-12);
         assert_eq!(found["warnings"][0], "p.xacro:5: link `flag` moves but has no mass; give it an <inertial>");
     }
@@ -119,7 +118,7 @@ fn packages_are_found_through_the_flag_and_through_ross_variables() {
     let variables = [("ROS_PACKAGE_PATH", "."), ("ROS_PACKAGE_PATH", "ros/share/hand"), ("AMENT_PREFIX_PATH", "ros")];
     let outputs = variables.map(|variable| robot(folder.path(), &["mine/r.xacro"], &[variable]));
     for output in outputs.into_iter().chain([robot(folder.path(), &["mine/r.xacro", "--package-path", "ros"], &[])]) {
-        let highest = vector(&printed(output)["links"]["a"]["collision_mesh_bounds"]["max"]);
+        let highest = vector(&parsed(output)["links"]["a"]["collision_mesh_bounds"]["max"]);
         assert_eq!(highest.as_slice(), Vector3::new(1.0, 2.0, 3.0).as_slice());
     }
 }
@@ -138,7 +137,7 @@ fn an_installed_xacro_gets_only_what_we_cannot_expand() {
     let installed = [("PATH", "bin")];
     assert_refused(robot(folder.path(), &["rare.xacro"], &[]), "rare.xacro:2: in `${erf(1)}`");
     assert_refused(robot(folder.path(), &["wrong.xacro"], &installed), "division by zero");
-    assert_eq!(printed(robot(folder.path(), &["rare.xacro", "--arg", "a=1"], &installed))["root"], "a:=1");
+    assert_eq!(parsed(robot(folder.path(), &["rare.xacro", "--arg", "a=1"], &installed))["root"], "a:=1");
 }
 
 /// Compares what the command prints for `file` with the references beside the URDF called `stem`.

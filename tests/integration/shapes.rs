@@ -6,7 +6,8 @@ use serde_json::Value;
 use servolab::geometry::Pose;
 
 use crate::json::numbers;
-use crate::program::{assert_near, data, json, servolab_in, stdout};
+use crate::lab::Lab;
+use crate::program::{assert_near, data, json};
 
 #[track_caller]
 fn assert_semi_axes(fit: &Value, ascending: [f64; 3], share: f64) {
@@ -28,11 +29,9 @@ fn a_shape_is_recovered_from_a_file_with_a_fifth_of_outliers() {
         let point = pose * Point3::from(local);
         format!("{} {} {}\n", point.x, point.y, point.z)
     };
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("shape.xyz").display().to_string();
-    std::fs::write(&file, (0..1000).map(row).collect::<String>() + "nan nan nan\n").unwrap();
+    let lab = Lab::with("shape.xyz", &((0..1000).map(row).collect::<String>() + "nan nan nan\n"));
 
-    let fit = json(&["fit-shape", &file]);
+    let fit = lab.json("fit-shape shape.xyz");
     assert_semi_axes(&fit, semi_axes, 0.03);
     numbers(&fit["exponents"]).into_iter().zip([e1, e2]).for_each(|(found, e)| assert_near(found, e, 0.03 * e));
     assert!((Vector3::from_vec(numbers(&fit["pose"]["xyz"])) - pose.translation.vector).norm() < 1e-4);
@@ -41,24 +40,20 @@ fn a_shape_is_recovered_from_a_file_with_a_fifth_of_outliers() {
     assert!(z.cross(&(pose * Vector3::z())).norm() < 1e-3);
     assert_near(fit["inliers"].as_f64().unwrap(), 800.0, 10.0);
     assert!(fit["warnings"][0].as_str().unwrap().contains("skipped 1 of 1001"));
-    assert!(stdout(&["fit-shape", &file]).contains("of 1000"));
+    assert!(lab.run("fit-shape shape.xyz").contains("of 1000"));
 }
 
 #[test]
 fn a_cloud_that_fixes_no_shape_is_bad_input() {
     let rows = |row: fn(u32) -> String| (0..100).map(row).collect::<String>();
     let header = "ply\nformat ascii 1.0\nelement vertex 4000000000\nproperty float x\nproperty float y\n";
-    let folder = tempfile::tempdir().unwrap();
     for (text, reason) in [
         (String::new(), "empty"),
         (rows(|index| format!("{} {} 1\n", index / 10, index % 10)), "flat"),
         (rows(|index| format!("{index} {index} 1\n")), "collinear"),
         (format!("{header}property float z\nend_header\n1 2 3\n"), "truncated"),
     ] {
-        std::fs::write(folder.path().join("scan"), text).unwrap();
-        let output = servolab_in(folder.path(), &["fit-shape", "scan"]);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(2) && message.contains(reason), "{reason}: {message}");
+        Lab::with("scan", &text).refuses("fit-shape scan", reason);
     }
 }
 
