@@ -52,13 +52,7 @@ fn a_biased_camera_locks_no_other_out_whichever_comes_first() {
             cameras.{name} = {{ position = [0, -0.2, 0.5], look_at = [0.75, -0.02, 0.23], {bias} }}
             estimators.central.cameras = ['{name}', 'hand']"
         );
-        study(&scenario, "default", 12, &[])
-            .0
-            .row("default", "central", "position_error")
-            .unwrap()
-            .summary
-            .median
-            .unwrap()
+        study(&scenario, "default", 12, &[]).summary("central", "position_error").median.unwrap()
     };
     let [first, last] = ["a", "z"].map(|name| error(name, "focal_error = 0.005"));
     assert!(first.max(last) < 0.0003, "{first} and {last}");
@@ -86,7 +80,7 @@ fn no_filter_follows_a_small_tags_flips() {
     for outliers in ["0", "0.02"] {
         let means = study(scenario, "default", 10, &[("cameras.eye.outlier_rate", outliers)]);
         for filter in ["poses", "points"] {
-            let worst = means.0.row("default", filter, "rotation_error").unwrap().summary.max.unwrap();
+            let worst = means.summary(filter, "rotation_error").max.unwrap();
             assert!(worst < 5_f64.to_radians(), "{filter}: {worst} with outliers at {outliers}");
         }
     }

@@ -3,11 +3,10 @@
 use servolab::Simulation;
 use servolab::nalgebra::Vector3;
 
-use crate::program::{assert_near, simulation, study};
+use crate::program::{assert_near, signal, simulation, study};
 
 fn latest(simulation: &Simulation, name: &str) -> Vec<f64> {
-    let (.., signal) =
-        simulation.signals().find(|(_, owner, signal)| *owner == "haptic" && signal.name() == name).unwrap();
+    let signal = signal(simulation, "haptic", name);
     (0..signal.width()).map(|component| signal.samples(component).next_back().unwrap().1).collect()
 }
 

@@ -3,7 +3,7 @@
 use servolab::Simulation;
 use servolab::scenario::Kind;
 
-use crate::program::{fixture, joints_at, pose_at, simulation};
+use crate::program::{fixture, joints_at, load_at, pose_at, simulation};
 
 type Settings<'a> = &'a [(&'a str, &'a str)];
 
@@ -51,9 +51,7 @@ fn joints(simulation: &mut Simulation, time: f64) -> Vec<f64> {
 }
 
 fn force(simulation: &mut Simulation, time: f64) -> Vec<f64> {
-    simulation.run_until(time);
-    let truth = simulation.truth();
-    truth.load(truth.find(Kind::Sensor, "gauge").unwrap()).force.as_slice().into()
+    load_at(simulation, time, "gauge").force.as_slice().into()
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! What a scenario asks in vain is named, and the scenario still runs.
 
 use crate::lab::Lab;
+use crate::program::assert_says;
 
 /// The warnings of a run, which must succeed.
 #[track_caller]
@@ -14,8 +15,7 @@ fn warnings(scenario: &str) -> String {
 
 #[track_caller]
 fn assert_warns(scenario: &str, phrases: &[&str]) {
-    let text = warnings(scenario);
-    assert!(phrases.iter().all(|phrase| text.contains(phrase)), "{text:?} lacks one of {phrases:?}");
+    assert_says(&warnings(scenario), phrases);
 }
 
 const SEEN: &str = "objects.cube.position = [1, 0.5, 0.04]\ncameras.eye = {}\nestimators.filter = {}\n";

@@ -1,6 +1,6 @@
 //! What `run` says in words about its results.
 
-use crate::program::{assert_near, json, simulation, stdout};
+use crate::program::{assert_near, assert_says, json, simulation, stdout};
 
 /// The notes on one subject and topic, from a few short trials with these settings.
 fn notes(scenario: &str, settings: &[&str], subject: &str, topic: &str) -> String {
@@ -9,11 +9,6 @@ fn notes(scenario: &str, settings: &[&str], subject: &str, topic: &str) -> Strin
     let own =
         results["notes"].as_array().unwrap().iter().filter(|note| note["subject"] == subject && note["topic"] == topic);
     own.map(|note| note["text"].as_str().unwrap()).collect()
-}
-
-#[track_caller]
-fn assert_says(text: &str, phrases: &[&str]) {
-    assert!(phrases.iter().all(|phrase| text.contains(phrase)), "{text:?} lacks one of {phrases:?}");
 }
 
 #[test]

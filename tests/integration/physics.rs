@@ -7,7 +7,7 @@ use servolab::nalgebra::Vector3;
 use servolab::scenario::Kind;
 use servolab::sim::Wrench;
 
-use crate::program::{assert_near, data, fixture, joints_at, pose_at, simulation, study};
+use crate::program::{assert_near, data, fixture, joints_at, load_at, pose_at, simulation, study};
 
 const G: f64 = 9.81;
 /// The pendulum's moment of inertia about its pivot, and the torque that holds it level.
@@ -17,12 +17,6 @@ const LEVEL: f64 = 2.0 * G * 0.5;
 fn pendulum(settings: &[(&str, &str)]) -> Simulation {
     let urdf = fixture("pendulum.urdf");
     simulation("step = 0.002\nrobots.it.dynamics = true", &[&[("robots.it.urdf", urdf.as_str())], settings].concat())
-}
-
-fn load(simulation: &mut Simulation, time: f64) -> Wrench {
-    simulation.run_until(time);
-    let truth = simulation.truth();
-    truth.load(truth.find(Kind::Sensor, "gauge").unwrap())
 }
 
 #[test]
@@ -135,7 +129,7 @@ fn a_mesh_rests_on_its_hull_and_a_fixed_one_keeps_its_hollow() {
 #[test]
 fn a_force_sensor_reads_a_weight_its_lever_and_the_pull_of_a_swing() {
     let mut level = pendulum(&[("robots.it.joints_deg", "90"), ("sensors.gauge.on", "it/bob")]);
-    let Wrench { force, torque } = load(&mut level, 1.0);
+    let Wrench { force, torque } = load_at(&mut level, 1.0, "gauge");
     assert!(
         (force - Vector3::x() * 2.0 * G).norm() < 1e-6 && (torque + Vector3::y() * LEVEL).norm() < 1e-6,
         "{force} {torque}"
@@ -143,7 +137,8 @@ fn a_force_sensor_reads_a_weight_its_lever_and_the_pull_of_a_swing() {
 
     let mut swinging =
         pendulum(&[("robots.it.joints_deg", "90"), ("robots.it.passive", "pivot"), ("sensors.gauge.on", "it/bob")]);
-    let hardest = (0..500).map(|step| -load(&mut swinging, f64::from(step) * 0.002).force.z).fold(0.0, f64::max);
+    let hardest =
+        (0..500).map(|step| -load_at(&mut swinging, f64::from(step) * 0.002, "gauge").force.z).fold(0.0, f64::max);
     // The weight, and m l w^2 with I w^2 / 2 = m g l.
     assert_near(hardest, 2.0 * G + 2.0 * LEVEL / INERTIA, 0.2);
 }
@@ -166,11 +161,8 @@ fn a_gripped_peg_hangs_by_friction_and_the_sensor_feels_it() {
     assert!(slip < 5e-4, "{slip}");
     // The fingers start 0.06 m apart, and the peg is 0.03 m across.
     assert_near(joints_at(&mut grip, 13.5, "hand")[1], 0.015, 2e-4);
-    assert!(
-        (load(&mut grip, 13.5).force + Vector3::z() * (0.4 + 0.5) * G).norm() < 0.01,
-        "{:?}",
-        load(&mut grip, 13.5)
-    );
+    let load = load_at(&mut grip, 13.5, "gauge");
+    assert!((load.force + Vector3::z() * (0.4 + 0.5) * G).norm() < 0.01, "{load:?}");
 }
 
 #[test]

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use servolab::experiment::Results;
+use servolab::experiment::{Results, Summary};
 use servolab::geometry::Pose;
 use servolab::scenario::{Document, Kind};
+use servolab::sim::{Signal, Wrench};
 use servolab::{Registry, Simulation, Study};
 
 /// The program that was built with these tests.
@@ -52,6 +53,11 @@ pub fn data(path: &str) -> String {
         .to_string()
 }
 
+/// A file of the tests' own, as a path that a scenario can hold.
+pub fn fixture(name: &str) -> String {
+    format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR")).replace('\\', "/")
+}
+
 /// A bundled scenario by its name, or a scenario's text.
 #[track_caller]
 pub fn document(scenario: &str) -> Document {
@@ -60,12 +66,16 @@ pub fn document(scenario: &str) -> Document {
     document.unwrap_or_else(|error| panic!("{error}"))
 }
 
-#[track_caller]
-pub fn simulation(scenario: &str, settings: &[(&str, &str)]) -> Simulation {
-    let mut document = document(scenario);
+/// A trial with these settings, or why the scenario is refused.
+pub fn try_simulation(mut document: Document, settings: &[(&str, &str)]) -> Result<Simulation, String> {
     settings.iter().for_each(|(path, value)| document.set(path, value).unwrap());
     let built = document.resolve().and_then(|scenario| Simulation::new(&scenario, &Registry::builtin()));
-    built.unwrap_or_else(|error| panic!("{error}"))
+    built.map_err(|error| error.to_string())
+}
+
+#[track_caller]
+pub fn simulation(scenario: &str, settings: &[(&str, &str)]) -> Simulation {
+    try_simulation(document(scenario), settings).unwrap_or_else(|error| panic!("{error}"))
 }
 
 /// The results of one variant.
@@ -81,11 +91,15 @@ pub fn study(scenario: &str, variant: &str, trials: u64, settings: &[(&str, &str
 }
 
 impl Means {
+    #[track_caller]
+    pub fn summary(&self, subject: &str, metric: &str) -> &Summary {
+        &self.0.row(&self.1, subject, metric).unwrap_or_else(|| panic!("no {metric} of {subject}")).summary
+    }
+
     /// The mean of a metric for which no trial failed.
     #[track_caller]
     pub fn of(&self, subject: &str, metric: &str) -> f64 {
-        let summary =
-            &self.0.row(&self.1, subject, metric).unwrap_or_else(|| panic!("no {metric} of {subject}")).summary;
+        let summary = self.summary(subject, metric);
         assert_eq!(summary.failed, 0, "{metric} of {subject}");
         summary.mean.unwrap()
     }
@@ -98,11 +112,6 @@ pub fn pose_at(simulation: &mut Simulation, time: f64, kind: Kind, name: &str) -
     truth.pose(truth.find(kind, name).unwrap())
 }
 
-#[track_caller]
-pub fn assert_near(measured: f64, expected: f64, tolerance: f64) {
-    assert!((measured - expected).abs() <= tolerance, "{measured} is not within {tolerance} of {expected}");
-}
-
 /// The true positions of a robot's joints at a time.
 pub fn joints_at(simulation: &mut Simulation, time: f64, robot: &str) -> Vec<f64> {
     simulation.run_until(time);
@@ -110,7 +119,25 @@ pub fn joints_at(simulation: &mut Simulation, time: f64, robot: &str) -> Vec<f64
     truth.joints(truth.find(Kind::Robot, robot).unwrap()).to_vec()
 }
 
-/// A file of the tests' own, as a path that a scenario can hold.
-pub fn fixture(name: &str) -> String {
-    format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR")).replace('\\', "/")
+/// The true load on a force sensor at a time.
+pub fn load_at(simulation: &mut Simulation, time: f64, sensor: &str) -> Wrench {
+    simulation.run_until(time);
+    let truth = simulation.truth();
+    truth.load(truth.find(Kind::Sensor, sensor).unwrap())
+}
+
+/// What an entity has published under this name, in a trial that records.
+#[track_caller]
+pub fn signal<'a>(simulation: &'a Simulation, owner: &str, name: &str) -> &'a Signal {
+    simulation.signals().find(|(_, entity, signal)| *entity == owner && signal.name() == name).unwrap().2
+}
+
+#[track_caller]
+pub fn assert_near(measured: f64, expected: f64, tolerance: f64) {
+    assert!((measured - expected).abs() <= tolerance, "{measured} is not within {tolerance} of {expected}");
+}
+
+#[track_caller]
+pub fn assert_says(text: &str, phrases: &[&str]) {
+    assert!(phrases.iter().all(|phrase| text.contains(phrase)), "{text:?} lacks one of {phrases:?}");
 }

@@ -3,7 +3,7 @@
 use servolab::Registry;
 use servolab::sim::Uncertainty;
 
-use crate::program::{Means, assert_near, data, document, fixture, simulation, study};
+use crate::program::{Means, assert_near, data, document, fixture, signal, simulation, study};
 
 const ALONE: [(&str, &str); 4] = [
     ("estimators.central.enabled", "false"),
@@ -36,11 +36,7 @@ fn one_still_camera_learns_nothing_of_its_mounting_or_its_clock_and_says_so() {
     let mut simulation = simulation("rough_calibration", &[("estimators.tracker.cameras", "base")]);
     simulation.record(1);
     simulation.run();
-    let deviation = |name: &str| {
-        let (.., signal) =
-            simulation.signals().find(|(_, owner, signal)| (*owner, signal.name()) == ("tracker", name)).unwrap();
-        signal.deviations(0).unwrap().next_back().unwrap().1
-    };
+    let deviation = |name: &str| signal(&simulation, "tracker", name).deviations(0).unwrap().next_back().unwrap().1;
     assert_near(deviation("base_mount_position"), 0.002, 1e-5);
     assert_near(deviation("base_mount_rotation"), 0.3_f64.to_radians(), 1e-5);
     assert_near(deviation("base_clock"), 0.01, 1e-9);
@@ -147,7 +143,7 @@ fn it_starts_on_the_right_tilt_of_a_tag_that_flips_in_a_third_of_its_frames() {
         cameras.eye = { position = [0.6, 0, 0.9], noise_px = 0.3 }
         estimators.tracker.method = 'self_calibrating'";
     let means = study(scenario, "default", 20, &[]);
-    let worst = means.0.row("default", "tracker", "rotation_error").unwrap().summary.max.unwrap();
+    let worst = means.summary("tracker", "rotation_error").max.unwrap();
     assert!(worst < 2_f64.to_radians(), "{worst}");
     // From its first frame, its covariance takes in the other tilt.
     assert!(study(scenario, "default", 40, &[("duration", "0.2"), ("warm_up", "0")]).of("tracker", "pose_nees") < 3.0);

@@ -3,9 +3,10 @@
 use servolab::geometry::se3;
 use servolab::nalgebra::Vector3;
 use servolab::scenario::Kind;
-use servolab::{Registry, Simulation};
 
-use crate::program::{Means, assert_near, data, document, fixture, joints_at, pose_at, simulation, study};
+use crate::program::{
+    Means, assert_near, data, document, fixture, joints_at, load_at, pose_at, simulation, study, try_simulation,
+};
 
 const MOVED: [(&str, (&str, &str)); 3] = [
     ("pick_and_place", ("objects.part.mount_error", "[0.03, -0.025, 0]")),
@@ -26,9 +27,7 @@ fn assert_fails(scenario: &str, settings: &[(&str, &str)], note: &str) {
 
 #[track_caller]
 fn refusal(scenario: &str, settings: &[(&str, &str)]) -> String {
-    let mut document = document(scenario);
-    settings.iter().for_each(|(path, value)| document.set(path, value).unwrap());
-    document.resolve().and_then(|checked| Simulation::new(&checked, &Registry::builtin())).err().unwrap().to_string()
+    try_simulation(document(scenario), settings).err().unwrap()
 }
 
 #[test]
@@ -169,9 +168,7 @@ fn admittance_approaches_at_force_over_damping_and_settles_at_its_force() {
     let mut pressing = simulation(scenario, &[]);
     let [early, late] = [1.0, 2.0].map(|time| pose_at(&mut pressing, time, Kind::Object, "ball").translation.vector);
     assert!((late - early + Vector3::z() * 12.0 / 3000.0).norm() < 5e-5, "{}", late - early);
-    pressing.run_until(5.0);
-    let truth = pressing.truth();
-    assert_near(truth.load(truth.find(Kind::Sensor, "force").unwrap()).force.z, 9.81 - 12.0, 0.3);
+    assert_near(load_at(&mut pressing, 5.0, "force").force.z, 9.81 - 12.0, 0.3);
 }
 
 /// Half a turn about the target, in a straight line, would look past it.

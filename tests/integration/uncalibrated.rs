@@ -1,20 +1,17 @@
 //! Uncalibrated servoing: the thesis's world, its controllers, and what they do when things go wrong.
 
 use nalgebra::{Matrix6, UnitQuaternion, Vector3};
+use servolab::Simulation;
 use servolab::scenario::Kind;
-use servolab::{Registry, Simulation};
 
-use crate::program::{assert_near, document, joints_at, pose_at, simulation, study};
+use crate::program::{assert_near, document, joints_at, pose_at, signal, simulation, study, try_simulation};
 
 const MOVING: &str = "uncalibrated_moving";
 const STATIC: &str = "uncalibrated_static";
 const CONTROLLERS: [&str; 4] = ["gn", "dkf", "dakf", "best"];
 
 fn build(scenario: &str, variant: &str, settings: &[(&str, &str)]) -> Result<Simulation, String> {
-    let mut document = document(scenario).variant(variant).unwrap();
-    settings.iter().for_each(|(path, value)| document.set(path, value).unwrap());
-    let built = document.resolve().and_then(|scenario| Simulation::new(&scenario, &Registry::builtin()));
-    built.map_err(|error| error.to_string())
+    try_simulation(document(scenario).variant(variant).unwrap(), settings)
 }
 
 fn score(simulation: &mut Simulation, metric: &str) -> Option<f64> {
@@ -23,11 +20,10 @@ fn score(simulation: &mut Simulation, metric: &str) -> Option<f64> {
 }
 
 /// One camera's component of one of the controller's signals, over a whole trial.
-fn signal(mut simulation: Simulation, name: &str, camera: usize) -> Vec<(f64, f64)> {
+fn samples(mut simulation: Simulation, name: &str, camera: usize) -> Vec<(f64, f64)> {
     simulation.record(1000);
     simulation.run();
-    let found = simulation.signals().find(|(_, owner, signal)| *owner == "servo" && signal.name() == name);
-    found.unwrap().2.samples(camera).collect()
+    signal(&simulation, "servo", name).samples(camera).collect()
 }
 
 #[test]
@@ -127,7 +123,7 @@ fn at_a_singular_posture_the_arm_holds_still_then_jogs_again_and_arrives() {
 fn a_camera_that_returns_waits_for_the_window_or_for_agreement() {
     let rejoins = |variant, agreement| {
         let settings = [("cameras.low.outages", "[[8, 10]]"), ("controllers.servo.agreement", agreement)];
-        let weights = signal(build(MOVING, variant, &settings).unwrap(), "weight", 2);
+        let weights = samples(build(MOVING, variant, &settings).unwrap(), "weight", 2);
         assert_near(weights[0].1, 1.0 / 3.0, 1e-12);
         weights.into_iter().find(|(time, weight)| *time >= 8.0 && *weight > 0.0).map(|(time, _)| time)
     };
