@@ -18,6 +18,8 @@ const TORQUE: (&str, &str) = ("controllers.script.control", "torque");
 
 fn furthest(one: &[f64], other: &[f64]) -> f64 {
     assert_eq!(one.len(), other.len());
+    // `f64::max` would pass over a NaN.
+    assert!(one.iter().chain(other).all(|value| value.is_finite()), "{one:?} {other:?}");
     one.iter().zip(other).map(|(one, other)| (one - other).abs()).fold(0.0, f64::max)
 }
 
