@@ -1,7 +1,8 @@
 //! `servolab._native`: the library's functions and types, for the Python package around it.
 
 mod arrays;
-mod blocks;
+mod calibration;
+mod camera;
 mod commands;
 mod design;
 mod errors;
@@ -11,6 +12,7 @@ mod method;
 mod photos;
 mod readings;
 mod registry;
+mod robot;
 mod step;
 mod studies;
 mod trial;
@@ -22,7 +24,8 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        blocks::{Camera, Robot, hand_eye},
+        calibration::hand_eye,
+        camera::Camera,
         commands::Commands,
         design::Answered,
         errors::{Error, InputWarning},
@@ -31,6 +34,7 @@ mod _native {
         photos::{calibrate, detect},
         readings::{Edges, Points, Reading},
         registry::{Registry, scenarios},
+        robot::Robot,
         step::{Inputs, Observation, Setup},
         studies::{Finished, Worker},
         trial::Trial,

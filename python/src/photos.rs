@@ -8,7 +8,8 @@ use pyo3::types::PyDict;
 use servolab::front::{self, Image, Levels};
 
 use crate::arrays::{self, Given, read_poses};
-use crate::blocks::{Camera, hand_eye_fields};
+use crate::calibration::hand_eye_fields;
+use crate::camera::Camera;
 use crate::errors::{raise, warn};
 
 /// A path, or an array of rows, columns and channels with eight or sixteen bits.

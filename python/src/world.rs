@@ -10,8 +10,9 @@ use servolab::scenario::Kind;
 use servolab::sim::{self, BodyId, Frame};
 
 use crate::arrays::{self, Array, Given};
-use crate::blocks::{Camera, Robot, jacobian_matrix};
+use crate::camera::Camera;
 use crate::errors::{Error, raise};
+use crate::robot::{Robot, jacobian_matrix};
 
 /// The robots, objects and cameras as methods believe them to be, with the encoders' readings of one moment.
 ///
