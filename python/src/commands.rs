@@ -16,12 +16,28 @@ use crate::world::Model;
 #[pyclass(module = "servolab")]
 pub struct Commands {
     /// Taken back when the step ends.
-    pub orders: Option<sim::Commands>,
-    pub driven: Option<BodyId>,
-    pub model: Model,
+    orders: Option<sim::Commands>,
+    driven: Option<BodyId>,
+    model: Model,
 }
 
 impl Commands {
+    /// Hands a copy of `commands` to `call`, and keeps its orders unless it fails.
+    pub fn lend<'py>(
+        py: Python<'py>,
+        commands: &mut sim::Commands,
+        driven: Option<BodyId>,
+        model: Model,
+        call: impl FnOnce(&Bound<'py, Self>) -> PyResult<()>,
+    ) -> PyResult<()> {
+        let lent = Bound::new(py, Self { orders: Some(commands.clone()), driven, model })?;
+        call(&lent)?;
+        if let Some(orders) = lent.borrow_mut().orders.take() {
+            *commands = orders;
+        }
+        Ok(())
+    }
+
     fn open(&mut self, name: Option<&str>) -> PyResult<(&mut sim::Commands, BodyId)> {
         let driven = || self.driven.ok_or_else(|| Error::new_err("there is no robot\n help: add `[robots.NAME]`"));
         let body =

@@ -172,11 +172,13 @@ impl Controller for Scripted {
         let outcome = self.call(keys, signals, |object| {
             let (py, handed) = (object.py(), Inputs::of(inputs));
             let (model, driven) = (handed.model.clone(), front::wiring(inputs).2);
-            let orders = Bound::new(py, Commands { orders: Some(commands.clone()), driven, model: model.clone() })?;
-            if !object.call_method1(intern!(py, "control"), (handed, &orders))?.is_none() {
-                return Err(PyTypeError::new_err("`control` returned a value, which moves nothing; call `commands`"));
-            }
-            orders.borrow_mut().orders.take().into_iter().for_each(|orders| *commands = orders);
+            Commands::lend(py, commands, driven, model.clone(), |lent| {
+                if !object.call_method1(intern!(py, "control"), (handed, lent))?.is_none() {
+                    let cause = "`control` returned a value, which moves nothing; call `commands`";
+                    return Err(PyTypeError::new_err(cause));
+                }
+                Ok(())
+            })?;
             let goal: Option<PyRef<Goal>> = object.getattr(intern!(py, "goal"))?.extract()?;
             Ok((
                 goal.map(|goal| goal.resolve(&model)).transpose()?,

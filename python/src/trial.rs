@@ -184,10 +184,7 @@ impl Trial {
     fn command(&mut self, controller: &str, order: &Bound<PyAny>) -> PyResult<()> {
         let (driven, model) = (self.0.place(controller).map_err(raise)?.body, self.model());
         let commands = self.0.simulation.commands();
-        let orders = Bound::new(order.py(), Commands { orders: Some(commands.clone()), driven, model })?;
-        order.call1((&orders,))?;
-        orders.borrow_mut().orders.take().into_iter().for_each(|orders| *commands = orders);
-        Ok(())
+        Commands::lend(order.py(), commands, driven, model, |lent| order.call1((lent,)).map(drop))
     }
 
     /// The controller's goal, with how far its frame really is from it: a distance and an angle.
