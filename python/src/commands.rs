@@ -7,7 +7,7 @@ use servolab::scenario::Kind;
 use servolab::sim::{self, BodyId};
 
 use crate::arrays::{Given, read, read_vector};
-use crate::errors::{Error, raise};
+use crate::errors::{no_robot, raise};
 use crate::world::Model;
 
 /// A controller's orders in one step. Each holds until it is replaced, and one with a NaN in it stops the body.
@@ -39,7 +39,7 @@ impl Commands {
     }
 
     fn open(&mut self, name: Option<&str>) -> PyResult<(&mut sim::Commands, BodyId)> {
-        let driven = || self.driven.ok_or_else(|| Error::new_err("there is no robot\n help: add `[robots.NAME]`"));
+        let driven = || self.driven.ok_or_else(no_robot);
         let body =
             name.map_or_else(driven, |name| self.model.body(&[Kind::Robot, Kind::Object, Kind::Camera], name))?;
         let spent =

@@ -65,6 +65,14 @@ pub fn raise(error: scenario::Error) -> PyErr {
     })
 }
 
+pub fn no_target() -> PyErr {
+    Error::new_err("there is no target\n help: add `[objects.NAME]`")
+}
+
+pub fn no_robot() -> PyErr {
+    Error::new_err("there is no robot\n help: add `[robots.NAME]`")
+}
+
 /// Warns at the line that is this many calls up.
 pub fn warn(py: Python, warnings: &[String], level: i32) -> PyResult<()> {
     let category = py.get_type::<InputWarning>();

@@ -9,7 +9,7 @@ use servolab::sim::{self, BodyId, EdgeDetection, PointDetection};
 use servolab::vision::Picture;
 
 use crate::arrays::{self, Array, Given};
-use crate::errors::Error;
+use crate::errors::no_target;
 use crate::world::Model;
 
 /// What a sensor delivered for one frame. A lost frame is delivered empty.
@@ -30,7 +30,7 @@ impl Reading {
     }
 
     fn object(&self, name: Option<&str>) -> PyResult<BodyId> {
-        let target = || self.target.ok_or_else(|| Error::new_err("there is no target\n help: add `[objects.NAME]`"));
+        let target = || self.target.ok_or_else(no_target);
         name.map_or_else(target, |name| self.model.body(&[Kind::Object], name))
     }
 }

@@ -6,7 +6,7 @@ use servolab::front;
 use servolab::sim::{self, BodyId, Noise};
 
 use crate::arrays::Given;
-use crate::errors::Error;
+use crate::errors::{no_robot, no_target};
 use crate::estimates::{Estimate, Goal};
 use crate::readings::Reading;
 use crate::world::{Model, Truth};
@@ -44,17 +44,13 @@ impl Setup {
     /// The body that its `target` key names. It is an error if there is none.
     #[getter]
     fn target(&self) -> PyResult<String> {
-        self.target
-            .map(|body| self.model.name(body))
-            .ok_or_else(|| Error::new_err("there is no target\n help: add `[objects.NAME]`"))
+        self.target.map(|body| self.model.name(body)).ok_or_else(no_target)
     }
 
     /// The body that a controller drives. It is an error if there is none.
     #[getter]
     fn robot(&self) -> PyResult<String> {
-        self.robot
-            .map(|body| self.model.name(body))
-            .ok_or_else(|| Error::new_err("there is no robot\n help: add `[robots.NAME]`"))
+        self.robot.map(|body| self.model.name(body)).ok_or_else(no_robot)
     }
 
     fn __deepcopy__(this: Py<Self>, _memo: Given) -> Py<Self> {
