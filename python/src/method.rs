@@ -18,7 +18,7 @@ use crate::estimates::{Estimate, Goal};
 use crate::step::{Inputs, Observation, Setup};
 
 /// The text with the lifetime that declarations ask for. Each distinct text is leaked once.
-pub fn lasting(text: &str) -> &'static str {
+pub fn interned(text: &str) -> &'static str {
     static KNOWN: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     known.get(text).copied().unwrap_or_else(|| {
@@ -135,11 +135,11 @@ fn publish(object: &Bound<PyAny>, signals: &mut Signals) -> PyResult<()> {
     for item in &published {
         let (name, value, unit): (String, Bound<PyAny>, String) = item.extract()?;
         match read_any(&value, &format!("the signal `{name}`"))? {
-            (shape, numbers) if shape.len() < 2 => signals.vector(&name, lasting(&unit), &numbers),
+            (shape, numbers) if shape.len() < 2 => signals.vector(&name, interned(&unit), &numbers),
             (shape, numbers) if shape.len() == 2 => {
                 let by_columns =
                     (0..shape[1]).flat_map(|column| numbers.iter().skip(column).step_by(shape[1]).copied());
-                signals.matrix(&name, lasting(&unit), shape[0], &by_columns.collect::<Vec<_>>());
+                signals.matrix(&name, interned(&unit), shape[0], &by_columns.collect::<Vec<_>>());
             }
             _ => {
                 return Err(PyValueError::new_err(format!(

@@ -12,7 +12,7 @@ use servolab::scenario::{Error, Form, Parameter, Value};
 use servolab::sim::Declaration;
 
 use crate::errors::{carrying, raise};
-use crate::method::{Class, Scripted, lasting};
+use crate::method::{Class, Scripted, interned};
 
 /// The names of the bundled scenarios.
 #[pyfunction]
@@ -74,7 +74,7 @@ impl Key<'_> {
         let default = &self.default;
         let (form, default) = match (default.extract::<String>(), &self.choices) {
             (Ok(word), Some(words)) => {
-                (Form::Choice(words.iter().map(|word| lasting(word)).collect::<Vec<_>>().leak()), Value::Text(word))
+                (Form::Choice(words.iter().map(|word| interned(word)).collect::<Vec<_>>().leak()), Value::Text(word))
             }
             (Ok(text), None) => (Form::Text, Value::Text(text)),
             _ if default.is_instance_of::<PyBool>() => (Form::Flag, Value::Flag(default.extract()?)),
@@ -87,7 +87,7 @@ impl Key<'_> {
             },
         };
         let mut parameter =
-            front::parameter(lasting(name), lasting(&self.help), form.clone(), default).unit(lasting(&self.unit));
+            front::parameter(interned(name), interned(&self.help), form.clone(), default).unit(interned(&self.unit));
         parameter =
             self.range.iter().fold(parameter, |parameter, (lowest, highest)| parameter.range(*lowest, *highest));
         Ok((if self.live { parameter.live() } else { parameter }, form))
@@ -130,15 +130,15 @@ impl Registry {
     /// A copy with one more method.
     fn adding(&self, cls: Py<PyAny>, declared: Declared) -> PyResult<Self> {
         let (mut declaration, mut keys) =
-            (Declaration::new(lasting(&declared.name), lasting(&declared.help)), Vec::new());
+            (Declaration::new(interned(&declared.name), interned(&declared.help)), Vec::new());
         for (name, key) in &declared.keys {
             let (parameter, form) = key.declare(name)?;
             declaration = declaration.parameter(parameter);
-            keys.push((lasting(name), form));
+            keys.push((interned(name), form));
         }
         let declaration = declaration
-            .metrics(declared.metrics.iter().map(|metric| lasting(metric)))
-            .unit(lasting(&declared.unit))
+            .metrics(declared.metrics.iter().map(|metric| interned(metric)))
+            .unit(interned(&declared.unit))
             .context(Arc::new(Class { class: cls, keys }));
         let (registry, declaration) = (self.0.clone(), front::hosted_method(declaration, declared.fingerprint));
         let added = match declared.role.as_str() {
