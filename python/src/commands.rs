@@ -92,8 +92,8 @@ impl Commands {
         self.open(robot).map(|(orders, body)| orders.twist(body, twist))
     }
 
-    /// Sends one joint, by its name, to a position with at most this effort, as a gripper's finger goes. From then on it
-    /// takes no other kind of order, so that it holds on while its arm moves or stops.
+    /// Sends one joint, by its name, to a position with at most this effort, as a gripper's finger goes. From then on
+    /// it takes no other kind of order, so that it holds on while its arm moves or stops.
     #[pyo3(signature = (joint, position, max_effort=None, robot=None))]
     fn grip(&mut self, joint: &str, position: f64, max_effort: Option<f64>, robot: Option<&str>) -> PyResult<()> {
         let model = self.model.clone();

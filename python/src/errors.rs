@@ -53,7 +53,8 @@ pub fn raise(error: scenario::Error) -> PyErr {
         let place = text.lines().next().filter(|first| !raised.text.starts_with(first));
         let notes: Vec<_> =
             place.into_iter().chain(text.lines().last().and_then(|last| last.strip_prefix(" help: "))).collect();
-        // This is what `add_note` does, which Python 3.10 lacks. An exception that takes no notes is still the one to raise.
+        // This is what `add_note` does, which Python 3.10 lacks. An exception that takes no notes is still the one to
+        // raise.
         let exception = raised.exception.value(py);
         let earlier: Vec<String> = exception.getattr("__notes__").and_then(|own| own.extract()).unwrap_or_default();
         let new = notes.into_iter().filter(|note| earlier.iter().all(|old| old != note));

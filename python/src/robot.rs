@@ -14,7 +14,8 @@ use crate::errors::{raise, warn};
 
 /// A robot's links and joints: a bundled one by its name, or a URDF or xacro file.
 ///
-/// Joint positions are in the order of `joints`, in radians or metres. `link` is by default the one that the most joints move.
+/// Joint positions are in the order of `joints`, in radians or metres. `link` is by default the one that the most
+/// joints move.
 #[pyclass(frozen, module = "servolab")]
 pub struct Robot(pub kinematics::Robot);
 

@@ -97,7 +97,8 @@ impl Model {
         Ok(arrays::list(py, self.0.joints(self.body(&[Kind::Robot], robot)?)))
     }
 
-    /// The 6 x n Jacobian of a frame that the robot carries: the frame's twist in its own axes at unit speed of each joint.
+    /// The 6 x n Jacobian of a frame that the robot carries: the frame's twist in its own axes at unit speed of each
+    /// joint.
     fn jacobian<'py>(&self, py: Python<'py>, frame: &str, robot: &str) -> PyResult<Array<'py>> {
         let body = self.body(&[Kind::Robot], robot)?;
         let mount = self.0.mount(self.frame(frame)?, body);
@@ -118,7 +119,8 @@ impl Model {
         Ok(Camera(self.0.lens(self.body(&[Kind::Camera], name)?).expect("a camera has a lens").clone()))
     }
 
-    /// The standard deviations of a camera's calibration: `mount_position`, `mount_rotation`, `focal`, `centre_px`, `clock`.
+    /// The standard deviations of a camera's calibration: `mount_position`, `mount_rotation`, `focal`, `centre_px`,
+    /// `clock`.
     fn tolerances(&self, camera: &str) -> PyResult<BTreeMap<&'static str, f64>> {
         let stated = self.0.tolerances(self.body(&[Kind::Camera], camera)?);
         Ok(BTreeMap::from([

@@ -67,8 +67,8 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-/// OpenCV's `SOLVEPNP_IPPE_SQUARE` on 2000 draws: the distance, the RMS position error at a tilt of 30 degrees, the median
-/// rotation error in degrees at tilts of 0, 15, 30 and 60, and the share of flips at the last three.
+/// OpenCV's `SOLVEPNP_IPPE_SQUARE` on 2000 draws: the distance, the RMS position error at a tilt of 30 degrees, the
+/// median rotation error in degrees at tilts of 0, 15, 30 and 60, and the share of flips at the last three.
 const OPENCV: [(f64, f64, [f64; 4], [f64; 3]); 4] = [
     (0.3, 0.69e-3, [4.9, 0.81, 0.41, 0.23], [0.0, 0.0, 0.0]),
     (0.6, 2.8e-3, [7.0, 1.6, 0.83, 0.46], [0.002, 0.0, 0.0]),

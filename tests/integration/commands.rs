@@ -91,7 +91,8 @@ fn reproduce_tells_holding_differing_and_failing_claims_apart() {
     assert!(lab.output("run claims.toml").status.success());
 }
 
-/// The checks that `reproduce` makes of some expectations about a camera that loses half of its 21 frames, and its warnings.
+/// The checks that `reproduce` makes of some expectations about a camera that loses half of its 21 frames, and its
+/// warnings.
 fn judged(expectations: &[&str]) -> (Vec<serde_json::Value>, String) {
     let lines: String =
         expectations.iter().map(|keys| format!("{{ subject = 'eye', metric = 'availability', {keys} }},")).collect();

@@ -72,7 +72,8 @@ fn a_hole_in_a_robot_file_with_no_joints_is_kept_and_one_that_forces_move_is_not
     assert_eq!(warnings(&[("objects.hole.concave", "false")]) + &warnings(&[("objects.hole.dynamics", "false")]), "");
 }
 
-/// The step itself makes the energy waver by about 1 %. The frames are between the truth's steps, and the swing passes within 0.02 rad of gimbal lock.
+/// The step itself makes the energy waver by about 1 %. The frames are between the truth's steps, and the swing passes
+/// within 0.02 rad of gimbal lock.
 #[test]
 fn a_pendulum_on_a_ball_joint_keeps_its_plane_and_its_energy() {
     let scenario = "floor = false\nstep = 0.002\nrobots.it.dynamics = true

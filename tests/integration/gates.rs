@@ -1,4 +1,5 @@
-//! A gate keeps outliers out, and must cost nothing when there are none. The same filter with `gate = 0` is the yardstick.
+//! A gate keeps outliers out, and must cost nothing when there are none. The same filter with `gate = 0` is the
+//! yardstick.
 
 use crate::program::{assert_near, study};
 

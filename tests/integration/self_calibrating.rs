@@ -22,7 +22,8 @@ fn assert_honest(means: &Means, most_error: f64) {
     assert!(error < most_error && (0.35..2.0).contains(&nees), "{error} m at a NEES of {nees}");
 }
 
-/// Nothing shows a shift of both cameras. The mean of two mountings is still off by 0.3 degrees over the root of two on each axis.
+/// Nothing shows a shift of both cameras. The mean of two mountings is still off by 0.3 degrees over the root of two on
+/// each axis.
 #[test]
 fn with_still_cameras_it_does_not_claim_to_learn_a_shift_of_the_rig() {
     let means = study(&fixture("rig_steady.toml"), "default", 16, &[]);
