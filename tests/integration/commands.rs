@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::lab::Lab;
-use crate::program::{json, program, servolab_in, stdout};
+use crate::program::{json, program, stdout};
 
 #[test]
 fn every_listed_scenario_passes_check() {
@@ -66,10 +66,10 @@ fn a_closed_pipe_changes_no_exit_status() {
 #[test]
 #[cfg(any(not(feature = "gui"), all(unix, not(target_os = "macos"))))]
 fn with_no_display_the_bare_program_says_so_and_runs_headless() {
-    let output = servolab_in(&std::env::temp_dir(), &["--set", "duration=2"]);
+    let output = Lab::new().output("--set duration=2");
     assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("No display"));
     assert!(String::from_utf8_lossy(&output.stdout).contains("fusion"));
-    assert_eq!(servolab_in(&std::env::temp_dir(), &["gui"]).status.code(), Some(1));
+    assert_eq!(Lab::new().output("gui").status.code(), Some(1));
 }
 
 #[test]
