@@ -62,7 +62,8 @@ pub fn inform<const N: usize>(
     Some(gain)
 }
 
-/// The symmetric square root of a positive semidefinite matrix; NaN if there is none.
+/// The symmetric square root of a positive semidefinite matrix. Negative eigenvalues, which rounding leaves, count
+/// as zero. It is NaN if the eigenvalues cannot be found.
 pub fn square_root(matrix: &Matrix12) -> Matrix12 {
     let root = |value: f64| value.max(0.0).sqrt();
     // A diagonal matrix needs no eigenvectors. In memory, twelve other entries lie between two of the diagonal.

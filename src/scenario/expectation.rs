@@ -18,25 +18,25 @@ parameters! {
         variant: String = "default".into();
         /// The name of the estimator, controller, camera, robot or object; `KIND.NAME` if that is ambiguous.
         subject: String = String::new();
-        /// The metric whose mean over the trials is judged.
+        /// The metric that is judged.
         metric: String = String::new();
         /// Which statistic over the trials is judged.
         statistic: Statistic = Statistic::Mean;
         /// How many trials to run for it, unless it takes more to tell. By default, the variant's.
         trials: Option<usize> = None => range(1.0, MOST_TRIALS as f64);
-        /// The expected mean, in SI units.
+        /// The expected value, in SI units.
         value: Option<f64> = None;
-        /// How far from `value` the mean may be.
+        /// How far from `value` it may be.
         tolerance: f64 = 0.0 => range(0.0, 1e9);
         /// The same as a share of `value`. The two are added.
         relative_tolerance: f64 = 0.0 => range(0.0, 1e9);
-        /// The lowest acceptable mean.
+        /// The lowest acceptable value.
         min: Option<f64> = None;
-        /// The highest acceptable mean.
+        /// The highest acceptable value.
         max: Option<f64> = None;
-        /// Judge the ratio to this subject's mean instead.
+        /// Judge the ratio to this subject's value instead.
         over_subject: Option<String> = None;
-        /// Judge the ratio to the mean in this variant instead.
+        /// Judge the ratio to the value in this variant instead.
         over_variant: Option<String> = None;
         /// The share of trials that may fail.
         may_fail: f64 = 0.0 => range(0.0, 1.0);

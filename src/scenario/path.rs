@@ -35,11 +35,15 @@ impl Path {
         self.entity.as_ref().is_some_and(|(own, name)| *own == kind && (name == table || name == EVERY))
     }
 
+    /// Whether it sets all that the other does.
+    pub fn covers(&self, other: &Self) -> bool {
+        let reaches = other.entity.as_ref().map_or(self.entity.is_none(), |(kind, name)| self.is_for(*kind, name));
+        reaches && self.key == other.key && (self.item.is_none() || self.item == other.item)
+    }
+
     /// Whether both may set one value.
     pub fn overlaps(&self, other: &Self) -> bool {
-        let reaches =
-            |a: &Self, b: &Self| b.entity.as_ref().map_or(a.entity.is_none(), |(kind, name)| a.is_for(*kind, name));
-        (&self.key, self.item) == (&other.key, other.item) && (reaches(self, other) || reaches(other, self))
+        self.covers(other) || other.covers(self)
     }
 
     pub fn parse(text: &str, origin: &Origin) -> Result<Self, Error> {
@@ -80,8 +84,12 @@ impl Assignment {
     /// The whole of the key's new value: with an item in the path, the present list with that item replaced.
     pub fn whole(&self, values: &Values, parameter: &Parameter) -> Result<Entry, Error> {
         let Some(index) = self.path.item else { return Ok(self.entry.clone()) };
-        let present = values.value(parameter.key).or(parameter.default.as_ref());
-        let mut items = if let Some(Value::List(items)) = present { items.clone() } else { Vec::new() };
+        let present = match values.entries.get(parameter.key) {
+            // Such as `1,2,3`.
+            Some(typed @ Entry { value: Value::Text(_), .. }) => parameter.check(typed).ok(),
+            given => given.map(|entry| entry.value.clone()).or_else(|| parameter.default.clone()),
+        };
+        let mut items = if let Some(Value::List(items)) = present { items } else { Vec::new() };
         let Some(item) = items.get_mut(index) else {
             let cause = format!("`{}` has no item {index}", parameter.key);
             return Err(self.entry.origin.error(cause).help("set the whole list first; items count from 0"));

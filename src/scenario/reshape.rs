@@ -19,6 +19,12 @@ fn after<'a>(text: &'a str, name: &str, has_copies: bool) -> Option<&'a str> {
     (body.is_empty() || is_copy).then_some(rest)
 }
 
+/// The same for a path: nothing if it is the entity's own, and such as `_2` if it is a copy's.
+fn copy_suffix<'a>(path: &'a Path, (kind, name): &Name, has_copies: bool) -> Option<&'a str> {
+    let (_, named) = path.entity.as_ref().filter(|(own, _)| own == kind)?;
+    after(named, name, has_copies)
+}
+
 impl Document {
     /// Adds an entity with no keys.
     pub(crate) fn add(&mut self, entity @ (kind, name): &Name) {
@@ -52,6 +58,7 @@ impl Document {
         if self.entities.contains_key(&new) {
             return Err(origin.error(format!("there is a {} `{to}` already", kind.name())).help("pick another name"));
         }
+        let has_copies = self.has_copies(old);
         self.replace_mentions(old, Some(to));
         if let Some((place, _, mut values)) = self.entities.shift_remove_full(old) {
             // A step does what it is called, unless it says.
@@ -61,16 +68,21 @@ impl Document {
             }
             self.entities.shift_insert(place, new.clone(), values);
         }
-        let paths = self.events.iter_mut().flat_map(|event| &mut event.set).map(|assignment| &mut assignment.path);
-        paths.filter(|path| path.entity.as_ref() == Some(old)).for_each(|path| path.entity = Some(new.clone()));
+        for set in self.events.iter_mut().flat_map(|event| &mut event.set) {
+            if let Some(copy) = copy_suffix(&set.path, old, has_copies) {
+                set.path.entity = Some((*kind, format!("{to}{copy}")));
+            }
+        }
         Ok(())
     }
 
     /// Returns the entities that stood on it.
     pub(crate) fn remove(&mut self, entity: &Name) -> Vec<Name> {
-        let stranded = self.replace_mentions(entity, None);
+        let (has_copies, stranded) = (self.has_copies(entity), self.replace_mentions(entity, None));
         self.entities.shift_remove(entity);
-        self.events.iter_mut().for_each(|event| event.set.retain(|set| set.path.entity.as_ref() != Some(entity)));
+        self.events
+            .iter_mut()
+            .for_each(|event| event.set.retain(|set| copy_suffix(&set.path, entity, has_copies).is_none()));
         self.events.retain(|event| !event.set.is_empty());
         stranded
     }
@@ -83,9 +95,13 @@ impl Document {
         }
     }
 
+    fn has_copies(&self, entity: &Name) -> bool {
+        self.entities.get(entity).is_some_and(|values| values.value("count").is_some())
+    }
+
     /// Gives each mention of an entity its new name, or drops it. Returns the entities that are left with nothing to stand on.
     fn replace_mentions(&mut self, entity @ (kind, name): &Name, new: Option<&str>) -> Vec<Name> {
-        let has_copies = self.entities.get(entity).is_some_and(|values| values.value("count").is_some());
+        let has_copies = self.has_copies(entity);
         let replaced = |item: &Value| match item.text().and_then(|text| after(text, name, has_copies)) {
             Some(rest) => new.map(|new| Value::Text(format!("{new}{rest}"))),
             None => Some(item.clone()),

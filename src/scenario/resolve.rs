@@ -90,10 +90,9 @@ impl Document {
             let addressed =
                 |entity: &Entity| entity.kind == *kind && (names.contains(&entity.table) || entity.name == *name);
             if name != EVERY && !entities.iter().any(addressed) {
-                let help = format!(
-                    "{} To add one during a run, declare it with `enabled = false`",
-                    suggestion(name, self.names(*kind))
-                );
+                let hint = suggestion(name, self.names(*kind));
+                let stop = if hint.ends_with('?') { "" } else { "." };
+                let help = format!("{hint}{stop} To add one during a run, declare it with `enabled = false`");
                 return Err(entry.origin.error(format!("there is no {} `{name}`", kind.name())).help(help));
             }
             for (index, entity) in present.iter_mut().enumerate().filter(|(_, e)| addressed(e) && !path.key.is_empty())

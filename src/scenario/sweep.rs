@@ -2,7 +2,7 @@
 
 use super::limits::{MOST_CASES, MOST_TRIALS, check_count};
 use super::values::Entry;
-use super::{Error, Origin, Value};
+use super::{Error, Origin, Path, Value};
 use crate::parameters;
 
 parameters! {
@@ -105,15 +105,21 @@ impl Sweep {
         }
     }
 
+    /// Whether it leaves nothing of an earlier sweep, however the two paths are spelt.
+    fn undoes(&self, earlier: &Self) -> bool {
+        let [own, other] = [self, earlier].map(|sweep| Path::parse(&sweep.path, &sweep.origin).ok());
+        own.zip(other).is_some_and(|(own, other)| own.covers(&other))
+    }
+
     /// Every combination of the sweeps' values, with the last sweep changing fastest.
     pub fn grid(sweeps: &[Self], variants: usize) -> Result<Vec<Vec<(&Self, &Value)>>, Error> {
         check_count(variants, MOST_CASES, "variants", &Origin::default())?;
         let mut grid = vec![Vec::new()];
         for (index, sweep) in sweeps.iter().enumerate() {
-            if sweeps[..index].iter().any(|earlier| earlier.path == sweep.path) {
+            if let Some(earlier) = sweeps[..index].iter().find(|earlier| sweep.undoes(earlier)) {
                 return Err(sweep
                     .origin
-                    .error(format!("`{}` is swept twice", sweep.path))
+                    .error(format!("`{}` is swept twice", earlier.path))
                     .help("put its values in one list"));
             }
             check_count(grid.len() * sweep.values.len() * variants, MOST_CASES, "cases in one study", &sweep.origin)
@@ -152,5 +158,15 @@ mod tests {
     fn a_refused_range_is_quoted_whole() {
         let error = Sweep::new("a", "log:0:1:3").unwrap_err().to_string();
         assert!(error.contains("`log:0:1:3` is not a range"), "{error}");
+    }
+
+    #[test]
+    fn a_sweep_that_a_later_one_overrides_is_refused() {
+        let is_refused =
+            |paths: [&str; 2]| Sweep::grid(&paths.map(|path| Sweep::new(path, "0,1").unwrap()), 1).is_err();
+        assert!(is_refused(["objects.c.position.z", "objects.c.position.2"]));
+        assert!(is_refused(["cameras.hand.noise_px", "cameras.*.noise_px"]));
+        assert!(!is_refused(["cameras.*.noise_px", "cameras.hand.noise_px"]));
+        assert!(!is_refused(["objects.c.position.x", "objects.c.position.y"]));
     }
 }

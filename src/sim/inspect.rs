@@ -8,7 +8,7 @@ use super::bodies::{Mount, Scene};
 use super::events::Played;
 use super::readings::Readings;
 use super::roles::Outputs;
-use super::{Body, BodyId, Calibration, Estimate, Goal, Reading, Simulation, Truth};
+use super::{Body, Calibration, Estimate, Goal, Reading, Simulation};
 use crate::geometry::Pose;
 use crate::scenario::Values;
 
@@ -22,11 +22,6 @@ impl Simulation {
     /// Every body, switched on or not, where [`Simulation::truth`] last placed it.
     pub(crate) fn bodies(&self) -> &[Body] {
         &self.world.resource::<Scene>().bodies
-    }
-
-    /// The pose of the frame that a body is on.
-    pub(crate) fn carrier(&self, body: usize) -> Pose {
-        Truth(self.world.resource()).world_from_parent(BodyId(body))
     }
 
     /// A body's stated position in that frame, and the point that it is turned to, if there is one.

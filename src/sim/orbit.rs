@@ -4,6 +4,7 @@ use nalgebra::Vector3;
 
 use super::bodies::Mount;
 use super::{BodyId, Simulation, Truth};
+use crate::geometry::Pose;
 use crate::scenario::{Kind, ParameterType, Value, Values, tidy};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +32,12 @@ impl Orbit {
 }
 
 impl Simulation {
+    /// The pose of the frame in which a body's keys place it: the one that it is on, or that it was let go from.
+    pub(crate) fn carrier(&self, body: usize) -> Pose {
+        let released_from = self.world.get::<Mount>(self.entity(body)).map(|mount| mount.released_from);
+        Truth(self.world.resource()).world_from_parent(BodyId(body)) * released_from.unwrap_or_default()
+    }
+
     /// A body's orbit about the point that it looks at. One that looks at none circles the
     /// present place of `subject`'s target, or else of the first object.
     pub(crate) fn orbit(&self, body: usize, values: &Values, subject: Option<usize>) -> Option<Orbit> {
@@ -39,9 +46,8 @@ impl Simulation {
             let is_object = |entity: &usize| self.scenario().entities[*entity].kind == Kind::Object;
             let sought = subject.and_then(|subject| self.wiring(subject).target).map(|target| target.0);
             let object = sought.into_iter().chain(0..self.scenario().entities.len()).find(is_object)?;
-            let truth = Truth(self.world.resource());
-            let parent = self.model().parent(BodyId(body)).map(|frame| truth.pose(frame)).unwrap_or_default();
-            Some(parent.inv_mul(&truth.pose(BodyId(object))).translation.vector.map(tidy))
+            let pose = Truth(self.world.resource()).pose(BodyId(object));
+            Some(self.carrier(body).inv_mul(&pose).translation.vector.map(tidy))
         };
         let orbit = Orbit { centre: aim.map(Vector3::from).or_else(target)?, place: [0.0; 3], is_aimed: aim.is_some() };
         Some(Orbit { place: orbit.place_at(position), ..orbit }).filter(|orbit| orbit.place[0] > 0.0)

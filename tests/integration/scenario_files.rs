@@ -88,3 +88,10 @@ fn a_drawn_number_follows_its_distribution_from_trial_to_trial() {
     assert_near(mean(|draw| (draw.y - 5.0).powi(2)), 4.0, 0.4);
     assert_near(mean(|draw| draw.z.log10()), 1.0, 0.04);
 }
+
+#[test]
+fn one_item_can_be_set_in_a_list_that_was_typed_without_brackets() {
+    let settings = [("objects.cube.position", "1,2,3"), ("objects.cube.position.z", "0.5")];
+    let pose = pose_at(&mut simulation("duration = 1\nobjects.cube = {}", &settings), 0.0, Kind::Object, "cube");
+    assert_eq!(<[f64; 3]>::from(pose.translation.vector), [1.0, 2.0, 0.5]);
+}

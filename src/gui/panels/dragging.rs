@@ -58,16 +58,17 @@ impl Drag {
         let given =
             |key| session.field(body.kind, &body.name, key).map(|field| field.value.as_ref().and_then(to_vector));
         let orbit = values.value("orbit").and_then(|_| simulation.orbit(index, values, None));
+        let parent_from_world = simulation.carrier(index).inverse();
         Some(Self {
             kind: body.kind,
             name: body.name.to_string(),
             grip,
             travel: Vec2::ZERO,
             world_from_body: body.world_from_link[0],
-            parent_from_world: simulation.carrier(index).inverse(),
+            parent_from_world,
             position: (orbit.as_ref().map(|orbit| orbit.centre + orbit_offset(orbit.place)))
                 .or(given("position")?.filter(|_| body.twist.norm() == 0.0))
-                .unwrap_or(body.parent_from_root.translation.vector),
+                .unwrap_or((parent_from_world * body.origin()).coords),
             turn: so3::from_rpy(given("rpy_deg")?.unwrap_or_default().map(f64::to_radians).into()),
             is_aimed: simulation.stated_place(index)?.1.is_some(),
             orbit,

@@ -51,7 +51,7 @@ pub struct Mount {
     position: [f64; 3],
     look_at: Option<[f64; 3]>,
     /// For a free body, which is let go of at the start: where what it was on then was.
-    released_from: Pose,
+    pub released_from: Pose,
     drawn_error: Pose,
 }
 

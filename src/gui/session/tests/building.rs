@@ -107,6 +107,28 @@ fn a_new_name_is_followed_by_every_key_and_event() {
 }
 
 #[test]
+fn an_event_on_one_copy_follows_its_table() {
+    let mut session = session("cameras.ring.count = 3\nevents = [{ at = 1, set.cameras.ring_2.covered = true }]");
+    session.rename(&name(Kind::Camera, "ring"), "row");
+    let covered = |session: &Session| {
+        let scenario = session.simulation().scenario();
+        let changes = scenario.changes.iter().filter(|change| change.key == "covered");
+        changes.map(|change| scenario.entities[change.entity].name.clone()).collect::<Vec<_>>()
+    };
+    assert_eq!((&session.error, covered(&session)), (&None, vec!["row_2".to_owned()]));
+    session.remove(&name(Kind::Camera, "row"));
+    assert_eq!((&session.error, covered(&session).len()), (&None, 0));
+}
+
+#[test]
+fn a_body_that_is_let_go_of_is_still_placed_in_the_frame_that_it_starts_on() {
+    let table = "objects.table = { position = [2, 0, 0.5], rpy_deg = [0, 0, 90] }\n";
+    let session = session(&format!("{table}objects.loose = {{ on = 'table', dynamics = true }}"));
+    let [table, loose] = ["table", "loose"].map(|own| session.body_named(&name(Kind::Object, own)).unwrap());
+    assert_eq!(session.simulation().carrier(loose), session.simulation().bodies()[table].world_from_link[0]);
+}
+
+#[test]
 fn a_name_that_is_used_again_keeps_the_edits_of_both_apart() {
     let mut session = basic_cell();
     edit(&mut session, "cameras.camera.noise_px", "3");
