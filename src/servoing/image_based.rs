@@ -50,6 +50,8 @@ fn interaction(point: &Vector2<f64>, depth: f64) -> Matrix2x6<f64> {
 #[derive(Clone)]
 pub struct ImageBased {
     task: Task,
+    /// Why an event cannot ask for them, if so.
+    true_depths: Result<(), Error>,
     /// The latest fit of `camera_from_target`, for depths.
     fitted: Option<Pose>,
     seen: Vec<Correspondence>,
@@ -71,16 +73,17 @@ impl Method for ImageBased {
         } else if ![0, count].contains(&image.goal_px.len()) {
             let cause = format!("`goal_px` has {} pixels, and the target has {count} points", image.goal_px.len());
             return Err(setup.error("goal_px", cause).help("give one for each point"));
-        } else if image.depth == Depth::True
-            && setup
-                .sensor_name(task.camera)
-                .is_none_or(|name| name == "features" || crate::sim::sensors::is_tag_camera(name))
-        {
-            return Err(setup
-                .error("depth", "the camera gives no true depths")
-                .help("give it `sensor = \"depth_oracle\"`"));
         }
-        Ok(Self { task, fitted: None, seen: Vec::new() })
+        let is_oracle = |name: &str| name != "features" && !crate::sim::sensors::is_tag_camera(name);
+        let help = "give it `sensor = \"depth_oracle\"`";
+        let true_depths = match setup.sensor_name(task.camera).is_some_and(is_oracle) {
+            true => Ok(()),
+            false => Err(setup.error("depth", "the camera gives no true depths").help(help)),
+        };
+        if image.depth == Depth::True {
+            true_depths.clone()?;
+        }
+        Ok(Self { task, true_depths, fitted: None, seen: Vec::new() })
     }
 }
 
@@ -147,6 +150,9 @@ impl Controller for ImageBased {
     const METRICS: &[&str] = METRICS;
 
     fn control(&mut self, settings: &Settings, inputs: &Inputs, commands: &mut Commands, signals: &mut Signals) {
+        if let (Depth::True, Err(error)) = (settings.1.depth, &self.true_depths) {
+            return signals.fail(error.clone());
+        }
         let mut twist =
             inputs.readings().rev().find_map(|(_, reading)| self.law(settings, inputs, &reading.points, signals));
         if !self.task.eye_in_hand {

@@ -156,7 +156,8 @@ impl Simulation {
                 seen.count(self.world.resource::<Readings>().latest(sensor.0)?, wiring.target?);
                 seen.blindness().map(|_| self.why_useless(*sensor, &seen))
             };
-            let causes: Option<Vec<_>> = wiring.sensors.iter().map(latest).collect();
+            let is_camera = |sensor: &&BodyId| self.scenario().entities[sensor.0].kind == Kind::Camera;
+            let causes: Option<Vec<_>> = wiring.sensors.iter().filter(is_camera).map(latest).collect();
             Some(format!("it ended blind, because {}", listed(causes?.into_iter(), "; ")?))
         }
     }

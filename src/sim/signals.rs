@@ -273,7 +273,7 @@ impl Signals<'_> {
         if (signal.width, signal.banded, signal.figure) != (width, banded, figure) {
             *signal = fresh();
         }
-        if signal.times.len() >= if figure.is_some() { 1 } else { self.capacity } {
+        while signal.times.len() >= if figure.is_some() { 1 } else { self.capacity } {
             signal.times.pop_front();
             signal.values.drain(..signal.stride());
         }
@@ -299,5 +299,9 @@ mod tests {
         assert_eq!(signal.samples(1).collect::<Vec<_>>(), [(7.0, -7.0), (8.0, -8.0)]);
         assert_eq!(signal.samples(2).len(), 0);
         assert_eq!(signal.deviations(1).unwrap().collect::<Vec<_>>(), [(7.0, 2.0), (8.0, 2.0)]);
+
+        recorder.capacity = 1;
+        recorder.of(0, 9.0).banded("error", "m", &[9.0, -9.0], &[1.0, 2.0]);
+        assert_eq!(recorder.signals[0][0].samples(0).collect::<Vec<_>>(), [(9.0, 9.0)]);
     }
 }

@@ -112,6 +112,8 @@ fn a_part_that_sits_crooked_in_a_moving_hand_is_found_from_late_frames() {
     assert_near(means.of("assumed", "position_error"), 0.005, 1e-4);
     assert_near(means.of("assumed", "rotation_error"), 3_f64.to_radians(), 1e-4);
     assert!(means.of("seen", "position_error") < 4e-4 && means.of("seen", "rotation_error") < 3e-3);
+    let too_late = study(carried, "default", 2, &[("history", "0.05")]);
+    assert_eq!(too_late.summary("seen", "position_error").failed, 2);
 }
 
 #[test]

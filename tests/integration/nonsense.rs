@@ -50,7 +50,7 @@ fn controllers_are_rivals_only_on_the_same_joints_at_the_same_time() {
 
 #[test]
 fn a_metric_with_nothing_to_measure_is_named() {
-    for metric in ["peak_force", "tracking_error", "success", "grip_lost"] {
+    for metric in ["peak_force", "tracking_error", "success", "grip_lost", "grip_offset"] {
         let scenario = format!("robots.arm = {{}}\ncontrollers.c = {{ method = 'joints', metrics = ['{metric}'] }}");
         assert_warns(&scenario, &[&format!("`{metric}`"), "`c`", "nothing to measure"]);
     }

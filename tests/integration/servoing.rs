@@ -96,3 +96,9 @@ fn a_goal_out_of_reach_breaks_no_joint_limit() {
         last = now;
     }
 }
+
+#[test]
+fn an_event_cannot_ask_a_plain_camera_for_true_depths() {
+    let mut servo = simulation("extends = 'ibvs'\nevents = [{ at = 1, set.controllers.servo.depth = 'true' }]", &[]);
+    assert!(servo.try_run().unwrap_err().to_string().contains("the camera gives no true depths"));
+}

@@ -169,6 +169,14 @@ fn admittance_approaches_at_force_over_damping_and_settles_at_its_force() {
     let [early, late] = [1.0, 2.0].map(|time| pose_at(&mut pressing, time, Kind::Object, "ball").translation.vector);
     assert!((late - early + Vector3::z() * 12.0 / 3000.0).norm() < 5e-5, "{}", late - early);
     assert_near(load_at(&mut pressing, 5.0, "force").force.z, 9.81 - 12.0, 0.3);
+
+    // A second sensor that reports in the gaps of the first must not be taken for it.
+    let second = "\nsensors.other = { on = 'ball', rate_hz = 500, force_bias = [0, 0, 40] }";
+    let slow = [("sensors.force.rate_hz", "250")];
+    let both = [slow[0], ("controllers.c.sensors", "['force', 'other']")];
+    let [alone, beside] = [&slow[..], &both[..]]
+        .map(|settings| pose_at(&mut simulation(&format!("{scenario}{second}"), settings), 3.0, Kind::Object, "ball"));
+    assert_eq!(alone, beside);
 }
 
 /// Half a turn about the target, in a straight line, would look past it.

@@ -144,7 +144,8 @@ impl InHand {
     }
 
     fn see(&mut self, slot: usize, reading: &Reading, gate: f64, inputs: &Inputs) -> Option<()> {
-        let motion = self.carried_since(reading.time)?;
+        let is_in_time = self.carried.front()?.0 - reading.time <= inputs.dt;
+        let motion = self.carried_since(reading.time).filter(|_| is_in_time)?;
         let (lens, target) = (inputs.model.lens(self.sensors[slot]), (self.target, inputs.model.features(self.target)));
         if (self.beliefs[0].is_none() || self.doubts >= RECOVER_AFTER)
             && let beliefs @ [Some(_), _] = Belief::start(reading, lens, target)

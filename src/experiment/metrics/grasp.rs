@@ -16,10 +16,16 @@ fn grip_offset(seen: &Observation) -> Option<f64> {
     Some((seen.truth.pose(seen.target?).translation.vector - sum.xyz() / sum.w).norm())
 }
 
+fn no_pads(setup: &Setup) -> Option<&'static str> {
+    let mut kinds = setup.sensors().iter().map(|sensor| setup.model().kind(*sensor));
+    kinds.all(|kind| kind != Kind::Sensor).then_some("it has no `sensors`")
+}
+
 metric!(
     GripOffset(Option<f64>),
     "grip_offset",
-    "The target's distance, at the end, from the middle of the controller's force sensors."
+    "The target's distance, at the end, from the middle of the controller's force sensors.",
+    lacks: no_pads
 );
 
 impl Metric for GripOffset {
@@ -40,10 +46,7 @@ metric!(
     GripLost(bool),
     "grip_lost",
     "1 if the target is ever more than 5 cm from the middle of the controller's force sensors.",
-    lacks: |setup: &Setup| {
-        let mut kinds = setup.sensors().iter().map(|sensor| setup.model().kind(*sensor));
-        kinds.all(|kind| kind != Kind::Sensor).then_some("it has no `sensors`")
-    }
+    lacks: no_pads
 );
 
 impl Metric for GripLost {

@@ -1,8 +1,8 @@
 //! A controller's final error as a ruler or a pair of callipers would measure it.
 
+use crate::parameters;
 use crate::scenario::{Error, Kind};
 use crate::sim::{Frame, Method, Metric, Observation, Setup, Signals};
-use crate::{parameters, starts_from_default};
 
 parameters! {
     /// The keys of `final_axis_error`.
@@ -20,7 +20,13 @@ impl Method for FinalAxisError {
     const HELP: &str =
         "How far the controlled frame ends from its goal along one direction, as a rangefinder would measure it.";
     type Settings = AxisSettings;
-    starts_from_default!();
+
+    fn new(settings: &AxisSettings, setup: &Setup) -> Result<Self, Error> {
+        match settings.axis == [0.0; 3] {
+            true => Err(setup.error("axis", "`axis` points nowhere").help("give it some length")),
+            false => Ok(Self::default()),
+        }
+    }
 }
 
 impl Metric for FinalAxisError {

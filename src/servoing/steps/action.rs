@@ -31,13 +31,19 @@ pub enum Outcome {
 }
 
 /// What lasts from step to step.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Memory {
     pub wrist: Wrist,
     /// The velocity of the target that the tool has been following, in the world. It keeps that up while its fingers move.
     pub coast: Vector3<f64>,
     /// Whether the fingers have closed on something, and not been opened since.
     pub is_holding: bool,
+}
+
+impl Memory {
+    pub fn new(controller: &Setup) -> Self {
+        Self { wrist: Wrist::new(controller), coast: Vector3::zeros(), is_holding: false }
+    }
 }
 
 /// One tick of the controller, as a step is handed it.

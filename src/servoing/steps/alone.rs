@@ -23,7 +23,7 @@ impl<A: StandsAlone> Method for Alone<A> {
     fn new((_, settings): &Self::Settings, setup: &Setup) -> Result<Self, Error> {
         let action = A::new(settings, &StepSetup { controller: setup, step: setup })?;
         let progress = Progress::new([Self::NAME.into()]);
-        Ok(Self { action, robot: setup.body()?, memory: Memory::default(), began: None, progress })
+        Ok(Self { action, robot: setup.body()?, memory: Memory::new(setup), began: None, progress })
     }
 }
 

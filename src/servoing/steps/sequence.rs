@@ -119,7 +119,7 @@ impl Method for Sequence {
             steps,
             fingers: closes.then(|| fingers(setup)).transpose()?,
             goal: goal(settings, setup)?,
-            memory: Memory::default(),
+            memory: Memory::new(setup),
             progress: Progress::new(listed.iter().map(|(name, ..)| (*name).into())),
             began: None,
         })

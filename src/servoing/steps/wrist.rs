@@ -3,7 +3,8 @@
 use nalgebra::Vector3;
 
 use crate::geometry::Pose;
-use crate::sim::{Inputs, Wrench};
+use crate::scenario::Kind;
+use crate::sim::{Inputs, Setup, Wrench};
 
 /// The time over which the zero is averaged.
 const ZERO_TIME: f64 = 0.05;
@@ -11,6 +12,8 @@ const ZERO_TIME: f64 = 0.05;
 /// All in the world's axes, in which the tool's weight stays the same.
 #[derive(Clone, Default)]
 pub struct Wrist {
+    /// The first force sensor's place among all that the controller listens to.
+    slot: Option<usize>,
     /// The latest reading, where the sensor was then, and when it came.
     latest: Option<(Wrench, Vector3<f64>, f64)>,
     /// What it reads when the tool touches nothing.
@@ -19,10 +22,16 @@ pub struct Wrist {
 }
 
 impl Wrist {
+    pub fn new(setup: &Setup) -> Self {
+        let slot = setup.sensors().iter().position(|sensor| setup.model().kind(*sensor) == Kind::Sensor);
+        Self { slot, ..Self::default() }
+    }
+
     pub fn read(&mut self, inputs: &Inputs) {
-        let mut loads = inputs.readings().filter_map(|(slot, reading)| Some((slot, reading, reading.wrench?))).rev();
-        let first_sensor = loads.clone().map(|(slot, ..)| slot).min();
-        if let Some((_, reading, Wrench { force, torque })) = loads.find(|(slot, ..)| Some(*slot) == first_sensor) {
+        let newest = inputs.readings().rfind(|(slot, reading)| Some(*slot) == self.slot && reading.wrench.is_some());
+        if let Some((_, reading)) = newest
+            && let Some(Wrench { force, torque }) = reading.wrench
+        {
             let pose = &reading.world_from_sensor;
             self.latest =
                 Some((Wrench { force: pose * force, torque: pose * torque }, pose.translation.vector, inputs.time));

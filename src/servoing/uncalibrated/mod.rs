@@ -44,6 +44,8 @@ pub struct Uncalibrated {
     task: Task,
     /// Only a controller that starts as `robust` may have joints that the other laws cannot move.
     thesis: Result<Thesis, Error>,
+    /// Why an event cannot make `robust` the law, if so.
+    robust_fits: Result<(), Error>,
     /// While that is the law.
     robust: Option<Box<Robust>>,
 }
@@ -56,16 +58,16 @@ impl Method for Uncalibrated {
 
     fn new(settings: &Settings, setup: &Setup) -> Result<Self, Error> {
         let task = Task::new(settings, setup)?;
-        let thesis = Thesis::new(&task, settings, setup);
+        let (thesis, robust_fits) = (Thesis::new(&task, settings, setup), Robust::check(&task, setup));
         if settings.law != Rule::Robust {
-            return Ok(Self { task, thesis: Ok(thesis?), robust: None });
+            return Ok(Self { task, thesis: Ok(thesis?), robust_fits, robust: None });
         }
-        Robust::check(&task, setup)?;
+        robust_fits?;
         let parts = |settings: &Settings| (settings.jacobian, settings.weighting, settings.rejoin);
         if parts(settings) != parts(&Settings::default()) {
             setup.warn("the law `robust` ignores `jacobian`, `weighting` and `rejoin`");
         }
-        Ok(Self { robust: Some(Box::new(Robust::new(&task, setup.model()))), task, thesis })
+        Ok(Self { robust: Some(Box::new(Robust::new(&task, setup.model()))), task, thesis, robust_fits: Ok(()) })
     }
 }
 
@@ -74,6 +76,9 @@ impl Controller for Uncalibrated {
 
     fn control(&mut self, settings: &Settings, inputs: &Inputs, commands: &mut Commands, signals: &mut Signals) {
         if settings.law == Rule::Robust {
+            if let Err(error) = &self.robust_fits {
+                return signals.fail(error.clone());
+            }
             let robust = self.robust.get_or_insert_with(|| Box::new(Robust::new(&self.task, inputs.model)));
             return robust.control(settings, inputs, commands, signals);
         }

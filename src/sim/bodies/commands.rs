@@ -58,7 +58,7 @@ impl Commands {
         self.set_joints(robot, JointMode::Speed, speeds);
     }
 
-    /// Moves the joints to these positions, one for each, as fast as their limits allow.
+    /// Moves the joints to these positions, one for each, as fast as their limits allow. With too few, it stops.
     pub fn joint_positions(&mut self, robot: BodyId, positions: &[f64]) {
         if positions.len() < self.0[robot.0].joints.len() {
             return self.stop(robot);
