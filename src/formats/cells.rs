@@ -147,7 +147,10 @@ fn date(cell: &str) -> Option<f64> {
     let (time, zone) = time.split_at(time.find(['+', '-']).unwrap_or(time.len()));
     let zone: i32 = if zone.is_empty() { 0 } else { format!("{:0<5}", zone.replace(':', "")).parse().ok()? };
     let ([year, month, day], [hour, minute, second]) = (three(&day.replace('/', "-"), '-')?, three(time, ':')?);
-    if year < 1000.0 || !(1.0..=12.0).contains(&month) {
+    // The end of a day may be 24:00, and a minute may have a leap second.
+    let fields =
+        [(month, 1.0..=12.0), (day, 1.0..=31.0), (hour, 0.0..=24.0), (minute, 0.0..=59.0), (second, 0.0..=61.0)];
+    if year < 1000.0 || fields.iter().any(|(value, range)| !range.contains(value)) {
         return None;
     }
     // Counting years from March puts the leap day last.
@@ -186,5 +189,6 @@ mod tests {
     fn a_date_is_read_only_with_its_year_first() {
         assert_eq!(number("2001/09/09 01:46:40"), Some(1e9));
         assert_eq!(number("09/09/2001 01:46:40"), None);
+        assert_eq!(["2001-09-99 01:46:40", "2001-09-09 25:46:40", "2001-09-09 01:61:40"].map(number), [None; 3]);
     }
 }

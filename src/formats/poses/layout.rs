@@ -69,3 +69,17 @@ pub struct Layout {
     pub topic: Option<String>,
     pub side: Option<Side>,
 }
+
+impl Layout {
+    /// The flags that are given, of those that only a table has a use for.
+    pub(super) fn flags_for_tables(&self) -> impl Iterator<Item = &'static str> {
+        let flags = [
+            ("--columns", self.columns.is_some()),
+            ("--time-unit", self.time_unit.is_some()),
+            ("--length-unit", self.length_unit.is_some()),
+            ("--times", self.times.is_some()),
+            ("--row-rate", self.row_rate_hz.is_some()),
+        ];
+        flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+}

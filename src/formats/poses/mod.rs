@@ -22,6 +22,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use self::report::Report;
+use self::row::Row;
 use self::table::read_text;
 use super::{Dependencies, FileError, bags, file, text};
 use crate::geometry::Pose;
@@ -59,14 +60,14 @@ pub fn load(path: &Path, layout: &Layout) -> Result<Arc<Log>, FileError> {
 
 fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
     let error = |cause: String| FileError::new(path.display(), None, cause);
-    let (mut report, topic) = (Report::default(), layout.topic.as_deref());
+    let mut report = Report::default();
     let mut rows = if path.is_dir() {
         match bags::parts(path) {
             parts if parts.is_empty() => samples::in_folder(path, layout, &mut report)?,
-            parts => topics::read(path, &parts, topic, &mut report)?,
+            parts => read_recording(path, &parts, layout, &mut report)?,
         }
     } else if bags::is_recording(&file::open_any(path)?.1) {
-        topics::read(path, &[path.into()], topic, &mut report)?
+        read_recording(path, &[path.into()], layout, &mut report)?
     } else if text::is_binary(&file::open(path)?.1) {
         return Err(error("holds no poses: it is neither text nor MCAP nor a ROS bag".into()));
     } else {
@@ -85,6 +86,12 @@ fn read(path: &Path, layout: &Layout) -> Result<Log, FileError> {
     }
     let track = stamps::in_order(rows, &mut report).map_err(error)?;
     Ok(Log { track, report })
+}
+
+fn read_recording(path: &Path, parts: &[PathBuf], layout: &Layout, report: &mut Report) -> Result<Vec<Row>, FileError> {
+    let ignored = layout.flags_for_tables().map(|flag| format!("{flag} is ignored, as a recording states that itself"));
+    report.notes.extend(ignored);
+    topics::read(path, parts, layout.topic.as_deref(), report)
 }
 
 /// The poses of a table in its own order, for things that are paired by that. It needs no stamps.

@@ -131,6 +131,7 @@ pub fn in_folder(folder: &Path, layout: &Layout, report: &mut Report) -> Result<
         rows.push((number, path, poses.remove(0)?));
         own.notes.retain(|note| !report.notes.contains(note));
         report.notes.append(&mut own.notes);
+        report.choice = report.choice.take().or(own.choice);
     }
     rows.sort_by_key(|row| row.0);
     if let Some([(number, one, _), (_, other, _)]) = rows.array_windows().find(|[one, other]| one.0 == other.0) {

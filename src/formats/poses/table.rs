@@ -81,6 +81,9 @@ pub(super) fn read(path: &Path, text: &str, layout: &Layout, report: &mut Report
     let Rows { mut rows, all, columns, first_line, rate_hz, is_taken_for_tum } =
         rows(path, text, layout, layout.row_rate_hz.is_none(), report)?;
     let at_start = |cause| FileError::new(path.display(), Some(first_line), cause);
+    if layout.times.is_some() && (columns.time.is_some() || layout.row_rate_hz.is_some()) {
+        report.notes.push("--times is ignored, as it has stamps or a --row-rate".into());
+    }
     if let Some(rate) = layout.row_rate_hz.or(rate_hz.filter(|_| columns.time.is_none() && layout.times.is_none())) {
         rows.iter_mut().for_each(|row| row.time /= rate);
     } else if columns.time.is_none() {

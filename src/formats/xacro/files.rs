@@ -154,7 +154,7 @@ impl Expander {
 fn scalar(text: &str) -> Value {
     let digits = text.replace('_', "");
     let unsigned = digits.strip_prefix(['-', '+']).unwrap_or(&digits);
-    let sign = if text.starts_with('-') { -1 } else { 1 };
+    let sign: i64 = if text.starts_with('-') { -1 } else { 1 };
     let integer = match unsigned.split_at_checked(2) {
         Some(("0x", hexadecimal)) => i64::from_str_radix(hexadecimal, 16),
         Some(("0b", binary)) => i64::from_str_radix(binary, 2),
@@ -168,7 +168,7 @@ fn scalar(text: &str) -> Value {
         ("" | "~" | "null" | "Null" | "NULL", ..) => Value::None,
         ("true" | "True" | "TRUE" | "yes" | "Yes" | "YES" | "on" | "On" | "ON", ..) => Value::Bool(true),
         ("false" | "False" | "FALSE" | "no" | "No" | "NO" | "off" | "Off" | "OFF", ..) => Value::Bool(false),
-        (_, Ok(integer), _) if is_number => Value::Int(sign * integer),
+        (_, Ok(integer), _) if is_number => Value::Int(integer.saturating_mul(sign)),
         (_, _, Ok(float)) if is_number && is_float => Value::Float(float),
         _ if unsigned.eq_ignore_ascii_case(".inf") => Value::Float(sign as f64 * f64::INFINITY),
         _ if text.eq_ignore_ascii_case(".nan") => Value::Float(f64::NAN),

@@ -71,6 +71,16 @@ fn a_tf_chain_goes_up_and_down_the_tree() {
 }
 
 #[test]
+fn a_flag_that_a_log_has_no_use_for_is_named() {
+    let notes = |bytes: &[u8], layout| read_bytes(bytes, &layout).unwrap().report.notes.join(" ");
+    let in_millimetres = Layout { length_unit: Some(LengthUnit::Millimetres), ..Layout::default() };
+    assert!(notes(&bag(), in_millimetres).contains("--length-unit is ignored"));
+    let stamped = Layout { times: Some("times.txt".into()), ..Layout::default() };
+    assert!(notes(ROWS.as_bytes(), stamped).contains("--times is ignored"));
+    assert!(!notes(&bag(), Layout::default()).contains("ignored"));
+}
+
+#[test]
 fn a_bag_that_is_cut_short_anywhere_says_so() {
     let bag = bag();
     for place in MCAP.len()..bag.len() {
