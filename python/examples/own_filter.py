@@ -16,16 +16,16 @@ from servolab import se3
 class Smoother(servolab.Estimator):
     """Moves a share of the way to each measured pose."""
 
-    gain = servolab.parameter(0.5, "The share of each surprise that it believes.", range=(0, 1), live=True)
+    gain = servolab.parameter(0.5, "The share of each innovation that it believes.", range=(0, 1), live=True)
     pose: NDArray[np.float64] | None = None
 
     def step(self, inputs: servolab.Inputs) -> NDArray[np.float64] | None:
         for reading in inputs.readings:
             for measured, _covariance in reading.world_poses():
                 before = measured if self.pose is None else self.pose
-                surprise = se3.minus(measured, before)
-                self.pose = se3.plus(before, self.gain * surprise)
-                self.publish("surprise", surprise[3:], "m")
+                innovation = se3.minus(measured, before)
+                self.pose = se3.plus(before, self.gain * innovation)
+                self.publish("innovation", innovation[3:], "m")
         return self.pose
 
 

@@ -49,6 +49,7 @@ def budget(
     metric: str,
     *,
     maximise: bool = False,
+    maximize: bool = False,
     trials: int | None = None,
     seed: int | None = None,
     variant: str | None = None,
@@ -64,6 +65,7 @@ def budget(
         subject: The entity, as `NAME` or `KIND.NAME`.
         metric: One of the metrics that `run` gives for it.
         maximise: Whether more of the metric is better. That is known already of `success` and `availability`.
+        maximize: The same.
         trials: The number of trials without each source; by default the scenario's, and at least 20.
         seed: The seed of all noise.
         variant: A variant. `a+b` applies a, then b.
@@ -76,7 +78,7 @@ def budget(
         Error: The scenario, the subject, the metric or the folder is wrong.
     """
     counts = optional_whole("trials", trials, 2), optional_whole("seed", seed), optional_whole("jobs", jobs, 1)
-    question = Question(scenario, variant, settings(set), subject, metric, maximise, *counts, out)
+    question = Question(scenario, variant, settings(set), subject, metric, maximise or maximize, *counts, out)
     return Budget(_ask(question, None, progress))
 
 

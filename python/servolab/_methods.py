@@ -133,7 +133,8 @@ class Method(ABC):  # noqa: B024
         role = next(base for base in cls.__mro__ if "_role" in vars(base))
         if taken := [name for name, _ in keys if hasattr(role, name)]:
             raise TypeError(f"{cls.__name__} cannot have a parameter `{taken[0]}`: {role.__name__} has that name")
-        code = [_source(value) for name, value in attributes.items() if value is not getattr(role, name, None)]
+        own = [(name, value) for name, value in attributes.items() if value is not getattr(role, name, None)]
+        code = [_source(value) for name, value in own if inspect.isfunction(value) or not name.startswith("__")]
         return Declared(
             role=cls._role,
             name=cls.name,
@@ -147,8 +148,14 @@ class Method(ABC):  # noqa: B024
 
 def _source(value: object) -> str:
     """The text of a function or a plain constant, by which a folder tells that a method has changed."""
+    if isinstance(value, (staticmethod, classmethod)):
+        return _source(value.__func__)
+    if isinstance(value, property):
+        return _source(value.fget)
+    if isinstance(value, tuple):
+        return ",".join(map(_source, value))
     if not inspect.isfunction(value):
-        return repr(value) if isinstance(value, float) else ""
+        return repr(value) if isinstance(value, (int, float, str)) else ""
     try:
         return inspect.getsource(value)
     except OSError:

@@ -44,6 +44,7 @@ impl Camera {
     /// An ideal camera with square pixels and the principal point in the middle.
     #[staticmethod]
     fn pinhole(width: usize, height: usize, focal: f64) -> PyResult<Self> {
+        positive(width.min(height) as f64, "the image's size")?;
         Ok(Self(Lens::pinhole(width, height, positive(focal, "the focal length")?)))
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use servolab::front;
 use servolab::geometry::{Pose, Twist};
@@ -117,6 +118,9 @@ impl Robot {
         link: Option<&str>,
         damping: f64,
     ) -> PyResult<Array<'py>> {
+        if !(damping.is_finite() && damping >= 0.0) {
+            return Err(PyValueError::new_err(format!("the damping must be zero or more, not {damping}")));
+        }
         let columns = self.columns(positions, link)?;
         let mut speeds = vec![0.0; columns.len()];
         damped_least_squares(&columns, &read_vector(twist, "the twist")?, damping, &mut speeds);

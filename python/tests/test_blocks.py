@@ -40,6 +40,8 @@ def test_a_robots_jacobian_matches_finite_differences():
         robot.pose([0, 0])
     with pytest.raises(servolab.Error, match="did you mean `uf850`"):
         servolab.Robot("uf85")
+    with pytest.raises(ValueError, match="damping"):
+        robot.joint_speeds(angles, twist, damping=float("nan"))
 
 
 def test_a_calibration_file_projects_by_its_formula_and_gives_a_tags_pose():
@@ -58,6 +60,8 @@ def test_a_calibration_file_projects_by_its_formula_and_gives_a_tags_pose():
         np.testing.assert_allclose(found, pose, atol=1e-7)
     with pytest.raises(servolab.Error, match="no square"):
         camera.tag_pose(np.zeros((4, 2)), 0.08)
+    with pytest.raises(ValueError, match="size"):
+        servolab.Camera.pinhole(640, 0, 500)
 
 
 CAMERA, TARGET = se3.from_xyz_rpy([0.05, -0.02, 0.1], [0.1, -0.2, 1.5]), se3.from_xyz_rpy([0.6, 0.1, 0], [0, 0, 0.4])

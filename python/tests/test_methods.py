@@ -26,7 +26,7 @@ def cell(lines):
 class Average(servolab.Estimator):
     """Exponential smoothing of the position."""
 
-    gain = servolab.parameter(0.2, "The share of each surprise.", range=(0, 1), live=True)
+    gain = servolab.parameter(0.2, "The share of each innovation.", range=(0, 1), live=True)
     jitter = servolab.parameter(0.0)
     pose = None
 
@@ -117,7 +117,7 @@ def test_a_method_is_handed_nothing_that_a_hidden_error_changes():
             handed.append(inputs)
 
     for error in (0, 0.1):
-        settings = {"cameras.eye.mount_error": [error, 0, 0], "cameras.eye.focal_error": 0, "duration": 2}
+        settings = {"cameras.eye.mount_error": [error, 0, 0], "duration": 2}
         servolab.Simulation(cell("estimators.mine.method = 'spy'"), set=settings).step()
     exact, moved = handed
     assert [name for name in dir(exact) if name[0] != "_"] == ["dt", "estimates", "model", "readings", "rng", "time"]
@@ -205,12 +205,14 @@ def test_a_folder_carries_on_only_with_the_code_that_began_it():
         return None
 
     scenario = cell("estimators.mine.method = 'edited'")
-    servolab.register(type("Edited", (servolab.Estimator,), {"step": first}))
+    original = {"step": first, "WINDOW": 5, "helper": staticmethod(first), "view": property(first)}
+    servolab.register(type("Edited", (servolab.Estimator,), original))
     for trials in (1, 2):
         servolab.run(scenario, trials=trials, out="study")
-    servolab.register(type("Edited", (servolab.Estimator,), {"step": second}))
-    with pytest.raises(servolab.Error, match="other code"):
-        servolab.run(scenario, trials=3, out="study")
+    for edit in ({"step": second}, {"WINDOW": 7}, {"helper": staticmethod(second)}, {"view": property(second)}):
+        servolab.register(type("Edited", (servolab.Estimator,), original | edit))
+        with pytest.raises(servolab.Error, match="other code"):
+            servolab.run(scenario, trials=3, out="study")
 
 
 def test_the_command_takes_plugins_in_processes_too(command):
@@ -220,7 +222,7 @@ def test_the_command_takes_plugins_in_processes_too(command):
     assert one == two and "--plugin=" in one["worst"][0]["command"]
     means = [row["mean"] for row in one["rows"] if row["metric"] == "position_error"]
     np.testing.assert_allclose(means, 0.01 * np.sqrt([3 * 0.2 / 1.8, 3]), rtol=0.05)
-    assert "The share of each surprise" in command("reference", *flags[:2])
+    assert "The share of each innovation" in command("reference", *flags[:2])
     script = command("run", scenario, *flags[:2], "--slurm=2", "--out=far", "--print-script")
     assert "-m servolab run" in script and "--plugin=" in script
 
