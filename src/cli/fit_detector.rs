@@ -66,7 +66,7 @@ pub fn fit_detector(arguments: &Arguments) -> Result<(), Failure> {
     for (name, conditions) in checks() {
         let trials = response::run_trials(CHECKED, !arguments.seed, |_| conditions.clone());
         let [rendered, modelled] =
-            [response::measured(&trials), model.foretell(trials.iter().map(|trial| trial.appearance))].map(figures);
+            [response::measured(&trials), model.predict(trials.iter().map(|trial| trial.appearance))].map(figures);
         let cells = rendered.iter().zip(modelled).map(|(rendered, modelled)| format!("{rendered:.3} / {modelled:.3}"));
         rows.push(std::iter::once(name).chain(cells).collect());
     }

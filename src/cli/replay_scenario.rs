@@ -103,7 +103,7 @@ impl<'a> Replay<'a> {
     /// The scenario, as TOML.
     pub fn scenario(&self) -> String {
         let reference = self.truth.unwrap_or(self.streams[0].opened);
-        let first = reference.log.track.nearest(self.start).translation.vector;
+        let first = reference.log.track.clamped(self.start).translation.vector;
         let origin = if first.norm() > FAR { first } else { Vector3::zeros() };
         let errors =
             ["position_error", "rotation_error", "velocity_error", "nees"].into_iter().filter(|_| self.truth.is_some());
@@ -153,7 +153,7 @@ impl<'a> Replay<'a> {
         let first_stamp = self.start - time_offset;
         let is_far = (world.translation.vector - origin).norm() > FAR;
         let own_origin =
-            if is_far { opened.log.track.nearest(first_stamp).translation.vector } else { Vector3::zeros() };
+            if is_far { opened.log.track.clamped(first_stamp).translation.vector } else { Vector3::zeros() };
         let mut camera = table([
             ("sensor", "recording".into()),
             ("position", list(&(world.translation.vector + world.rotation * own_origin * scale - origin))),

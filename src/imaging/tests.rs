@@ -175,7 +175,7 @@ fn what_is_nearer_hides_a_tag_unless_it_is_the_cameras_own_housing() {
 }
 
 #[test]
-fn the_bundled_model_foretells_tags_that_it_has_not_seen() {
+fn the_bundled_model_predicts_tags_that_it_has_not_seen() {
     let usual = Conditions { size: 45.0, tilt: 0.5, ..Conditions::default() };
     let dark = Imager { illuminance: 40.0, ..Imager::default() };
     for conditions in [
@@ -187,7 +187,7 @@ fn the_bundled_model_foretells_tags_that_it_has_not_seen() {
         let trials = response::run_trials(100, 99, |_| conditions.clone());
         let (seen, foretold) = (
             response::measured(&trials),
-            ResponseModel::bundled().foretell(trials.iter().map(|trial| trial.appearance)),
+            ResponseModel::bundled().predict(trials.iter().map(|trial| trial.appearance)),
         );
         assert!((seen.chance - foretold.chance).abs() < 0.12, "{seen:?} {foretold:?}");
         assert!((seen.bias - foretold.bias).abs() < 0.25 * seen.rms(), "{seen:?} {foretold:?}");

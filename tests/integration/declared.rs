@@ -5,11 +5,12 @@ use std::error::Error as _;
 use servolab::geometry::Pose;
 use servolab::scenario::{Error, Kind, Parameter, Values};
 use servolab::sim::{
-    Commands, Controller, Declaration, Ending, Estimate, Estimator, Inputs, Method, Metric, Observation, Setup, Signals,
+    Capture, Commands, Controller, Declaration, Ending, Estimate, Estimator, FusionRule, Inputs, Method, Metric,
+    Observation, Reading, Sensor, Setup, Signals,
 };
 use servolab::{Registry, Simulation, Study};
 
-use crate::program::{assert_near, joints_at, simulation};
+use crate::program::{assert_near, joints_at, signal, simulation};
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 #[error("the script raised {0}")]
@@ -18,7 +19,7 @@ struct Raised(u32);
 /// From the keys, the time and how many steps came before.
 type Script = fn(&Values, f64, u32) -> Result<f64, Raised>;
 
-/// One type in three roles, as a wrapper of a foreign class would be.
+/// One type in every role, as a wrapper of a foreign class would be.
 #[derive(Clone)]
 struct Scripted {
     script: Script,
@@ -48,6 +49,18 @@ impl Scripted {
 impl Estimator for Scripted {
     fn step(&mut self, keys: &Values, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
         Some(Estimate::new(Pose::translation(self.call(keys, inputs.time, signals)?, 0.0, 0.0)))
+    }
+}
+
+impl FusionRule for Scripted {
+    fn fuse(&mut self, keys: &Values, inputs: &Inputs, signals: &mut Signals) -> Option<Estimate> {
+        Estimator::step(self, keys, inputs, signals)
+    }
+}
+
+impl Sensor for Scripted {
+    fn sense(&mut self, keys: &Values, capture: &Capture, _: &mut Reading, signals: &mut Signals) {
+        self.call(keys, capture.time, signals);
     }
 }
 
@@ -89,6 +102,8 @@ fn registry() -> Registry {
             .estimator_as::<Scripted>(declared("gain", gain).metrics(["first", "second"]))?
             .estimator_as::<Scripted>(declared("steps", steps))?
             .estimator_as::<Scripted>(declared("raises", raises))?
+            .fusion_rule_as::<Scripted>(declared("fused_gain", gain))?
+            .sensor_as::<Scripted>(declared("gain", gain))?
             .controller_as::<Scripted>(declared("steps", steps))?
             .controller_as::<Scripted>(declared("raises", raises))?
             .controller_as::<Scripted>(declared("stops", |keys, time, _| {
@@ -110,6 +125,19 @@ fn start(lines: &str) -> Simulation {
 
 fn x(simulation: &Simulation, estimator: &str) -> f64 {
     simulation.estimate(estimator).unwrap().pose.translation.x
+}
+
+#[test]
+fn a_sensor_and_a_fusion_rule_can_be_declared_too() {
+    let mut simulation = start(
+        "cameras.own = { sensor = 'gain', gain = 4 }
+        estimators = { a = { method = 'gain' }, b = { method = 'gain' } }
+        estimators.both = { method = 'fused_gain', inputs = ['a', 'b'], gain = 6 }",
+    );
+    simulation.record(1);
+    simulation.run_until(0.5);
+    assert_eq!(signal(&simulation, "own", "output").samples(0).next().unwrap().1, 4.0);
+    assert_eq!(x(&simulation, "both"), 6.0);
 }
 
 #[test]

@@ -42,7 +42,7 @@ impl Track {
     }
 
     /// The pose at any time: interpolated, across gaps too, and held beyond the ends.
-    pub fn nearest(&self, time: f64) -> Pose {
+    pub fn clamped(&self, time: f64) -> Pose {
         self.before(self.times.partition_point(|stamp| *stamp < time), time)
     }
 
@@ -59,7 +59,7 @@ impl Track {
     /// The mean velocity around a time, in the body's own axes. The window keeps a fast log's noise out of it.
     pub fn twist(&self, time: f64) -> Twist {
         let half = self.period.max(0.04);
-        se3::minus(&self.nearest(time + half), &self.nearest(time - half)) / (2.0 * half)
+        se3::minus(&self.clamped(time + half), &self.clamped(time - half)) / (2.0 * half)
     }
 
     fn before(&self, next: usize, time: f64) -> Pose {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::geometry::rank::quantile_or_zero;
+use crate::geometry::rank::{median, quantile_or_zero};
 use crate::sim::Signal;
 
 /// The half-width of a band, in standard deviations.
@@ -54,7 +54,7 @@ pub fn samples(signal: &Signal, component: Component, times: &RangeInclusive<f64
 
 /// The stretches between gaps, each cut down to its lowest and highest sample in every `resolution` seconds.
 pub fn stretches(samples: &[Sample], resolution: f64) -> impl Iterator<Item = Vec<Sample>> {
-    let period = quantile_or_zero(samples.windows(2).map(|pair| pair[1].time - pair[0].time), 0.5);
+    let period = median(samples.windows(2).map(|pair| pair[1].time - pair[0].time));
     samples.chunk_by(move |a, b| b.time - a.time <= (5.0 * period).max(resolution)).map(move |stretch| {
         let mut kept = Vec::new();
         for bucket in stretch.chunk_by(|a, b| (a.time / resolution).floor() == (b.time / resolution).floor()) {

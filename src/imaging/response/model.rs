@@ -1,4 +1,4 @@
-//! The fitted weights, and what they foretell for one tag.
+//! The fitted weights, and what they predict for one tag.
 
 use std::sync::LazyLock;
 
@@ -89,7 +89,7 @@ impl ResponseModel {
     }
 
     /// What it expects all of these tags to show together. Their errors weigh by their chances.
-    pub fn foretell(&self, tags: impl ExactSizeIterator<Item = Appearance>) -> Response {
+    pub fn predict(&self, tags: impl ExactSizeIterator<Item = Appearance>) -> Response {
         let (count, each) = (tags.len() as f64, Vec::from_iter(tags.filter_map(|tag| self.respond(&tag))));
         let found = each.iter().map(|response| response.chance).sum::<f64>();
         let mean = |of: &dyn Fn(&Response) -> f64| {

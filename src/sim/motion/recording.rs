@@ -22,7 +22,7 @@ impl Method for RecordedPath {
 
 impl Motion for RecordedPath {
     fn twist(&mut self, _: &Self::Settings, moment: &mut Moment) -> Twist {
-        let pose = |time: f64| self.0.object(&self.0.track().nearest(self.0.first_stamp + time));
+        let pose = |time: f64| self.0.object(&self.0.track().clamped(self.0.first_stamp + time));
         if moment.time == 0.0 {
             *moment.pose = pose(0.0);
         }

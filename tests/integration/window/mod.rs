@@ -11,7 +11,7 @@ use bevy::image::{CompressedImageFormats, Image, ImageSampler, ImageType};
 
 use self::desk::Desk;
 use crate::lab::Lab;
-use crate::program::{program, simulation};
+use crate::program::{printed, program, simulation};
 use crate::tutorial;
 
 const SCENARIO: [&str; 4] = ["dual_view_steady", "--set", "duration=12", "--json"];
@@ -29,11 +29,6 @@ fn servolab(command: &str) -> Command {
     let mut servolab = program();
     servolab.arg(command).args(SCENARIO);
     servolab
-}
-
-fn printed(output: Output) -> String {
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
 }
 
 #[cfg(target_os = "linux")]
