@@ -41,7 +41,8 @@ pub struct Arguments {
     /// A folder of PNG, JPEG or BMP photos, in the natural order of their names
     #[arg(long, value_name = "DIR", requires = "target", conflicts_with_all = FOR_LOGS)]
     images: Option<PathBuf>,
-    /// What they show: tag36h11:SIZE, chessboard:9x6:SQUARE (inner corners) or charuco:5x7:SQUARE:MARKER:6x6_250, in metres
+    /// What they show: tag36h11:SIZE, chessboard:9x6:SQUARE (inner corners) or charuco:5x7:SQUARE:MARKER:6x6_250, in
+    /// metres
     #[arg(long, value_name = "T")]
     target: Option<Target>,
     /// The lens's calibration, or a preset's name [default: fitted to the photos]

@@ -27,7 +27,8 @@ parameters! {
         vision_gain: f64 = 1.0 => unit("1/s").range(0.0, 1e3).live();
         /// The starting roll, pitch and yaw. By default, the first that a camera measures, or zero if it has no camera.
         start_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0);
-        /// Each sensor's axes are the target's, as for a flat `pad`; or `vision` says how they are turned, as at a corner.
+        /// Each sensor's axes are the target's, as for a flat `pad`; or `vision` says how they are turned, as at a
+        /// corner.
         force_frame: ForceFrame = ForceFrame::Pad => live();
         /// The weight that each contact bears, its own pad's included. It is taken off the measured force.
         weight: f64 = 0.0 => unit("N").range(0.0, 1e4).live();
@@ -110,7 +111,8 @@ impl HapticFilter {
         }
     }
 
-    /// Each contact that is pressing: its place from the centre, and its force without the weight, both in the estimate's axes.
+    /// Each contact that is pressing: its place from the centre, and its force without the weight, both in the
+    /// estimate's axes.
     fn contacts(
         &self,
         settings: &Settings,
@@ -199,8 +201,8 @@ impl Estimator for HapticFilter {
             if sum.w >= 2.0 { sum.xyz() / sum.w } else { seen.map_or(self.centre, |pose| pose.translation.vector) };
         let rotation = self.rotation.or(seen.map(|pose| pose.rotation))?;
 
-        // The sum of `spring x force`, both of unit length (eqs. 4, 5 and 12). A spring's direction is its lever's, which is
-        // also the limit on the surface, where it has no force.
+        // The sum of `spring x force`, both of unit length (eqs. 4, 5 and 12). A spring's direction is its lever's,
+        // which is also the limit on the surface, where it has no force.
         let mismatch: Vector3<f64> = self
             .contacts(settings, inputs.time, rotation)
             .map(|(lever, force)| lever.normalize().cross(&force.normalize()))

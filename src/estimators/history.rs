@@ -60,7 +60,8 @@ impl<State: Clone, Item> History<State, Item> {
         self.steps.front().map_or(f64::INFINITY, |past| past.time)
     }
 
-    /// Files a frame's items under the first step at or after its stamp. `items` is told how long before that step it was.
+    /// Files a frame's items under the first step at or after its stamp. `items` is told how long before that step it
+    /// was.
     pub fn file<I: Iterator<Item = Item>>(&mut self, inputs: &Inputs, stamp: f64, items: impl FnOnce(f64) -> I) {
         let index = self.steps.partition_point(|past| past.time < stamp - SAME_TIME).min(self.steps.len() - 1);
         let past = &mut self.steps[index];

@@ -8,7 +8,8 @@ use crate::sim::{Estimate, Estimator, Frame, Inputs, Method, Model, Setup, Signa
 parameters! {
     /// The key that says what holds the target.
     pub struct Holder {
-        /// The frames that hold it, each as `BODY` or `BODY/LINK`, with their axes alike. The hand's pose is their mean. By default, its `sensors`.
+        /// The frames that hold it, each as `BODY` or `BODY/LINK`, with their axes alike. The hand's pose is their
+        /// mean. By default, its `sensors`.
         hand: Vec<String> = Vec::new() => frame();
     }
 }

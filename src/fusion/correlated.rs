@@ -2,7 +2,8 @@
 //!
 //! Zarei, Chhabra and Janabi-Sharifi, "Correlation-Aware Dual-View Pose and Velocity Estimation for Dynamic Robotic
 //! Manipulation", section III-D, with two corrections. The recursion starts from the shared prior and not from zero,
-//! and its one Q becomes `sqrt(Q_i) sqrt(Q_j)`, which keeps the joint covariance positive when each filter adapts its own.
+//! and its one Q becomes `sqrt(Q_i) sqrt(Q_j)`, which keeps the joint covariance positive when each filter adapts its
+//! own.
 
 use std::collections::VecDeque;
 

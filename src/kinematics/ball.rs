@@ -7,7 +7,8 @@ use nalgebra::{Rotation3, UnitQuaternion, Vector3};
 use super::{JointKind, Link, Robot};
 use crate::geometry::so3;
 
-/// A spherical joint, or the turns of a floating one. It holds the index of its yaw, which the pitch and the roll follow.
+/// A spherical joint, or the turns of a floating one. It holds the index of its yaw, which the pitch and the roll
+/// follow.
 #[derive(Clone, Copy)]
 pub struct Ball(pub usize);
 

@@ -79,8 +79,8 @@ impl ToolGoal {
         10.0 * height - robot.joints.iter().zip(positions).map(strain).sum::<f64>() + 0.1 * normal.determinant().ln()
     }
 
-    /// Descends from starts all over the joints' ranges, always the same, and takes the most comfortable posture. Joints
-    /// that do not move the tool stay as they are.
+    /// Descends from starts all over the joints' ranges, always the same, and takes the most comfortable posture.
+    /// Joints that do not move the tool stay as they are.
     pub fn search(&self, robot: &Robot, positions: &mut [f64]) -> bool {
         let mut columns = vec![Twist::zeros(); positions.len()];
         robot.jacobian(self.link, &self.link_from_tool, positions, &mut columns);
@@ -106,8 +106,9 @@ impl ToolGoal {
 }
 
 impl Robot {
-    /// Moves `positions` to a posture within the limits that puts a frame fixed to `link` at `root_from_goal`. It is the
-    /// one that they lead to, if any, or else one with the elbow up. Returns `false`, and leaves them, if it finds none.
+    /// Moves `positions` to a posture within the limits that puts a frame fixed to `link` at `root_from_goal`. It is
+    /// the one that they lead to, if any, or else one with the elbow up. Returns `false`, and leaves them, if it finds
+    /// none.
     #[must_use]
     pub fn inverse_kinematics(
         &self,

@@ -142,7 +142,8 @@ impl Contents {
 }
 
 impl Document {
-    /// `start`, changed as little as it takes to be this document when it is saved as `file`. `None` if that cannot be done.
+    /// `start`, changed as little as it takes to be this document when it is saved as `file`. `None` if that cannot be
+    /// done.
     pub(crate) fn written_over(&self, start: &str, file: &Path, seed: u64) -> Option<String> {
         let folder = std::path::absolute(file).ok()?.parent().map(PathBuf::from)?;
         let read = |text: &str| {

@@ -99,7 +99,8 @@ impl Document {
         self.entities.get(entity).is_some_and(|values| values.value("count").is_some())
     }
 
-    /// Gives each mention of an entity its new name, or drops it. Returns the entities that are left with nothing to stand on.
+    /// Gives each mention of an entity its new name, or drops it. Returns the entities that are left with nothing to
+    /// stand on.
     fn replace_mentions(&mut self, entity @ (kind, name): &Name, new: Option<&str>) -> Vec<Name> {
         let has_copies = self.has_copies(entity);
         let replaced = |item: &Value| match item.text().and_then(|text| after(text, name, has_copies)) {

@@ -27,7 +27,8 @@ parameters! {
     pub struct ImageSettings {
         /// Take the interaction matrix at the `current` features, at the `desired` ones, or the `mean` of the two.
         interaction: Interaction = Interaction::Current => live();
-        /// Depths `estimated` by fitting the target's pose, `constant` as at the goal, or `true` from a `depth_oracle` camera.
+        /// Depths `estimated` by fitting the target's pose, `constant` as at the goal, or `true` from a `depth_oracle`
+        /// camera.
         depth: Depth = Depth::Estimated => live();
         /// Each point's pixel in an image taken at the goal. By default they are worked out from the calibration.
         goal_px: Vec<[f64; 2]> = Vec::new() => unit("px").range(-1e5, 1e5);

@@ -67,8 +67,8 @@ impl Mover {
 
     /// Commands `twist`, in the frame's own axes.
     ///
-    /// A joint that would pass a position limit is left out and the rest solve again. If any would pass its speed limit,
-    /// all slow down together, which keeps the direction.
+    /// A joint that would pass a position limit is left out and the rest solve again. If any would pass its speed
+    /// limit, all slow down together, which keeps the direction.
     pub fn command(&mut self, twist: &Twist, damping: f64, inputs: &Inputs, commands: &mut Commands) {
         let Some((link, link_from_frame)) = inputs.model.mount(self.frame, self.robot) else { return };
         let (robot, positions) = (inputs.model.robot(self.robot), inputs.model.joints(self.robot));

@@ -28,7 +28,8 @@ parameters! {
         max_turn_rate_deg: f64 = 45.0 => unit("deg/s").range(0.01, 1e4).live();
         /// It holds still while the estimated position has a larger standard deviation than this.
         max_deviation: f64 = 0.05 => unit("m").range(0.0, 100.0).live();
-        /// A camera on the robot. The frame leaves its straight line as far as it must to keep the target in that image.
+        /// A camera on the robot. The frame leaves its straight line as far as it must to keep the target in that
+        /// image.
         keep_in_view: Option<String> = None => refers_to(&[Kind::Camera]);
         /// How fast an arm with joints to spare draws one away from a limit that it has reached.
         limit_gain: f64 = 0.0 => unit("rad/s").range(0.0, 100.0).live();

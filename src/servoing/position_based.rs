@@ -1,6 +1,7 @@
 //! Position-based visual servoing: what moves goes in a straight line to its goal, turning about one axis.
 //!
-//! This is the second position-based scheme of Chaumette and Hutchinson, "Visual Servo Control, Part I: Basic Approaches".
+//! This is the second position-based scheme of Chaumette and Hutchinson, "Visual Servo Control, Part I: Basic
+//! Approaches".
 
 use super::mover::straight_to;
 use super::task::{METRICS, Task, TaskSettings};

@@ -32,7 +32,8 @@ parameters! {
         max_speed: f64 = 0.1 => unit("m/s").range(1e-4, 100.0).live();
         /// The frame's limit on turning.
         max_turn_rate_deg: f64 = 30.0 => unit("deg/s").range(0.01, 1e4).live();
-        /// How long it keeps the target's measured poses, to average them against outliers. With fewer than three, it stops.
+        /// How long it keeps the target's measured poses, to average them against outliers. With fewer than three, it
+        /// stops.
         memory: f64 = 1.0 => unit("s").range(0.0, 10.0).live();
         /// It holds still until this time, so that the registration can settle.
         start: f64 = 0.0 => unit("s").range(0.0, 1e6).live();

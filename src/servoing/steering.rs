@@ -31,7 +31,8 @@ pub struct Steering {
 }
 
 impl Steering {
-    /// The speed and the yaw rate, or `None` once it is there. `state` is the x, y and heading of its pivot in the goal's frame.
+    /// The speed and the yaw rate, or `None` once it is there. `state` is the x, y and heading of its pivot in the
+    /// goal's frame.
     pub fn steer(&mut self, state: Vector3<f64>, limits: &Limits) -> Option<[f64; 2]> {
         let (to_go, beside, heading) = (-state.x, state.y, state.z);
         let (is_level, is_on_line) = (to_go.abs() < limits.within / 2.0, beside.abs() < limits.within);

@@ -17,17 +17,20 @@ parameters! {
         squeeze: f64 = 20.0 => unit("N").range(0.0, 1e4).live();
         /// How fast each pad closes for each newton that is missing.
         admittance: f64 = 1e-3 => unit("m/(N s)").range(0.0, 1.0).live();
-        /// Each stop: its time, its x, y and z from the start in metres, and the object's roll, pitch and yaw there in degrees.
+        /// Each stop: its time, its x, y and z from the start in metres, and the object's roll, pitch and yaw there in
+        /// degrees.
         path: Vec<[f64; 7]> = Vec::new() => range(-1e6, 1e6);
         /// The gain with which each pad follows its place.
         gain: f64 = 10.0 => unit("1/s").range(0.0, 100.0).live();
-        /// The start and end of the time in which it turns the grasp until its input's estimate has the path's orientation.
+        /// The start and end of the time in which it turns the grasp until its input's estimate has the path's
+        /// orientation.
         align: [f64; 2] = [0.0, 1e6] => unit("s").range(0.0, 1e6);
         /// The gain of that turn.
         align_gain: f64 = 1.5 => unit("1/s").range(0.0, 100.0).live();
         /// Whether it also shifts the grasp in that time, until the estimate has the path's position.
         align_position: bool = false => live();
-        /// Where the object should end up, as `BODY` or `BODY/LINK`. If one of its `inputs` estimates that body, or one on it, the whole path is moved in that time so as to end there.
+        /// Where the object should end up, as `BODY` or `BODY/LINK`. If one of its `inputs` estimates that body, or one
+        /// on it, the whole path is moved in that time so as to end there.
         seat: Option<String> = None => frame();
         /// How far above that estimate it ends, along the seat's z axis.
         seat_height: f64 = 0.0 => unit("m").range(-1.0, 1.0).live();

@@ -83,7 +83,8 @@ impl Visibility {
         if right <= left { [right, left] } else { [-PI, PI] }
     }
 
-    /// The nearest twist within the bounds, by Hildreth's method. A turn counts as the sweep that it makes at the target.
+    /// The nearest twist within the bounds, by Hildreth's method. A turn counts as the sweep that it makes at the
+    /// target.
     pub fn keep(&self, mut twist: Twist, model: &Model, frame: &Pose, target: &Pose) -> Twist {
         let range = (target.translation.vector - frame.translation.vector).norm().max(0.05);
         let ease = se3::twist(Vector3::repeat(range.powi(-2)), Vector3::repeat(1.0));

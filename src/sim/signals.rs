@@ -17,7 +17,8 @@ pub enum Figure {
     Points,
     /// Line segments in the world: three numbers for each end.
     Lines,
-    /// Vectors in the world: three numbers for where each starts, and three for the vector itself, in the signal's unit.
+    /// Vectors in the world: three numbers for where each starts, and three for the vector itself, in the signal's
+    /// unit.
     Arrows,
 }
 
@@ -178,10 +179,11 @@ impl Signals<'_> {
         self.kept.is_some()
     }
 
-    /// Fails the step. The trial ends after this tick, and whoever runs it gets an [`Error`] with `error` as its source.
+    /// Fails the step. The trial ends after this tick, and whoever runs it gets an [`Error`] with `error` as its
+    /// source.
     ///
-    /// That stops a whole study, so it is for a fault that someone has to mend. A filter that has only diverged gives no
-    /// estimate instead, and its trial is counted as failed.
+    /// That stops a whole study, so it is for a fault that someone has to mend. A filter that has only diverged gives
+    /// no estimate instead, and its trial is counted as failed.
     pub fn fail(&mut self, error: impl Into<Box<dyn std::error::Error + Send + Sync>>) {
         let Some((entity, failure)) = &mut self.failure else { return };
         let error = Error::of_step(error.into());

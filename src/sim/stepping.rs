@@ -70,8 +70,8 @@ impl Simulation {
     /// `false` if the trial ends first.
     ///
     /// The caller can then read [`Simulation::inputs`] and give [`Simulation::commands`] in the controller's place, and
-    /// can take a checkpoint. Any way of running on finishes the tick, in which the controller's own commands replace those
-    /// unless it is [muted](Simulation::mute).
+    /// can take a checkpoint. Any way of running on finishes the tick, in which the controller's own commands replace
+    /// those unless it is [muted](Simulation::mute).
     pub fn run_to_control(&mut self, controller: &str) -> Result<bool, Error> {
         let index = self.controller(controller)?;
         self.resume();
@@ -87,8 +87,8 @@ impl Simulation {
         self.error().map_or(Ok(false), Err)
     }
 
-    /// Throws this controller's commands away for the rest of the trial. It still steps, so its goal and its stopping rule
-    /// go on judging whoever acts in its place.
+    /// Throws this controller's commands away for the rest of the trial. It still steps, so its goal and its stopping
+    /// rule go on judging whoever acts in its place.
     pub fn mute(&mut self, controller: &str) -> Result<(), Error> {
         let index = self.controller(controller)?;
         self.world.resource_mut::<Outputs>().0[index].is_muted = true;
@@ -141,7 +141,8 @@ impl Simulation {
         }
     }
 
-    /// The error of the step that ended the trial, if one [failed](super::Signals::fail). It says whose it was, and when.
+    /// The error of the step that ended the trial, if one [failed](super::Signals::fail). It says whose it was, and
+    /// when.
     pub fn error(&self) -> Option<Error> {
         let failure = self.world.resource::<Recorder>().failure.clone()?;
         let entity = failure.entity.map(|index| &self.scenario().entities[index]);

@@ -101,7 +101,8 @@ impl Belief {
                     (used, rejected) = (used + kept, rejected + offered - kept);
                     camera.tally.add(offered, offered - kept);
                     camera.doubted_run = if beyond == offered { camera.doubted_run + 1 } else { 0 };
-                    // A filter that lags is pulled one way, frame after frame. Cameras that disagree pull it to and fro.
+                    // A filter that lags is pulled one way, frame after frame. Cameras that disagree pull it to and
+                    // fro.
                     let is_far = 2 * beyond > offered;
                     is_astray &= is_far && evidence.vector.dot(&self.pull) >= 0.0;
                     self.pull =

@@ -58,7 +58,8 @@ impl Filter {
         rates += SMatrix::<f64, 7, 7>::from_diagonal(&variances);
     }
 
-    /// `x <- A x` and `P <- A P A' + Q`, with `A = [I dt I; 0 I]` (eq. 12). `Q` is from the densities of the accelerations.
+    /// `x <- A x` and `P <- A P A' + Q`, with `A = [I dt I; 0 I]` (eq. 12). `Q` is from the densities of the
+    /// accelerations.
     pub fn predict(&mut self, dt: f64, q_linear: &Vector3<f64>, q_angular: f64) {
         let (mut coordinates, rates) = self.state.rows_range_pair_mut(0..7, 7..14);
         coordinates.zip_apply(&rates, |value, rate| *value += rate * dt);

@@ -81,7 +81,8 @@ impl Reader {
                 jacobian: lens.pose_jacobian(&camera_from_object, point),
             });
         }
-        // Features that share a point share its noise. Its variance is multiplied by their number, so that it counts once.
+        // Features that share a point share its noise. Its variance is multiplied by their number, so that it counts
+        // once.
         let Self { points, uses, evidence, .. } = self;
         let segments = || {
             features

@@ -35,7 +35,8 @@ impl Kinds {
 parameters! {
     /// The keys of `feature_ekf`.
     pub struct Settings {
-        /// What to take from each camera, in the order of `cameras`. The last holds for any further ones. `segments` join its points, and `both` is those two; `edges` are measured for themselves.
+        /// What to take from each camera, in the order of `cameras`. The last holds for any further ones. `segments`
+        /// join its points, and `both` is those two; `edges` are measured for themselves.
         features: Vec<Kinds> = vec![Kinds::Points] => live();
         /// How the orientation is written. Roll, pitch and yaw are singular at a pitch of 90 degrees.
         orientation: Orientation = Orientation::Quaternion;
@@ -47,7 +48,8 @@ parameters! {
         initial_variance: f64 = 1e-2 => range(1e-12, 1e4);
         /// The least pixel noise that it believes, whatever the detector states.
         least_noise_px: f64 = 0.05 => unit("px").range(1e-3, 100.0).live();
-        /// The most features to use in a step, shared evenly among its frames; the most informative are chosen. 0 uses all.
+        /// The most features to use in a step, shared evenly among its frames; the most informative are chosen. 0 uses
+        /// all.
         budget: usize = 0 => range(0.0, 1e4).live();
         /// The squared Mahalanobis distance beyond which a feature may be an outlier; 0 accepts all.
         gate: f64 = 30.0 => range(0.0, 1e4).live();

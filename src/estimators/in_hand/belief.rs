@@ -29,7 +29,8 @@ pub fn nearest_axis(direction: &Vector3<f64>) -> Vector3<f64> {
 }
 
 impl Belief {
-    /// Those that a frame alone suggests: two if it shows a small flat target, which looks alike when tilted either way.
+    /// Those that a frame alone suggests: two if it shows a small flat target, which looks alike when tilted either
+    /// way.
     pub fn start(reading: &Reading, lens: Option<&Lens>, (target, features): (BodyId, &Features)) -> [Option<Self>; 2] {
         let own = || reading.points.iter().filter(|seen| seen.object == target);
         let points: Vec<_> = own().filter_map(|seen| Some((*features.points.get(seen.point)?, seen.pixel))).collect();
@@ -82,9 +83,11 @@ impl Belief {
         true
     }
 
-    /// Takes in a frame, since which the target has made this `motion`. Returns how many measurements it had, and left out.
+    /// Takes in a frame, since which the target has made this `motion`. Returns how many measurements it had, and left
+    /// out.
     ///
-    /// Image points are used if there are any, because a pose from a small tag is at times the mirror image of the right one.
+    /// Image points are used if there are any, because a pose from a small tag is at times the mirror image of the
+    /// right one.
     pub fn see(
         &mut self,
         reading: &Reading,

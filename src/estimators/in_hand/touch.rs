@@ -19,9 +19,11 @@ parameters! {
     pub struct Settings {
         /// A pad that presses with less than this does not hold the target.
         grip_force: f64 = 0.5 => unit("N").range(0.0, 1e4).live();
-        /// The friction that the pads can be trusted with. The target slips as their shear nears this share of their pressure.
+        /// The friction that the pads can be trusted with. The target slips as their shear nears this share of their
+        /// pressure.
         grip_friction: f64 = 0.5 => range(1e-3, 100.0).live();
-        /// Whether the target is a box about its origin, so that the pads lie flat on two of its faces, and it lands on one.
+        /// Whether the target is a box about its origin, so that the pads lie flat on two of its faces, and it lands on
+        /// one.
         flat_faces: bool = true => live();
         /// How far a pad may be turned from such a face, by the encoders.
         flat_deg: f64 = 0.2 => unit("deg").range(1e-4, 90.0).live();

@@ -151,7 +151,8 @@ impl Adaptive {
         for (Sighting { camera, lag, measurement, .. }, case) in sightings.zip(cases).filter(|(_, case)| adapts(case)) {
             let stated = cameras[*camera].covariance(settings, measurement);
             let residual = self.state.residual(&measurement.pose, *lag);
-            // R may leap in a dispute between cameras, but not for one wild pose that came while the covariance was wide.
+            // R may leap in a dispute between cameras, but not for one wild pose that came while the covariance was
+            // wide.
             let is_dispute = case.verdict == Verdict::Biased || (case.fits_corners && cases.len() > 1);
             let most = if settings.gate > 0.0 && !is_dispute { settings.gate } else { f64::INFINITY };
             cameras[*camera].adapt(settings, &stated, &case.predicted, &residual, most);
@@ -159,8 +160,8 @@ impl Adaptive {
     }
 
     /// The published rule gives a Q that loses rank and then collapses; the repair keeps its velocity diagonal,
-    /// never below the stated Q. Once the filter has settled, `expected` is Q times the steps since the last update, and
-    /// the two repairs agree. Before that, only the normalised one avoids taking the start-up for a manoeuvre.
+    /// never below the stated Q. Once the filter has settled, `expected` is Q times the steps since the last update,
+    /// and the two repairs agree. Before that, only the normalised one avoids taking the start-up for a manoeuvre.
     fn adapt_q(&mut self, settings: &Settings, dt: f64, q: &Matrix12, shift: &Vector12, expected: &Vector12) {
         let kept = settings.q_forgetting;
         if kept == 1.0 {

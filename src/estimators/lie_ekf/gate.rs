@@ -36,7 +36,8 @@ pub enum Verdict {
     Outlier,
     /// Its corners agree with it and no other camera contradicts it. It is used, but nothing adapts to it.
     Doubtful,
-    /// Its camera keeps disagreeing with another, or neither is borne out. It is used with less weight, and that camera's R adapts.
+    /// Its camera keeps disagreeing with another, or neither is borne out. It is used with less weight, and that
+    /// camera's R adapts.
     Biased,
     /// The target has not done as predicted. It is used, once the covariance has been inflated.
     Manoeuvre,

@@ -105,8 +105,9 @@ impl ConstantVelocity {
         Some(Innovation { nis: factor.mahalanobis_squared(&residual.value), residual, noise: *noise, factor })
     }
 
-    /// `K = P H' S^-1`, the state moves by `K nu`, and `P <- (I - K H) P (I - K H)' + K R K'`, which `J_r(K nu)` then takes
-    /// to the new tangent (eqs. 18, 19 and 21). That is Joseph's form, which stays positive however good the measurement is.
+    /// `K = P H' S^-1`, the state moves by `K nu`, and `P <- (I - K H) P (I - K H)' + K R K'`, which `J_r(K nu)` then
+    /// takes to the new tangent (eqs. 18, 19 and 21). That is Joseph's form, which stays positive however good the
+    /// measurement is.
     ///
     /// The factor on the error, `J_r(K nu) (I - K H)`, is added to `step`, if there is one.
     pub fn update(&mut self, innovation: &Innovation, step: Option<&mut FilterStep>) -> Update {

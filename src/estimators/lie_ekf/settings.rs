@@ -47,7 +47,8 @@ parameters! {
         q_forgetting: f64 = 0.99 => range(0.0, 1.0).live();
         /// The share of R that each update keeps; 1 turns its adaptation off.
         r_forgetting: f64 = 0.99 => range(0.0, 1.0).live();
-        /// Adapt all of Q as `published`, or only its velocity `diagonal`, or that `normalised` by what the filter expected.
+        /// Adapt all of Q as `published`, or only its velocity `diagonal`, or that `normalised` by what the filter
+        /// expected.
         q_rule: QRule = QRule::Normalised => live();
         /// Adapt R with the `posterior` covariance, or with the prior one as `published`.
         r_rule: RRule = RRule::Posterior => live();

@@ -49,7 +49,8 @@ impl Axis {
     }
 }
 
-/// The noise of each axis, from the median of the latest second differences. Steady motion and rare jumps leave it alone.
+/// The noise of each axis, from the median of the latest second differences. Steady motion and rare jumps leave it
+/// alone.
 #[derive(Clone)]
 struct NoiseMeter {
     last: Option<(Pose, Option<Twist>)>,
@@ -119,7 +120,8 @@ impl AdaptiveFilter {
         self.noise.deviations().map(|deviations| se3::angular(&deviations).norm())
     }
 
-    /// Says by how much the detector has one marker's rotation and position off, which the markers together do not exceed.
+    /// Says by how much the detector has one marker's rotation and position off, which the markers together do not
+    /// exceed.
     pub fn limit_noise(&mut self, stated: &Matrix6<f64>) {
         let rms = |first| Vector3::repeat(stated.fixed_view::<3, 3>(first, first).trace().sqrt());
         self.ceiling = se3::twist(rms(0), rms(3)).map(|rms| rms.max(LEAST_DEVIATION));

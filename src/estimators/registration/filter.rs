@@ -47,7 +47,8 @@ pub struct RegistrationFilter {
     time: f64,
 }
 
-/// `exp((omega, v x omega + v_dot) / 2) * pose`: the pose turned about its own origin `v`, and that origin moved (eq. 11).
+/// `exp((omega, v x omega + v_dot) / 2) * pose`: the pose turned about its own origin `v`, and that origin moved (eq.
+/// 11).
 fn advance(pose: &Pose, rates: &Twist) -> Pose {
     let omega = se3::angular(rates);
     let twist = se3::twist(omega, pose.translation.vector.cross(&omega) + se3::linear(rates));
@@ -56,7 +57,8 @@ fn advance(pose: &Pose, rates: &Twist) -> Pose {
     moved
 }
 
-/// The derivative of `q <- q + omega q dt / 2` and `v <- v + v_dot dt` by the rates, which is exact at rest (eqs. 13 and 14).
+/// The derivative of `q <- q + omega q dt / 2` and `v <- v + v_dot dt` by the rates, which is exact at rest (eqs. 13
+/// and 14).
 fn transition(pose: &Pose, dt: f64) -> Matrix13 {
     let q = pose.rotation;
     let by_omega: SMatrix<f64, 4, 3> =
@@ -102,7 +104,8 @@ impl RegistrationFilter {
         let gain = factor.divide(&prior.fixed_columns::<7>(0).into_owned());
         let shift = gain * residual;
 
-        // The shift `dq` is the turn `omega = 2 dq q^-1` (eqs. 24 to 26). As printed, eq. 25 has a time step and lacks the 2.
+        // The shift `dq` is the turn `omega = 2 dq q^-1` (eqs. 24 to 26). As printed, eq. 25 has a time step and lacks
+        // the 2.
         let omega = (Quaternion::from(shift.fixed_rows::<4>(0).into_owned()) * q.conjugate()).imag() * 2.0;
         self.pose = advance(&predicted, &se3::twist(omega, shift.fixed_rows::<3>(4).into()));
         self.rates += shift.fixed_rows::<6>(7);

@@ -29,7 +29,8 @@ choices! {
 parameters! {
     /// The keys of `registration`.
     pub struct Settings {
-        /// The objects on the robot to register against. By default, all that are on a robot and that a camera measures.
+        /// The objects on the robot to register against. By default, all that are on a robot and that a camera
+        /// measures.
         markers: Option<Vec<String>> = None => refers_to(&[Kind::Object]);
         /// The `median` of the markers' candidates, their `mean`, their `huber` centre, or only the `first` one's.
         combine: Combine = Combine::Median => live();
@@ -39,12 +40,14 @@ parameters! {
         huber_distance: f64 = 0.002 => unit("m").range(1e-7, 10.0).live();
         /// Whether the dual-quaternion EKF follows.
         filter: bool = true;
-        /// Whether our own filter takes its place, which measures the noise and finds out for itself how the camera moves. It needs no `spike_deg`, R or Q.
+        /// Whether our own filter takes its place, which measures the noise and finds out for itself how the camera
+        /// moves. It needs no `spike_deg`, R or Q.
         adaptive: bool = false;
-        /// The filter passes over a frame that is turned further than this from both the last frame and its own estimate.
-        /// That happens when most of a frame's markers are wrong at once.
+        /// The filter passes over a frame that is turned further than this from both the last frame and its own
+        /// estimate. That happens when most of a frame's markers are wrong at once.
         spike_deg: f64 = 3.0 => unit("deg").range(0.0, 180.0).live();
-        /// How long it gathers frames, with the cameras still, to identify the markers' offsets. 0 trusts their stated places.
+        /// How long it gathers frames, with the cameras still, to identify the markers' offsets. 0 trusts their stated
+        /// places.
         identify_for: f64 = 3.0 => unit("s").range(0.0, 600.0);
         /// Stops updating, which leaves a fixed calibration.
         frozen: bool = false => live();
@@ -134,8 +137,8 @@ impl Registration {
         }
     }
 
-    /// The centre `R` of the rotations of `in_base * in_camera^-1`, then that of the positions `t_base - R t_camera` (eqs. 3 to 7).
-    /// A `rotation` that is given takes the place of `R`.
+    /// The centre `R` of the rotations of `in_base * in_camera^-1`, then that of the positions `t_base - R t_camera`
+    /// (eqs. 3 to 7). A `rotation` that is given takes the place of `R`.
     fn combine(&mut self, settings: &Settings, rotation: Option<UnitQuaternion<f64>>) -> Option<Pose> {
         let centre = |poses: &[Pose]| match settings.combine {
             Combine::Median => average::median(poses),

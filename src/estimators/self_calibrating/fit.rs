@@ -101,7 +101,8 @@ impl Fit {
             }
             let covariance = forecast.unwhitened(&fit.covariance);
             for (Residual { value, gradients }, distance) in kept.iter_mut() {
-                // A residual after the fit has the covariance I - J P J', and by that it is as far as if it were left out.
+                // A residual after the fit has the covariance I - J P J', and by that it is as far as if it were left
+                // out.
                 let spread = Matrix2::identity() - gradients.tr_mul(&product(&covariance, gradients));
                 *distance = mahalanobis_squared(&(*value - gradients.tr_mul(&fit.shift)), &spread).unwrap_or(0.0);
             }

@@ -16,8 +16,8 @@ use crate::vision::search_poses;
 const FIRST_TWIST: [f64; 2] = [1.0, 0.25];
 /// The cost of a target that is suddenly elsewhere.
 const JUMP: f64 = 10.0;
-/// Each size of bump that is tried, as an angle in degrees, with its cost. Large ones are rare, and none may be so cheap
-/// that it can stand in for a clock's error when the target stops.
+/// Each size of bump that is tried, as an angle in degrees, with its cost. Large ones are rare, and none may be so
+/// cheap that it can stand in for a clock's error when the target stops.
 const BUMPS: [(f64, f64); 4] = [(0.1, 35.0), (0.5, 35.0), (2.5, 35.0), (12.0, 55.0)];
 /// A bump moves a camera by this distance for each radian that it turns it.
 const BUMP_LEVER: f64 = 0.3;

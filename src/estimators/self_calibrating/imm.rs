@@ -26,7 +26,8 @@ const MODELS: [MotionModel; COUNT] = [
 
 /// A model whose cost is this much above the best one's has no weight, and is not updated.
 const NEGLIGIBLE: f64 = 50.0;
-/// A frame is linearised again if the fit turns the view by more than this angle, or moves it by this share of its distance.
+/// A frame is linearised again if the fit turns the view by more than this angle, or moves it by this share of its
+/// distance.
 const LINEAR_WITHIN: f64 = 0.005;
 const MOST_LINEARISATIONS: usize = 6;
 
@@ -116,8 +117,8 @@ impl Imm {
         into.predict(self.moment, to, [density(0), density(1)]);
     }
 
-    /// Mixes the models, and carries each to another moment. The chance of a switch does not depend on the model that is
-    /// left, so each needs mixing only with the merged belief.
+    /// Mixes the models, and carries each to another moment. The chance of a switch does not depend on the model that
+    /// is left, so each needs mixing only with the merged belief.
     pub fn predict(&mut self, to: Moment, work: &mut Workspace) {
         for (k, (stayed, switched)) in self.chances(to).into_iter().enumerate() {
             self.weights[k] = stayed + switched;

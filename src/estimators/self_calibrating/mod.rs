@@ -1,7 +1,8 @@
 //! A tracker that calibrates its cameras as it goes.
 //!
 //! One extended Kalman filter on image points holds the target's pose and twist, each camera's mounting, focal length,
-//! principal point, clock and detector's bias, and the link and odometry errors of whatever carries a camera. From the inside out:
+//! principal point, clock and detector's bias, and the link and odometry errors of whatever carries a camera. From the
+//! inside out:
 //!
 //! | File | Job |
 //! |---|---|

@@ -120,7 +120,8 @@ impl Gaussian {
         Interval { mean: self.time_of(to) - self.time_of(from), variance: variance.max(0.0) }
     }
 
-    /// Moves the mean by an error of the whole state. The first `cameras` blocks after the target's begin with a mounting.
+    /// Moves the mean by an error of the whole state. The first `cameras` blocks after the target's begin with a
+    /// mounting.
     pub fn correct(&mut self, error: &[f64], cameras: usize) {
         self.pose = moved(&self.pose, &Twist::from_column_slice(&error[..6]));
         let is_mounting =
@@ -132,8 +133,8 @@ impl Gaussian {
         }
     }
 
-    /// Carries the target from one moment to another at constant twist `v`, with white accelerations of these angular and
-    /// linear densities:
+    /// Carries the target from one moment to another at constant twist `v`, with white accelerations of these angular
+    /// and linear densities:
     ///
     /// ```text
     /// T <- T exp(v dt)        dt = (stamp_to - clock_to) - (stamp_from - clock_from)
@@ -202,7 +203,8 @@ impl Gaussian {
         self.add_block(0, 0, &propagate(&se3::adjoint(pose), &isotropic([1.0, reach * reach])));
     }
 
-    /// `P <- (1 - share) P + share P_other + spread d d'`, where `d`, which is left in `gap`, leads to the other's mean.
+    /// `P <- (1 - share) P + share P_other + spread d d'`, where `d`, which is left in `gap`, leads to the other's
+    /// mean.
     fn pool(&mut self, other: &Self, share: f64, spread: f64, gap: &mut Vec<f64>) {
         gap.clear();
         gap.extend(&se3::log(&(other.pose * self.pose.inverse())));
@@ -244,8 +246,9 @@ impl Gaussian {
         self.cover_far_side(&Twist::from_column_slice(&gap[..6]), &other.block(0, 0), share);
     }
 
-    /// Adds a share of the covariance of a pose that is `offset` away. Seen from here its errors are turned by half of the
-    /// way, `log(exp(error) exp(offset)) = offset + Jl(offset)^-1 error`, which matters for a needle along the line of sight.
+    /// Adds a share of the covariance of a pose that is `offset` away. Seen from here its errors are turned by half of
+    /// the way, `log(exp(error) exp(offset)) = offset + Jl(offset)^-1 error`, which matters for a needle along the line
+    /// of sight.
     pub fn cover_far_side(&mut self, offset: &Twist, covariance: &Matrix6<f64>, share: f64) {
         let turn = se3::right_jacobian(&-offset).try_inverse().unwrap_or_default();
         self.add_block(0, 0, &(propagate(&turn, covariance) * share));

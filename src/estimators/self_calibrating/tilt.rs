@@ -30,8 +30,8 @@ pub struct Mirror {
 }
 
 impl Mirror {
-    /// Weighs one frame, which `before` foresaw. `is_alone` is whether the last frame came from the same camera. Returns
-    /// the mirror image, as `camera_from_target`, once it has proved better.
+    /// Weighs one frame, which `before` foresaw. `is_alone` is whether the last frame came from the same camera.
+    /// Returns the mirror image, as `camera_from_target`, once it has proved better.
     pub fn weigh(&mut self, before: &Imm, outcome: &Outcome, task: Task, is_alone: bool) -> Option<Pose> {
         let (frame, pose) = (task.frame, outcome.view.camera_from_target);
         let mirror = is_alone.then(|| mirror_pose(&pose, frame.corners.iter().map(|corner| corner.point))).flatten();

@@ -1,5 +1,6 @@
-//! A frame's corners depend on the state through only nine numbers, the view: the target's pose in the camera, the focal
-//! length and the principal point. So a frame is fitted in nine dimensions, however many corners and cameras there are.
+//! A frame's corners depend on the state through only nine numbers, the view: the target's pose in the camera, the
+//! focal length and the principal point. So a frame is fitted in nine dimensions, however many corners and cameras
+//! there are.
 
 use nalgebra::{Matrix6, SMatrix, SVector, Vector2, Vector3};
 
@@ -99,8 +100,8 @@ pub struct Sensitivity {
 impl Sensitivity {
     /// Linearises at `view`, with the camera where `state` has it.
     ///
-    /// The screws are those of the stated kinematics, not the corrected ones. An arm that stands still then has constant
-    /// derivatives, and its link errors stay as unobservable as they are.
+    /// The screws are those of the stated kinematics, not the corrected ones. An arm that stands still then has
+    /// constant derivatives, and its link errors stay as unobservable as they are.
     pub fn linearise(&mut self, state: &Gaussian, frame: &Frame, view: &View) {
         let target_from_world = (camera_pose(state, frame) * view.camera_from_target).inverse();
         let by_pose = se3::adjoint(&target_from_world);
@@ -118,8 +119,8 @@ impl Sensitivity {
     }
 }
 
-/// What the linearisation leaves out while both are uncertain: the product of the mounting's error and the motion during
-/// the clock's error. It fades as either is learnt, so the first frames of a rough rig are not trusted for ever.
+/// What the linearisation leaves out while both are uncertain: the product of the mounting's error and the motion
+/// during the clock's error. It fades as either is learnt, so the first frames of a rough rig are not trusted for ever.
 fn second_order_noise(state: &Gaussian, frame: &Frame, view: &View, by_mount: &Matrix6<f64>) -> Matrix6<f64> {
     /// It is about the same in this many frames, which must not average it away.
     const LASTS: f64 = 30.0;

@@ -1,5 +1,5 @@
-//! How far an estimator's calibration of its cameras is from the truth, over the cameras and the time after the warm-up.
-//! One that learns none is judged on the stated calibration.
+//! How far an estimator's calibration of its cameras is from the truth, over the cameras and the time after the
+//! warm-up. One that learns none is judged on the stated calibration.
 
 use nalgebra::{SMatrix, SVector, vector};
 

@@ -149,8 +149,8 @@ impl SceneView {
         ui.label(backed(&format!("Errors and {SIGMAS}-sigma ellipsoids magnified")));
     }
 
-    /// Makes the middling ellipsoid about a sixth of the view, or its error if that lies outside it, and holds that until
-    /// it is far off.
+    /// Makes the middling ellipsoid about a sixth of the view, or its error if that lies outside it, and holds that
+    /// until it is far off.
     fn choose_magnification(&mut self, simulation: &Simulation, legend: &Legend) {
         let shown = simulation.estimates().filter(|(name, ..)| legend.is_shown(Kind::Estimator, name));
         let sizes = shown.filter_map(|(_, target, estimate)| {

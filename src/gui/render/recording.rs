@@ -53,8 +53,8 @@ impl Recording {
     }
 }
 
-/// Asks for a picture in one frame, and moves the run on in the next, before the bodies are placed. So each moment is drawn
-/// at least once before it is taken, which a letter needs the first time that it is used.
+/// Asks for a picture in one frame, and moves the run on in the next, before the bodies are placed. So each moment is
+/// drawn at least once before it is taken, which a letter needs the first time that it is used.
 pub fn roll(
     mut commands: Commands,
     shared: Res<Shared>,

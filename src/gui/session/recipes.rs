@@ -86,8 +86,8 @@ impl Session {
         if names.is_empty() { String::new() } else { format!("{key} = {}\n", Value::List(names)) }
     }
 
-    /// Adds a method's table with the first of these keys that it accepts. If it takes none, it is added with no copies, so
-    /// that its keys can be set.
+    /// Adds a method's table with the first of these keys that it accepts. If it takes none, it is added with no
+    /// copies, so that its keys can be set.
     fn add_method(&mut self, table: &str, choices: &[String]) -> Option<Name> {
         // The bare table comes last, since its error names what is lacking, and not a key that does not suit.
         let mut choices = choices.iter().map(String::as_str).chain([""]);

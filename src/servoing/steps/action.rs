@@ -34,7 +34,8 @@ pub enum Outcome {
 #[derive(Clone)]
 pub struct Memory {
     pub wrist: Wrist,
-    /// The velocity of the target that the tool has been following, in the world. It keeps that up while its fingers move.
+    /// The velocity of the target that the tool has been following, in the world. It keeps that up while its fingers
+    /// move.
     pub coast: Vector3<f64>,
     /// Whether the fingers have closed on something, and not been opened since.
     pub is_holding: bool,

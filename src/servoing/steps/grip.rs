@@ -16,7 +16,8 @@ const GRASPED: f64 = 0.1;
 parameters! {
     /// The keys of a controller whose steps open and close a gripper.
     pub struct GripperKeys {
-        /// The robot that has the fingers. By default, one with fingers that is mounted on `robot`, or else that itself.
+        /// The robot that has the fingers. By default, one with fingers that is mounted on `robot`, or else that
+        /// itself.
         gripper: Option<String> = None => refers_to(&[Kind::Robot]);
         /// The fingers' joints. By default, those beyond the link at which the gripper branches.
         fingers: Option<Vec<String>> = None;

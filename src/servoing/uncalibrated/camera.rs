@@ -98,7 +98,8 @@ impl Camera {
             point.row = pixel.zip(point.target).filter(|_| self.is_fresh).and_then(|(pixel, target)| {
                 let slope = self.jacobian.slope(index)?;
                 let present = self.jacobian.pixel(index, pixel) + slope * (joints - self.image.joints);
-                // How far the target's pixel will move by the next image, if it keeps its pace (the last term of eq. 5).
+                // How far the target's pixel will move by the next image, if it keeps its pace (the last term of eq.
+                // 5).
                 let lead = point.previous_target.filter(|_| settings.feed_forward).map(|previous| target - previous);
                 let error = present - target - lead.unwrap_or_default();
                 Some(Row { slope, error, variance: Vector2::repeat(variance) })

@@ -33,8 +33,8 @@ impl Kalman {
         self.state.fixed_rows::<6>(0).into()
     }
 
-    /// `x <- F x + u` and `P <- F P F' + Q` with `F = [I I; 0 I]`, after the robot has moved by `h` (eqs. 24, 27, 31 and 39).
-    /// With `input`, `u` adds `h` to the error in order 0, and the change of `h` to the rate in order 1.
+    /// `x <- F x + u` and `P <- F P F' + Q` with `F = [I I; 0 I]`, after the robot has moved by `h` (eqs. 24, 27, 31
+    /// and 39). With `input`, `u` adds `h` to the error in order 0, and the change of `h` to the rate in order 1.
     pub fn predict(&mut self, h: &Joints, settings: &Settings) -> Prediction {
         let (mut error, mut rate) = (self.error(), self.state.fixed_rows::<6>(6).into_owned());
         error += rate;

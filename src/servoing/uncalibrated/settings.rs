@@ -34,7 +34,8 @@ parameters! {
     pub struct Settings {
         /// The object on the robot whose points are brought onto the target's. By default, the first that has points.
         object: Option<String> = None => frame();
-        /// The joints to move: up to six that turn, by default the robot's first six. `robust` takes any, and by default all that move the object.
+        /// The joints to move: up to six that turn, by default the robot's first six. `robust` takes any, and by
+        /// default all that move the object.
         joints: Vec<String> = Vec::new();
         /// The longest step, as the norm over the joints: mu.
         max_step_deg: f64 = 8.0 => unit("deg").range(1e-3, 180.0).live();
@@ -76,10 +77,12 @@ parameters! {
         input: bool = false => live();
         /// `kalman`: the diagonal of Q, for each step: beta.
         q: f64 = 5.0 => unit("deg^2").range(1e-9, 1e9).live();
-        /// `robust`: how far the speed that the target asks of each joint wanders in a second. A smaller one smooths more.
+        /// `robust`: how far the speed that the target asks of each joint wanders in a second. A smaller one smooths
+        /// more.
         agility_deg: f64 = 12.0 => unit("deg/s^1.5").range(1e-3, 1e5).live();
 
-        /// R: `fixed` is `r`, `adaptive` matches the innovations, and `measured` is each camera's noise during the jogs.
+        /// R: `fixed` is `r`, `adaptive` matches the innovations, and `measured` is each camera's noise during the
+        /// jogs.
         weighting: Weighting = Weighting::Fixed => live();
         /// The diagonal of a fixed R, and what an adaptive one falls back on: kappa.
         r: f64 = 1.0 => unit("px^2").range(1e-9, 1e9).live();

@@ -1,4 +1,5 @@
-//! The thesis's loop: its jogs, and then Algorithm 1 with any Jacobian estimator, weighting, rule for rejoining and law.
+//! The thesis's loop: its jogs, and then Algorithm 1 with any Jacobian estimator, weighting, rule for rejoining and
+//! law.
 
 use nalgebra::Matrix6;
 

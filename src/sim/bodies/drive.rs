@@ -22,7 +22,8 @@ parameters! {
     pub struct Motors {
         /// With dynamics: the effort limit, where the file's is higher or missing; N for a joint that slides.
         max_effort: f64 = 1e3 => unit("N m").range(0.0, 1e6).live();
-        /// With dynamics: how far a joint gives way before its motor pushes with all of its effort; m for one that slides.
+        /// With dynamics: how far a joint gives way before its motor pushes with all of its effort; m for one that
+        /// slides.
         compliance: f64 = 1e-3 => unit("rad").range(1e-6, 10.0).live();
         /// With dynamics: the time in which a motor removes a position error, which sets its damping.
         response_time: f64 = 0.01 => unit("s").range(1e-4, 10.0).live();
@@ -30,7 +31,8 @@ parameters! {
         gravity_compensation: bool = true => live();
         /// With dynamics: the inertia that each motor's rotor adds to its joint.
         armature: f64 = 0.0 => unit("kg m^2").range(0.0, 1e3);
-        /// With dynamics: the joints that have no motor. Floating and planar joints and a rover's casters never have one.
+        /// With dynamics: the joints that have no motor. Floating and planar joints and a rover's casters never have
+        /// one.
         passive: Vec<String> = Vec::new();
     }
 }

@@ -34,7 +34,8 @@ parameters! {
         board_rows: usize = 1 => range(1.0, 32.0);
         /// The gap between them.
         board_gap: f64 = 0.016 => unit("m").range(0.0, 10.0);
-        /// The tag36h11 id of its first tag; the others follow. By default, objects take the free ids in order of their names.
+        /// The tag36h11 id of its first tag; the others follow. By default, objects take the free ids in order of their
+        /// names.
         first_tag_id: Option<usize> = None => range(0.0, 586.0);
     }
 }

@@ -16,7 +16,8 @@ use crate::vision::{Features, Lens};
 pub(crate) struct Odometry {
     /// Its velocity in the last step, in its own axes.
     pub twist: Twist,
-    /// How far one standard deviation of the scale error in turning, and in rolling, has moved it, in its parent's axes.
+    /// How far one standard deviation of the scale error in turning, and in rolling, has moved it, in its parent's
+    /// axes.
     pub drifts: [Twist; 2],
 }
 
@@ -190,8 +191,8 @@ impl Model {
         Some((here.link, here_from_frame))
     }
 
-    /// The frame's pose, its velocity in its own axes, and the covariance that the encoders' noise gives a perturbation on
-    /// its right. Odometry is counted at each step, and is carried on for the time `since_step`.
+    /// The frame's pose, its velocity in its own axes, and the covariance that the encoders' noise gives a perturbation
+    /// on its right. Odometry is counted at each step, and is carried on for the time `since_step`.
     #[inline]
     pub(crate) fn moving_pose(&self, frame: Frame, since_step: f64) -> (Pose, Twist, Matrix6<f64>) {
         let (mut pose, mut twist, mut covariance) = (Pose::identity(), Twist::zeros(), Matrix6::zeros());

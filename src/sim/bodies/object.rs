@@ -23,7 +23,8 @@ choices! {
 parameters! {
     /// The keys that say what an object is.
     pub struct Description {
-        /// Its shape. A `socket` is a box with a round bore down its z axis. `none` hides nothing, and is only a frame for fiducials.
+        /// Its shape. A `socket` is a box with a round bore down its z axis. `none` hides nothing, and is only a frame
+        /// for fiducials.
         shape: Outline = Outline::Box;
         /// Its extent along x, y and z. A cylinder stands along z; it and a sphere take their diameter from x.
         size: [f64; 3] = [0.08; 3] => unit("m").range(1e-4, 1e3);
@@ -37,7 +38,8 @@ parameters! {
         mesh: Option<String> = None => path();
         /// The factor from the mesh's units to metres.
         scale: f64 = 1.0 => range(1e-6, 1e6);
-        /// Whether a mesh that forces move is cut into convex pieces, to keep its hollows in contacts. Otherwise its hull touches.
+        /// Whether a mesh that forces move is cut into convex pieces, to keep its hollows in contacts. Otherwise its
+        /// hull touches.
         concave: bool = false;
         /// The density that gives it its mass.
         density: f64 = 500.0 => unit("kg/m^3").range(1e-3, 1e5);

@@ -23,7 +23,8 @@ parameters! {
         height_px: Option<usize> = None => unit("px").range(1.0, 1e5);
         /// The focal length, in place of the model's.
         focal_px: Option<f64> = None => unit("px").range(1.0, 1e6);
-        /// Distortion in place of the model's: `k1 k2 p1 p2 k3 k4 k5 k6`, or `k1 k2 k3 k4` if equidistant. The rest are zero.
+        /// Distortion in place of the model's: `k1 k2 p1 p2 k3 k4 k5 k6`, or `k1 k2 k3 k4` if equidistant. The rest are
+        /// zero.
         distortion: Option<Vec<f64>> = None => range(-1e3, 1e3);
         /// The model that those coefficients belong to.
         distortion_model: LensModel = LensModel::Radial;

@@ -20,13 +20,16 @@ parameters! {
     pub struct Placement {
         /// What it is mounted on: `ROBOT/LINK`, a body's name, or `world`, which is the default.
         on: Option<String> = None => frame();
-        /// Its position in the frame that it is on. By default an object rests on top, and anything else is at the origin.
+        /// Its position in the frame that it is on. By default an object rests on top, and anything else is at the
+        /// origin.
         position: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
         /// Its roll, pitch and yaw in that frame, or after `look_at` if that is given.
         rpy_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0).live().items(&RPY);
-        /// A point in that frame to turn its z axis to, with x level. A fixed camera looks at the first object by default.
+        /// A point in that frame to turn its z axis to, with x level. A fixed camera looks at the first object by
+        /// default.
         look_at: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4).live();
-        /// In place of `position`: its distance in metres, and its azimuth and elevation in degrees, from the point looked at.
+        /// In place of `position`: its distance in metres, and its azimuth and elevation in degrees, from the point
+        /// looked at.
         orbit: Option<[f64; 3]> = None => range(-1e4, 1e4).live().items(&ORBIT);
     }
 }

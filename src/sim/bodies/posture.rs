@@ -10,7 +10,8 @@ use crate::sim::builder::Builder;
 parameters! {
     /// The keys that start a robot from its tool's pose.
     pub struct ToolStart {
-        /// Where its tool starts, in the world. Inverse kinematics finds the posture, near `joints_deg` if that is given.
+        /// Where its tool starts, in the world. Inverse kinematics finds the posture, near `joints_deg` if that is
+        /// given.
         tool_position: Option<[f64; 3]> = None => unit("m").range(-1e4, 1e4);
         /// The tool's roll, pitch and yaw there; `[180, 0, 0]` points its z axis down. By default, any.
         tool_rpy_deg: Option<[f64; 3]> = None => unit("deg").range(-360.0, 360.0);

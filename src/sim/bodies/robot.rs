@@ -23,7 +23,8 @@ parameters! {
         package_path: Vec<String> = Vec::new() => path();
         /// Arguments of a xacro file, each as `NAME=VALUE` or `NAME:=VALUE`.
         xacro_args: Vec<String> = Vec::new();
-        /// The joints' starting positions from the root outwards; metres for one that slides. The rest start nearest zero.
+        /// The joints' starting positions from the root outwards; metres for one that slides. The rest start nearest
+        /// zero.
         joints_deg: Vec<f64> = Vec::new() => unit("deg").range(-3600.0, 3600.0);
         /// The standard deviation, between trials, of how far each joint really is from where the file puts it.
         link_error: f64 = 0.0 => unit("m").range(0.0, 1.0).flaw(Flaw::Tolerance);

@@ -117,7 +117,8 @@ impl Body {
         if self.dynamic { &self.dynamic_speeds } else { &self.speeds }
     }
 
-    /// Visits the terms of the Jacobian of a frame that `link` carries: each joint, and the frame's twist at its unit speed.
+    /// Visits the terms of the Jacobian of a frame that `link` carries: each joint, and the frame's twist at its unit
+    /// speed.
     pub fn for_each_placed_screw(&self, link: usize, world_from_frame: &Pose, visit: impl FnMut(usize, Twist)) {
         self.robot.for_each_placed_screw(link, world_from_frame, &self.world_from_link, &self.present_positions, visit);
     }

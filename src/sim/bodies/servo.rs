@@ -17,7 +17,8 @@ parameters! {
         command_delay: f64 = 0.0 => unit("s").range(0.0, 5.0).live().source_of_error();
         /// The play in each turning joint's gears. The encoder is on the motor's side, and does not show it.
         backlash_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0).live().flaw(Flaw::Hidden);
-        /// The standard deviation of where a turning joint stops, about each new position command. The encoder shows it.
+        /// The standard deviation of where a turning joint stops, about each new position command. The encoder shows
+        /// it.
         positioning_noise_deg: f64 = 0.0 => unit("deg").range(0.0, 45.0).live().source_of_error();
         /// The standard deviation of an encoder reading.
         encoder_noise: f64 = 2e-5 => unit("rad").range(0.0, 0.1).live().source_of_error();

@@ -13,8 +13,8 @@ use crate::{parameters, starts_from_default};
 parameters! {
     /// The keys of `moves`.
     pub struct MoveSettings {
-        /// Each move: its start and its duration in seconds, its x, y and z in metres, and its rotation vector in degrees.
-        /// Both are along the parent's axes, and the body turns about its own origin.
+        /// Each move: its start and its duration in seconds, its x, y and z in metres, and its rotation vector in
+        /// degrees. Both are along the parent's axes, and the body turns about its own origin.
         moves: Vec<[f64; 8]> = Vec::new() => range(-1e6, 1e6);
     }
 }

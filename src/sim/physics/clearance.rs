@@ -1,5 +1,5 @@
-//! Which segments could touch anything, by conservative advancement: a gap that has been measured cannot close faster than
-//! both of its sides move, so it is measured again only when it may have.
+//! Which segments could touch anything, by conservative advancement: a gap that has been measured cannot close faster
+//! than both of its sides move, so it is measured again only when it may have.
 
 use std::sync::Arc;
 

@@ -105,7 +105,8 @@ impl Dof {
                 damping,
             );
             joint.set_motor_max_force(axis, max_effort);
-            // rapier would solve for a motor with no effort to give, and for a limit that is not passed, and find nothing.
+            // rapier would solve for a motor with no effort to give, and for a limit that is not passed, and find
+            // nothing.
             joint.motor_axes.set(axis.into(), max_effort > 0.0);
             joint.limit_axes.set(axis.into(), present < self.limits[0] || present > self.limits[1]);
             multibody.armature_mut()[row] = self.armature;

@@ -128,7 +128,8 @@ impl Engine {
         self.world.integration_parameters.normalized_prediction_distance = gap.min(CONTACT_GAP);
     }
 
-    /// Looking ahead doubles the cost of a body's bounds, and a body that covers little of the gap in a step has no need.
+    /// Looking ahead doubles the cost of a body's bounds, and a body that covers little of the gap in a step has no
+    /// need.
     pub fn look_ahead_if_fast(&mut self, handle: RigidBodyHandle) {
         let body = &self.world.bodies[handle];
         let wanted = if body.linvel().length() * self.dt() > CONTACT_GAP / 5.0 { LOOK_AHEAD } else { 0.0 };

@@ -48,7 +48,8 @@ impl PhysicsHooks for Hooks {
         (!is_skipped).then(SolverFlags::default)
     }
 
-    /// A contact across a gap stands for a whole plane. At the edge of a hole, that would stop a peg that is going to miss it.
+    /// A contact across a gap stands for a whole plane. At the edge of a hole, that would stop a peg that is going to
+    /// miss it.
     fn modify_solver_contacts(&self, pair: &mut ContactModificationContext) {
         let (bodies, [first, second]) =
             (pair.bodies, [pair.collider1, pair.collider2].map(|handle| &pair.colliders[handle]));

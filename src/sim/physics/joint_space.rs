@@ -1,5 +1,5 @@
-//! Steps a tree of joints that touches nothing, by the scheme that rapier has for it, so that either can carry on from the
-//! other.
+//! Steps a tree of joints that touches nothing, by the scheme that rapier has for it, so that either can carry on from
+//! the other.
 //!
 //! The speeds take a step of semi-implicit Euler. Then passes of projected Gauss-Seidel add the impulses of the motors,
 //! the limits, dry friction and mimic joints, before the positions move and again after.
@@ -100,10 +100,11 @@ impl JointSpace {
         self.articulation.place(&self.positions);
     }
 
-    /// Adds the change `u` in `(M + dt db/dv) u = dt (efforts - b)`. The Coriolis term is small, so it is taken once from
-    /// the `u` without it, and left out where it is not small.
+    /// Adds the change `u` in `(M + dt db/dv) u = dt (efforts - b)`. The Coriolis term is small, so it is taken once
+    /// from the `u` without it, and left out where it is not small.
     fn accelerate(&mut self, dofs: &[Dof], gravity: &Vector3<f64>, dt: f64) {
-        /// The bias is quadratic in the speeds, so a difference over this share of a change is as good as its derivative.
+        /// The bias is quadratic in the speeds, so a difference over this share of a change is as good as its
+        /// derivative.
         const NUDGE: f64 = 1e-6;
         let [bias, efforts, change, other] = &mut self.work;
         self.articulation.bias(&self.speeds, gravity, bias);

@@ -12,7 +12,8 @@ use crate::sim::{BodyId, Frame};
 
 /// The density of water, for a link whose file gives no mass.
 const GUESSED_DENSITY: f64 = 1000.0;
-/// The mass and the moment of inertia of a moving link with neither a mass nor a shape, such as a universal joint's cross.
+/// The mass and the moment of inertia of a moving link with neither a mass nor a shape, such as a universal joint's
+/// cross.
 const TOKEN: (f64, f64) = (1e-3, 1e-7);
 
 pub struct Piece {

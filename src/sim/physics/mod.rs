@@ -1,7 +1,8 @@
 //! Rigid-body dynamics, for the bodies that ask for it. The rest are obstacles that move as they are told.
 //!
 //! `layout` decides what is one rigid piece, `assemble` builds rapier's world from that, and this file steps it. A
-//! `mechanism` whose `clearance` shows that it can touch nothing is stepped in `joint_space` instead, which is far quicker.
+//! `mechanism` whose `clearance` shows that it can touch nothing is stepped in `joint_space` instead, which is far
+//! quicker.
 
 mod assemble;
 mod bore;

@@ -7,8 +7,8 @@ use super::state::Physics;
 use crate::kinematics::Joint;
 use crate::sim::bodies::{Drive, Scene};
 
-/// The least inertia of a finger's drive: what its effort takes a step to bring up to speed. A geared motor has more, and
-/// with only a light finger's, the solver does not converge, so that a part creeps round in the grip.
+/// The least inertia of a finger's drive: what its effort takes a step to bring up to speed. A geared motor has more,
+/// and with only a light finger's, the solver does not converge, so that a part creeps round in the grip.
 fn gripping_inertia(joint: &Joint, effort: f64, dt: f64) -> f64 {
     effort * dt / joint.max_speed.min(2.0 * (joint.upper - joint.lower)).max(1e-3)
 }

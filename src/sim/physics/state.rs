@@ -116,7 +116,8 @@ impl Physics {
         }
     }
 
-    /// Tells rapier of the kinematic segments, `elapsed` into the truth's step, unless it knows. It then moves them itself.
+    /// Tells rapier of the kinematic segments, `elapsed` into the truth's step, unless it knows. It then moves them
+    /// itself.
     pub fn place_obstacles(&mut self, elapsed: f64) {
         if std::mem::replace(&mut self.has_obstacles, true) {
             return;

@@ -96,12 +96,14 @@ pub struct EdgeDetection {
     pub deviation: f64,
 }
 
-/// The standard deviations of the errors of a tag's corners that stay from frame to frame. They are part of `deviation`.
+/// The standard deviations of the errors of a tag's corners that stay from frame to frame. They are part of
+/// `deviation`.
 #[derive(Clone, Copy)]
 pub(crate) struct LastingError {
     /// How each corner moves if all sides move inwards by a pixel.
     pub inwards: [Pixel; 4],
-    /// Of such a move that is the detector's bias, and so the same draw for all tags. Its sign is that of the usual way.
+    /// Of such a move that is the detector's bias, and so the same draw for all tags. Its sign is that of the usual
+    /// way.
     pub bias: f64,
     /// Of one that is this tag's alone.
     pub shared: f64,

@@ -61,7 +61,8 @@ impl Declaration {
         Self { name, help, parameters: Vec::new(), metrics: None, unit: None, context: None, fingerprint: None }
     }
 
-    /// Adds a key to those of its type. The method's [`Values`] hold the default unless the scenario gives another value.
+    /// Adds a key to those of its type. The method's [`Values`] hold the default unless the scenario gives another
+    /// value.
     pub fn parameter(mut self, parameter: Parameter) -> Self {
         self.parameters.push(parameter);
         self

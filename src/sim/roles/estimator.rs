@@ -18,7 +18,8 @@ pub trait Estimator: Method {
     const METRICS: &'static [&'static str] = TRACKING_METRICS;
     /// Its keys that say how far it trusts its predictions, which `run` points to if it is overconfident.
     const TUNING: &'static [&'static str] = &[];
-    /// Whether its covariance allows for the cameras' [tolerances](crate::sim::Model::tolerances). If not, `run` blames them.
+    /// Whether its covariance allows for the cameras' [tolerances](crate::sim::Model::tolerances). If not, `run` blames
+    /// them.
     const ALLOWS_FOR_TOLERANCES: bool = false;
 
     /// The estimate for the present time, or `None` while there is none.

@@ -14,7 +14,8 @@ pub struct Goal {
     pub target: Frame,
     /// Where `frame` should be.
     pub target_from_goal: Pose,
-    /// Whether it is judged by the points of the frame's body, each of which belongs on the target's of the same number.
+    /// Whether it is judged by the points of the frame's body, each of which belongs on the target's of the same
+    /// number.
     pub by_points: bool,
 }
 

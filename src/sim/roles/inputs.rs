@@ -56,8 +56,8 @@ impl<'a> Inputs<'a> {
 
     /// The latest estimate of each estimator in the method's `inputs` key; `None` for one that has none.
     ///
-    /// If an estimator has learnt link or odometry errors of a controller's robot, the controller gets the estimate moved
-    /// by them, so that it is right relative to the robot as the [`Model`] has it.
+    /// If an estimator has learnt link or odometry errors of a controller's robot, the controller gets the estimate
+    /// moved by them, so that it is right relative to the robot as the [`Model`] has it.
     pub fn estimates(&self) -> impl Iterator<Item = Option<&'a Estimate>> + Clone + use<'a> {
         let (outputs, model, robot) = (self.outputs, self.model, self.wiring.body);
         self.wiring.inputs.iter().map(move |input| outputs.0[*input].estimate_for(robot, model))

@@ -84,7 +84,8 @@ impl<'a> Setup<'a> {
         self.wiring.inputs.len()
     }
 
-    /// Whether another method has this one among its `inputs`. If not, nothing reads its [steps](super::Estimator::steps).
+    /// Whether another method has this one among its `inputs`. If not, nothing reads its
+    /// [steps](super::Estimator::steps).
     pub fn is_input(&self) -> bool {
         self.is_input
     }
@@ -125,7 +126,8 @@ impl<'a> Setup<'a> {
         self.declaration.context.as_ref()?.downcast_ref()
     }
 
-    /// Each step's name and what it is to `do`, with a setup that has the step's keys. By default, all as they are written.
+    /// Each step's name and what it is to `do`, with a setup that has the step's keys. By default, all as they are
+    /// written.
     pub(crate) fn steps(&self, names: Option<&[String]>) -> Vec<(&'a str, &'a str, Self)> {
         let all = || self.scenario.entities.iter().filter(|entity| entity.kind == Kind::Step);
         let named = |names: &[String]| names.iter().filter_map(|name| all().find(|step| step.name == *name)).collect();

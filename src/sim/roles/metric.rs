@@ -38,7 +38,8 @@ pub trait Metric: Method {
     /// The value so far. `None`, or a value that is not finite, counts as a failed trial.
     fn value(&self) -> Option<f64>;
 
-    /// [`Metric::value`] for a metric that can fail in working it out. The error stops a study, as a [step's](Signals::fail) does.
+    /// [`Metric::value`] for a metric that can fail in working it out. The error stops a study, as a
+    /// [step's](Signals::fail) does.
     fn try_value(&self) -> Result<Option<f64>, Box<dyn std::error::Error + Send + Sync>> {
         Ok(self.value())
     }

@@ -11,8 +11,8 @@ use crate::sim::{BodyId, Model};
 #[derive(Clone, Default)]
 pub struct Output {
     pub estimate: Option<Estimate>,
-    /// The estimate for a robot whose kinematics it has corrected, by the camera that shows this: it is moved so as to be
-    /// right relative to the nominal robot, which is the one that a controller drives.
+    /// The estimate for a robot whose kinematics it has corrected, by the camera that shows this: it is moved so as to
+    /// be right relative to the nominal robot, which is the one that a controller drives.
     from_cameras: Vec<(BodyId, Estimate)>,
     /// Kept only if another method has this one among its inputs.
     pub steps: Vec<FilterStep>,

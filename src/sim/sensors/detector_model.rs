@@ -9,7 +9,8 @@ use crate::vision::Pixel;
 
 /// The aliasing is drawn afresh for each such step of the tag across the image, in pixels.
 const ALIASING_STEP: f64 = 0.25;
-/// The lasting error is forgotten once the tag has rolled by this angle, or its width or its aspect has changed by this share.
+/// The lasting error is forgotten once the tag has rolled by this angle, or its width or its aspect has changed by this
+/// share.
 const LASTING_STEP: f64 = 0.15;
 
 #[derive(Clone, Default)]

@@ -22,7 +22,8 @@ choices! {
 parameters! {
     /// The keys of a detector's errors.
     pub struct PixelErrors {
-        /// The standard deviation of each coordinate: about 0.2 for AprilTag and 1 for ArUco. For bounded noise, its bound.
+        /// The standard deviation of each coordinate: about 0.2 for AprilTag and 1 for ArUco. For bounded noise, its
+        /// bound.
         noise_px: f64 = 0.2 => unit("px").range(0.0, 100.0).live().stated_by("stated_noise_px");
         /// The noise that methods are told of in its place.
         stated_noise_px: Option<f64> = None => unit("px").range(0.0, 100.0).live();
@@ -32,7 +33,8 @@ parameters! {
         tail_degrees: f64 = 4.0 => range(2.1, 100.0).live();
         /// Whether all of an object's points get the same noise in a frame, so that it shakes and keeps its shape.
         shared_noise: bool = false => live().flaw(Flaw::Hidden);
-        /// More Gaussian noise: its standard deviation is the distance that the point moves across the image in this time.
+        /// More Gaussian noise: its standard deviation is the distance that the point moves across the image in this
+        /// time.
         blur_time: f64 = 0.0 => unit("s").range(0.0, 1.0).live().source_of_error();
         /// The step to which coordinates are rounded; 0 for none.
         quantisation_px: f64 = 0.0 => unit("px").range(0.0, 100.0).live().source_of_error();
@@ -47,8 +49,8 @@ parameters! {
     }
 }
 
-/// The unit vectors that are these shares of a turn from the x axis. Whole quarters come off exactly, and Taylor's series
-/// gives the rest to the last bit, in a third of the time that a general sine takes.
+/// The unit vectors that are these shares of a turn from the x axis. Whole quarters come off exactly, and Taylor's
+/// series gives the rest to the last bit, in a third of the time that a general sine takes.
 #[inline(always)]
 fn unit_vectors<const N: usize>(turns: [f64; N]) -> [Pixel; N] {
     /// `1 / n!`, for n from 0.

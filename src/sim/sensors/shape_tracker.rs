@@ -16,7 +16,8 @@ const RAYS: u32 = 9;
 parameters! {
     /// The keys of `shape_tracker`.
     pub struct Settings {
-        /// The objects whose poses it gives. Each marks a frame on the link that it is `on`, whose shape is what is tracked.
+        /// The objects whose poses it gives. Each marks a frame on the link that it is `on`, whose shape is what is
+        /// tracked.
         tracks: Vec<String> = Vec::new() => refers_to(&[Kind::Object]);
         /// The share of the link that has to be in view.
         min_visible: f64 = 0.5 => range(0.0, 1.0).live();

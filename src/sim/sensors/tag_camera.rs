@@ -17,7 +17,8 @@ pub type Settings = (Imager, (Solver, PoseOutliers));
 pub const METRICS: &[&str] =
     &["availability", "dropped", "outside_image", "facing_away", "too_small", "occluded", "undetected"];
 
-/// A tag that is not found counts as facing away below this cosine, that of 75 degrees, and as too small below this width.
+/// A tag that is not found counts as facing away below this cosine, that of 75 degrees, and as too small below this
+/// width.
 const FLAT: f64 = 0.259;
 const SMALL_PX: f64 = 20.0;
 /// What is stated of the corners of a tag that is found where the model would find none.
@@ -90,7 +91,8 @@ impl<'a> TagCamera<'a> {
         if card.facing() < FLAT { Unseen::FacingAway } else { self.blocker(card).map_or(unread, Unseen::Occluded) }
     }
 
-    /// Fills in the reading. `find` is given an object, a tag's index on it and how that looks, and has its corners if it is found.
+    /// Fills in the reading. `find` is given an object, a tag's index on it and how that looks, and has its corners if
+    /// it is found.
     pub fn read(
         &self,
         poses: &mut TagPoses<true>,

@@ -57,9 +57,9 @@ pub use super::stage::Stage;
 impl Registry {
     /// Adds a system to a stage of the tick, after those that were added before it.
     ///
-    /// If it returns an error, or asks for a resource that is not there, the trial [fails](super::Signals::fail). Keep its
-    /// state in a registered [resource](Registry::resource) or [component](Registry::component): a `Local`, a captured
-    /// variable, a message and the record of what has changed are not restored, so trials would not repeat.
+    /// If it returns an error, or asks for a resource that is not there, the trial [fails](super::Signals::fail). Keep
+    /// its state in a registered [resource](Registry::resource) or [component](Registry::component): a `Local`, a
+    /// captured variable, a message and the record of what has changed are not restored, so trials would not repeat.
     pub fn system<S, Marker>(mut self, stage: Stage, system: S) -> Self
     where
         S: IntoSystem<(), (), Marker> + Clone + Send + Sync + 'static,

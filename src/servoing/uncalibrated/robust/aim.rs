@@ -67,7 +67,8 @@ impl Aim {
         self.belief.state.iter_mut().zip(by.take(self.joints)).for_each(|(joint, by)| *joint += by);
     }
 
-    /// `agility` is how far the posture's speed wanders in a second, and `distance` how far the arm is from the posture.
+    /// `agility` is how far the posture's speed wanders in a second, and `distance` how far the arm is from the
+    /// posture.
     pub fn predict(&mut self, agility: f64, dt: f64, distance: f64) {
         let (momentum, agility) = ((-dt / COASTING).exp(), agility * dt.powf(1.5));
         let (n, Belief { state, covariance }) = (self.joints, &mut self.belief);
@@ -124,7 +125,8 @@ impl Aim {
         }
     }
 
-    /// Fills `gain` with the covariance times one coordinate's slope. Returns its residual, and the state's part of its variance.
+    /// Fills `gain` with the covariance times one coordinate's slope. Returns its residual, and the state's part of its
+    /// variance.
     fn project(&mut self, row: &Row, axis: usize) -> (f64, f64) {
         let slope = row.slope.row(axis);
         self.gain.fill(0.0);

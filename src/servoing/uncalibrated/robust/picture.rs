@@ -1,4 +1,5 @@
-//! What one camera has learnt of the object's image: a series for its centre, and one for each point's offset from that.
+//! What one camera has learnt of the object's image: a series for its centre, and one for each point's offset from
+//! that.
 
 use nalgebra::{DVector, Vector3};
 

@@ -85,7 +85,8 @@ pub struct Series {
 impl Series {
     /// A series through `pixel`, of which nothing else is known.
     pub fn new(pixel: Pixel, variance: f64, scales: DVector<f64>, prior: &Prior) -> Self {
-        // In a chain, one joint turns what a later one does, so a pair bends the image by no more than the weaker moves it.
+        // In a chain, one joint turns what a later one does, so a pair bends the image by no more than the weaker moves
+        // it.
         let bends = pairs(scales.len()).map(|(i, j)| scales[i].min(scales[j]) * prior.curvature.to_radians());
         let slopes = scales.iter().map(|scale| scale * prior.slope);
         let deviations: Vec<_> = std::iter::once(variance.sqrt()).chain(slopes).chain(bends).collect();
