@@ -175,7 +175,7 @@ impl Simulation {
     /// Moves on to a tick and runs its first stages. Returns whether it is a sample.
     fn run_tick(&mut self, next: NextTick, stages: impl RangeBounds<Stage>) -> bool {
         let sampling = self.world.resource_mut::<Clock>().jump_to(next.at);
-        if next.has_event {
+        if next.has_event && stages.contains(&Stage::Events) {
             events::apply_due(&mut self.world);
         }
         self.tick.run(stages, sampling, &mut self.world);

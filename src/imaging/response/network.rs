@@ -60,7 +60,7 @@ fn layer<const IN: usize, const OUT: usize>(weights: &[f64], inputs: &[f64; IN])
 }
 
 /// Adds to the gradient by a layer's weights, and returns that by its inputs.
-fn back<const IN: usize, const OUT: usize>(
+fn backpropagate<const IN: usize, const OUT: usize>(
     weights: &[f64],
     inputs: &[f64; IN],
     by_sums: &[f64; OUT],
