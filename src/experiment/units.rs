@@ -14,7 +14,8 @@ pub fn display(unit: &str) -> (f64, &str) {
 /// The value to this many significant digits, in plain notation where that is short.
 pub fn significant(value: f64, digits: i32) -> String {
     if value == 0.0 || !value.is_finite() {
-        return value.to_string();
+        // Adding zero takes the sign off a negative one.
+        return (value + 0.0).to_string();
     }
     match value.abs().log10().floor() as i32 {
         exponent @ -4..=5 => format!("{value:.*}", (digits - 1 - exponent).max(0) as usize),
@@ -47,4 +48,14 @@ pub fn words(name: &str) -> String {
 /// The same, with its unit for people in brackets.
 pub fn heading(name: &str, unit: &str) -> String {
     if unit.is_empty() { words(name) } else { format!("{} ({})", words(name), display(unit).1) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_is_shown_to_its_digits_and_zero_without_a_sign() {
+        assert_eq!([0.012345, -1234.6, -0.0].map(|value| significant(value, 3)), ["0.0123", "-1235", "0"]);
+    }
 }

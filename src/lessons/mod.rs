@@ -187,6 +187,16 @@ mod tests {
     }
 
     #[test]
+    fn no_lesson_opens_with_a_warning() {
+        let registry = Registry::builtin();
+        for name in bundled_names() {
+            let first = Lesson::open(name, &registry).unwrap().source(0, false, &registry).unwrap();
+            let simulation = Simulation::new(&first.applied().unwrap().resolve().unwrap(), &registry).unwrap();
+            assert!(simulation.warnings().is_empty(), "{name}: {:?}", simulation.warnings());
+        }
+    }
+
+    #[test]
     fn a_false_promise_and_a_mistyped_key_are_found() {
         let (registry, file) = (Registry::builtin(), tempfile::NamedTempFile::new().unwrap());
         let open = |step: &str| {

@@ -131,7 +131,8 @@ fn x(simulation: &Simulation, estimator: &str) -> f64 {
 fn a_sensor_and_a_fusion_rule_can_be_declared_too() {
     let mut simulation = start(
         "cameras.own = { sensor = 'gain', gain = 4 }
-        estimators = { a = { method = 'gain' }, b = { method = 'gain' } }
+        estimators.a.method = 'gain'
+        estimators.b.method = 'gain'
         estimators.both = { method = 'fused_gain', inputs = ['a', 'b'], gain = 6 }",
     );
     simulation.record(1);
