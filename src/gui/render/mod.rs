@@ -15,6 +15,7 @@ mod stage;
 use std::sync::{Arc, Mutex};
 
 use bevy::app::PanicHandlerPlugin;
+use bevy::asset::AssetEventSystems;
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
@@ -22,7 +23,9 @@ use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::settings::{WgpuSettings, WgpuSettingsPriority};
 use bevy::window::{WindowCloseRequested, WindowResizeConstraints};
 use bevy::winit::WinitPlugin;
-use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, EguiTextureHandle, egui};
+use bevy_egui::{
+    EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPostUpdateSet, EguiPrimaryContextPass, EguiTextureHandle, egui,
+};
 
 pub use self::screenshot::Capture;
 use self::shared::Shared;
@@ -64,6 +67,8 @@ pub fn show(
             world.write_message(AppExit::error());
             RenderErrorPolicy::StopRendering
         }))
+        // Otherwise a texture that egui has just made reaches the GPU a frame late, and is missing until then.
+        .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
         .add_systems(Startup, (stage::spawn, pictures::spawn))
         .add_systems(
             Update,

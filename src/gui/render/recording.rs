@@ -20,9 +20,6 @@ pub struct Recording {
     closes: bool,
     /// The frames to let pass before the first picture.
     wait: u32,
-    /// Whether the run is at the time of the next picture.
-    has_moved: bool,
-    /// Whether a picture is on its way back from the GPU.
     is_taking: bool,
     is_last: bool,
     animation: Option<Animation>,
@@ -30,7 +27,7 @@ pub struct Recording {
 
 impl Recording {
     pub fn new(path: PathBuf, until: f64, closes: bool) -> Self {
-        Self { path, until, closes, wait: FADING, has_moved: true, is_taking: false, is_last: false, animation: None }
+        Self { path, until, closes, wait: FADING, is_taking: false, is_last: false, animation: None }
     }
 
     /// A window that is resized ends the animation.
@@ -53,8 +50,7 @@ impl Recording {
     }
 }
 
-/// Asks for a picture in one frame, and moves the run on in the next, before the bodies are placed. So each moment is
-/// drawn at least once before it is taken, which a letter needs the first time that it is used.
+/// Moves the run on, before the bodies are placed, and asks for this frame's picture.
 pub fn roll(
     mut commands: Commands,
     shared: Res<Shared>,
@@ -72,18 +68,17 @@ pub fn roll(
     if keys.just_pressed(KeyCode::Escape) && recording.wait == 0 {
         recording.until = 0.0;
     }
-    // The time moves only here, but the window should look as it does when it plays.
-    workbench.session.playing = true;
-    let step = PERIOD * workbench.session.speed;
-    if !std::mem::replace(&mut recording.has_moved, true) {
-        return workbench.play_frame(step, PERIOD);
-    }
     if recording.wait > 0 || std::mem::replace(&mut recording.is_taking, true) {
         return;
     }
+    // The time moves only here, but the window should look as it does when it plays.
+    workbench.session.playing = true;
+    let step = PERIOD * workbench.session.speed;
+    if recording.animation.is_some() {
+        workbench.play_frame(step, PERIOD);
+    }
     let simulation = workbench.session.simulation();
     recording.is_last = simulation.finished() || simulation.time() + step / 2.0 > recording.until;
-    recording.has_moved = recording.is_last;
     commands.spawn(Screenshot::primary_window()).observe(keep);
 }
 

@@ -126,6 +126,24 @@ fn the_tutorials_cell_is_built_with_mouse_and_keyboard_and_runs_headless_with_th
 
 #[test]
 #[ignore = "needs a display"]
+fn a_rendered_picture_shows_in_the_very_frame_that_brings_it() {
+    let (lab, _alone) = (Lab::new(), display());
+    let line =
+        "gui rough_calibration --variant images --panel cameras --record a.gif --at 1 --until 1.1 --size 960x540";
+    let mut window = program();
+    window.env("WINIT_X11_SCALE_FACTOR", "1").current_dir(lab.path("")).args(line.split(' '));
+    printed(window.output().unwrap());
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let mut decoder = options.read_info(std::fs::File::open(lab.path("a.gif")).unwrap()).unwrap();
+    let corner = |frame: &gif::Frame| frame.buffer.as_chunks::<4>().0[110 * 960 + 930];
+    let corners: Vec<_> = std::iter::from_fn(|| decoder.read_next_frame().unwrap().map(corner)).collect();
+    // The panel behind the picture is dark, and a pixel that has not changed is transparent.
+    assert!(corners.len() == 2 && corners.iter().all(|[red, .., alpha]| *red > 60 || *alpha == 0), "{corners:?}");
+}
+
+#[test]
+#[ignore = "needs a display"]
 fn a_replay_is_pictured_and_a_run_is_recorded() {
     let (lab, _alone) = (Lab::new(), display());
     let poses: String = (0..90)
